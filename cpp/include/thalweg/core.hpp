@@ -1,0 +1,37 @@
+// What every model shares: the version, the vector instructions in use, progress and errors.
+//
+// Lengths are metres, times years and angles degrees. A bad argument throws
+// std::invalid_argument with the name and value at fault.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <stdexcept>
+#include <string_view>
+
+namespace thalweg {
+
+/// The library's version, such as "0.1.0".
+std::string_view version();
+
+/// The vector instructions chosen for this process: "avx512", "avx2", "neon" or "baseline".
+/// The environment variable THALWEG_SIMD caps the choice. Results don't depend on it.
+std::string_view instruction_set();
+
+/// Called every few milliseconds of a long computation with the fraction done, from 0 to 1.
+/// Return false to cancel.
+using Progress = std::function<bool(double fraction)>;
+
+/// Thrown by a computation whose Progress returned false.
+class Cancelled : public std::runtime_error {
+ public:
+  Cancelled() : std::runtime_error("cancelled") {}
+};
+
+/// The most points in one line.
+inline constexpr std::size_t max_line_points = 20'000'000;
+
+/// The largest size of a coordinate or a length, in metres.
+inline constexpr double max_coordinate = 1e12;
+
+}  // namespace thalweg

@@ -1,0 +1,27 @@
+// Elementary functions that give the same bits everywhere.
+//
+// Those of the C library pick an implementation by processor, and a chaotic model turns their last
+// bit into another river. These are good to a few units in the last place.
+#pragma once
+
+namespace thalweg::detail::math {
+
+double exp(double x);
+
+/// For x > 0.
+double log(double x);
+
+/// For x > 0.
+double pow(double x, double exponent);
+
+struct Direction {
+  double cos;
+  double sin;
+};
+
+/// For an angle in radians, of up to about a million.
+Direction direction(double angle);
+
+double atan2(double y, double x);
+
+}  // namespace thalweg::detail::math

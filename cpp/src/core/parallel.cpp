@@ -1,0 +1,107 @@
+#include "core/parallel.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <charconv>
+#include <cstdlib>
+#include <exception>
+#include <mutex>
+#include <string>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
+
+#include "core/check.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+thread_local bool inside_task = false;
+
+std::size_t available_cores() {
+#ifdef __linux__
+  // A cluster's scheduler grants cores through the affinity mask.
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof(cores), &cores) == 0) {
+    return static_cast<std::size_t>(CPU_COUNT(&cores));
+  }
+#endif
+  return std::max(1U, std::thread::hardware_concurrency());
+}
+
+class Queue {
+ public:
+  Queue(std::size_t count, const std::function<void(std::size_t)>& task)
+      : count_(count), task_(&task), failed_index_(count) {}
+
+  void drain() {
+    inside_task = true;
+    for (std::size_t index = next_++; index < count_; index = next_++) {
+      try {
+        (*task_)(index);
+      } catch (...) {
+        next_ = count_;
+        const std::scoped_lock lock(mutex_);
+        if (index < failed_index_) {
+          failed_index_ = index;
+          failure_ = std::current_exception();
+        }
+      }
+    }
+    inside_task = false;
+  }
+
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  std::size_t count_;
+  const std::function<void(std::size_t)>* task_;
+  std::atomic<std::size_t> next_ = 0;
+  std::mutex mutex_;
+  std::size_t failed_index_;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+std::size_t default_thread_count() {
+  const char* const setting = std::getenv("THALWEG_THREADS");
+  const std::string text = setting == nullptr ? "" : setting;
+  if (text.empty()) return available_cores();
+  std::size_t count = 0;
+  const char* const end = text.data() + text.size();
+  if (std::from_chars(text.data(), end, count).ptr != end || count < 1 || count > 1024) {
+    fail("THALWEG_THREADS must be a whole number from 1 to 1024, not '" + text + "'");
+  }
+  return count;
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task,
+                  std::size_t threads) {
+  if (inside_task || count <= 1) {
+    for (std::size_t index = 0; index < count; ++index) task(index);
+    return;
+  }
+  threads = std::min(count, threads == 0 ? default_thread_count() : threads);
+  Queue queue(count, task);
+  std::vector<std::thread> helpers;
+  helpers.reserve(threads - 1);
+  while (helpers.size() + 1 < threads) {
+    try {
+      helpers.emplace_back([&queue] { queue.drain(); });
+    } catch (const std::system_error&) {
+      break;  // The threads that did start share the work.
+    }
+  }
+  queue.drain();
+  for (std::thread& helper : helpers) helper.join();
+  queue.rethrow();
+}
+
+}  // namespace thalweg::detail

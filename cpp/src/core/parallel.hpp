@@ -1,0 +1,21 @@
+// The one place that starts threads.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace thalweg::detail {
+
+/// THALWEG_THREADS if it is set, and otherwise the cores that this process may use.
+std::size_t default_thread_count();
+
+/// Calls task(0), ..., task(count - 1), each once, on up to `threads` threads (0 for the default).
+///
+/// The calling thread is one of them, and the others end with the call, so it is safe around fork.
+/// A call from within a task runs serially. Once a task throws no more start, and the exception of
+/// the lowest index is rethrown. For results that don't depend on the thread count, let each task
+/// write to its own place and combine the parts in order.
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task,
+                  std::size_t threads = 0);
+
+}  // namespace thalweg::detail

@@ -1,0 +1,22 @@
+// Checks and unchecked measures of lines, for use inside the library.
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include "thalweg/geometry.hpp"
+
+namespace thalweg::detail {
+
+/// Requires at least `fewest` points, all finite and within the limits on size.
+void require_line(std::string_view name, const Polyline& line, std::size_t fewest = 2);
+
+/// Requires that `length` at `spacing` needs no more points than a line may have.
+void require_point_count(double length, double spacing);
+
+Polyline without_repeats(const Polyline& line);
+
+double total_length(const Polyline& line);
+double longest_segment(const Polyline& line);
+
+}  // namespace thalweg::detail

@@ -1,0 +1,75 @@
+// A fixed tree of boxes over any segments, for nearest-segment and inside-polygon queries.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+#include "geometry/point.hpp"
+#include "thalweg/geometry.hpp"
+
+namespace thalweg::detail {
+
+std::vector<Segment> segments_of(const Polyline& line);
+
+/// The edges of all rings. Throws unless the polygon has rings of three points or more.
+std::vector<Segment> edges_of(const Polygon& polygon);
+
+class SegmentIndex {
+ public:
+  struct Nearest {
+    std::size_t segment = 0;  ///< Its place in the constructor's list; the first of any tie.
+    Point point;
+    double squared_distance = std::numeric_limits<double>::infinity();
+  };
+
+  /// For one segment or more.
+  explicit SegmentIndex(const std::vector<Segment>& segments);
+
+  [[nodiscard]] const Box& bounds() const { return nodes_.front().box; }
+  [[nodiscard]] Nearest nearest(Point p) const;
+
+  /// Whether a ray from `p` crosses an odd number of the segments.
+  [[nodiscard]] bool encloses(Point p) const;
+
+  /// Calls visit(index, segment) for the segments of each box that accept(box) lets through,
+  /// going first into the boxes nearer to `toward`.
+  template <class Accept, class Visit>
+  void search(Point toward, const Accept& accept, const Visit& visit) const {
+    std::array<std::size_t, 64> pending;  // The tree is balanced, so this is never full.
+    std::size_t count = 0;
+    pending[count++] = 0;
+    while (count > 0) {
+      const Node& node = nodes_[pending[--count]];
+      if (!accept(node.box)) continue;
+      if (node.children == 0) {
+        for (std::size_t i = node.begin; i < node.end; ++i)
+          visit(items_[i].index, items_[i].segment);
+        continue;
+      }
+      const bool first_is_nearer = squared_gap(nodes_[node.children].box, around(toward)) <
+                                   squared_gap(nodes_[node.children + 1].box, around(toward));
+      pending[count++] = node.children + (first_is_nearer ? 1 : 0);
+      pending[count++] = node.children + (first_is_nearer ? 0 : 1);
+    }
+  }
+
+ private:
+  struct Item {
+    Segment segment;
+    std::size_t index = 0;
+  };
+
+  struct Node {
+    Box box;
+    std::size_t begin = 0;
+    std::size_t end = 0;
+    std::size_t children = 0;  ///< The first of two, or 0 in a leaf.
+  };
+
+  std::vector<Item> items_;
+  std::vector<Node> nodes_;
+};
+
+}  // namespace thalweg::detail
