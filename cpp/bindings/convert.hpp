@@ -1,0 +1,61 @@
+// Conversions between NumPy arrays and the core's types, and the Python side of progress.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "thalweg/core.hpp"
+#include "thalweg/geometry.hpp"
+
+namespace thalweg::bindings {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class T>
+std::span<const T> view(const Array<T>& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class T>
+std::vector<T> to_vector(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+/// The array takes over the vector's memory.
+template <class T>
+Array<T> to_array(std::vector<T> values) {
+  auto owner = std::make_unique<std::vector<T>>(std::move(values));
+  const py::capsule base(owner.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+  const std::vector<T>* const kept = owner.release();
+  return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), base);
+}
+
+/// From and to an (n, 2) array.
+Polyline to_line(const Array<double>& xy);
+Array<double> to_array(const Polyline& line);
+
+Polygon to_polygon(const std::vector<Array<double>>& rings);
+
+/// Answers Ctrl-C and calls `report`, unless it is None, a few times a second. What either raises
+/// passes through the core as a C++ exception. `report` must outlive the result.
+Progress to_progress(const py::object& report);
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
+void bind_geometry(py::module_& module);
+void bind_meander(py::module_& module);
+
+}  // namespace thalweg::bindings

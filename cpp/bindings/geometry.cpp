@@ -1,0 +1,35 @@
+#include "convert.hpp"
+
+namespace thalweg::bindings {
+namespace {
+
+/// Wraps function(line, arguments...), which returns a line or a vector.
+template <class Value, class... Arguments>
+auto of_line(Value (*function)(const Polyline&, Arguments...)) {
+  return [function](const Array<double>& xy, Arguments... arguments) {
+    const Polyline line = to_line(xy);
+    return to_array(without_gil([&] { return function(line, arguments...); }));
+  };
+}
+
+}  // namespace
+
+void bind_geometry(py::module_& module) {
+  module.def("length", [](const Array<double>& xy) { return length(to_line(xy)); });
+  module.def("sinuosity", [](const Array<double>& xy) { return sinuosity(to_line(xy)); });
+  module.def("curvature", of_line(&curvature));
+  module.def("resample", of_line(&resample));
+  module.def("smooth", of_line(&smooth));
+  module.def("distance_to", [](const Array<double>& xy, const Array<double>& places) {
+    const Polyline line = to_line(xy);
+    const Polyline points = to_line(places);
+    return to_array(without_gil([&] { return distance_to(line, points); }));
+  });
+  module.def("contains", [](const std::vector<Array<double>>& rings, const Array<double>& places) {
+    const Polygon polygon = to_polygon(rings);
+    const Polyline points = to_line(places);
+    return to_array(without_gil([&] { return contains(polygon, points); }));
+  });
+}
+
+}  // namespace thalweg::bindings

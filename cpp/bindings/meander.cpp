@@ -1,0 +1,130 @@
+#include "thalweg/meander.hpp"
+
+#include "convert.hpp"
+
+namespace thalweg::bindings {
+namespace {
+
+using meander::Ends;
+using meander::Options;
+using meander::RatePoint;
+using meander::Run;
+
+/// A run as a dictionary of numbers, arrays and lists of arrays.
+py::dict to_dict(Run run) {
+  py::list lines;
+  for (Polyline& line : run.lines) lines.append(to_array(std::exchange(line, {})));
+  py::list loops;
+  std::vector<double> cutoff_times;
+  for (const meander::Cutoff& cutoff : run.cutoffs) {
+    loops.append(to_array(cutoff.loop));
+    cutoff_times.push_back(cutoff.time);
+  }
+  py::dict fields;
+  fields["times"] = to_array(std::move(run.times));
+  fields["lines"] = lines;
+  fields["cutoff_times"] = to_array(std::move(cutoff_times));
+  fields["cutoff_loops"] = loops;
+  fields["history_time"] = to_array(std::move(run.history.time));
+  fields["history_sinuosity"] = to_array(std::move(run.history.sinuosity));
+  fields["history_mean_rate"] = to_array(std::move(run.history.mean_rate));
+  fields["state_line"] = to_array(run.state.line);
+  fields["state_axis"] = to_array(run.state.axis);
+  fields["state_time"] = run.state.time;
+  fields["reference_sinuosity"] = run.state.reference_sinuosity;
+  fields["steps"] = run.state.steps;
+  fields["kinks_removed"] = run.state.kinks_removed;
+  return fields;
+}
+
+Run to_run(const py::dict& fields) {
+  const auto array = [&](const char* name) { return fields[name].cast<Array<double>>(); };
+  const auto arrays = [&](const char* name) {
+    return fields[name].cast<std::vector<Array<double>>>();
+  };
+  Run run;
+  run.times = to_vector(array("times"));
+  for (const Array<double>& line : arrays("lines")) run.lines.push_back(to_line(line));
+  const std::vector<double> cutoff_times = to_vector(array("cutoff_times"));
+  for (const Array<double>& loop : arrays("cutoff_loops")) {
+    run.cutoffs.push_back({cutoff_times.at(run.cutoffs.size()), to_line(loop)});
+  }
+  run.history = {to_vector(array("history_time")), to_vector(array("history_sinuosity")),
+                 to_vector(array("history_mean_rate"))};
+  run.state = {to_line(array("state_line")),
+               to_line(array("state_axis")),
+               fields["reference_sinuosity"].cast<double>(),
+               fields["state_time"].cast<double>(),
+               fields["steps"].cast<std::uint64_t>(),
+               fields["kinks_removed"].cast<std::uint64_t>()};
+  return run;
+}
+
+void bind_options(py::module_& module) {
+  py::enum_<Ends>(module, "MeanderEnds")
+      .value("pinned", Ends::pinned)
+      .value("free", Ends::free)
+      .value("periodic", Ends::periodic)
+      .value("perturbed", Ends::perturbed);
+  py::class_<RatePoint>(module, "RatePoint")
+      .def(py::init<double, double>())
+      .def_readonly("curvature", &RatePoint::curvature)
+      .def_readonly("rate", &RatePoint::rate);
+  py::class_<Options>(module, "MeanderOptions")
+      .def(py::init<>())
+      .def_readwrite("width", &Options::width)
+      .def_readwrite("migration_rate", &Options::migration_rate)
+      .def_readwrite("rate_law", &Options::rate_law)
+      .def_readwrite("omega", &Options::omega)
+      .def_readwrite("gamma", &Options::gamma)
+      .def_readwrite("decay_length", &Options::decay_length)
+      .def_readwrite("quarter_wavelength", &Options::quarter_wavelength)
+      .def_readwrite("phase", &Options::phase)
+      .def_readwrite("rate_exponent", &Options::rate_exponent)
+      .def_readwrite("decay_exponent", &Options::decay_exponent)
+      .def_readwrite("reference_sinuosity", &Options::reference_sinuosity)
+      .def_readwrite("cutoff_distance", &Options::cutoff_distance)
+      .def_readwrite("valley_width", &Options::valley_width)
+      .def_readwrite("ends", &Options::ends)
+      .def_readwrite("seed", &Options::seed)
+      .def_readwrite("spacing", &Options::spacing)
+      .def_readwrite("time_step", &Options::time_step)
+      .def_readwrite("save_every", &Options::save_every)
+      .def("set_valley", [](Options& options, const std::vector<Array<double>>& rings) {
+        options.valley = to_polygon(rings);
+      });
+  module.def("meander_resolve", &meander::resolve);
+  module.def("peaked_rate_law", &meander::peaked_rate_law);
+  module.def("decay_length_from", &meander::decay_length_from);
+  module.def("gamma_from", &meander::gamma_from);
+}
+
+}  // namespace
+
+void bind_meander(py::module_& module) {
+  bind_options(module);
+  module.def("meander_simulate", [](const Array<double>& xy, double years, const Options& options,
+                                    const py::object& report) {
+    const Polyline line = to_line(xy);
+    const Progress progress = to_progress(report);
+    return to_dict(without_gil([&] { return meander::simulate(line, years, options, progress); }));
+  });
+  module.def("meander_resume", [](const py::dict& fields, double years, const Options& options,
+                                  const py::object& report) {
+    Run run = to_run(fields);
+    const Progress progress = to_progress(report);
+    return to_dict(
+        without_gil([&] { return meander::resume(std::move(run), years, options, progress); }));
+  });
+  module.def("meander_rates", [](const Array<double>& xy, const Options& options) {
+    const Polyline line = to_line(xy);
+    meander::Rates rates = without_gil([&] { return meander::rates(line, options); });
+    return py::make_tuple(to_array(std::move(rates.curvature)), to_array(std::move(rates.nominal)),
+                          to_array(std::move(rates.adjusted)));
+  });
+  module.def("straight_channel", [](double length, double width, std::uint64_t seed) {
+    return to_array(meander::straight_channel(length, width, seed));
+  });
+}
+
+}  // namespace thalweg::bindings

@@ -1,0 +1,22 @@
+#include <exception>
+#include <stdexcept>
+
+#include "convert.hpp"
+
+namespace py = pybind11;
+
+PYBIND11_MODULE(_core, module) {
+  module.doc() = "The C++ core. Private: use the functions of the thalweg package.";
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    try {
+      if (error) std::rethrow_exception(std::move(error));
+    } catch (const std::invalid_argument& cause) {
+      py::set_error(py::module_::import("thalweg._errors").attr("InputError"), cause.what());
+    }
+  });
+  module.def("version", &thalweg::version);
+  module.def("instruction_set", &thalweg::instruction_set);
+  module.attr("max_coordinate") = thalweg::max_coordinate;
+  thalweg::bindings::bind_geometry(module);
+  thalweg::bindings::bind_meander(module);
+}

@@ -1,0 +1,15 @@
+// Cuts loops out of a channel at their necks.
+#pragma once
+
+#include <vector>
+
+#include "meander/necks.hpp"
+#include "thalweg/geometry.hpp"
+
+namespace thalweg::detail {
+
+/// Joins the two sides of each neck, and returns the loops. Where loops overlap, only the longest
+/// is cut. A cut across a periodic seam moves the seam to the cut. `scratch` is overwritten.
+std::vector<Polyline> cut_loops(std::vector<Neck> necks, Polyline& line, Polyline& scratch);
+
+}  // namespace thalweg::detail

@@ -1,0 +1,133 @@
+#include "meander/migration.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "core/random.hpp"
+#include "geometry/point.hpp"
+#include "meander/shape.hpp"
+#include "meander/upstream.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+using meander::Ends;
+
+/// Point `i` of the line, continued past its ends by repeating it or else in a straight line.
+Point continued(const Polyline& line, std::ptrdiff_t i, bool periodic) {
+  const auto segments = static_cast<std::ptrdiff_t>(line.size()) - 1;
+  if (periodic) {
+    const std::ptrdiff_t within = ((i % segments) + segments) % segments;
+    const std::ptrdiff_t periods = (i - within) / segments;
+    return at(line, static_cast<std::size_t>(within)) + static_cast<double>(periods) * chord(line);
+  }
+  if (i < 0) return segment(line, 0).at(static_cast<double>(i));
+  return segment(line, line.size() - 2).at(static_cast<double>(i - segments + 1));
+}
+
+}  // namespace
+
+Migration::Migration(const meander::Options& options, double spacing)
+    : options_(&options), law_(options, spacing) {
+  tile_.halo = law_.halo();
+  set_sinuosity(1.0);
+}
+
+void Migration::set_sinuosity(double ratio) {
+  const double logarithm = math::log(ratio);
+  migration_rate_ = options_->migration_rate * math::exp(options_->rate_exponent * logarithm);
+  weighting_ = weighting_of(*options_, math::exp(options_->decay_exponent * logarithm));
+}
+
+double Migration::stable_step(double shortest) const {
+  const double omega = options_->omega;
+  const double diffusivity = migration_rate_ * options_->width * law_.steepest();
+  const double speed = diffusivity * options_->gamma / std::abs(weighting_.integral);
+
+  // The local term scales the shortest wave at this rate. The scheme follows a decay out to 10.5
+  // for each step, but a growth only to about 0.5.
+  const double local = 4.0 * diffusivity * omega / (shortest * shortest);
+  // The upstream term carries short waves along, and only the local term damps what that excites.
+  const double courant = omega < -0.25 ? 1.2 : 0.4;
+  // It also grows and turns whole bends, at most at this rate, which resonance can raise.
+  const double wavenumber = magnitude(weighting_.exponent);
+  const double bends =
+      speed * wavenumber * std::max(1.0, 0.5 * wavenumber / weighting_.exponent.re);
+  return 1.0 / std::max({-local / 10.5, local / 0.5, speed / (courant * shortest), bends / 0.5});
+}
+
+void Migration::load(const Polyline& line, std::size_t begin, std::size_t count) {
+  tile_.begin = begin;
+  tile_.count = count;
+  const std::size_t before = tile_.halo + 1;
+  const std::size_t nodes = count + 2 * tile_.halo - 1;
+  if (begin >= before && begin - before + nodes + 2 <= line.size()) {
+    measure_shape(&line.x[begin - before], &line.y[begin - before], nodes, tile_);
+  } else {
+    const std::size_t inside_from = before - std::min(before, begin);
+    const std::size_t inside_to = std::min(nodes + 2, line.size() + before - begin);
+    std::copy_n(&line.x[begin + inside_from - before], inside_to - inside_from,
+                &edge_x_[inside_from]);
+    std::copy_n(&line.y[begin + inside_from - before], inside_to - inside_from,
+                &edge_y_[inside_from]);
+    const auto invent = [&](std::size_t k) {
+      const auto i = static_cast<std::ptrdiff_t>(begin + k) - static_cast<std::ptrdiff_t>(before);
+      const Point p = continued(line, i, options_->ends == Ends::periodic);
+      edge_x_[k] = p.x;
+      edge_y_[k] = p.y;
+    };
+    for (std::size_t k = 0; k < inside_from; ++k) invent(k);
+    for (std::size_t k = inside_to; k < nodes + 2; ++k) invent(k);
+    measure_shape(edge_x_.data(), edge_y_.data(), nodes, tile_);
+  }
+  law_.apply(migration_rate_, tile_);
+}
+
+Complex Migration::periodic_inflow(const Polyline& line) {
+  // The channel beyond this many decay lengths is lost in rounding.
+  constexpr double memory = 36.0;
+  const std::size_t segments = line.size() - 1;
+  std::size_t first = segments;
+  double length = 0.0;
+  for (; first > 0 && length * weighting_.exponent.re < memory; --first) {
+    length += norm(at(line, first) - at(line, first - 1));
+  }
+  // The node before node 0 is node `segments` - 1, and a period of nodes that ends there has the
+  // same length as the line.
+  Complex integral;
+  for (std::size_t begin = first; begin < segments; begin += Tile::max_nodes) {
+    load(line, begin, std::min(Tile::max_nodes, segments - begin));
+    integral = adjust_rates(weighting_, 0.0, 0.0, integral, tile_);
+  }
+  // Earlier periods add a geometric series.
+  return inverse(1.0 - decay(length * weighting_.exponent)) * integral;
+}
+
+Complex Migration::random_inflow(double time) const {
+  // Bends of about R = 5 W, which change about as fast as the fastest-growing wave does.
+  constexpr double typical_curvature = 0.2;
+  const double wavenumber = magnitude(weighting_of(*options_).exponent);
+  const double knots =
+      0.5 * time * options_->migration_rate * options_->width * wavenumber * wavenumber;
+  const double whole = std::floor(knots);
+  const auto knot = static_cast<std::uint64_t>(std::fmod(whole, 0x1p62));
+  const double from = Random(options_->seed, knot).normal();
+  const double to = Random(options_->seed, knot + 1).normal();
+  const double rate = migration_rate_ * typical_curvature * (from + (knots - whole) * (to - from));
+  return rate * inverse(weighting_.exponent);
+}
+
+void Migration::sweep(const Polyline& line, double time,
+                      const std::function<void(const Tile&)>& use) {
+  Complex integral;
+  if (options_->ends == Ends::periodic) integral = periodic_inflow(line);
+  if (options_->ends == Ends::perturbed) integral = random_inflow(time);
+  for (std::size_t begin = 0; begin < line.size(); begin += Tile::max_nodes) {
+    load(line, begin, std::min(Tile::max_nodes, line.size() - begin));
+    integral = adjust_rates(weighting_, options_->omega, options_->gamma, integral, tile_);
+    use(tile_);
+  }
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,261 @@
+// One time step: move the channel, then hold it in its valley, respace it and cut its necks.
+//
+// The move is a Runge-Kutta step of four stages, each from the start of the step with the velocity
+// found by the last. The last two make it of second order. The first two stretch its stable range
+// for diffusion from Euler's 2 to 10.5, so a year costs less than it would by Euler's method.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/simd.hpp"
+#include "core/ticker.hpp"
+#include "geometry/point.hpp"
+#include "geometry/polyline.hpp"
+#include "geometry/resample.hpp"
+#include "meander/cutoff.hpp"
+#include "meander/migration.hpp"
+#include "meander/necks.hpp"
+#include "meander/valley.hpp"
+#include "thalweg/meander.hpp"
+
+namespace thalweg::meander {
+
+using namespace detail;
+
+namespace {
+
+/// Shares of a step that minimise the largest gain over the rates -10.5 sin^2(a) + 1.2 i sin(2 a),
+/// which are those of a diffusion with a drift.
+constexpr double first_stage = 0.0521;
+constexpr double second_stage = 0.1708;
+
+/// The automatic step, as a share of the stable one.
+constexpr double safety = 0.9;
+
+THALWEG_KERNEL void displace(const double* __restrict from, const double* __restrict rate,
+                             const double* __restrict normal, std::size_t count, double years,
+                             double* __restrict to) {
+  for (std::size_t i = 0; i < count; ++i) to[i] = from[i] + (years * rate[i]) * normal[i];
+}
+
+void require_open(const Polyline& line, double spacing, double cutoff_distance) {
+  const double apart = norm(chord(line));
+  const double least = std::max(4.0 * spacing, cutoff_distance);
+  if (apart >= least) return;
+  fail("the ends of the channel are " + show(apart) + " m apart, but the model needs " +
+       show(least) +
+       " m (four spacings, and the cutoff distance): check the line, its width and their units");
+}
+
+State checked(State state) {
+  require_line("the saved line", state.line);
+  require_line("the saved axis", state.axis);
+  require_within("the saved time", state.time, 0.0, max_coordinate);
+  require_within("the saved reference sinuosity", state.reference_sinuosity, 0.5, max_coordinate);
+  return state;
+}
+
+State unprepared(const Polyline& line) {
+  require_line("line", line);
+  State state;
+  append(state.axis, at(line, 0));
+  append(state.axis, last(line));
+  return state;
+}
+
+}  // namespace
+
+class Stepper::Impl {
+ public:
+  Impl(State state, const Options& options)
+      : options_(resolve(options)),
+        spacing_(options_.spacing.value_or(0.0)),
+        cutoff_distance_(options_.cutoff_distance.value_or(0.0)),
+        state_(std::move(state)),
+        migration_(options_, spacing_),
+        valley_(options_, segment(state_.axis, 0)),
+        resampler_(spacing_),
+        finder_(spacing_, options_.ends == Ends::periodic) {}
+
+  void start(const Polyline& line, const Progress& progress) {
+    require_open(line, spacing_, cutoff_distance_);
+    valley_.require_inside(line, options_.width / 2.0);
+    const double furthest = std::max({std::abs(line.x[0]), std::abs(line.y[0]), norm(chord(line))});
+    if (spacing_ < 1e-10 * furthest) {
+      fail("a spacing of " + show(spacing_) + " m is lost in coordinates as large as " +
+           show(furthest));
+    }
+    state_.line = resample(line, spacing_);
+    resampler_.mend(state_.line, scratch_);
+    state_.reference_sinuosity =
+        options_.reference_sinuosity.value_or(thalweg::sinuosity(state_.line));
+    Ticker ticker(progress);
+    keep(tidy(state_.line, cutoff_distance_, ticker));
+    measure();
+  }
+
+  void measure() {
+    const double length = total_length(state_.line);
+    if (!std::isfinite(length)) fail("the run became unstable in year " + show(state_.time));
+    require_point_count(length, spacing_);
+    if (norm(chord(state_.line)) < spacing_) {
+      fail("the ends of the channel met in year " + show(state_.time) +
+           ": use a longer reach, or ends that aren't free");
+    }
+    sinuosity_ = length / norm(chord(state_.line));
+    migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
+  }
+
+  [[nodiscard]] const State& state() const { return state_; }
+  [[nodiscard]] double sinuosity() const { return sinuosity_; }
+
+  [[nodiscard]] double time_step() const {
+    const double limit = migration_.stable_step(Resampler::shortest * spacing_);
+    if (!options_.time_step) return std::min(safety * limit, 2.0 * max_coordinate);
+    if (*options_.time_step > limit) {
+      fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " + show(limit) +
+           " years at a spacing of " + show(spacing_) + " m" +
+           (state_.steps == 0 ? "" : ", since the sinuosity changed by year " + show(state_.time)) +
+           ". Leave time_step out to have it chosen");
+    }
+    return *options_.time_step;
+  }
+
+  double step() {
+    const double years = time_step();
+    const double mean_rate = advance(years);
+    Ticker ticker;
+    std::vector<Polyline> loops = tidy(next_, cutoff_distance_, ticker);
+    std::swap(state_.line, next_);
+    state_.time += years;
+    ++state_.steps;
+    keep(std::move(loops));
+    measure();
+    return mean_rate;
+  }
+
+  Polyline line_at(double time) {
+    if (time == state_.time) return state_.line;
+    require_within("time", time, state_.time, state_.time + time_step());
+    advance(time - state_.time);
+    // A neck that has just closed is left for the step itself to cut and record, unless it touches.
+    Ticker ticker;
+    tidy(next_, 1e-6 * spacing_, ticker);
+    return next_;
+  }
+
+  std::vector<Cutoff> take_cutoffs() { return std::exchange(cutoffs_, {}); }
+
+ private:
+  /// Puts the channel as it will be in `years` into `next_`, and returns its mean speed now.
+  double advance(double years) {
+    const double mean_rate = stage(state_.line, 0.0, first_stage * years, scratch_);
+    stage(scratch_, first_stage * years, second_stage * years, next_);
+    stage(next_, second_stage * years, 0.5 * years, scratch_);
+    stage(scratch_, 0.5 * years, years, next_);
+    return mean_rate;
+  }
+
+  /// Moves the present line for `years` with the velocity of `shape`, which lies `ahead` in time.
+  double stage(const Polyline& shape, double ahead, double years, Polyline& out) {
+    const Polyline& from = state_.line;
+    const bool wants_mean = &shape == &from;
+    double total_rate = 0.0;
+    resize(out, from.size());
+    const auto move = [&](const Tile& tile) {
+      vectorised([&] {
+        const double* const rate = tile.adjusted.data();
+        const std::size_t i = tile.begin;
+        displace(&from.x[i], rate, &tile.normal_x[tile.halo], tile.count, years, &out.x[i]);
+        displace(&from.y[i], rate, &tile.normal_y[tile.halo], tile.count, years, &out.y[i]);
+        if (wants_mean)
+          total_rate += sum(tile.count, [&](std::size_t k) { return std::abs(rate[k]); });
+      });
+    };
+    migration_.sweep(shape, state_.time + ahead, std::cref(move));
+    set_ends(out);
+    return total_rate / static_cast<double>(from.size());
+  }
+
+  void set_ends(Polyline& moved) const {
+    const Polyline& from = state_.line;
+    const std::size_t end = from.size() - 1;
+    if (options_.ends == Ends::periodic) {
+      put(moved, end, at(moved, 0) + chord(state_.axis));
+    } else if (options_.ends == Ends::free && end > 1) {
+      // The end segment keeps its direction, so an end can't curl back.
+      for (const auto& [node, neighbour] :
+           {std::pair<std::size_t, std::size_t>{0, 1}, {end, end - 1}}) {
+        const Point normal = left_of(unit(at(from, node) - at(from, neighbour)));
+        const double shift = dot(at(moved, neighbour) - at(from, neighbour), normal);
+        put(moved, node, at(from, node) + shift * normal);
+      }
+    } else {
+      put(moved, 0, at(from, 0));
+      put(moved, end, last(from));
+    }
+  }
+
+  /// Leaves `line` inside the valley, evenly spaced and without necks. Returns the loops cut off.
+  std::vector<Polyline> tidy(Polyline& line, double distance, Ticker& ticker) {
+    std::vector<Polyline> loops;
+    valley_.confine(line);
+    for (int round = 0;; ++round) {
+      ticker.tick(10 * line.size());
+      // Respacing could redraw a neck for ever. Cutting alone only shortens the line, so it ends.
+      if (round < 100 && resampler_.mend(line, scratch_)) valley_.confine(line);
+      const std::vector<Neck>& necks = finder_.find(line, distance, line.size() + 1000);
+      if (necks.empty()) return loops;
+      for (Polyline& loop : cut_loops(necks, line, scratch_)) loops.push_back(std::move(loop));
+      if (line.size() < 2) append(line, last(line));
+    }
+  }
+
+  void keep(std::vector<Polyline> loops) {
+    for (Polyline& loop : loops) {
+      if (total_length(loop) < 2.0 * options_.width) {
+        ++state_.kinks_removed;
+      } else {
+        cutoffs_.push_back({state_.time, std::move(loop)});
+      }
+    }
+  }
+
+  Options options_;
+  double spacing_;
+  double cutoff_distance_;
+  State state_;
+  double sinuosity_ = 1.0;
+  std::vector<Cutoff> cutoffs_;
+  Migration migration_;
+  Valley valley_;
+  Resampler resampler_;
+  NeckFinder finder_;
+  Polyline next_;
+  Polyline scratch_;
+};
+
+Stepper::Stepper(const Polyline& line, const Options& options, const Progress& progress)
+    : impl_(std::make_unique<Impl>(unprepared(line), options)) {
+  impl_->start(line, progress);
+}
+
+Stepper::Stepper(State state, const Options& options)
+    : impl_(std::make_unique<Impl>(checked(std::move(state)), options)) {
+  impl_->measure();
+}
+
+Stepper::Stepper(Stepper&&) noexcept = default;
+Stepper& Stepper::operator=(Stepper&&) noexcept = default;
+Stepper::~Stepper() = default;
+
+const State& Stepper::state() const { return impl_->state(); }
+double Stepper::sinuosity() const { return impl_->sinuosity(); }
+double Stepper::time_step() const { return impl_->time_step(); }
+double Stepper::step() { return impl_->step(); }
+Polyline Stepper::line_at(double time) { return impl_->line_at(time); }
+std::vector<Cutoff> Stepper::take_cutoffs() { return impl_->take_cutoffs(); }
+
+}  // namespace thalweg::meander

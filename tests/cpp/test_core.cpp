@@ -1,0 +1,94 @@
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "core/elementary.hpp"
+#include "core/parallel.hpp"
+#include "core/random.hpp"
+#include "core/simd.hpp"
+#include "harness.hpp"
+
+using harness::near;
+using namespace thalweg::detail;
+
+TEST(elementary_functions_match_the_c_library) {
+  Random random(1);
+  for (int i = 0; i < 20'000; ++i) {
+    const double x = random.uniform(-200.0, 200.0);
+    const double y = random.normal() * std::abs(x);
+    CHECK(near(math::exp(x) / std::exp(x), 1.0, 1e-15));
+    CHECK(near(math::log(std::abs(y)), std::log(std::abs(y)), 4e-15));
+    CHECK(near(math::direction(x).cos, std::cos(x), 1e-15));
+    CHECK(near(math::direction(x).sin, std::sin(x), 1e-15));
+    CHECK(near(math::atan2(y, x), std::atan2(y, x), 1e-15));
+  }
+  CHECK(math::exp(0.0) == 1.0 && math::log(1.0) == 0.0 && math::exp(-1e300) == 0.0);
+}
+
+TEST(random_bits_are_those_published_for_splitmix64) {
+  Random random(0);
+  CHECK(random.bits() == 0xe220a8397b1dcdafU);
+  CHECK(random.bits() == 0x6e789e6aa1b965f4U);
+  CHECK(Random(0, 1).bits() != Random(1, 0).bits());
+}
+
+TEST(random_distributions_have_their_moments) {
+  constexpr int draws = 200'000;
+  Random random(2);
+  std::array<double, 3> moments{};
+  std::array<int, 7> counts{};
+  for (int i = 0; i < draws; ++i) {
+    const double z = random.normal();
+    moments = {moments[0] + z, moments[1] + z * z, moments[2] + z * z * z * z};
+    ++counts.at(random.below(7));
+  }
+  CHECK(near(moments[0] / draws, 0.0, 0.01));
+  CHECK(near(moments[1] / draws, 1.0, 0.015));
+  CHECK(near(moments[2] / draws, 3.0, 0.1));
+  for (const int count : counts) CHECK(near(count, draws / 7.0, 700.0));
+}
+
+TEST(vector_sums_have_the_bits_of_the_baseline) {
+  Random random(3);
+  std::vector<double> values(1003);
+  for (double& value : values) value = random.normal();
+  const auto total = [&] {
+    return sum(values.size(), [&](std::size_t i) { return values[i] * values[i] + values[i]; });
+  };
+  CHECK(vectorised(total) == total());
+}
+
+TEST(parallel_for_runs_each_task_once) {
+  for (const std::size_t threads : {1, 2, 7}) {
+    std::vector<std::atomic<int>> calls(400);
+    parallel_for(
+        20, [&](std::size_t i) { parallel_for(20, [&](std::size_t j) { ++calls[20 * i + j]; }); },
+        threads);
+    CHECK(std::ranges::all_of(calls, [](const std::atomic<int>& count) { return count == 1; }));
+  }
+}
+
+TEST(parallel_for_runs_tasks_at_the_same_time) {
+  std::atomic<int> arrived = 0;
+  const auto meet = [&](std::size_t) {
+    ++arrived;
+    for (int i = 0; i < 20'000 && arrived < 2; ++i) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    CHECK(arrived == 2);
+  };
+  parallel_for(2, meet, 2);
+}
+
+TEST(parallel_for_rethrows_the_first_failure) {
+  const auto task = [](std::size_t i) {
+    if (i >= 40) throw std::logic_error("task " + std::to_string(i));
+  };
+  CHECK(harness::throws<std::logic_error>([&] { parallel_for(100, task, 4); }, "task 40"));
+}
