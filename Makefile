@@ -1,0 +1,71 @@
+# Each command sets up what it needs under .venv/ and build/, and redoes only what has changed.
+PYTHON ?= python3
+
+DEV := .venv/dev
+DEMO := .venv/demo
+RUN := PATH="$(CURDIR)/$(DEV)/bin:$$PATH"
+NATIVE := CMakeLists.txt $(shell find cmake cpp)
+PACKAGE := $(shell find python -name '*.py' -o -name '*.pyi')
+CXX_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
+JOBS := $(shell getconf _NPROCESSORS_ONLN)
+
+.PHONY: demo test sanitize lint format bench clean
+
+demo: $(DEMO)/.thalweg
+	$(DEMO)/bin/thalweg demo
+
+test: $(DEV)/.thalweg $(DEV)/.group-test
+	$(RUN) ctest --test-dir build/dev --output-on-failure --no-tests=error -j $(JOBS)
+	$(RUN) pytest
+
+sanitize: $(DEV)/.group-build
+	$(RUN) cmake -S . -B build/sanitize -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
+		-DTHALWEG_SANITIZE=address,undefined
+	$(RUN) cmake --build build/sanitize -j $(JOBS)
+	$(RUN) ctest --test-dir build/sanitize --output-on-failure --no-tests=error -j $(JOBS)
+
+lint: $(DEV)/.thalweg $(DEV)/.group-lint
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
+	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(filter %.cpp,$(CXX_FILES)))
+
+format: $(DEV)/.group-lint
+	$(RUN) ruff check --fix-only --quiet
+	$(RUN) ruff format
+	$(RUN) clang-format -i $(CXX_FILES)
+
+bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench
+	$(RUN) pytest benchmarks $(BENCH) --benchmark-json build/benchmarks.json
+	$(RUN) python benchmarks/report.py build/benchmarks.json docs/performance.md
+
+clean:
+	rm -rf .venv build thalweg-demo
+
+build/tidy/%.ok: % .clang-tidy $(filter %.hpp,$(CXX_FILES))
+	@echo clang-tidy $<
+	@$(RUN) clang-tidy --quiet -p build/dev $<
+	@mkdir -p $(@D) && touch $@
+
+# Dependency groups need pip 25.1.
+.PRECIOUS: .venv/%/.pip
+.venv/%/.pip:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet 'pip>=25.1'
+	touch $@
+
+$(DEV)/.group-%: $(DEV)/.pip pyproject.toml
+	$(DEV)/bin/pip install --quiet --group $*
+	touch $@
+
+$(DEV)/.thalweg: $(DEV)/.group-build $(NATIVE)
+	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis]' \
+		-C build-dir=build/dev -C cmake.define.THALWEG_TESTS=ON -C cmake.define.THALWEG_WERROR=ON \
+		-C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON -C install.strip=false
+	touch $@
+
+$(DEMO)/.thalweg: $(DEMO)/.pip pyproject.toml $(NATIVE) $(PACKAGE)
+	$(DEMO)/bin/pip install --quiet --group build
+	PATH="$(CURDIR)/$(DEMO)/bin:$$PATH" pip install --quiet --no-build-isolation . -C build-dir=build/demo
+	touch $@

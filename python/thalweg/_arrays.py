@@ -1,0 +1,75 @@
+"""Turns what users pass into checked arrays that can't be changed."""
+
+import numbers
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg import _core
+from thalweg._errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+_Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
+
+
+def frozen(array: _Array) -> _Array:
+    array.flags.writeable = False
+    return array
+
+
+def as_number(name: str, value: object) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{name} is too large") from None
+
+
+def as_whole(name: str, value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    if not 0 <= int(value) < 2**63:
+        raise InputError(f"{name} must be between 0 and 2**63 - 1, not {value}")
+    return int(value)
+
+
+def as_floats(name: str, values: ArrayLike) -> Floats:
+    """A copy, in which masked entries are NaN."""
+    try:
+        array = np.asanyarray(values)
+        if array.dtype.kind not in "biufO":
+            raise TypeError(f"it holds {array.dtype.name}")
+        copy = np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be an array of real numbers: {error}") from None
+    if hasattr(array, "mask"):
+        copy[np.broadcast_to(array.mask, copy.shape)] = np.nan
+    return copy
+
+
+def as_points(name: str, xy: ArrayLike) -> Floats:
+    """A copy with the shape (n, 2) and finite values."""
+    points = as_floats(name, xy)
+    if points.size == 0:
+        return points.reshape(0, 2)
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(f"{name} must have the shape (n, 2), not {points.shape}")
+    if not np.abs(points).max() <= _core.max_coordinate:
+        row = int(np.argmin((np.abs(points) <= _core.max_coordinate).all(axis=1)))
+        x, y = points[row]
+        cause = "NaN" if np.isnan(x) or np.isnan(y) else "too large"
+        raise InputError(
+            f"{name}: point {row} is {cause}, ({x:g}, {y:g}), but coordinates must be finite "
+            f"and within {_core.max_coordinate:g}"
+        )
+    return points
+
+
+def differs_from_previous(xy: Floats) -> NDArray[np.bool_]:
+    keep = np.ones(len(xy), dtype=bool)
+    keep[1:] = (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])
+    return keep

@@ -1,0 +1,113 @@
+"""Parameters that are written once, in a signature, for the function and its command-line flag."""
+
+import functools
+import inspect
+import textwrap
+import typing
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+
+from thalweg._arrays import as_number, as_whole
+from thalweg._errors import InputError
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+class Option(NamedTuple):
+    """Describes a parameter: ``rate: Annotated[float, Option("How fast.", "m/yr")] = 1.0``."""
+
+    help: str
+    unit: str = ""
+
+
+class Parameter(NamedTuple):
+    name: str
+    default: Any
+    help: str
+    unit: str
+    kinds: tuple[Any, ...]
+    """The members of the annotation's union."""
+
+    @property
+    def required(self) -> bool:
+        return self.default is inspect.Parameter.empty
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        literals = (kind for kind in self.kinds if typing.get_origin(kind) is Literal)
+        return tuple(choice for kind in literals for choice in typing.get_args(kind))
+
+    @property
+    def simple_kind(self) -> type | None:
+        """float, int, bool or str, if the parameter takes nothing else beside None."""
+        kinds = [kind for kind in self.kinds if kind is not type(None)]
+        if len(kinds) != 1:
+            return None
+        if self.choices:
+            return str
+        return kinds[0] if kinds[0] in (float, int, bool) else None
+
+    def describe(self) -> str:
+        notes = [self.unit] if self.unit else []
+        if not self.required and self.default is not None and self.simple_kind is not bool:
+            shown = f"{self.default:g}" if isinstance(self.default, float) else self.default
+            notes.append(f"default {shown}")
+        return f"{self.help} ({'; '.join(notes)})" if notes else self.help
+
+    def check(self, value: object) -> object:
+        """The value as a plain Python one. Its range is for the core to check."""
+        kind = self.simple_kind
+        if value is None and type(None) in self.kinds:
+            return None
+        if kind is float:
+            return as_number(self.name, value)
+        if kind is int:
+            return as_whole(self.name, value)
+        if kind is bool:
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{self.name} must be True or False, not {value!r}")
+            return bool(value)
+        if isinstance(value, str) and value in self.choices:
+            return str(value)
+        if kind is str or (self.choices and isinstance(value, str)):
+            raise InputError(f"{self.name} must be one of {', '.join(self.choices)}, not {value!r}")
+        return value
+
+
+def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
+    """Those of the function's parameters that are annotated with an Option."""
+    found = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        if typing.get_origin(parameter.annotation) is not Annotated:
+            continue
+        kind, option = typing.get_args(parameter.annotation)
+        is_union = typing.get_args(kind) and typing.get_origin(kind) not in (Literal, tuple)
+        kinds = typing.get_args(kind) if is_union else (kind,)
+        found[name] = Parameter(name, parameter.default, option.help, option.unit, kinds)
+    return found
+
+
+def with_options(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Checks the types of a function's options on each call, and lists them in its docstring."""
+    parameters = parameters_of(function)
+    positional = function.__code__.co_varnames[: function.__code__.co_argcount]
+
+    def check(name: str, value: object) -> Any:
+        return parameters[name].check(value) if name in parameters else value
+
+    @functools.wraps(function)
+    def checked(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        call: Callable[..., _R] = function
+        return call(
+            *map(check, positional, args),
+            *args[len(positional) :],
+            **{name: check(name, value) for name, value in kwargs.items()},
+        )
+
+    entries = (f"{p.name}\n{textwrap.indent(p.describe(), '    ')}" for p in parameters.values())
+    summary = inspect.cleandoc(function.__doc__ or "")
+    checked.__doc__ = "\n".join([summary, "", "Parameters", "----------", *entries])
+    return checked

@@ -1,0 +1,101 @@
+"""An area, such as a valley or a basin."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg import _core
+from thalweg._arrays import Floats, as_points, differs_from_previous, frozen
+from thalweg._errors import InputError
+from thalweg._frame import Frame, Located, place
+
+
+def _signed_area(ring: Floats) -> float:
+    x, y = (ring - ring[0]).T
+    return float((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)
+
+
+def _as_ring(xy: ArrayLike) -> Floats:
+    points = as_points("polygon", xy)
+    ring: Floats = points[differs_from_previous(points)]
+    if len(ring) > 1 and (ring[0] == ring[-1]).all():
+        ring = ring[:-1]
+    if len(ring) < 3:
+        raise InputError(f"a polygon needs at least 3 distinct points, not {len(ring)}")
+    if _signed_area(ring) == 0:
+        raise InputError("the polygon has no area: its points are in a line, or it crosses itself")
+    return ring
+
+
+def _is_list_of_rings(xy: Any) -> bool:
+    try:
+        return np.ndim(xy[0]) == 2
+    except (TypeError, IndexError, KeyError, ValueError):
+        return False
+
+
+class Polygon(Located):
+    """An area with straight edges.
+
+    ``xy`` is one (n, 2) outline, or a list of rings that don't cross: a ring inside another is a
+    hole, and one outside is a separate part. ``crs`` works as it does for a Centerline.
+
+    >>> Polygon([(0, 0), (4, 0), (4, 3)]).area
+    6.0
+    """
+
+    _rings: list[Floats]
+
+    def __init__(self, xy: ArrayLike | Sequence[ArrayLike], crs: object = None) -> None:
+        given: Any = xy
+        rings = [_as_ring(ring) for ring in (given if _is_list_of_rings(given) else [given])]
+        rings.sort(key=lambda ring: -abs(_signed_area(ring)))
+        points, self._frame = place(np.concatenate(rings), crs)
+        self._rings = np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int))
+
+    @property
+    def xy(self) -> Floats:
+        """The largest outline, in metres, without its first point repeated."""
+        return self.rings[0]
+
+    @property
+    def rings(self) -> tuple[Floats, ...]:
+        """All outlines and holes, largest first."""
+        return tuple(frozen(ring) for ring in self._rings)
+
+    @property
+    def area(self) -> float:
+        """In square metres, less the holes."""
+        areas = np.abs([_signed_area(ring) for ring in self._rings])
+        # Rings may touch at corners, so the middle of an edge tells which lie within which.
+        probes = np.array([(ring[0] + ring[1]) / 2 for ring in self._rings])
+        for index, ring in enumerate(self._rings[:-1]):
+            areas[index + 1 :] *= np.where(_core.contains([ring], probes[index + 1 :]), -1, 1)
+        return float(areas.sum())
+
+    @property
+    def perimeter(self) -> float:
+        """The length of all the rings, in metres."""
+        return sum(_core.length(np.vstack([ring, ring[:1]])) for ring in self._rings)
+
+    def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of some (n, 2) ``points``, in ``crs``, is inside."""
+        return _core.contains(self._rings, as_points("points", points)).view(np.bool_)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.xy, dtype=dtype)
+
+    def __repr__(self) -> str:
+        points = sum(map(len, self._rings))
+        return f"<Polygon: {points} points in {len(self._rings)} ring(s), {self.area:.6g} m2>"
+
+
+def polygon_in(frame: Frame, name: str, polygon: Polygon | ArrayLike) -> Polygon:
+    """The polygon in a river's coordinates. An array is taken to be in them already."""
+    given = polygon if isinstance(polygon, Polygon) else Polygon(polygon)
+    moved = Polygon.__new__(Polygon)
+    moved._rings = [frame.adopt(name, ring, given._frame) for ring in given._rings]
+    moved._frame = frame
+    return moved

@@ -1,0 +1,118 @@
+"""Let a river meander and cut off its loops."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import thalweg as tw
+from thalweg.cli._flags import add_options, flag, given_options, number_or_name
+from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.io._shapes import SUFFIXES
+
+_READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
+_UNITS = {"width": "m", "length": "m", "spacing": "m", "mean_rate": "m/yr"}
+
+_LINES_TO_DRAW = 100
+"""Enough for the belt to look continuous, where --save-every isn't given."""
+
+
+def _rate_law(text: str) -> str | list[tuple[float, float]]:
+    if text in ("linear", "peaked"):
+        return text
+    try:
+        rows = (row.split(":") for row in text.split(","))
+        return [(float(bend), float(rate)) for bend, rate in rows]
+    except ValueError:
+        message = f"{text!r} isn't linear, peaked, or a table such as 0.3:0.3,1:0.1"
+        raise argparse.ArgumentTypeError(message) from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help="A centerline (.csv, .geojson, .gpkg, .shp), or a saved run (.npz) to continue.",
+    )
+    add = parser.add_argument_group("input").add_argument
+    add("--straight", type=float, metavar="LENGTH", help="Start from a straight channel. (m)")
+    add("--width", type=number_or_name, metavar="W", help="In metres, or the name of a column.")
+    add("--banks", nargs=2, metavar="FILE", help="Take the width from two bank lines.")
+    add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--layer", help="The layer to read.")
+    add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
+    add("--reverse", action="store_true", default=None, help="The file runs upstream.")
+    add("--smooth", type=float, metavar="LENGTH", help="Remove wiggles shorter than this. (m)")
+    special: dict[str, dict[str, Any]] = {
+        "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
+        "valley": {"metavar": "FILE"},
+    }
+    add_options(parser, "model", tw.meander.simulate, special)
+    add_output_flags(
+        parser,
+        "The final centerline (.csv, .geojson, .gpkg, .shp) or the whole run (.npz).",
+        "A picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
+    )
+
+
+def _refuse(arguments: argparse.Namespace, names: list[str], reason: str) -> None:
+    for name in names:
+        if getattr(arguments, name) is not None:
+            raise tw.InputError(f"{flag(name)} doesn't apply to {reason}")
+
+
+def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
+    if arguments.input is None:
+        _refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
+        line = tw.meander.straight_channel(
+            arguments.straight, **given_options(arguments, tw.meander.straight_channel)
+        )
+    else:
+        flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
+        line = tw.read_centerline(arguments.input, **flags)
+    return line if arguments.smooth is None else line.smooth(arguments.smooth)
+
+
+def _resume(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
+    years = options.pop("years")
+    _refuse(
+        arguments, [*options, *_READER_FLAGS, "smooth"], "a saved run, which keeps its own settings"
+    )
+    earlier = tw.load(arguments.input)
+    if not isinstance(earlier, tw.meander.Run):
+        raise tw.InputError(f"{arguments.input} isn't a meander run")
+    return earlier.resume(years, progress=True)
+
+
+def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
+    line = _starting_line(arguments)
+    if "valley" in options:
+        options["valley"] = tw.read_polygon(options["valley"], crs=arguments.crs)
+    if arguments.plot and options["years"] > 1e-6:
+        options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
+    return tw.meander.simulate(line, progress=True, **options)
+
+
+def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) -> None:
+    for name in data:
+        (result.save if Path(name).suffix.lower() == ".npz" else result.final.write)(name)
+    for name in pictures:
+        if Path(name).suffix.lower() == ".gif":
+            result.animate(name)
+        else:
+            from thalweg.plot._canvas import save_figure
+            from thalweg.plot._meander import report
+
+            save_figure(report(result), name)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if (arguments.input is None) == (arguments.straight is None):
+        raise tw.InputError("give either a file to start from or --straight LENGTH")
+    inputs = [arguments.input, arguments.valley, *(arguments.banks or [])]
+    check_outputs(arguments, (*SUFFIXES, ".npz"), inputs, more_pictures=(".gif",))
+    options = given_options(arguments, tw.meander.simulate)
+    is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
+    result = (_resume if is_saved_run else _simulate)(arguments, options)
+    write_outputs(result, arguments.output, arguments.plot)
+    print_summary(arguments, result.summary(), _UNITS)

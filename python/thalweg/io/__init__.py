@@ -1,0 +1,7 @@
+"""Reading and writing files. The readers are also at the top of the package."""
+
+from thalweg.io._centerline import read_centerline
+from thalweg.io._load import load
+from thalweg.io._polygon import read_polygon
+
+__all__ = ["load", "read_centerline", "read_polygon"]

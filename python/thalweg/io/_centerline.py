@@ -1,0 +1,127 @@
+"""Centerlines in files."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from thalweg import _core
+from thalweg._arrays import Floats, as_number, as_points
+from thalweg._centerline import Centerline
+from thalweg._errors import InputError
+from thalweg._frame import Frame, fits_degrees, place
+from thalweg._result import PathLike
+from thalweg.io._columns import find_width, index_of, listing, unit_of
+from thalweg.io._csv import coordinate_names, write_csv
+from thalweg.io._features import Features
+from thalweg.io._files import check_target, reading
+from thalweg.io._gis import write_gis
+from thalweg.io._join import join
+from thalweg.io._shapes import SUFFIXES, read_shapes
+
+_LAYER_HINTS = ("centerline", "centreline", "cl")
+
+
+def _widths_from_column(features: Features, name: str | None) -> Floats:
+    """The width at each point of all the parts, with NaN where it is missing."""
+    column = find_width(features.names) if name is None else index_of(features.names, name)
+    if column is None:
+        raise InputError(
+            "the width is missing: give a number or a column with width (--width), or two bank "
+            f"lines with banks (--banks). The columns are {listing(features.names)}"
+        )
+    widths = features.column(column) * unit_of(features.names[column])
+    if features.rows is not None:
+        widths = np.repeat(widths[features.rows], [len(part) for part in features.parts])
+    if (widths < 0).any():
+        raise InputError(
+            f"column {features.names[column]!r} has a negative width, {np.nanmin(widths):g}"
+        )
+    if np.isnan(widths).all():
+        raise InputError(f"the width is missing: column {features.names[column]!r} is empty")
+    return widths
+
+
+def _width_from_banks(xy: Floats, frame: Frame, banks: Sequence[PathLike], crs: object) -> float:
+    if isinstance(banks, str) or not isinstance(banks, Sequence) or len(banks) != 2:
+        raise InputError(f"banks must be the paths of two files, not {banks!r}")
+    widths = np.zeros(len(xy))
+    for bank in banks:
+        with reading(bank) as source:
+            features = read_shapes(source, "line", crs=crs)
+            nearest = np.full(len(xy), np.inf)
+            for part in features.parts:
+                points, own = place(as_points("the bank", part), features.crs)
+                distances = _core.distance_to(frame.adopt("the bank", points, own), xy)
+                nearest = np.minimum(nearest, distances)
+            if np.median(nearest) > _core.length(xy) / 4:
+                raise InputError(f"this bank is {np.median(nearest):.4g} m from the centerline")
+            widths += nearest
+    return float(np.median(widths))
+
+
+def read_centerline(
+    path: PathLike,
+    width: float | str | None = None,
+    *,
+    banks: Sequence[PathLike] | None = None,
+    crs: object = None,
+    layer: str | None = None,
+    columns: Sequence[str] | None = None,
+    reverse: bool = False,
+) -> Centerline:
+    """Read a centerline from a text table or, with the ``gis`` extra, from a GIS file.
+
+    Parameters
+    ----------
+    width
+        In metres, or the name of a column. By default, the column that is called width.
+    banks
+        The files of the two bank lines, whose median distance apart is then the width.
+    crs
+        Overrides the file's coordinate system. 'local' means plain metres.
+    layer
+        The layer to read, where a file has several.
+    columns
+        The names of x and y in a text table.
+    reverse
+        The file runs from downstream to upstream.
+    """
+    if width is not None and banks is not None:
+        raise InputError("give width or banks, not both")
+    with reading(path) as source:
+        features = read_shapes(
+            source, "line", crs=crs, layer=layer, columns=columns, hints=_LAYER_HINTS
+        )
+        given = as_points("the line", np.concatenate(features.parts))
+        if len(given) < 2:
+            raise InputError(f"too few points: a centerline needs at least 2, not {len(given)}")
+        xy, frame = place(given, features.crs)
+        if banks is not None:
+            widths = np.full(len(xy), _width_from_banks(xy, frame, banks, crs))
+        elif width is None or isinstance(width, str):
+            widths = _widths_from_column(features, width)
+        else:
+            widths = np.full(len(xy), Centerline([(0, 0), (1, 0)], as_number("width", width)).width)
+
+        typical = float(np.nanmedian(widths))
+        if features.crs is None and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * typical:
+            raise InputError(
+                "the coordinates look like degrees, but it has no coordinate system: give one with "
+                "crs (such as --crs EPSG:4326), or 'local' if they are metres"
+            )
+        starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
+        joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=typical)
+        known = np.flatnonzero(~np.isnan(joined[:, 2]))
+        widths = np.interp(np.arange(len(joined)), known, joined[known, 2])
+        line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else typical)
+    line._frame = frame
+    return line.reverse() if reverse else line
+
+
+def write_centerline(line: Centerline, path: PathLike) -> None:
+    xy = line._frame.to_source(line.xy)
+    if check_target(path, SUFFIXES).suffix.lower() == ".csv":
+        x, y = coordinate_names(line.source_crs)
+        write_csv(path, {x: xy[:, 0], y: xy[:, 1], "width": line.widths}, line.source_crs)
+    else:
+        write_gis(path, [xy], {"width": [line.width]}, line.source_crs)

@@ -1,0 +1,89 @@
+"""Shapes in text tables: a point a row, or a geometry a row as WKT."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thalweg._errors import InputError, import_gis
+from thalweg._frame import fits_degrees, parse_crs
+from thalweg._result import PathLike
+from thalweg.io._columns import Coordinates, find_coordinates, unit_of
+from thalweg.io._features import Features, Shape, parts_of
+from thalweg.io._files import writing
+from thalweg.io._table import WKT, Table
+
+_WGS84 = "EPSG:4326"
+
+
+def _stated_crs(path: Path) -> str | None:
+    """A table has no room for its coordinate system, so river.csv keeps it in river.csv.prj."""
+    companion = path.with_suffix(path.suffix.lower() + ".prj")
+    return (
+        companion.read_text(encoding="utf-8-sig", errors="replace") if companion.exists() else None
+    )
+
+
+def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, str | None]:
+    shapely = import_gis("shapely", "a WKT column")
+    prefixes, _, cells = zip(*(cell.rpartition(";") for cell in table.text(column)), strict=True)
+    geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(geometries)):
+        raise InputError(f"line {table.line_number(row)}: {cells[row][:40]!r} isn't valid WKT")
+    if len(set(prefixes)) > 1:
+        raise InputError("its rows are in different coordinate systems")
+    return *parts_of(shapely, geometries, shape), prefixes[0].upper().replace(
+        "SRID=", "EPSG:"
+    ) or None
+
+
+def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
+    if columns is not None or table.has_header:
+        return find_coordinates(table.names, columns)
+    filled = [i for i in range(len(table.names)) if any(table.text(i))]
+    if len(filled) == 2:
+        return Coordinates(filled[0], filled[1], in_degrees=False)
+    raise InputError(
+        f"ambiguous columns: there are {len(filled)} and no header, so name x and y with columns "
+        "(such as --columns column1 column2)"
+    )
+
+
+def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | None) -> Features:
+    table = Table(path)
+    crs = _stated_crs(path) if crs is None else crs
+    wkt = [i for i in range(len(table.names)) if WKT.match(table.text(i)[0])]
+    if wkt and columns is None:
+        parts, rows, implied = _read_wkt(table, wkt[0], shape)
+    else:
+        x, y, in_degrees = _coordinates(table, columns)
+        parts, rows = [np.column_stack([table.numbers(x), table.numbers(y)])], None
+        implied = _WGS84 if in_degrees else None
+        if crs is None and unit_of(table.names[x]) != 1:
+            raise InputError(
+                f"column {table.names[x]!r} isn't in metres: give its coordinate system with "
+                "crs (--crs), or convert it"
+            )
+        if in_degrees and crs is None and not fits_degrees(parts[0]):
+            raise InputError(
+                f"columns {table.names[x]!r} and {table.names[y]!r} don't hold longitudes and "
+                "latitudes: if they are metres, give their system with crs (--crs), or 'local'"
+            )
+    crs = implied if crs is None else crs
+    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True))
+
+
+def coordinate_names(crs: str | None) -> tuple[str, str]:
+    return ("longitude", "latitude") if crs and parse_crs(crs).is_geographic else ("x", "y")
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Any], crs: str | None) -> None:
+    with writing(path, (".csv",), companions=(".csv.prj",)) as draft:
+        with draft.open("w", newline="", encoding="utf-8") as stream:
+            writer = csv.writer(stream, lineterminator="\n")
+            writer.writerow(columns)
+            writer.writerows(zip(*(np.asarray(c).tolist() for c in columns.values()), strict=True))
+        if crs is not None:
+            draft.with_suffix(".csv.prj").write_text(parse_crs(crs).to_wkt(), encoding="utf-8")

@@ -1,0 +1,138 @@
+"""Shapes in GIS files, through pyogrio and Shapely."""
+
+import contextlib
+import errno
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thalweg._arrays import Floats
+from thalweg._errors import InputError, import_gis
+from thalweg._frame import fits_degrees, parse_crs, transform
+from thalweg._result import PathLike
+from thalweg.io._columns import listing, words_of
+from thalweg.io._features import Features, Shape, parts_of
+from thalweg.io._files import writing
+
+DRIVERS = {".geojson": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
+
+_SHAPEFILE_COMPANIONS = (".prj", ".cpg", ".qix", ".sbn", ".sbx")
+
+_LOCAL_NOTE = "Coordinates are local, in metres"
+"""Marks our GeoJSON without a coordinate system, which the standard would take for degrees."""
+
+
+@contextlib.contextmanager
+def _libraries(path: Path) -> Iterator[tuple[Any, Any]]:
+    purpose = f"a {path.suffix or 'GIS'} file"
+    pyogrio, shapely = import_gis("pyogrio", purpose), import_gis("shapely", purpose)
+    with warnings.catch_warnings():
+        for harmless in ("Measured", "'crs' was not provided", "invalid value", "Several features"):
+            warnings.filterwarnings("ignore", message=f".*{harmless}")
+        yield pyogrio, shapely
+
+
+def _choose_layer(layers: Any, shape: Shape, wanted: str | None, hints: Sequence[str]) -> str:
+    names = [str(name) for name, _ in layers]
+    if wanted is not None:
+        if wanted not in names:
+            raise InputError(f"there is no layer {wanted!r}; the layers are {listing(names)}")
+        return wanted
+    spatial = [(str(name), kind.lower()) for name, kind in layers if kind]
+    suited = [name for name, kind in spatial if shape in kind] or [name for name, _ in spatial]
+    if not suited:
+        raise InputError("there are no shapes in it")
+    for hint in hints:
+        suited = [name for name in suited if hint in words_of(name)] or suited
+    if len(suited) > 1:
+        raise InputError(
+            f"it has several layers, {listing(suited)}: choose one with layer (--layer)"
+        )
+    return suited[0]
+
+
+def _numbers(name: str, values: Any) -> Floats:
+    try:
+        return np.array([np.nan if v in (None, "") else float(v) for v in values.tolist()])
+    except (TypeError, ValueError):
+        raise InputError(f"attribute {name!r} doesn't hold numbers") from None
+
+
+def read_gis(
+    path: Path, shape: Shape, crs: object, layer: str | None, hints: Sequence[str]
+) -> Features:
+    """``hints`` are words that mark the obvious layer, the most telling first."""
+    with _libraries(path) as (pyogrio, shapely):
+        source = str(path.resolve())
+        try:
+            layer = _choose_layer(pyogrio.list_layers(source), shape, layer, hints)
+            meta, _, wkb, values = pyogrio.raw.read(source, layer=layer, force_2d=True)
+            info = pyogrio.read_info(source, layer=layer)
+            geometries = shapely.from_wkb(wkb)
+        except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
+            cause = str(error).split(";")[0].splitlines()[0]
+            raise InputError(f"it can't be read as a GIS file ({cause})") from None
+        if wkb is None:
+            raise InputError(f"layer {layer!r} has no shapes")
+        if info["driver"] == "ESRI Shapefile" and shapely.is_missing(geometries).any():
+            _require_whole_shapefile(path)
+        parts, rows = parts_of(shapely, geometries, shape)
+
+    if crs is None:
+        crs = meta["crs"]
+        if info["driver"] == "GeoJSON" and crs in ("EPSG:4326", "EPSG:4979"):
+            local = (info["layer_metadata"] or {}).get("DESCRIPTION") == _LOCAL_NOTE
+            crs = "local" if local or not fits_degrees(np.concatenate(parts)) else crs
+        elif crs is not None and "undefined" in crs.lower()[:40]:
+            crs = None
+    names = [str(name) for name in meta["fields"]]
+    return Features(parts, rows, crs, names, lambda i: _numbers(names[i], values[i]))
+
+
+def _require_whole_shapefile(path: Path) -> None:
+    """GDAL gives the features past the end of a cut file as empty ones, without a word."""
+    if path.suffix.lower() != ".shp":
+        return
+    with path.open("rb") as stream:
+        stated = 2 * int.from_bytes(stream.read(28)[24:], "big")
+    if path.stat().st_size < stated:
+        raise InputError(f"the file is truncated: it should have {stated} bytes")
+
+
+def write_gis(
+    path: PathLike, lines: Sequence[Floats], columns: Mapping[str, Any], crs: str | None
+) -> None:
+    """One line feature for each row of ``columns``."""
+    is_shapefile = Path(path).suffix.lower() == ".shp"
+    companions = _SHAPEFILE_COMPANIONS if is_shapefile else ()
+    with writing(path, DRIVERS, companions) as draft, _libraries(draft) as (pyogrio, shapely):
+        xy = np.concatenate(lines)
+        options = {}
+        if draft.suffix == ".geojson":
+            options["SIGNIFICANT_FIGURES"] = "17"
+            if crs is None:
+                options["DESCRIPTION"] = _LOCAL_NOTE
+            elif parse_crs(crs).to_authority(min_confidence=90) is None:
+                # GeoJSON can only name a system by its code.
+                xy, crs = transform(xy, crs, "EPSG:4326"), "EPSG:4326"
+        indices = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        try:
+            pyogrio.raw.write(
+                str(draft),
+                shapely.to_wkb(shapely.linestrings(xy, indices=indices)),
+                [np.asarray(values) for values in columns.values()],
+                list(columns),
+                driver=DRIVERS[draft.suffix],
+                geometry_type="LineString",
+                crs=crs,
+                layer_options=options,
+            )
+            # GDAL can lose a write error when it closes the file.
+            written = pyogrio.raw.read(str(draft), columns=[])[2]
+        except RuntimeError as error:
+            raise OSError(errno.EIO, f"Writing failed ({error})") from None
+        if len(written) != len(lines) or any(wkb is None for wkb in written):
+            raise OSError(errno.EIO, "Writing failed part of the way: is the disk full?")

@@ -1,0 +1,77 @@
+"""From the keywords of ``simulate`` to the core's options."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from thalweg import _core
+from thalweg._arrays import as_floats
+from thalweg._errors import InputError
+from thalweg._frame import Frame
+from thalweg._polygon import Polygon, polygon_in
+
+
+def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
+    """The paper's values for the chosen weighting function, and those derived from the flow."""
+    if given["weighting"] == "damped_cosine":
+        values = {"omega": 0.0, "gamma": 1.0, "decay_length": 4 * width / math.log(2)}
+        values["quarter_wavelength"] = 3 * width
+    elif "quarter_wavelength" in given or given["phase"] != 0:
+        raise InputError("quarter_wavelength and phase apply only to weighting 'damped_cosine'")
+    else:
+        values = {}
+
+    if ("friction" in given) != ("depth" in given):
+        raise InputError("friction and depth give the decay length together: one is missing")
+    if "friction" in given:
+        if "decay_length" in given:
+            raise InputError("give decay_length, or friction and depth, not both")
+        values["decay_length"] = _core.decay_length_from(given["friction"], given["depth"])
+    if "froude" in given:
+        if "gamma" in given:
+            raise InputError("give gamma or froude, not both")
+        values["gamma"] = _core.gamma_from(given["froude"])
+    return values
+
+
+def _rate_table(law: Any) -> list[list[float]]:
+    table = as_floats("rate_law", law)
+    if table.ndim != 2 or table.shape[1] != 2 or len(table) == 0:
+        raise InputError(
+            f"a rate_law table must have rows of (W/R, rate), not the shape {table.shape}"
+        )
+    return [[float(bend), float(rate)] for bend, rate in table]
+
+
+def resolve(arguments: Mapping[str, Any], width: float, frame: Frame) -> dict[str, Any]:
+    """Keywords with every default filled in, so that a later release repeats the run."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    parameters = _weighting(given, width) | given
+    for name in ("friction", "depth", "froude"):
+        parameters.pop(name, None)
+    if not isinstance(arguments["rate_law"], str):
+        parameters["rate_law"] = _rate_table(arguments["rate_law"])
+    if "valley" in given:
+        parameters["valley"] = polygon_in(frame, "the valley", given["valley"])
+    options = _core.meander_resolve(core_options(parameters, width))
+    filled = ("omega", "gamma", "decay_length", "spacing", "cutoff_distance")
+    parameters |= {name: getattr(options, name) for name in filled}
+    return {name: parameters[name] for name in arguments if name in parameters}
+
+
+def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOptions:
+    options = _core.MeanderOptions()
+    options.width = width
+    for name, value in parameters.items():
+        if isinstance(value, Polygon):
+            options.set_valley(value.rings)
+        elif name == "ends":
+            options.ends = getattr(_core.MeanderEnds, value)
+        elif name == "rate_law":
+            if value == "peaked":
+                options.rate_law = _core.peaked_rate_law()
+            elif value != "linear":
+                options.rate_law = [_core.RatePoint(*row) for row in value]
+        elif name != "weighting":
+            setattr(options, name, value)
+    return options

@@ -1,0 +1,124 @@
+"""The entry points of the meander model."""
+
+from typing import Annotated, Literal
+
+from numpy.typing import ArrayLike
+
+from thalweg import _core
+from thalweg._centerline import Centerline
+from thalweg._errors import InputError
+from thalweg._frame import Frame
+from thalweg._options import Option, with_options
+from thalweg._polygon import Polygon
+from thalweg._progress import Progress, reporter
+from thalweg.meander._parameters import core_options, resolve
+from thalweg.meander._run import Run
+
+
+@with_options
+def simulate(
+    line: Centerline,
+    years: Annotated[float, Option("How long the river migrates.", "yr")],
+    *,
+    migration_rate: Annotated[
+        float, Option("Nominal rate in a bend whose radius is one width.", "m/yr")
+    ] = 60.0,
+    rate_law: Annotated[
+        Literal["linear", "peaked"] | ArrayLike,
+        Option("linear, peaked (at R/W = 3), or rows of W/R and a share of migration_rate."),
+    ] = "linear",
+    weighting: Annotated[
+        Literal["exponential", "damped_cosine"], Option("How the channel upstream is weighted.")
+    ] = "exponential",
+    decay_length: Annotated[
+        float | None,
+        Option("Reach of the weighting. Default 273, or 5.77 widths for the damped cosine.", "m"),
+    ] = None,
+    friction: Annotated[
+        float | None, Option("Friction coefficient Cf. With depth, it sets decay_length.")
+    ] = None,
+    depth: Annotated[float | None, Option("Depth D, for decay_length = D / (2 Cf).", "m")] = None,
+    quarter_wavelength: Annotated[
+        float | None, Option("Of the damped cosine. Default 3 widths.", "m")
+    ] = None,
+    phase: Annotated[float, Option("Of the damped cosine.", "degrees")] = 0.0,
+    omega: Annotated[
+        float | None, Option("Weight of the local rate. Default -1, or 0 for the damped cosine.")
+    ] = None,
+    gamma: Annotated[
+        float | None,
+        Option("Weight of the upstream rate. Default 2.5, or 1 for the damped cosine."),
+    ] = None,
+    froude: Annotated[float | None, Option("Froude number F, for gamma = (4.9 + F^2) / 2.")] = None,
+    rate_exponent: Annotated[
+        float, Option("The rate varies as this power of the relative sinuosity.")
+    ] = -2 / 3,
+    decay_exponent: Annotated[
+        float, Option("The decay length varies as this power of the relative sinuosity.")
+    ] = 1 / 3,
+    reference_sinuosity: Annotated[
+        float | None,
+        Option("Sinuosity at which rate and decay length are as given. Default: the starting one."),
+    ] = None,
+    cutoff_distance: Annotated[
+        float | None, Option("A neck narrower than this is cut off. Default one width.", "m")
+    ] = None,
+    valley_width: Annotated[
+        float | None, Option("Distance between walls along the line that joins the ends.", "m")
+    ] = None,
+    valley: Annotated[
+        Polygon | ArrayLike | None, Option("A polygon that the centerline can't leave.")
+    ] = None,
+    ends: Annotated[
+        Literal["pinned", "free", "periodic", "perturbed"],
+        Option("End conditions. Only periodic and perturbed keep a long run steady."),
+    ] = "pinned",
+    seed: Annotated[int, Option("Seed of the random numbers.")] = 0,
+    spacing: Annotated[
+        float | None,
+        Option(
+            "Distance between nodes. Default a quarter of the width or of the decay length.", "m"
+        ),
+    ] = None,
+    time_step: Annotated[
+        float | None, Option("Refused if unstable. Default: chosen at every step.", "yr")
+    ] = None,
+    save_every: Annotated[
+        float | None, Option("Time between the centerlines kept, beside the first and last.", "yr")
+    ] = None,
+    progress: Progress = False,
+) -> Run:
+    """Let a river migrate and cut off its loops.
+
+    ``progress`` is True for a bar, or a function that gets the fraction done.
+
+    >>> run = simulate(straight_channel(20_000), 400, save_every=100)
+    >>> run.times.tolist()
+    [0.0, 100.0, 200.0, 300.0, 400.0]
+    """
+    arguments = {k: v for k, v in locals().items() if k not in ("line", "years", "progress")}
+    if not isinstance(line, Centerline):
+        raise InputError(
+            f"line must be a Centerline, not {type(line).__name__}: "
+            "use Centerline(xy, width=...) or read_centerline(path)"
+        )
+    parameters = resolve(arguments, line.width, line._frame)
+    with reporter(progress, "meander") as report:
+        fields = _core.meander_simulate(
+            line.xy, years, core_options(parameters, line.width), report
+        )
+    return Run(fields, parameters, line.width, line._frame)
+
+
+@with_options
+def straight_channel(
+    length: Annotated[float, Option("Distance between the ends.", "m")],
+    width: Annotated[float, Option("Width of the channel.", "m")] = 200.0,
+    seed: Annotated[int, Option("Seed of the random numbers.")] = 0,
+) -> Centerline:
+    """A channel along the x axis, with noise of 1% of its width for bends to grow from.
+
+    >>> round(straight_channel(10_000, width=50).sinuosity, 2)
+    1.0
+    """
+    return Centerline._from_metres(_core.straight_channel(length, width, seed), width, Frame())

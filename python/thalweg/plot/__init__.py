@@ -1,0 +1,1 @@
+"""Drawing. Private: results draw themselves, through ``plot`` and its kin."""
