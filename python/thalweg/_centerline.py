@@ -29,9 +29,9 @@ def _checked_widths(width: ArrayLike, count: int) -> Floats:
 class Centerline(Located):
     """A channel's centerline, from upstream to downstream.
 
-    ``xy`` has the shape (n, 2), and repeated points are dropped. ``width`` is in metres: one number,
-    or one for each point. If ``crs`` is in degrees or feet, the points are projected to metres, and
-    ``write`` converts them back.
+    ``xy`` has the shape (n, 2), and repeated points are dropped. ``width`` is in metres: one
+    number, or one for each point. If ``crs`` is in degrees or feet, the points are projected to
+    metres, and ``write`` converts them back.
 
     >>> Centerline([(0, 0), (300, 400), (600, 0)], width=20).length
     1000.0

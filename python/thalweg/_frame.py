@@ -55,9 +55,8 @@ def _transformer(source: str, target: str) -> Any:
     try:
         return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(
-            f"coordinates in {parse_crs(source).name} can't be converted to {parse_crs(target).name}"
-        ) from None
+        old, new = parse_crs(source).name, parse_crs(target).name
+        raise InputError(f"coordinates in {old} can't be converted to {new}") from None
 
 
 def transform(xy: Floats, source: str | None, target: str | None) -> Floats:

@@ -30,13 +30,12 @@ def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, str | 
     shapely = import_gis("shapely", "a WKT column")
     prefixes, _, cells = zip(*(cell.rpartition(";") for cell in table.text(column)), strict=True)
     geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(geometries)):
+    for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
         raise InputError(f"line {table.line_number(row)}: {cells[row][:40]!r} isn't valid WKT")
     if len(set(prefixes)) > 1:
         raise InputError("its rows are in different coordinate systems")
-    return *parts_of(shapely, geometries, shape), prefixes[0].upper().replace(
-        "SRID=", "EPSG:"
-    ) or None
+    crs = prefixes[0].upper().replace("SRID=", "EPSG:") or None
+    return *parts_of(shapely, geometries, shape), crs
 
 
 def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:

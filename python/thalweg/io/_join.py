@@ -32,8 +32,8 @@ def join(parts: Sequence[Floats], max_gap: float) -> Floats:
         if gaps.min() > max_gap:
             raise InputError(
                 f"its {len(parts)} lines don't join into one: {len(parts) - joined} are left over, "
-                f"the nearest {gaps.min():.4g} m from an end, and gaps may be up to {max_gap:.4g} m. "
-                "Remove side branches, or close the gap"
+                f"the nearest {gaps.min():.4g} m from an end, and gaps may be up to "
+                f"{max_gap:.4g} m. Remove side branches, or close the gap"
             )
         part = parts[index][::-1] if tip == end else parts[index]
         forward += -_length(part) if tip == end else _length(part)

@@ -98,9 +98,8 @@ class Table:
             raise InputError("the file is empty")
         self._delimiter = _find_delimiter([line for _, line in content])
         rows = [(number, _split(line, self._delimiter)) for number, line in content]
-        width = collections.Counter(len(cells) for _, cells in rows[-21:][::-1]).most_common(1)[0][
-            0
-        ]
+        widths = collections.Counter(len(cells) for _, cells in reversed(rows[-21:]))
+        width = widths.most_common(1)[0][0]
 
         def fits(cells: list[str]) -> bool:
             return len(cells) == width

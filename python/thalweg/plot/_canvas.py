@@ -53,7 +53,7 @@ def bounds_of(lines: Sequence[Floats], margin: float = 0.0) -> Floats:
 
 
 def frame_map(ax: Axes, bounds: Floats) -> None:
-    """Equal scales, with room around ``bounds``. The data stay in metres, whatever the labels say."""
+    """Shows ``bounds`` at equal scales. The data stay in metres, whatever the labels say."""
     scale, unit = (1000.0, "km") if np.ptp(bounds, axis=0).max() > 3000 else (1.0, "m")
     ax.set_facecolor(LAND)
     ax.set_aspect("equal")

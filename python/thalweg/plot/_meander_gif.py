@@ -1,6 +1,7 @@
 """A meander run as an animation."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -22,7 +23,7 @@ def _frames(run: Run) -> Iterator[Image.Image]:
     bounds = belt_bounds(run)
     size = np.ptp(bounds, axis=0)
     figure = Figure(figsize=tuple(9 * size / size.max()), dpi=100, facecolor=LAND)
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)
     ax = figure.add_axes((0, 0, 1, 1))
     draw_walls(run, ax)
     frame_map(ax, bounds)

@@ -1,0 +1,45 @@
+import json
+
+import matplotlib
+import pytest
+from matplotlib import pyplot
+
+from thalweg.cli import main
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def _scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    pyplot.close("all")
+
+
+class Command:
+    """Runs the command line in this process."""
+
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def __call__(self, *words):
+        status = main(list(map(str, words)))
+        printed = self._capsys.readouterr()
+        assert status == 0, printed.err
+        return printed.out
+
+    def json(self, *words):
+        return json.loads(self(*words, "--json"))
+
+    def error(self, *words):
+        """The one line that a mistake gives."""
+        assert main(list(map(str, words))) == 2
+        printed = self._capsys.readouterr()
+        assert printed.out == ""
+        (line,) = printed.err.splitlines()
+        return line
+
+
+@pytest.fixture
+def command(capsys):
+    return Command(capsys)
