@@ -1,5 +1,6 @@
 # Each command sets up what it needs under .venv/ and build/, and redoes only what has changed.
 PYTHON ?= python3
+BENCH ?= benchmarks
 
 DEV := .venv/dev
 DEMO := .venv/demo
@@ -9,7 +10,7 @@ PACKAGE := $(shell find python -name '*.py' -o -name '*.pyi')
 CXX_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: demo test sanitize lint format bench clean
+.PHONY: demo test sanitize lint format bench pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -37,8 +38,11 @@ format: $(DEV)/.group-lint
 	$(RUN) clang-format -i $(CXX_FILES)
 
 bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench
-	$(RUN) pytest benchmarks $(BENCH) --benchmark-json build/benchmarks.json
+	$(RUN) pytest $(BENCH) -W ignore --benchmark-quiet --benchmark-json build/benchmarks.json
 	$(RUN) python benchmarks/report.py build/benchmarks.json docs/performance.md
+
+pictures: $(DEV)/.thalweg $(DEV)/.group-test
+	cd docs/images && for script in ../../examples/*.py; do $(RUN) python $$script || exit 1; done
 
 clean:
 	rm -rf .venv build thalweg-demo

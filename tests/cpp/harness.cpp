@@ -29,7 +29,7 @@ void check(bool passed, const char* condition, const char* file, int line) {
 }  // namespace harness
 
 /// Runs the tests whose names contain the first argument, or all of them.
-int main(int argc, char** argv) {
+int main(int argc, char** argv) {  // NOLINT(misc-const-correctness): the standard's signature
   int run = 0;
   int failed = 0;
   for (const auto& [name, body] : harness::tests()) {

@@ -29,9 +29,13 @@ bool throws(const Action& action, std::string_view text = "") {
 
 }  // namespace harness
 
-#define TEST(name)                                             \
-  static void name();                                          \
-  static const bool name##_added = harness::add(#name, &name); \
-  static void name()
+#define TEST(name)                                                  \
+  namespace {                                                       \
+  struct Test_##name {                                              \
+    static void run();                                              \
+  };                                                                \
+  const bool name##_added = harness::add(#name, &Test_##name::run); \
+  }                                                                 \
+  void Test_##name::run()
 
 #define CHECK(...) harness::check((__VA_ARGS__), #__VA_ARGS__, __FILE__, __LINE__)

@@ -1,3 +1,4 @@
+import csv
 import json
 import sys
 from pathlib import Path
@@ -68,9 +69,9 @@ def test_reverse():
 @pytest.mark.parametrize(("name", "width"), [("Jurua_19871012", 241), ("Mamore_19861105", 249)])
 def test_surveys_among_other_columns(name, width):
     path = data(f"rivers/{name}.csv")
-    table = np.genfromtxt(path, delimiter=",", names=True)
+    rows = list(csv.DictReader(path.read_text().splitlines()))
     line = tw.read_centerline(path)
-    assert np.array_equal(line.xy.T, [table["centerline_x"], table["centerline_y"]])
+    assert line.xy.tolist() == [[float(r["centerline_x"]), float(r["centerline_y"])] for r in rows]
     assert line.width == pytest.approx(width, abs=1)
 
 

@@ -23,7 +23,7 @@ enum class Ends : std::uint8_t {
   pinned,     ///< Both ends stay where they are.
   free,       ///< Each end slides sideways with its neighbour.
   periodic,   ///< The reach repeats: what leaves downstream enters upstream.
-  perturbed,  ///< Pinned, with seeded random bends arriving from upstream.
+  perturbed,  ///< Seeded random bends arrive at a pinned inlet, and the outlet is free.
 };
 
 /// A corner of a piecewise-linear rate law. The law starts at (0, 0) and is level past its end.

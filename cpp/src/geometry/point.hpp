@@ -48,9 +48,9 @@ inline void append(Polyline& line, Point p) {
 }
 
 /// Appends points `begin` up to `end` of another line.
-inline void append(Polyline& line, const Polyline& from, std::size_t begin, std::size_t end) {
-  line.x.insert(line.x.end(), from.x.data() + begin, from.x.data() + end);
-  line.y.insert(line.y.end(), from.y.data() + begin, from.y.data() + end);
+inline void append(Polyline& to, const Polyline& from, std::size_t begin, std::size_t end) {
+  to.x.insert(to.x.end(), from.x.data() + begin, from.x.data() + end);
+  to.y.insert(to.y.end(), from.y.data() + begin, from.y.data() + end);
 }
 
 inline void resize(Polyline& line, std::size_t size) {

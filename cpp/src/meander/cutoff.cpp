@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "geometry/point.hpp"
@@ -56,8 +57,8 @@ std::map<double, double> separate_loops(const std::vector<Neck>& longest_first, 
 }  // namespace
 
 std::vector<Polyline> cut_loops(std::vector<Neck> necks, Polyline& line, Polyline& scratch) {
-  std::ranges::stable_sort(necks, [](const Neck& a, const Neck& b) {
-    return end_of(a) - start_of(a) > end_of(b) - start_of(b);
+  std::ranges::sort(necks, {}, [](const Neck& neck) {
+    return std::tuple(start_of(neck) - end_of(neck), neck.upstream, neck.downstream);
   });
   const auto line_end = static_cast<double>(line.size() - 1);
   std::vector<Polyline> loops;

@@ -118,7 +118,16 @@ Complex Migration::random_inflow(double time) const {
   return rate * inverse(weighting_.exponent);
 }
 
-void Migration::sweep(const Polyline& line, double time,
+void Migration::fade_outlet(std::size_t nodes, std::size_t fading) {
+  const std::size_t remaining = nodes - tile_.begin;
+  for (std::size_t i = remaining - std::min(remaining, fading); i < tile_.count; ++i) {
+    const double share = static_cast<double>(remaining - 1 - i) / static_cast<double>(fading);
+    const double local = options_->omega * tile_.nominal[i + 1];
+    tile_.adjusted[i] = local + share * (tile_.adjusted[i] - local);
+  }
+}
+
+void Migration::sweep(const Polyline& line, double time, std::size_t fading,
                       const std::function<void(const Tile&)>& use) {
   Complex integral;
   if (options_->ends == Ends::periodic) integral = periodic_inflow(line);
@@ -126,6 +135,7 @@ void Migration::sweep(const Polyline& line, double time,
   for (std::size_t begin = 0; begin < line.size(); begin += Tile::max_nodes) {
     load(line, begin, std::min(Tile::max_nodes, line.size() - begin));
     integral = adjust_rates(weighting_, options_->omega, options_->gamma, integral, tile_);
+    fade_outlet(line.size(), fading);
     use(tile_);
   }
 }

@@ -23,11 +23,15 @@ class Migration {
   [[nodiscard]] double stable_step(double shortest) const;
 
   /// Calls `use` on each tile of the line in turn, with its normals and rates filled in.
-  void sweep(const Polyline& line, double time, const std::function<void(const Tile&)>& use);
+  /// The upstream term fades out over the last `fading` nodes.
+  void sweep(const Polyline& line, double time, std::size_t fading,
+             const std::function<void(const Tile&)>& use);
 
  private:
   /// Fills the tile for `count` nodes from `begin`, up to its nominal rates.
   void load(const Polyline& line, std::size_t begin, std::size_t count);
+
+  void fade_outlet(std::size_t nodes, std::size_t fading);
 
   [[nodiscard]] Complex periodic_inflow(const Polyline& line);
   [[nodiscard]] Complex random_inflow(double time) const;

@@ -19,7 +19,7 @@ Rates rates(const Polyline& line, const Options& options) {
     migration->set_sinuosity(sinuosity(line) / *resolved.reference_sinuosity);
   }
   Rates result;
-  migration->sweep(line, 0.0, [&](const detail::Tile& tile) {
+  migration->sweep(line, 0.0, 0, [&](const detail::Tile& tile) {
     std::copy_n(&tile.curvature[tile.halo], tile.count, std::back_inserter(result.curvature));
     std::copy_n(&tile.nominal[1], tile.count, std::back_inserter(result.nominal));
     std::copy_n(tile.adjusted.data(), tile.count, std::back_inserter(result.adjusted));

@@ -49,6 +49,14 @@ void require_open(const Polyline& line, double spacing, double cutoff_distance) 
        " m (four spacings, and the cutoff distance): check the line, its width and their units");
 }
 
+/// Bends that run into a pinned outlet would wind round it, so the term that drives them fades out
+/// over about half a meander before it.
+std::size_t fading_nodes(const Options& options, double spacing) {
+  if (options.ends != Ends::pinned) return 0;
+  const double length = 5.0 / magnitude(weighting_of(options).exponent);
+  return static_cast<std::size_t>(std::min(length / spacing, double{max_line_points}));
+}
+
 State checked(State state) {
   require_line("the saved line", state.line);
   require_line("the saved axis", state.axis);
@@ -73,6 +81,7 @@ class Stepper::Impl {
       : options_(resolve(options)),
         spacing_(options_.spacing.value_or(0.0)),
         cutoff_distance_(options_.cutoff_distance.value_or(0.0)),
+        fading_(fading_nodes(options_, spacing_)),
         state_(std::move(state)),
         migration_(options_, spacing_),
         valley_(options_, segment(state_.axis, 0)),
@@ -174,7 +183,7 @@ class Stepper::Impl {
           total_rate += sum(tile.count, [&](std::size_t k) { return std::abs(rate[k]); });
       });
     };
-    migration_.sweep(shape, state_.time + ahead, std::cref(move));
+    migration_.sweep(shape, state_.time + ahead, fading_, std::cref(move));
     set_ends(out);
     return total_rate / static_cast<double>(from.size());
   }
@@ -184,18 +193,15 @@ class Stepper::Impl {
     const std::size_t end = from.size() - 1;
     if (options_.ends == Ends::periodic) {
       put(moved, end, at(moved, 0) + chord(state_.axis));
-    } else if (options_.ends == Ends::free && end > 1) {
-      // The end segment keeps its direction, so an end can't curl back.
-      for (const auto& [node, neighbour] :
-           {std::pair<std::size_t, std::size_t>{0, 1}, {end, end - 1}}) {
-        const Point normal = left_of(unit(at(from, node) - at(from, neighbour)));
-        const double shift = dot(at(moved, neighbour) - at(from, neighbour), normal);
-        put(moved, node, at(from, node) + shift * normal);
-      }
-    } else {
-      put(moved, 0, at(from, 0));
-      put(moved, end, last(from));
+      return;
     }
+    // The end segment keeps its direction, so an end can't curl back.
+    const auto slid = [&](std::size_t node, std::size_t neighbour) {
+      const Point normal = left_of(unit(at(from, node) - at(from, neighbour)));
+      return at(from, node) + dot(at(moved, neighbour) - at(from, neighbour), normal) * normal;
+    };
+    put(moved, 0, options_.ends == Ends::free && end > 1 ? slid(0, 1) : at(from, 0));
+    put(moved, end, options_.ends != Ends::pinned && end > 1 ? slid(end, end - 1) : last(from));
   }
 
   /// Leaves `line` inside the valley, evenly spaced and without necks. Returns the loops cut off.
@@ -226,6 +232,7 @@ class Stepper::Impl {
   Options options_;
   double spacing_;
   double cutoff_distance_;
+  std::size_t fading_;
   State state_;
   double sinuosity_ = 1.0;
   std::vector<Cutoff> cutoffs_;

@@ -41,7 +41,7 @@ class Channels(LineCollection):
     def draw(self, renderer: RendererBase) -> None:
         if self.axes is not None:
             (left, _), (right, _) = self.axes.transData.transform([(0, 0), (self._map_width, 0)])
-            self.set_linewidth(max(0.3, abs(right - left) * 72 / self.axes.figure.dpi))
+            self.set_linewidth(max(0.6, abs(right - left) * 72 / self.axes.figure.dpi))
         super().draw(renderer)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -46,24 +47,22 @@ def draw_walls(run: Run, ax: Axes) -> None:
 def draw_belt(run: Run, ax: Axes | None, *, colour_bar: bool = True) -> Axes:
     ax = axes_or_new(ax, (10, 5))
     width, end = run.final.width, run.times[-1]
-    past = Channels(
-        [line.xy for line in run.centerlines[:-1]],
-        width,
-        array=end - run.times[:-1],
-        cmap=AGE_COLOURS,
-        norm=Normalize(0, end or 1),
-        zorder=1,
-    )
-    ax.add_collection(past)
-    ax.add_collection(
-        Channels([c.loop.xy for c in run.cutoffs], width, color=STILL_WATER, zorder=2)
-    )
+    ages = ScalarMappable(Normalize(0, end or 1), AGE_COLOURS)
+    # In order of time, so that the river reworks its older deposits and oxbows.
+    layers = [
+        (time, line.xy, AGE_COLOURS(1 - time / end))
+        for time, line in zip(run.times[:-1], run.centerlines, strict=False)
+    ]
+    layers += [(cutoff.time, cutoff.loop.xy, STILL_WATER) for cutoff in run.cutoffs]
+    layers.sort(key=lambda layer: layer[0])
+    colours = [colour for _, _, colour in layers]
+    ax.add_collection(Channels([xy for _, xy, _ in layers], width, colors=colours, zorder=1))
     ax.add_collection(Channels([run.final.xy], width, color=WATER, zorder=3))
     draw_walls(run, ax)
     frame_map(ax, belt_bounds(run))
     ax.set_title(f"Year {end:g}: sinuosity {run.final.sinuosity:.2f}, cutoffs {len(run.cutoffs)}")
     if colour_bar:
-        ax.figure.colorbar(past, cax=ax.inset_axes((1.015, 0, 0.015, 1)), label="age (years)")
+        ax.figure.colorbar(ages, cax=ax.inset_axes((1.015, 0, 0.015, 1)), label="age (years)")
     return ax
 
 

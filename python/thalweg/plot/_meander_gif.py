@@ -39,11 +39,12 @@ def _frames(run: Run) -> Iterator[Image.Image]:
 
     # The deposits are painted once and kept, so a frame's cost doesn't grow with the run.
     shown = np.unique(np.linspace(0, len(run.times) - 1, _MAX_FRAMES).round().astype(int))
+    previous = -1.0
     for index in shown:
         time, line = run.times[index], run.centerlines[index].xy
+        paint([c.loop.xy for c in run.cutoffs if previous < c.time <= time], STILL_WATER)
         paint([line], AGE_COLOURS(1 - time / run.times[-1]))
-        deposits = canvas.copy_from_bbox(figure.bbox)
-        paint([cutoff.loop.xy for cutoff in run.cutoffs if cutoff.time <= time], STILL_WATER)
+        deposits, previous = canvas.copy_from_bbox(figure.bbox), time
         paint([line], WATER)
         label.set_text(f"year {time:.6g}")
         ax.draw_artist(label)

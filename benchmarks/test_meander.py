@@ -1,0 +1,69 @@
+"""Beside meanderpy 0.2. Both start from the same line, and both use one thread."""
+
+import numpy as np
+import pytest
+
+import thalweg as tw
+from peers import meanderpy_line, meanderpy_run
+from thalweg import _core
+from timing import best_time, best_time_elsewhere, duration, peak_bytes
+
+README_CASE = {"friction": 0.011, "depth": 6, "spacing": 50, "cutoff_distance": 400}
+
+
+def mature(nodes):
+    """A meandering river: copies of one periodic reach, end to end."""
+    reach = tw.meander.simulate(tw.meander.straight_channel(16_000), 1000, ends="periodic").final.xy
+    copies = np.arange(nodes // (len(reach) - 1) + 1)[:, None, None] * (reach[-1] - reach[0])
+    return tw.Centerline((reach[:-1] + copies).reshape(-1, 2)[:nodes])
+
+
+def test_readme_case(bench):
+    line = meanderpy_line(bends=30)
+    theirs, their_line = meanderpy_run(line, steps=1500)
+    ours = bench.ours(lambda: tw.meander.simulate(line, 150, save_every=2, **README_CASE), 40)
+    bench.faster("meanderpy's README case, 150 years", ours, theirs, 1000)
+    final = tw.meander.simulate(line, 150, **README_CASE).final
+    bench.row(
+        "nodes at the end of it, ours and meanderpy's", f"{len(final):,} and {len(their_line):,}"
+    )
+
+
+def test_twenty_thousand_nodes(bench):
+    line = mature(20_000)
+    theirs = meanderpy_run(line, steps=2)[0] / 2
+    steps = tw.meander.simulate(line, 30, **README_CASE).summary()["steps"]
+    ours = bench.ours(lambda: tw.meander.simulate(line, 30, **README_CASE))
+    bench.faster("20,000 nodes, a year (ten steps of meanderpy)", ours / 30, 10 * theirs, 20_000)
+    bench.faster("20,000 nodes, one step of each", ours / steps, theirs)
+
+
+def test_scaling(bench):
+    costs = []
+    for nodes in (1000, 10_000, 100_000, 1_000_000):
+        line = mature(nodes)
+        run = tw.meander.simulate(line, 20)
+
+        def work(line=line):
+            tw.meander.simulate(line, 20)
+
+        seconds = bench.ours(work, 2) if nodes == 1_000_000 else best_time(work, 10)
+        costs.append(seconds / run.summary()["steps"] / len(run.final))
+    bench.row("a node and step, at 1,000 to 1,000,000 nodes", ", ".join(map(duration, costs)))
+    bench.at_most("the dearest of those over the cheapest", max(costs) / min(costs), 2)
+
+    np.save("line.npy", line.xy)
+    setup = "import numpy, thalweg as tw; line = tw.Centerline(numpy.load('line.npy'))"
+    size = peak_bytes(setup, "tw.meander.simulate(line, 5)") / len(line)
+    bench.at_most("memory a node, with the first and last line kept", size, 200, " bytes")
+
+
+def test_vector_instructions(bench):
+    if _core.instruction_set() in ("baseline", "neon"):
+        pytest.skip("there is only one path on this processor")
+    line = mature(5000)
+    np.save("line.npy", line.xy)
+    setup = "import numpy, thalweg as tw; line = tw.Centerline(numpy.load('line.npy'))"
+    baseline = best_time_elsewhere(setup, "tw.meander.simulate(line, 50)", THALWEG_SIMD="baseline")
+    ours = bench.ours(lambda: tw.meander.simulate(line, 50))
+    bench.faster(f"{_core.instruction_set()} against our baseline path", ours, baseline)

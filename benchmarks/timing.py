@@ -1,0 +1,80 @@
+"""Times our code and its peers, and records the rows of docs/performance.md."""
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from support import run_python
+
+
+def best_time(work: Callable[[], object], rounds: int = 5) -> float:
+    times = []
+    for _ in range(rounds):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def best_time_elsewhere(setup: str, work: str, **environment: str) -> float:
+    """In a new process, for settings that are read once."""
+    code = f"{setup}\nimport timeit\nprint(min(timeit.repeat(lambda: {work}, number=1, repeat=15)))"
+    return float(run_python(code, **environment))
+
+
+def peak_bytes(setup: str, work: str) -> float:
+    """How far ``work`` raises the resident memory of a new process."""
+    if not Path("/proc/self/clear_refs").exists():
+        pytest.skip("measuring memory needs Linux")
+    code = f"""
+import ctypes, pathlib, re
+{setup}
+ctypes.CDLL(None).malloc_trim(0)
+def size(name):
+    return 1024 * int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
+pathlib.Path("/proc/self/clear_refs").write_text("5")
+before = size("VmRSS")
+{work}
+print(size("VmHWM") - before)
+"""
+    return float(run_python(code))
+
+
+def figure(value: float) -> str:
+    """To three digits."""
+    digits = 2 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{round(value, digits):,.{max(digits, 0)}f}"
+
+
+def duration(seconds: float) -> str:
+    units = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"))
+    size, unit = next((pair for pair in units if seconds >= pair[0]), (1e-9, "ns"))
+    return f"{figure(seconds / size)} {unit}"
+
+
+class Bench:
+    """A missed target is marked in its row, and fails nothing."""
+
+    def __init__(self, benchmark: Any) -> None:
+        self._benchmark = benchmark
+        self._rows = benchmark.extra_info.setdefault("rows", [])
+
+    def ours(self, work: Callable[[], object], rounds: int = 15) -> float:
+        """The best time, through pytest-benchmark, so that runs can be compared. Once a test."""
+        self._benchmark.pedantic(work, rounds=rounds, warmup_rounds=1)
+        return self._benchmark.stats.stats.min
+
+    def faster(self, case: str, ours: float, theirs: float, target: float | None = None) -> None:
+        result = f"{duration(ours)} against {duration(theirs)}: **{figure(theirs / ours)}x**"
+        goal = f"{target:,g}x" if target else ""
+        self.row(case, result, goal, met=theirs / ours >= (target or 0))
+
+    def at_most(self, case: str, value: float, limit: float, unit: str = "x") -> None:
+        self.row(case, f"**{figure(value)}{unit}**", f"at most {limit:g}{unit}", met=value <= limit)
+
+    def row(self, case: str, result: str, target: str = "", *, met: bool = True) -> None:
+        self._rows.append([case, result, target if met else f"{target}, **missed**"])
