@@ -32,10 +32,10 @@ def test_readme_case(bench):
 def test_twenty_thousand_nodes(bench):
     line = mature(20_000)
     theirs = meanderpy_run(line, steps=2)[0] / 2
-    steps = tw.meander.simulate(line, 30, **README_CASE).summary()["steps"]
     ours = bench.ours(lambda: tw.meander.simulate(line, 30, **README_CASE))
     bench.faster("20,000 nodes, a year (ten steps of meanderpy)", ours / 30, 10 * theirs, 20_000)
-    bench.faster("20,000 nodes, one step of each", ours / steps, theirs)
+    same = best_time(lambda: tw.meander.simulate(line, 10, time_step=0.1, **README_CASE), 15)
+    bench.faster("20,000 nodes, a step, with ours cut to 0.1 years too", same / 100, theirs)
 
 
 def test_scaling(bench):

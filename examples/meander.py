@@ -5,7 +5,7 @@ from matplotlib import pyplot
 import thalweg as tw
 
 line = tw.meander.straight_channel(40_000, seed=1)
-figure, axes = pyplot.subplots(2, figsize=(10, 5), height_ratios=(3.4, 1), layout="constrained")
+figure, axes = pyplot.subplots(2, figsize=(10, 6), height_ratios=(3.2, 1), layout="constrained")
 for ax, valley_width in zip(axes, (None, 2500), strict=True):
     tw.meander.simulate(line, 650, ends="periodic", valley_width=valley_width, save_every=3).plot(
         ax

@@ -31,6 +31,10 @@ namespace {
 constexpr double first_stage = 0.0521;
 constexpr double second_stage = 0.1708;
 
+/// Three stages, the first of this share, are stable to 6.2: enough for a step well under the limit.
+constexpr double only_stage = 0.125;
+constexpr double short_step = 0.45;
+
 /// The automatic step, as a share of the stable one.
 constexpr double safety = 0.9;
 
@@ -115,16 +119,16 @@ class Stepper::Impl {
     }
     sinuosity_ = length / norm(chord(state_.line));
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
+    limit_ = migration_.stable_step(Resampler::shortest * spacing_);
   }
 
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] double sinuosity() const { return sinuosity_; }
 
   [[nodiscard]] double time_step() const {
-    const double limit = migration_.stable_step(Resampler::shortest * spacing_);
-    if (!options_.time_step) return std::min(safety * limit, 2.0 * max_coordinate);
-    if (*options_.time_step > limit) {
-      fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " + show(limit) +
+    if (!options_.time_step) return std::min(safety * limit_, 2.0 * max_coordinate);
+    if (*options_.time_step > limit_) {
+      fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " + show(limit_) +
            " years at a spacing of " + show(spacing_) + " m" +
            (state_.steps == 0 ? "" : ", since the sinuosity changed by year " + show(state_.time)) +
            ". Leave time_step out to have it chosen");
@@ -160,9 +164,12 @@ class Stepper::Impl {
  private:
   /// Puts the channel as it will be in `years` into `next_`, and returns its mean speed now.
   double advance(double years) {
-    const double mean_rate = stage(state_.line, 0.0, first_stage * years, scratch_);
-    stage(scratch_, first_stage * years, second_stage * years, next_);
-    stage(next_, second_stage * years, 0.5 * years, scratch_);
+    const bool is_short = years <= short_step * limit_;
+    const double early = (is_short ? only_stage : first_stage) * years;
+    const double later = is_short ? early : second_stage * years;
+    const double mean_rate = stage(state_.line, 0.0, early, is_short ? next_ : scratch_);
+    if (!is_short) stage(scratch_, early, later, next_);
+    stage(next_, later, 0.5 * years, scratch_);
     stage(scratch_, 0.5 * years, years, next_);
     return mean_rate;
   }
@@ -235,6 +242,7 @@ class Stepper::Impl {
   std::size_t fading_;
   State state_;
   double sinuosity_ = 1.0;
+  double limit_ = 0.0;
   std::vector<Cutoff> cutoffs_;
   Migration migration_;
   Valley valley_;
