@@ -30,7 +30,7 @@ def main(results_path: str, page_path: str) -> None:
     page = Path(page_path).read_text()
     for name, block in blocks.items():
         pattern = rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        page, found = re.subn(pattern, f"\n{block}\n\n", page, flags=re.DOTALL)
+        page, found = re.subn(pattern, f"\n{block}\n\n", page, count=1, flags=re.DOTALL)
         if not found:
             sys.exit(f"{page_path} has no place marked <!-- {name} -->")
         print(block, end="\n\n")

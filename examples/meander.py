@@ -7,8 +7,7 @@ import thalweg as tw
 line = tw.meander.straight_channel(40_000, seed=1)
 figure, axes = pyplot.subplots(2, figsize=(10, 6), height_ratios=(3.2, 1), layout="constrained")
 for ax, valley_width in zip(axes, (None, 2500), strict=True):
-    tw.meander.simulate(line, 650, ends="periodic", valley_width=valley_width, save_every=3).plot(
-        ax
-    )
+    run = tw.meander.simulate(line, 650, ends="periodic", valley_width=valley_width, save_every=3)
+    run.plot(ax)
     ax.set_xlim(5000, 40_000)
 figure.savefig("meander.png", dpi=90)

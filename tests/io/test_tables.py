@@ -71,3 +71,10 @@ def test_gaps_in_the_width_are_filled():
 def test_bad_tables_are_named(text, message):
     with pytest.raises(tw.InputError, match=f"a.csv: .*{message}"):
         read(text)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "#VALUE!", "#DIV/0!", "#NAME?", "#####"])
+def test_a_spreadsheet_error_is_no_comment(cell):
+    Path("a.csv").write_text(f"x,y\n0,0\n{cell},500\n1000,0\n2000,500\n")
+    with pytest.raises(tw.InputError, match="line 3"):
+        tw.read_centerline("a.csv", 20)

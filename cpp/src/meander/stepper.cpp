@@ -31,7 +31,8 @@ namespace {
 constexpr double first_stage = 0.0521;
 constexpr double second_stage = 0.1708;
 
-/// Three stages, the first of this share, are stable to 6.2: enough for a step well under the limit.
+/// Three stages, the first of this share, are stable to 6.2: enough for a step well under the
+/// limit.
 constexpr double only_stage = 0.125;
 constexpr double short_step = 0.45;
 

@@ -12,7 +12,8 @@ from thalweg._arrays import Floats
 from thalweg._errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = re.compile(r"\s*(#|//|%|sep=.\s*$)")
+# A spreadsheet's error, such as #N/A or #VALUE!, is a damaged value and not a comment.
+_COMMENT = re.compile(r"\s*(#(?!N/[AVD]\b|[A-Z/0\u00a1\u00bf]+[!?]|#+[,;\t])|//|%|sep=.\s*$)")
 _NUMBER = re.compile(r"[+-]?((\d[\d.,]*)?\d\.?|[.,]\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(_\d{3})+")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(?!\d))")
