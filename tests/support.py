@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import thalweg as tw
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -38,3 +40,26 @@ def wavy(count=200, spacing=50.0):
     """A gently winding line."""
     along = spacing * np.arange(count)
     return np.column_stack([along, 300 * np.sin(along / 400) + 150 * np.sin(along / 950)])
+
+
+def random_forest(seed, count=60, outlets=2):
+    """Nodes in a shuffled order, with any number of inflows. Its streams may cross."""
+    random = np.random.default_rng(seed)
+    parent = np.array(
+        [random.integers(max(0, i - 6), i) if i >= outlets else -1 for i in range(count)]
+    )
+    number = random.permutation(count)
+    receiver = np.empty(count, int)
+    receiver[number] = np.where(parent < 0, -1, number[parent])
+    return tw.Network(random.uniform(0, 1000, (count, 2)), receiver)
+
+
+def fork(scale=100.0):
+    """Two streams 5 long that join one 2 long, times ``scale``."""
+    return tw.Network(scale * np.array([(-3, 4), (3, 4), (0, 0), (0, -2)]), [2, 2, 3, -1])
+
+
+def segments(net, digits=4):
+    """What a network is, whatever the numbers of its nodes."""
+    xy = net.xy.round(digits) + 0.0
+    return sorted((*xy[i], *xy[r]) for i, r in enumerate(net.receiver) if r >= 0)

@@ -26,16 +26,28 @@ Array<double> to_array(const Polyline& line) {
   return xy;
 }
 
-Polygon to_polygon(const std::vector<Array<double>>& rings) {
+Polygon to_polygon(const Rings& rings) {
   Polygon polygon;
   for (const Array<double>& ring : rings) polygon.rings.push_back(to_line(ring));
   return polygon;
 }
 
-Progress to_progress(const py::object& report) {
+py::dict to_dict(const Network& network) {
+  py::dict fields;
+  fields["xy"] = to_array(network.points);
+  fields["forest"] = network.forest;
+  return fields;
+}
+
+std::size_t columns_of(const py::array& grid) {
+  if (grid.ndim() != 2) throw std::invalid_argument("expected an array of rows and columns");
+  return static_cast<std::size_t>(grid.shape(1));
+}
+
+Progress to_progress(py::handle report) {
   using Clock = std::chrono::steady_clock;
   // Taking the GIL can mean a wait for another thread, so it is done rarely.
-  return [callback = py::handle(report), polled = Clock::now()](double fraction) mutable {
+  return [callback = report, polled = Clock::now()](double fraction) mutable {
     if (fraction < 1.0 && Clock::now() - polled < std::chrono::milliseconds(40)) return true;
     const py::gil_scoped_acquire acquire;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();

@@ -6,12 +6,14 @@
 #include <pybind11/stl.h>
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "thalweg/core.hpp"
 #include "thalweg/geometry.hpp"
+#include "thalweg/network.hpp"
 
 namespace thalweg::bindings {
 
@@ -43,11 +45,23 @@ Array<T> to_array(std::vector<T> values) {
 Polyline to_line(const Array<double>& xy);
 Array<double> to_array(const Polyline& line);
 
-Polygon to_polygon(const std::vector<Array<double>>& rings);
+using Rings = std::vector<Array<double>>;
+Polygon to_polygon(const Rings& rings);
+
+/// With the keys "xy" and "forest".
+py::dict to_dict(const Network& network);
+
+/// Throws unless the array has two dimensions.
+std::size_t columns_of(const py::array& grid);
+
+template <class T>
+T field(const py::dict& fields, const char* name) {
+  return fields[name].cast<T>();
+}
 
 /// Answers Ctrl-C and calls `report`, unless it is None, a few times a second. What either raises
 /// passes through the core as a C++ exception. `report` must outlive the result.
-Progress to_progress(const py::object& report);
+Progress to_progress(py::handle report);
 
 template <class Work>
 auto without_gil(const Work& work) {
@@ -56,6 +70,8 @@ auto without_gil(const Work& work) {
 }
 
 void bind_geometry(py::module_& module);
+void bind_network(py::module_& module);
+void bind_measure(py::module_& module);
 void bind_meander(py::module_& module);
 
 }  // namespace thalweg::bindings

@@ -17,6 +17,8 @@ auto of_line(Value (*function)(const Polyline&, Arguments...)) {
 void bind_geometry(py::module_& module) {
   module.def("length", [](const Array<double>& xy) { return length(to_line(xy)); });
   module.def("sinuosity", [](const Array<double>& xy) { return sinuosity(to_line(xy)); });
+  module.def("area", [](const Rings& rings) { return area(to_polygon(rings)); });
+  module.def("perimeter", [](const Rings& rings) { return perimeter(to_polygon(rings)); });
   module.def("curvature", of_line(&curvature));
   module.def("resample", of_line(&resample));
   module.def("smooth", of_line(&smooth));
@@ -25,7 +27,7 @@ void bind_geometry(py::module_& module) {
     const Polyline points = to_line(places);
     return to_array(without_gil([&] { return distance_to(line, points); }));
   });
-  module.def("contains", [](const std::vector<Array<double>>& rings, const Array<double>& places) {
+  module.def("contains", [](const Rings& rings, const Array<double>& places) {
     const Polygon polygon = to_polygon(rings);
     const Polyline points = to_line(places);
     return to_array(without_gil([&] { return contains(polygon, points); }));

@@ -90,9 +90,8 @@ void bind_options(py::module_& module) {
       .def_readwrite("spacing", &Options::spacing)
       .def_readwrite("time_step", &Options::time_step)
       .def_readwrite("save_every", &Options::save_every)
-      .def("set_valley", [](Options& options, const std::vector<Array<double>>& rings) {
-        options.valley = to_polygon(rings);
-      });
+      .def("set_valley",
+           [](Options& options, const Rings& rings) { options.valley = to_polygon(rings); });
   module.def("meander_resolve", &meander::resolve);
   module.def("peaked_rate_law", &meander::peaked_rate_law);
   module.def("decay_length_from", &meander::decay_length_from);

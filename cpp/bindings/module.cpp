@@ -18,5 +18,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("instruction_set", &thalweg::instruction_set);
   module.attr("max_coordinate") = thalweg::max_coordinate;
   thalweg::bindings::bind_geometry(module);
+  thalweg::bindings::bind_network(module);
+  thalweg::bindings::bind_measure(module);
   thalweg::bindings::bind_meander(module);
 }

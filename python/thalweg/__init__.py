@@ -3,12 +3,15 @@
 Lengths are metres, times years and angles degrees.
 """
 
-from thalweg import _core, meander
+from thalweg import _core, meander, morphometry
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError, MissingExtraError
+from thalweg._network import Network, Paths
 from thalweg._polygon import Polygon
+from thalweg._raster import Raster
 from thalweg._result import Result
-from thalweg.io import load, read_centerline, read_polygon
+from thalweg.io import load, read_centerline, read_network, read_polygon, read_raster
+from thalweg.morphometry import measure
 
 __version__ = _core.version()
 
@@ -16,10 +19,17 @@ __all__ = [
     "Centerline",
     "InputError",
     "MissingExtraError",
+    "Network",
+    "Paths",
     "Polygon",
+    "Raster",
     "Result",
     "load",
     "meander",
+    "measure",
+    "morphometry",
     "read_centerline",
+    "read_network",
     "read_polygon",
+    "read_raster",
 ]

@@ -10,6 +10,7 @@ from thalweg import _core
 from thalweg._errors import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int32]
 _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 
 
@@ -27,6 +28,13 @@ def as_number(name: str, value: object) -> float:
         return float(value)
     except OverflowError:
         raise InputError(f"{name} is too large") from None
+
+
+def as_length(name: str, value: object) -> float:
+    length = as_number(name, value)
+    if not 1 / _core.max_coordinate <= length <= _core.max_coordinate:
+        raise InputError(f"{name} must be positive and finite, not {length:g}")
+    return length
 
 
 def as_whole(name: str, value: object) -> int:

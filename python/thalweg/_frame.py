@@ -11,6 +11,11 @@ from thalweg._errors import InputError, import_gis
 LOCAL = "local"
 """The ``crs`` that says that coordinates are plain metres, whatever they look like."""
 
+LOOKS_LIKE_DEGREES = (
+    "the coordinates look like degrees, but it has no coordinate system: give one with "
+    "crs (such as --crs EPSG:4326), or 'local' if they are metres"
+)
+
 _MAX_SCALE_ERROR = 0.02
 """Survey grids stay within this, so they are used as they are. Web Mercator doesn't."""
 
@@ -61,12 +66,21 @@ def _transformer(source: str, target: str) -> Any:
 
 def transform(xy: Floats, source: str | None, target: str | None) -> Floats:
     """Coordinates without a system are taken to be in the other one."""
-    if source is None or target is None or source == target:
+    if source is None or target is None or source == target or len(xy) == 0:
         return xy
-    moved = np.column_stack(_transformer(source, target).transform(*xy.T.tolist()))
+    # pyproj would take an array of one point for a scalar.
+    columns = xy.T.tolist() if len(xy) == 1 else xy.T
+    moved = np.column_stack(_transformer(source, target).transform(*columns))
     if not np.isfinite(moved).all():
         raise InputError(f"some coordinates lie outside {parse_crs(source).name}: check the crs")
     return moved
+
+
+def metres_in_unit(crs: str | None) -> float:
+    """Of a projection's coordinates. Heights are taken to be in the same unit."""
+    if crs is None or not (system := parse_crs(crs)).is_projected:
+        return 1.0
+    return float(system.axis_info[0].unit_conversion_factor)
 
 
 def fits_degrees(xy: Floats) -> bool:

@@ -68,17 +68,12 @@ class Polygon(Located):
     @property
     def area(self) -> float:
         """In square metres, less the holes."""
-        areas = np.abs([_signed_area(ring) for ring in self._rings])
-        # Rings may touch at corners, so the middle of an edge tells which lie within which.
-        probes = np.array([(ring[0] + ring[1]) / 2 for ring in self._rings])
-        for index, ring in enumerate(self._rings[:-1]):
-            areas[index + 1 :] *= np.where(_core.contains([ring], probes[index + 1 :]), -1, 1)
-        return float(areas.sum())
+        return _core.area(self._rings)
 
     @property
     def perimeter(self) -> float:
         """The length of all the rings, in metres."""
-        return sum(_core.length(np.vstack([ring, ring[:1]])) for ring in self._rings)
+        return _core.perimeter(self._rings)
 
     def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
         """Whether each of some (n, 2) ``points``, in ``crs``, is inside."""

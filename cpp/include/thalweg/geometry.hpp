@@ -22,6 +22,8 @@ struct Polygon {
 };
 
 double length(const Polyline& line);
+double area(const Polygon& polygon);
+double perimeter(const Polygon& polygon);
 
 /// Length over the distance between the ends; infinite for a closed line.
 double sinuosity(const Polyline& line);

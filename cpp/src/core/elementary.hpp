@@ -4,7 +4,12 @@
 // bit into another river. These are good to a few units in the last place.
 #pragma once
 
+#include <numbers>
+
 namespace thalweg::detail::math {
+
+/// In radians.
+inline constexpr double degree = std::numbers::pi / 180.0;
 
 double exp(double x);
 

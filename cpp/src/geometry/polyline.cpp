@@ -14,14 +14,18 @@ namespace thalweg {
 namespace detail {
 
 void require_line(std::string_view name, const Polyline& line, std::size_t fewest) {
+  if (line.size() < fewest || line.size() > max_line_points) {
+    fail(std::string(name) + " must have between " + std::to_string(fewest) + " and " +
+         std::to_string(max_line_points) + " points, not " + std::to_string(line.size()));
+  }
+  require_points(name, line);
+}
+
+void require_points(std::string_view name, const Polyline& line) {
   const std::string label(name);
   if (line.x.size() != line.y.size()) {
     fail(label + " has " + std::to_string(line.x.size()) + " x values but " +
          std::to_string(line.y.size()) + " y values");
-  }
-  if (line.size() < fewest || line.size() > max_line_points) {
-    fail(label + " must have between " + std::to_string(fewest) + " and " +
-         std::to_string(max_line_points) + " points, not " + std::to_string(line.size()));
   }
   for (std::size_t i = 0; i < line.size(); ++i) {
     if (std::abs(line.x[i]) <= max_coordinate && std::abs(line.y[i]) <= max_coordinate) continue;

@@ -11,10 +11,16 @@ namespace thalweg::detail {
 /// Requires at least `fewest` points, all finite and within the limits on size.
 void require_line(std::string_view name, const Polyline& line, std::size_t fewest = 2);
 
+/// Requires any number of points, all finite and within the limit on size.
+void require_points(std::string_view name, const Polyline& line);
+
 /// Requires that `length` at `spacing` needs no more points than a line may have.
 void require_point_count(double length, double spacing);
 
 Polyline without_repeats(const Polyline& line);
+
+/// Positive for an anticlockwise ring.
+double signed_area(const Polyline& ring);
 
 double total_length(const Polyline& line);
 double longest_segment(const Polyline& line);

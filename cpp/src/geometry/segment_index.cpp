@@ -55,25 +55,32 @@ SegmentIndex::SegmentIndex(const std::vector<Segment>& segments) {
 }
 
 SegmentIndex::Nearest SegmentIndex::nearest(Point p) const {
-  Nearest best;
+  return nearest(p, items_.front().index, items_.front().segment);
+}
+
+SegmentIndex::Nearest SegmentIndex::nearest(Point p, std::size_t index,
+                                            const Segment& guess) const {
+  const Point start = guess.at(guess.project(p));
+  Nearest best{index, start, squared(start - p)};
   search(
       p, [&](const Box& box) { return squared_gap(box, around(p)) <= best.squared_distance; },
-      [&](std::size_t index, const Segment& s) {
+      [&](std::size_t item, const Segment& s) {
         const Point foot = s.at(s.project(p));
         const double distance = squared(foot - p);
         if (distance < best.squared_distance ||
-            (distance == best.squared_distance && index < best.segment)) {
-          best = {index, foot, distance};
+            (distance == best.squared_distance && item < best.segment)) {
+          best = {item, foot, distance};
         }
       });
   return best;
 }
 
-bool SegmentIndex::encloses(Point p) const {
+bool SegmentIndex::encloses(Point p, std::size_t skip_begin, std::size_t skip_end) const {
   bool inside = false;
   search(
       p, [&](const Box& box) { return box.low.y <= p.y && p.y < box.high.y && p.x <= box.high.x; },
-      [&](std::size_t, const Segment& s) {
+      [&](std::size_t item, const Segment& s) {
+        if (item >= skip_begin && item < skip_end) return;
         const bool rising = s.to.y > p.y;
         if ((s.from.y > p.y) != rising && (cross(s.to - s.from, p - s.from) > 0.0) == rising) {
           inside = !inside;

@@ -30,8 +30,11 @@ class SegmentIndex {
   [[nodiscard]] const Box& bounds() const { return nodes_.front().box; }
   [[nodiscard]] Nearest nearest(Point p) const;
 
-  /// Whether a ray from `p` crosses an odd number of the segments.
-  [[nodiscard]] bool encloses(Point p) const;
+  /// The same, but faster if `guess`, the segment at `index`, is near.
+  [[nodiscard]] Nearest nearest(Point p, std::size_t index, const Segment& guess) const;
+
+  /// Whether a ray from `p` crosses an odd number of the segments, but for those in a range.
+  [[nodiscard]] bool encloses(Point p, std::size_t skip_begin = 0, std::size_t skip_end = 0) const;
 
   /// Calls visit(index, segment) for the segments of each box that accept(box) lets through,
   /// going first into the boxes nearer to `toward`.

@@ -110,7 +110,7 @@ def run(arguments: argparse.Namespace) -> None:
     if (arguments.input is None) == (arguments.straight is None):
         raise tw.InputError("give either a file to start from or --straight LENGTH")
     inputs = [arguments.input, arguments.valley, *(arguments.banks or [])]
-    check_outputs(arguments, (*SUFFIXES, ".npz"), inputs, more_pictures=(".gif",))
+    check_outputs(arguments, (*SUFFIXES, ".npz"), inputs, more_pictures=(".gif",), resumes=True)
     options = given_options(arguments, tw.meander.simulate)
     is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
     result = (_resume if is_saved_run else _simulate)(arguments, options)

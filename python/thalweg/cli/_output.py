@@ -10,6 +10,7 @@ from typing import Any
 from thalweg._errors import InputError, import_gis
 from thalweg.io._files import check_target
 from thalweg.io._gis import DRIVERS
+from thalweg.io._raster import GEOTIFF
 
 
 def add_output_flags(parser: argparse.ArgumentParser, data: str, pictures: str) -> None:
@@ -25,8 +26,13 @@ def check_outputs(
     data: Collection[str],
     inputs: Iterable[str | None],
     more_pictures: Collection[str] = (),
+    *,
+    resumes: bool = False,
 ) -> None:
-    """Refuses a file that can't be written before the work, not after it."""
+    """Refuses a file that can't be written before the work, not after it.
+
+    If the command ``resumes`` a result, the new one holds all of the old and may take its place.
+    """
     sources = [Path(name) for name in inputs if name is not None and Path(name).exists()]
     targets = [check_target(name, data) for name in arguments.output]
     if arguments.plot:
@@ -38,8 +44,13 @@ def check_outputs(
         if suffix in DRIVERS:
             for package in ("pyogrio", "shapely"):
                 import_gis(package, f"a {suffix} file")
-        # A resumed result holds all that the old one did, so it may take its place.
-        if suffix != ".npz" and target.exists() and any(map(target.samefile, sources)):
+        if suffix in GEOTIFF:
+            import_gis("rasterio", f"a {suffix} file")
+        if (
+            not (resumes and suffix == ".npz")
+            and target.exists()
+            and any(map(target.samefile, sources))
+        ):
             raise InputError(f"{target} is also an input: write to another file")
 
 
@@ -49,14 +60,24 @@ def _shown(value: object) -> str:
     return str(value)
 
 
+def print_report(arguments: argparse.Namespace, values: Mapping[str, Any], table: str) -> None:
+    if arguments.json:
+        print(json.dumps(values, indent=2, allow_nan=False))
+        return
+    print(table, flush=True)
+    for name in (*arguments.output, *arguments.plot):
+        print(f"wrote {name}", file=sys.stderr)
+
+
+def summary_table(summary: Mapping[str, Any], units: Mapping[str, str]) -> str:
+    width = max(map(len, summary))
+    return "\n".join(
+        f"{name.replace('_', ' '):{width}}  {_shown(value)} {units.get(name, '')}".rstrip()
+        for name, value in summary.items()
+    )
+
+
 def print_summary(
     arguments: argparse.Namespace, summary: Mapping[str, Any], units: Mapping[str, str]
 ) -> None:
-    if arguments.json:
-        print(json.dumps(summary, indent=2, allow_nan=False))
-        return
-    width = max(map(len, summary))
-    for name, value in summary.items():
-        print(f"{name.replace('_', ' '):{width}}  {_shown(value)} {units.get(name, '')}".rstrip())
-    for name in (*arguments.output, *arguments.plot):
-        print(f"wrote {name}", file=sys.stderr)
+    print_report(arguments, summary, summary_table(summary, units))

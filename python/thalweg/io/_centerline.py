@@ -8,7 +8,7 @@ from thalweg import _core
 from thalweg._arrays import Floats, as_number, as_points
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
-from thalweg._frame import Frame, fits_degrees, place
+from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, place
 from thalweg._result import PathLike
 from thalweg.io._columns import find_width, index_of, listing, unit_of
 from thalweg.io._csv import coordinate_names, write_csv
@@ -105,10 +105,7 @@ def read_centerline(
 
         typical = float(np.nanmedian(widths))
         if features.crs is None and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * typical:
-            raise InputError(
-                "the coordinates look like degrees, but it has no coordinate system: give one with "
-                "crs (such as --crs EPSG:4326), or 'local' if they are metres"
-            )
+            raise InputError(LOOKS_LIKE_DEGREES)
         starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
         joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=typical)
         known = np.flatnonzero(~np.isnan(joined[:, 2]))

@@ -26,7 +26,7 @@ def _stated_crs(path: Path) -> str | None:
     )
 
 
-def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, str | None]:
+def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, Any, str | None]:
     shapely = import_gis("shapely", "a WKT column")
     prefixes, _, cells = zip(*(cell.rpartition(";") for cell in table.text(column)), strict=True)
     geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
@@ -55,10 +55,10 @@ def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | Non
     crs = _stated_crs(path) if crs is None else crs
     wkt = [i for i in range(len(table.names)) if WKT.match(table.text(i)[0])]
     if wkt and columns is None:
-        parts, rows, implied = _read_wkt(table, wkt[0], shape)
+        parts, rows, heights, implied = _read_wkt(table, wkt[0], shape)
     else:
         x, y, in_degrees = _coordinates(table, columns)
-        parts, rows = [np.column_stack([table.numbers(x), table.numbers(y)])], None
+        parts, rows, heights = [np.column_stack([table.numbers(x), table.numbers(y)])], None, None
         implied = _WGS84 if in_degrees else None
         if crs is None and unit_of(table.names[x]) != 1:
             raise InputError(
@@ -71,7 +71,7 @@ def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | Non
                 "latitudes: if they are metres, give their system with crs (--crs), or 'local'"
             )
     crs = implied if crs is None else crs
-    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True))
+    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights)
 
 
 def coordinate_names(crs: str | None) -> tuple[str, str]:

@@ -26,9 +26,12 @@ class Features(NamedTuple):
     column: Callable[[int], Floats]
     """Reads a column as numbers, with NaN where one is missing."""
 
+    heights: Floats | None = None
+    """At each point of all the parts, if they all have one."""
 
-def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats], Any]:
-    """The ``parts`` and ``rows`` of Features, from an array of Shapely geometries."""
+
+def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats], Any, Any]:
+    """The ``parts``, ``rows`` and ``heights`` of Features, from an array of Shapely geometries."""
     singles, rows = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(singles) >= shapely.GeometryType.MULTIPOINT).any():
         singles, within = shapely.get_parts(singles, return_index=True)
@@ -37,7 +40,7 @@ def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats],
     if not (dimensions >= 0).any():
         raise InputError("there are no shapes in it")
     if (dimensions == 0).all() and len(singles) == len(geometries):
-        return [shapely.get_coordinates(singles)], None
+        return [shapely.get_coordinates(singles)], None, None
     if shape == "polygon" and (dimensions == 2).any():
         # Neighbouring polygons, such as catchments, make one area.
         area = shapely.union_all(shapely.make_valid(singles[dimensions == 2]))
@@ -51,4 +54,9 @@ def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats],
         raise InputError(f"it holds {'polygons' if 2 in dimensions else 'points'}, not a {shape}")
     ends = np.cumsum(shapely.get_num_coordinates(singles)).tolist()
     xy = shapely.get_coordinates(singles)
-    return [xy[start:end] for start, end in zip([0, *ends], ends, strict=False)], rows
+    parts = [xy[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+    if not len(singles) or not shapely.has_z(singles).all():
+        return parts, rows, None
+    heights = shapely.get_coordinates(singles, include_z=True)[:, 2]
+    # Files fill an unused Z with zeros, or with a huge negative number.
+    return parts, rows, heights if heights.any() and np.abs(heights).max() < 1e12 else None

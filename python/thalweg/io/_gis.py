@@ -45,6 +45,7 @@ def _choose_layer(layers: Any, shape: Shape, wanted: str | None, hints: Sequence
     suited = [name for name, kind in spatial if shape in kind] or [name for name, _ in spatial]
     if not suited:
         raise InputError("there are no shapes in it")
+    suited = [name for name in suited if "non" not in words_of(name)] or suited
     for hint in hints:
         suited = [name for name in suited if hint in words_of(name)] or suited
     if len(suited) > 1:
@@ -55,6 +56,8 @@ def _choose_layer(layers: Any, shape: Shape, wanted: str | None, hints: Sequence
 
 
 def _numbers(name: str, values: Any) -> Floats:
+    if values.dtype.kind in "biuf":
+        return np.array(values, dtype=np.float64)
     try:
         return np.array([np.nan if v in (None, "") else float(v) for v in values.tolist()])
     except (TypeError, ValueError):
@@ -69,7 +72,7 @@ def read_gis(
         source = str(path.resolve())
         try:
             layer = _choose_layer(pyogrio.list_layers(source), shape, layer, hints)
-            meta, _, wkb, values = pyogrio.raw.read(source, layer=layer, force_2d=True)
+            meta, _, wkb, values = pyogrio.raw.read(source, layer=layer)
             info = pyogrio.read_info(source, layer=layer)
             geometries = shapely.from_wkb(wkb)
         except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
@@ -79,7 +82,7 @@ def read_gis(
             raise InputError(f"layer {layer!r} has no shapes")
         if info["driver"] == "ESRI Shapefile" and shapely.is_missing(geometries).any():
             _require_whole_shapefile(path)
-        parts, rows = parts_of(shapely, geometries, shape)
+        parts, rows, heights = parts_of(shapely, geometries, shape)
 
     if crs is None:
         crs = meta["crs"]
@@ -89,7 +92,7 @@ def read_gis(
         elif crs is not None and "undefined" in crs.lower()[:40]:
             crs = None
     names = [str(name) for name in meta["fields"]]
-    return Features(parts, rows, crs, names, lambda i: _numbers(names[i], values[i]))
+    return Features(parts, rows, crs, names, lambda i: _numbers(names[i], values[i]), heights)
 
 
 def _require_whole_shapefile(path: Path) -> None:
@@ -117,7 +120,7 @@ def write_gis(
                 options["DESCRIPTION"] = _LOCAL_NOTE
             elif parse_crs(crs).to_authority(min_confidence=90) is None:
                 # GeoJSON can only name a system by its code.
-                xy, crs = transform(xy, crs, "EPSG:4326"), "EPSG:4326"
+                xy[:, :2], crs = transform(xy[:, :2], crs, "EPSG:4326"), "EPSG:4326"
         indices = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
         try:
             pyogrio.raw.write(
@@ -126,7 +129,7 @@ def write_gis(
                 [np.asarray(values) for values in columns.values()],
                 list(columns),
                 driver=DRIVERS[draft.suffix],
-                geometry_type="LineString",
+                geometry_type="LineString Z" if xy.shape[1] == 3 else "LineString",
                 crs=crs,
                 layer_options=options,
             )

@@ -1,12 +1,13 @@
 """Opens saved results."""
 
 from thalweg._errors import InputError
+from thalweg._network import Network
 from thalweg._result import PathLike, Result
 from thalweg.io import _archive
 from thalweg.io._files import reading
 from thalweg.meander import Run
 
-_CLASSES: dict[str, type[Result]] = {cls._kind: cls for cls in (Run,)}
+_CLASSES: dict[str, type[Result]] = {cls._kind: cls for cls in (Network, Run)}
 
 
 def load(path: PathLike) -> Result:

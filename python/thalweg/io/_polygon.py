@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from thalweg._errors import InputError
-from thalweg._frame import fits_degrees
+from thalweg._frame import LOOKS_LIKE_DEGREES, fits_degrees
 from thalweg._polygon import Polygon
 from thalweg._result import PathLike
 from thalweg.io._files import reading
@@ -31,8 +31,5 @@ def read_polygon(
             raise InputError("its polygons have no area")
         xy = np.concatenate(features.parts)
         if features.crs is None and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 1:
-            raise InputError(
-                "the coordinates look like degrees, but it has no coordinate system: give one with "
-                "crs (such as --crs EPSG:4326), or 'local' if they are metres"
-            )
+            raise InputError(LOOKS_LIKE_DEGREES)
         return Polygon(features.parts, features.crs)

@@ -20,6 +20,8 @@ WATER = "#14508c"
 STILL_WATER = "#6fb3c9"
 LAND = "#f6f3ea"
 WALL = "#5b5148"
+ACCENT = "#b5651d"
+FOLIAGE = "#4f6b43"
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:

@@ -11,6 +11,7 @@ from matplotlib.ticker import NullFormatter
 from thalweg._arrays import Floats
 from thalweg.meander import Run
 from thalweg.plot._canvas import (
+    ACCENT,
     STILL_WATER,
     WALL,
     WATER,
@@ -22,7 +23,6 @@ from thalweg.plot._canvas import (
 )
 
 AGE_COLOURS = LinearSegmentedColormap.from_list("age", ["#f3dd9b", "#d9a45b", "#9a8a4a", "#4f6b43"])
-_ACCENT = "#b5651d"
 
 
 def belt_bounds(run: Run) -> Floats:
@@ -74,10 +74,8 @@ def draw_history(run: Run, ax: Axes | None) -> Axes:
     ax.set_xlabel("time (years)")
     ax.set_ylabel("sinuosity", color=WATER)
     twin = ax.twinx()
-    twin.plot(
-        time, np.append(history.mean_rate, summary["mean_rate"]), color=_ACCENT, linewidth=0.8
-    )
-    twin.set_ylabel("mean rate (m/yr)", color=_ACCENT)
+    twin.plot(time, np.append(history.mean_rate, summary["mean_rate"]), color=ACCENT, linewidth=0.8)
+    twin.set_ylabel("mean rate (m/yr)", color=ACCENT)
     twin.set_ylim(bottom=0)
     return ax
 
@@ -92,7 +90,7 @@ def draw_rates(run: Run, ax: Axes | None) -> Axes:
     radius = 1 / np.maximum(curvature * run.final.width, 1e-9)
     counts = np.histogram(radius, edges)[0]
     seen = counts >= 5
-    for rates, label, colour in ((nominal, "nominal", _ACCENT), (adjusted, "actual", WATER)):
+    for rates, label, colour in ((nominal, "nominal", ACCENT), (adjusted, "actual", WATER)):
         totals = np.histogram(radius, edges, weights=rates)[0]
         ax.plot(middles[seen], totals[seen] / counts[seen], ".-", color=colour, label=label)
     ax.set(xlim=edges[[0, -1]], xscale="log", xlabel="R / W", ylabel="mean rate (m/yr)")

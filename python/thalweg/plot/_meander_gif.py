@@ -41,7 +41,7 @@ def _frames(run: Run) -> Iterator[Image.Image]:
     shown = np.unique(np.linspace(0, len(run.times) - 1, _MAX_FRAMES).round().astype(int))
     previous = -1.0
     for index in shown:
-        time, line = run.times[index], run.centerlines[index].xy
+        time, line = float(run.times[index]), run.centerlines[index].xy
         paint([c.loop.xy for c in run.cutoffs if previous < c.time <= time], STILL_WATER)
         paint([line], AGE_COLOURS(1 - time / run.times[-1]))
         deposits, previous = canvas.copy_from_bbox(figure.bbox), time

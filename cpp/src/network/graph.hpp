@@ -1,0 +1,94 @@
+// Surveyed lines as a graph, which may have loops and whose edges may point either way.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "core/ticker.hpp"
+#include "geometry/point.hpp"
+#include "thalweg/linework.hpp"
+
+namespace thalweg::detail {
+
+class DisjointSets {
+ public:
+  explicit DisjointSets(std::size_t count) : parent_(count) {
+    std::iota(parent_.begin(), parent_.end(), 0);
+  }
+
+  Index find(Index i) {
+    while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
+    return i;
+  }
+
+  /// The set of `into` keeps its representative.
+  void join(Index from, Index into) { parent_[find(from)] = find(into); }
+
+ private:
+  std::vector<Index> parent_;
+};
+
+struct Edge {
+  Index from = 0;
+  Index to = 0;
+  Index line = 0;
+
+  [[nodiscard]] Index other(Index node) const { return node == from ? to : from; }
+};
+
+struct Vertex {
+  Point point;
+  Index origin = 0;     ///< A point of the Linework.
+  bool is_end = false;  ///< Of any line.
+};
+
+class Graph {
+ public:
+  /// Equal points become one vertex.
+  explicit Graph(const Linework& lines);
+
+  std::vector<Vertex> vertices;
+  std::vector<Edge> edges;  ///< In order along each line.
+
+  /// Drops edges that join a vertex to itself or repeat another, and finds those at each vertex.
+  void connect();
+
+  [[nodiscard]] std::span<const Index> edges_at(Index vertex) const {
+    return {incident_.data() + first_[vertex], incident_.data() + first_[vertex + 1]};
+  }
+  [[nodiscard]] Segment segment(const Edge& edge) const {
+    return {vertices[edge.from].point, vertices[edge.to].point};
+  }
+  [[nodiscard]] double length(const Edge& edge) const {
+    return norm(vertices[edge.to].point - vertices[edge.from].point);
+  }
+
+ private:
+  void index_edges();
+
+  std::vector<std::size_t> first_;
+  std::vector<Index> incident_;
+};
+
+/// Moves ends of lines onto ends and sides within `tolerance`, and fills in that part of `report`.
+void snap(Graph& graph, double tolerance, Assembly& report, Ticker& ticker);
+
+struct Outlets {
+  std::vector<Index> vertices;
+
+  /// For each vertex: 1 if the lines of its piece run downstream, -1 if upstream and 0 if mixed.
+  std::vector<std::int8_t> sense;
+};
+
+/// At least one for each piece that the lines make without the minor ones, unless it sets the
+/// candidates of `report`.
+Outlets find_outlets(const Graph& graph, const Linework& lines, Assembly& report);
+
+inline bool is_minor(const Linework& lines, const Edge& edge) {
+  return !lines.minor.empty() && lines.minor[edge.line] != 0;
+}
+
+}  // namespace thalweg::detail

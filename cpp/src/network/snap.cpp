@@ -1,0 +1,210 @@
+// Closes gaps, the narrowest first: ends meet ends, and then the sides of other lines.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <tuple>
+
+#include "geometry/segment_index.hpp"
+#include "network/graph.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+struct Gap {
+  double width = 0.0;
+  Index end = 0;
+  Index target = 0;  ///< A vertex or an edge.
+
+  bool operator<(const Gap& other) const {
+    return std::tie(width, end, target) < std::tie(other.width, other.end, other.target);
+  }
+};
+
+/// Keeps the search linear, whatever the tolerance.
+constexpr std::size_t gaps_for_each_end = 8;
+
+class Snapper {
+ public:
+  Snapper(Graph& graph, double tolerance, Assembly& report, Ticker& ticker)
+      : graph_(&graph),
+        report_(&report),
+        ticker_(&ticker),
+        tolerance_(tolerance),
+        pieces_(graph.vertices.size()),
+        merged_(graph.vertices.size()),
+        loose_(graph.vertices.size()),
+        near_(graph.vertices.size(), -1) {
+    for (const Edge& edge : graph.edges) pieces_.join(edge.from, edge.to);
+    for (Index v = 0; v < std::ssize(graph.vertices); ++v) {
+      const std::size_t degree = graph.edges_at(v).size();
+      loose_[v] = degree == 1;
+      if (degree > 0 && graph.vertices[v].is_end) ends_.push_back(v);
+    }
+  }
+
+  void run() {
+    join_ends();
+    std::vector<Segment> sides;
+    sides.reserve(graph_->edges.size());
+    for (const Edge& edge : graph_->edges) sides.push_back(graph_->segment(edge));
+    const SegmentIndex index(sides);
+    const std::vector<Gap> splits = join_sides(index);
+    find_near_miss(index);
+    rebuild(splits);
+  }
+
+ private:
+  [[nodiscard]] Point point(Index vertex) const { return graph_->vertices[vertex].point; }
+  bool apart(Index a, Index b) { return pieces_.find(a) != pieces_.find(b); }
+
+  /// Marks what lies within a short walk of `end`, which is near it without any gap.
+  void mark_neighbourhood(Index end) {
+    std::vector<std::pair<Index, double>> pending{{end, 0.0}};
+    near_[end] = end;
+    while (!pending.empty()) {
+      const auto [vertex, walked] = pending.back();
+      pending.pop_back();
+      ticker_->tick(2);
+      for (const Index e : graph_->edges_at(vertex)) {
+        const Index next = graph_->edges[e].other(vertex);
+        if (near_[next] == end) continue;
+        near_[next] = end;
+        const double further = walked + graph_->length(graph_->edges[e]);
+        if (further <= 3.0 * tolerance_) pending.emplace_back(next, further);
+      }
+    }
+  }
+
+  /// Appends the narrowest gaps, up to `reach`, from `end` to the items of `index` that suit.
+  template <class Suits>
+  void find_gaps(const SegmentIndex& index, Index end, double reach, const Suits& suits,
+                 std::vector<Gap>& gaps) {
+    const Point p = point(end);
+    const auto first = std::ssize(gaps);
+    index.search(
+        p, [&](const Box& box) { return squared_gap(box, around(p)) <= reach * reach; },
+        [&](std::size_t item, const Segment& s) {
+          ticker_->tick(1);
+          const Gap gap{norm(s.at(s.project(p)) - p), end, static_cast<Index>(item)};
+          if (gap.width > reach || !suits(gap)) return;
+          gaps.insert(std::upper_bound(gaps.begin() + first, gaps.end(), gap), gap);
+          if (gaps.size() - first <= gaps_for_each_end) return;
+          gaps.pop_back();
+          reach = gaps.back().width;
+        });
+  }
+
+  void close(const Gap& gap, Index other) {
+    pieces_.join(gap.end, other);
+    loose_[gap.end] = false;
+    ++report_->snapped_ends;
+    report_->widest_snap = std::max(report_->widest_snap, gap.width);
+  }
+
+  void join_ends() {
+    std::vector<Segment> places;
+    places.reserve(ends_.size());
+    for (const Index end : ends_) places.push_back({point(end), point(end)});
+    const SegmentIndex index(places);
+    std::vector<Gap> gaps;
+    for (const Index end : ends_) {
+      mark_neighbourhood(end);
+      const auto suits = [&](const Gap& gap) { return near_[ends_[gap.target]] != end; };
+      find_gaps(index, end, tolerance_, suits, gaps);
+    }
+    std::sort(gaps.begin(), gaps.end());
+    for (Gap gap : gaps) {
+      Index other = ends_[gap.target];
+      if (!loose_[gap.end] && loose_[other]) std::swap(gap.end, other);
+      if (!loose_[gap.end] && !apart(gap.end, other)) continue;
+      close(gap, other);
+      loose_[other] = false;
+      merged_.join(gap.end, other);
+    }
+  }
+
+  /// Within one piece an end must all but touch the side, or a head would join its neighbour.
+  std::vector<Gap> join_sides(const SegmentIndex& index) {
+    const auto suits = [&](const Gap& gap) {
+      const Edge& edge = graph_->edges[gap.target];
+      if (apart(gap.end, edge.from)) return true;
+      if (!loose_[gap.end] || gap.width > tolerance_ / 10.0) return false;
+      return near_[edge.from] != gap.end && near_[edge.to] != gap.end;
+    };
+    std::ranges::fill(near_, -1);
+    std::vector<Gap> gaps;
+    for (const Index end : ends_) {
+      if (loose_[end]) mark_neighbourhood(end);
+      find_gaps(index, end, tolerance_, suits, gaps);
+    }
+    std::sort(gaps.begin(), gaps.end());
+    std::vector<Gap> splits;
+    for (const Gap& gap : gaps) {
+      const Index other = graph_->edges[gap.target].from;
+      if (!apart(gap.end, other) && !(loose_[gap.end] && gap.width <= tolerance_ / 10.0)) continue;
+      close(gap, other);
+      splits.push_back(gap);
+    }
+    return splits;
+  }
+
+  void find_near_miss(const SegmentIndex& index) {
+    const auto suits = [&](const Gap& gap) {
+      return apart(gap.end, graph_->edges[gap.target].from);
+    };
+    std::vector<Gap> gaps;
+    for (const Index end : ends_) {
+      if (loose_[end]) find_gaps(index, end, 10.0 * tolerance_, suits, gaps);
+    }
+    if (!gaps.empty()) report_->near_miss = std::min_element(gaps.begin(), gaps.end())->width;
+  }
+
+  void rebuild(const std::vector<Gap>& splits) {
+    std::vector<std::tuple<Index, double, Index>> cuts;
+    cuts.reserve(splits.size());
+    for (const Gap& gap : splits) {
+      const double t = graph_->segment(graph_->edges[gap.target]).project(point(gap.end));
+      cuts.emplace_back(gap.target, t, gap.end);
+    }
+    std::ranges::sort(cuts);
+    std::vector<Edge> edges;
+    auto cut = cuts.begin();
+    for (Index e = 0; e < std::ssize(graph_->edges); ++e) {
+      Edge rest = graph_->edges[e];
+      const Segment whole = graph_->segment(rest);
+      for (; cut != cuts.end() && std::get<0>(*cut) == e; ++cut) {
+        const auto [edge, t, end] = *cut;
+        const Point foot = whole.at(t);
+        if (foot == point(rest.from) || foot == point(rest.to)) {
+          merged_.join(end, foot == point(rest.to) ? rest.to : rest.from);
+          continue;
+        }
+        graph_->vertices[merged_.find(end)].point = graph_->vertices[end].point = foot;
+        edges.push_back({rest.from, end, rest.line});
+        rest.from = end;
+      }
+      edges.push_back(rest);
+    }
+    for (Edge& edge : edges) edge = {merged_.find(edge.from), merged_.find(edge.to), edge.line};
+    graph_->edges = std::move(edges);
+    graph_->connect();
+  }
+
+  Graph* graph_;
+  Assembly* report_;
+  Ticker* ticker_;
+  double tolerance_;
+  DisjointSets pieces_;
+  DisjointSets merged_;
+  std::vector<bool> loose_;  ///< An end that meets no other line.
+  std::vector<Index> near_;
+  std::vector<Index> ends_;
+};
+
+}  // namespace
+
+void snap(Graph& graph, double tolerance, Assembly& report, Ticker& ticker) {
+  if (!graph.edges.empty()) Snapper(graph, tolerance, report, ticker).run();
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,66 @@
+"""Reading and writing networks, for the commands that take or make one."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import thalweg as tw
+from thalweg._network import as_network
+from thalweg.cli._flags import add_options, given_options
+from thalweg.io import _links
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SUFFIXES = (*_links.SUFFIXES, ".npz")
+FILES = "lines (.gpkg, .geojson, .shp, .csv), D8 codes (.tif) or a saved result (.npz)"
+PICTURES = "A picture (.png, .pdf, .svg, .jpg)."
+
+
+def add_reader_flags(parser: argparse.ArgumentParser) -> None:
+    special: dict[str, dict[str, Any]] = {
+        "outlet": {"type": float, "nargs": 2, "action": "append", "metavar": ("X", "Y")},
+        "crs": {"metavar": "CRS"},
+        "layer": {"metavar": "NAME"},
+    }
+    add_options(parser, "reading a network", tw.read_network, special)
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"thalweg: note: {note}", file=sys.stderr)
+
+
+def read_network(path: str, arguments: argparse.Namespace) -> tw.Network:
+    net = tw.read_network(path, **given_options(arguments, tw.read_network))
+    print_notes(net.notes)
+    return net
+
+
+def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | None:
+    """--crs serves for the basin too, but only if that has no system of its own."""
+    if path is None:
+        return None
+    try:
+        basin = tw.read_polygon(path)
+    except tw.InputError:
+        if arguments.crs is None:
+            raise
+        basin = None
+    if arguments.crs is not None and (basin is None or basin.crs is None):
+        return tw.read_polygon(path, crs=arguments.crs)
+    return basin
+
+
+def write_outputs(
+    result: tw.Result, data: Iterable[str], pictures: Iterable[str], draw: Callable[[], "Figure"]
+) -> None:
+    for name in data:
+        is_whole = Path(name).suffix.lower() == ".npz"
+        (result.save if is_whole else as_network("the result", result).write)(name)
+    for name in pictures:
+        from thalweg.plot._canvas import save_figure
+
+        save_figure(draw(), name)

@@ -1,0 +1,190 @@
+"""Reads networks from lines, D8 rasters and saved results."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thalweg import _core
+from thalweg._arrays import Floats, as_floats, as_points
+from thalweg._errors import InputError
+from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, metres_in_unit, place, transform
+from thalweg._network import Network, as_network
+from thalweg._options import Option, with_options
+from thalweg._raster import Raster
+from thalweg._result import PathLike
+from thalweg.io._features import Features
+from thalweg.io._files import reading
+from thalweg.io._links import stated_links
+from thalweg.io._load import load
+from thalweg.io._raster import READABLE, read_raster
+from thalweg.io._shapes import read_shapes
+
+_LAYER_HINTS = ("flowline", "flowlines", "stream", "streams", "river", "rivers", "network")
+_DIRECTIONS = ("auto", "downstream", "upstream")
+
+_RANKS = {"hydroseq": -1, "totdasqkm": 1, "arbolatesu": 1, "upland_skm": 1, "dscontarea": 1}
+"""Attributes of NHDPlus, HydroRIVERS and TauDEM that rise (1) or fall (-1) downstream."""
+
+
+def _attribute(features: Features, name: str) -> Floats | None:
+    """For each line, if the file has it."""
+    names = [own.lower() for own in features.names]
+    if features.rows is None or name not in names:
+        return None
+    try:
+        return features.column(names.index(name))[features.rows]
+    except InputError:
+        return None
+
+
+def _rank(features: Features, heights: Floats | None, offsets: Any) -> tuple[Floats, str]:
+    """A value at each point that rises downstream, and where it came from."""
+    for name, sign in _RANKS.items():
+        values = _attribute(features, name)
+        if values is not None and np.isfinite(values).all() and np.ptp(values) > 0:
+            return np.repeat(sign * values, np.diff(offsets)), f"the attribute {name}"
+    return (np.empty(0) if heights is None else -heights), "the heights"
+
+
+def _notes(report: Mapping[str, Any], rank: str) -> tuple[str, ...]:
+    wording = {
+        "duplicate_lines": "ignored {duplicate_lines} line(s) that repeat others or have no length",
+        "snapped_ends": "snapped {snapped_ends} end(s), by up to {widest_snap:.3g} m",
+        "outlets_by_rank": "took {outlets_by_rank} outlet(s) from {rank}",
+        "outlets_by_vote": "took {outlets_by_vote} outlet(s) from the way that most lines run",
+        "reversed_lines": "reversed {reversed_lines} line(s)",
+        "dropped_lines": "dropped {dropped_lines} line(s) of side channels, {dropped_length:,.6g} m",
+        "near_miss": "left a gap of {near_miss:.3g} m between pieces, which snap (--snap) can close",
+    }
+    return tuple(text.format(rank=rank, **report) for key, text in wording.items() if report[key])
+
+
+def _require_metres(xy: Floats) -> None:
+    """Surveyed points in degrees are far closer together than any in metres."""
+    steps = np.hypot(*np.diff(xy, axis=0).T)
+    is_speck = np.ptp(xy, axis=0).max() < min(2.0, np.abs(xy).max() / 4)
+    if fits_degrees(xy) and steps.any() and (np.median(steps[steps > 0]) < 0.05 or is_speck):
+        raise InputError(LOOKS_LIKE_DEGREES)
+
+
+def _ask_for_outlet(candidates: Floats, frame: Frame) -> InputError:
+    shown = " or ".join(f"{x:.9g} {y:.9g}" for x, y in frame.to_source(candidates))
+    return InputError(
+        "the lines' directions don't tell where the outlet is: give it with outlet (--outlet X Y), "
+        f"likely {shown}, or say that they all run downstream (--direction downstream)"
+    )
+
+
+def _from_lines(features: Features, outlets: Floats, direction: str, snap: float | None) -> Network:
+    given = as_points("the lines", np.concatenate(features.parts))
+    offsets = np.cumsum([0, *map(len, features.parts)], dtype=np.int64)
+    xy, frame = place(given, features.crs)
+    heights = features.heights
+    if heights is not None:
+        heights = heights * metres_in_unit(frame.source_crs)
+
+    as_written = not len(outlets) and direction == "auto" and snap is None
+    if as_written and (stated := stated_links(features, given, offsets)):
+        points, receiver = stated
+        net = Network(xy[points], receiver, elevation=None if heights is None else heights[points])
+        net._frame = frame
+        return net
+
+    if features.crs is None:
+        _require_metres(xy)
+    divergence = _attribute(features, "divergence")
+    rank, rank_name = _rank(features, heights, offsets)
+    report = _core.assemble(
+        {
+            "points": xy,
+            "offsets": offsets,
+            "direction": _DIRECTIONS.index(direction),
+            "minor": np.empty(0, bool) if divergence is None else divergence == 2,
+            "rank": rank,
+            "outlets": transform(outlets, frame.source_crs, frame.crs),
+            "snap": snap,
+        }
+    )
+    if len(report["candidates"]):
+        raise _ask_for_outlet(report["candidates"], frame)
+    if len(report["xy"]) == 0:
+        raise InputError("all its lines are side channels")
+    values = {} if heights is None else {"elevation": heights[report["origin"]]}
+    net = Network._of(report["xy"], report["forest"], frame, **values)
+    net._notes = _notes(report, rank_name)
+    return net
+
+
+def _from_nodes(features: Features) -> Network:
+    names = [name.lower() for name in features.names]
+    if "receiver" not in names:
+        raise InputError("it holds points, not lines: a table of nodes needs a column 'receiver'")
+    if features.crs is None:
+        _require_metres(features.parts[0])
+    return Network(features.parts[0], features.column(names.index("receiver")), features.crs)
+
+
+def _refuse(kind: str, **given: object) -> None:
+    for name, value in given.items():
+        if value is not None:
+            raise InputError(f"{name} doesn't apply to {kind}")
+
+
+@with_options
+def read_network(
+    path: PathLike,
+    *,
+    outlet: Annotated[
+        ArrayLike | None,
+        Option("A place, or several, near the end of a line, in the file's own coordinates."),
+    ] = None,
+    direction: Annotated[
+        Literal["auto", "downstream", "upstream"], Option("The way that all the lines run.")
+    ] = "auto",
+    snap: Annotated[
+        float | None,
+        Option("The widest gap to close. Default 10, or 5% of the median line if less.", "m"),
+    ] = None,
+    min_cells: Annotated[
+        int | None, Option("In a D8 raster, the cells that a channel drains. Default 1.")
+    ] = None,
+    crs: Annotated[object, Option("Such as EPSG:4326, or 'local' for plain metres.")] = None,
+    layer: Annotated[str | None, Option("The layer to read.")] = None,
+) -> Network:
+    """Read a network from a file of lines, a raster of ESRI D8 codes or a saved result.
+
+    Its ``notes`` say what was reversed, snapped or dropped.
+    """
+    with reading(path) as source:
+        suffix = source.suffix.lower()
+        if suffix != ".npz" and suffix not in READABLE:
+            _refuse("a file of lines", min_cells=min_cells)
+            return _read_lines(source, outlet, direction, snap, crs, layer)
+        stated = None if direction == "auto" else direction
+        _refuse(f"a {suffix} file", outlet=outlet, direction=stated, snap=snap, layer=layer)
+        if suffix == ".npz":
+            _refuse("a saved result", min_cells=min_cells, crs=crs)
+    content = load(source) if suffix == ".npz" else read_raster(source, crs=crs)
+    with reading(path):
+        if isinstance(content, Raster):
+            return Network.from_d8(content, min_cells or 1)
+        return as_network("the saved result", content)
+
+
+def _read_lines(
+    path: Path,
+    outlet: ArrayLike | None,
+    direction: str,
+    snap: float | None,
+    crs: object,
+    layer: str | None,
+) -> Network:
+    places = as_floats("outlet", [] if outlet is None else outlet)
+    outlets = as_points("outlet", np.atleast_2d(places))
+    features = read_shapes(path, "line", crs=crs, layer=layer, hints=_LAYER_HINTS)
+    if features.rows is None:
+        return _from_nodes(features)
+    return _from_lines(features, outlets, direction, snap)

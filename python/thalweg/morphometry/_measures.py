@@ -1,0 +1,150 @@
+"""All the measures of one network."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thalweg import _core
+from thalweg._arrays import Floats
+from thalweg._network import Network, as_network
+from thalweg._options import Option, with_options
+from thalweg._polygon import Polygon, polygon_in
+from thalweg._result import Result
+from thalweg.morphometry._angles import Angles, Junctions
+from thalweg.morphometry._boxes import BoxCount
+from thalweg.morphometry._laws import OrderLaws, with_reasons
+from thalweg.morphometry._table import format_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Curve(NamedTuple):
+    """Points of a graph. There are none if it isn't defined."""
+
+    x: Floats
+    y: Floats
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Measures(OrderLaws):
+    """What ``measure`` returns, in metres and degrees. docs/measures.md defines each measure.
+
+    A measure that isn't defined is None, and ``reasons`` says why. ``print`` gives a table.
+    """
+
+    order: int
+    sources: int
+    outlets: int
+    links: int
+    total_length: float
+    main_length: float
+    area: float | None
+    perimeter: float | None
+    stream_counts: list[int]
+    mean_lengths: list[float]
+    mean_areas: list[float] | None
+    hack_exponent: float | None
+    beta: float | None
+    exceedance_exponent: float | None
+    network_dimension: float | None
+    main_dimension: float | None
+    outline_dimension: float | None
+    shape_factor: float | None
+    kappa: float | None
+    trans_share: float | None
+    link_length_ratio: float | None
+    indirectness: float | None
+    junction_angle: float | None
+    junction_angle_bias: float | None
+    angle_length: float
+    z: float
+    box_counts: Mapping[str, BoxCount]
+    junctions: Junctions
+    hack: Curve
+    exceedance: Curve
+    width_function: Curve
+
+    def to_dict(self) -> dict[str, Any]:
+        fits = {
+            name: {"error": count.error, "fit_range": list(count.fit_range)}
+            for name, count in self.box_counts.items()
+        }
+        curves = {
+            name: {"x": curve.x.tolist(), "y": curve.y.tolist()}
+            for name, curve in (
+                ("exceedance", self.exceedance),
+                ("width_function", self.width_function),
+            )
+        }
+        first = dict.fromkeys(
+            ("order", "sources", "outlets", "links", "total_length", "stream_counts")
+        )
+        return first | super().to_dict() | {"box_counts": fits} | curves
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the Horton plot: counts, mean lengths and mean areas by order, with their fits."""
+        from thalweg.plot._measures import draw_horton
+
+        return draw_horton(self, ax)
+
+    def plot_hack(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the longest course against the area, with its fit."""
+        from thalweg.plot._measures import draw_hack
+
+        return draw_hack(self, ax)
+
+    def plot_angles(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the distribution of junction angles, beside the models' means."""
+        from thalweg.plot._measures import draw_angles
+
+        return draw_angles(self, ax)
+
+    def __str__(self) -> str:
+        return format_table(self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Measures: order {self.order}, streams {self.stream_counts}, {self.total_length:.6g} m long>"
+
+
+@with_options
+def measure(
+    net: Network | Result,
+    basin: Polygon | ArrayLike | None = None,
+    *,
+    z: Annotated[
+        float, Option("Gradient varies as discharge to this power, for predicted angles.")
+    ] = -0.5,
+    angle_length: Annotated[
+        float | None,
+        Option("Length of stream over which angles are taken. Default half the median link.", "m"),
+    ] = None,
+) -> Measures:
+    """Measure a network, or that of a model's result.
+
+    Areas are the network's own where it has them, and otherwise come from the ``basin``.
+
+    >>> m = measure(Network([(-3, 4), (3, 4), (0, 0), (0, -2)], [2, 2, 3, -1]))
+    >>> m.stream_counts, m.density, m.reasons["density"]
+    ([2, 1], None, "it needs the basin's outline")
+    """
+    net = as_network("net", net)
+    options = {
+        "basin": () if basin is None else polygon_in(net._frame, "the basin", basin).rings,
+        "area": np.empty(0) if net.area is None else net.area,
+        "z": z,
+        "angle_length": angle_length,
+    }
+    fields = _core.measure(net._forest, net.xy, options)
+    fields |= {name: int(fields[name]) for name in ("order", "sources", "outlets", "links")}
+    fields |= {name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")}
+    fields["stream_counts"] = [int(count) for count in fields["stream_counts"]]
+    if isinstance(fields["area"], str):
+        fields["mean_areas"] = fields["area"]
+    fields["box_counts"] = {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()}
+    node, ratio, *angles = fields["junctions"]
+    fields["junctions"] = Junctions(node, ratio, Angles(*angles))
+    return Measures(z=z, **with_reasons(fields))

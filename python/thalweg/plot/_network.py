@@ -1,0 +1,59 @@
+"""Maps of networks."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from thalweg._arrays import Floats
+from thalweg._network import Network
+from thalweg._polygon import Polygon
+from thalweg.plot._canvas import WALL, WATER, axes_or_new, bounds_of, frame_map, widened
+
+_POINTS_IN_ONE_LINE = 20_000
+"""Agg refuses a path that crosses too many pixels."""
+
+
+def draw_streams(net: Network, ax: Axes, *, widest: float = 2.6, colour: Any = WATER) -> None:
+    """One broken line for each order, which draws far faster than a line for each stream."""
+    nodes, offsets, _ = net.streams
+    orders: NDArray[Any] = np.repeat(net.strahler[nodes[offsets[:-1]]], np.diff(offsets) + 1)
+    points = np.insert(net.xy[nodes], offsets[1:], np.nan, axis=0)
+    top = int(orders.max(initial=1))
+    thinnest = float(np.clip(25 / np.sqrt(len(offsets)), 0.05, 0.9))
+    for order in range(1, top + 1):
+        width = thinnest * (widest / thinnest) ** ((order - 1) / max(top - 1, 3))
+        own = points[orders == order]
+        for start in range(0, len(own), _POINTS_IN_ONE_LINE):
+            x, y = own[start : start + _POINTS_IN_ONE_LINE + 1].T
+            ax.plot(x, y, color=colour, linewidth=width, solid_capstyle="round", zorder=3)
+
+
+def draw_outline(basin: Polygon, ax: Axes) -> None:
+    for ring in basin.rings:
+        ax.fill(*ring.T, fill=False, color=WALL, linewidth=0.8, zorder=2)
+
+
+def map_bounds(*shapes: Floats) -> Floats:
+    bounds = bounds_of([xy for xy in shapes if len(xy)] or [np.zeros((1, 2))])
+    margin = 0.03 * np.ptp(bounds, axis=0).max() or 1.0
+    return widened(bounds + np.array([[-margin], [margin]]), 0.25, 2.5)
+
+
+def draw_network(net: Network, ax: Axes | None, basin: Polygon | None = None) -> Axes:
+    ax = axes_or_new(ax, (7, 7))
+    draw_streams(net, ax)
+    if len(net.outlets) <= 20:
+        ax.plot(
+            *net.xy[net.outlets].T,
+            "o",
+            color=WATER,
+            markersize=5,
+            markerfacecolor="white",
+            zorder=4,
+        )
+    if basin is not None:
+        draw_outline(basin, ax)
+    frame_map(ax, map_bounds(net.xy, *(basin.rings if basin else ())))
+    return ax

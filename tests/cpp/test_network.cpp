@@ -1,0 +1,61 @@
+#include <stdexcept>
+
+#include "core/random.hpp"
+#include "geometry/point.hpp"
+#include "harness.hpp"
+#include "thalweg/linework.hpp"
+#include "thalweg/measure.hpp"
+
+using namespace thalweg;
+using namespace thalweg::detail;
+
+namespace {
+
+/// Short lines on a coarse lattice, so that they touch, overlap and close loops in every way.
+Linework scribbles(Random& random) {
+  Linework lines;
+  lines.offsets.push_back(0);
+  for (std::uint32_t count = 1 + random.below(25); count > 0; --count) {
+    for (std::uint32_t points = 1 + random.below(4); points > 0; --points) {
+      const double noise = random.below(4) == 0 ? random.uniform() : 0.0;
+      append(lines.points, {random.below(7) + noise, random.below(7) + 0.0});
+    }
+    lines.offsets.push_back(std::ssize(lines.points.x));
+    lines.minor.push_back(static_cast<std::uint8_t>(random.below(10) == 0));
+  }
+  lines.snap = random.below(3) * random.uniform();
+  lines.direction = static_cast<Linework::Direction>(random.below(3));
+  if (random.below(2) == 0) append(lines.outlets, at(lines.points, 0));
+  return lines;
+}
+
+}  // namespace
+
+TEST(any_lines_give_a_measurable_forest_or_a_clear_refusal) {
+  int forests = 0;
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    Random random(seed);
+    Assembly result;
+    try {
+      result = assemble(scribbles(random));
+    } catch (const std::invalid_argument& refusal) {
+      CHECK(std::string(refusal.what()).find("cycle") == std::string::npos);
+      continue;
+    }
+    const std::size_t nodes = result.network.forest.size();
+    CHECK(result.origin.size() == nodes);
+    forests += static_cast<int>(nodes > 0);
+    if (seed % 10 != 0) continue;
+    MeasureOptions options;
+    options.area = accumulate(result.network.forest, std::vector<double>(nodes, 1.0));
+    for (const auto& [name, entry] : measure(result.network, options).values) {
+      CHECK(entry.value ? std::isfinite(*entry.value) : !entry.reason.empty());
+    }
+  }
+  CHECK(forests > 500);
+}
+
+TEST(a_network_whose_arrays_differ_in_size_is_refused) {
+  const Network network{{{0.0}, {0.0}}, Forest({1, -1})};
+  CHECK(harness::throws<std::invalid_argument>([&] { return measure(network); }, "2 nodes"));
+}
