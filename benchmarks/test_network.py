@@ -45,7 +45,7 @@ def test_reading_and_measuring(bench, codes):
     import pyogrio
 
     times, counts = [], []
-    for side in (640, 2048):
+    for side in (320, 1024):
         net = tw.Network.from_d8(
             tw.Raster(codes[:side, :side], (30, 0, 4e5, 0, -30, 4e6), 32619), 30
         )

@@ -64,8 +64,7 @@ void bind_forest(py::module_& module) {
       .def("accumulate",
            [](const Forest& forest, const std::optional<Array<double>>& weights) {
              return to_array(without_gil([&] {
-               return accumulate(
-                   forest, weights ? to_vector(*weights) : std::vector<double>(forest.size(), 1.0));
+               return weights ? accumulate(forest, to_vector(*weights)) : accumulate(forest);
              }));
            })
       .def("subset",

@@ -50,8 +50,14 @@ def parse_crs(crs: object) -> Any:
 
 
 def crs_text(system: Any) -> str:
-    authority = system.to_authority(min_confidence=90)
-    return ":".join(authority) if authority else str(system.to_wkt())
+    return code_of(system.to_wkt()) or str(system.to_wkt())
+
+
+@functools.lru_cache(maxsize=32)
+def code_of(crs: str) -> str | None:
+    """Such as 'EPSG:4326'. The search is slow, and hopeless without a known datum."""
+    authority = None if 'DATUM["unknown"' in crs else parse_crs(crs).to_authority(min_confidence=90)
+    return ":".join(authority) if authority else None
 
 
 @functools.lru_cache(maxsize=32)

@@ -31,7 +31,7 @@ def test_geotiff(dtype):
 def test_bare_values(name, top):
     tw.Raster([[0, 1], [2, top]]).write(name)
     assert tw.read_raster(name).values.tolist() == [[0, 1], [2, top]]
-    Path(name).write_bytes(Path(name).read_bytes()[:50])
+    Path(name).write_bytes(Path(name).read_bytes()[:44])
     with pytest.raises(tw.InputError, match="can't be read"):
         tw.read_raster(name)
 

@@ -39,9 +39,8 @@ def test_plain_shapes():
     assert box_count(np.ones((200, 200))).dimension == pytest.approx(2)
     assert box_count(np.eye(200)).dimension == pytest.approx(1)
     ring = np.exp(2j * np.pi * np.arange(500) / 500)
-    assert box_count(
-        tw.Polygon(np.column_stack([ring.real, ring.imag]))
-    ).dimension == pytest.approx(1, abs=0.03)
+    circle = tw.Polygon(np.column_stack([ring.real, ring.imag]))
+    assert box_count(circle, largest=0.1).dimension == pytest.approx(1, abs=0.03)
 
 
 def test_the_range_can_be_set():

@@ -56,7 +56,7 @@ def test_angles_are_taken_over_the_stated_length():
 def test_power_laws_are_recovered():
     plain = comb([1] * 3000)
     course = plain.distance_from_source + plain.segment_lengths
-    m = tw.measure(tw.Network(plain.xy, plain.receiver, area=course ** (1 / 0.6)))
+    m = tw.measure(tw.Network(plain.xy, plain.receiver, area=1e-16 * course ** (1 / 0.6)))
     assert m.hack_exponent == pytest.approx(0.6)
     assert tw.measure(
         tw.Network(plain.xy, plain.receiver, area=plain.accumulate(plain.segment_lengths))

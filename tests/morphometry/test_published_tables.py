@@ -99,7 +99,8 @@ SAGAR = {
     "d5": [1.74, 1.78, 1.77, 1.92],
     "d6": [1.25, 1.18, 1.15, 1.06],
 }
-DISAGREE_WITH_THEIR_FORMULA = set()
+# What the paper's own figures give, where the printed cell is over 1% from it.
+DISAGREE_WITH_THEIR_FORMULA = {("d2", 8, 1.01), ("d5", 8, 1.85)}
 
 
 def test_sagars_tables():

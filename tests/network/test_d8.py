@@ -24,7 +24,7 @@ def test_walker_has_its_published_accumulation():
     inside = mask.values == 1
     ours = net.rasterize(net.accumulate() - 1)
     np.testing.assert_array_equal(ours.values[inside], published.values[inside])
-    assert (ours.transform, net.crs) == (directions.transform, "EPSG:5070")
+    assert (ours.transform, net.crs) == (directions.transform, directions.crs)
 
     channels = tw.read_network(data("rasters/walker_fdr.tif"), min_cells=1000)
     assert len(channels) == (net.accumulate() >= 1000).sum()
@@ -78,3 +78,14 @@ def test_cells_in_degrees_have_their_true_size():
     area = geod.polygon_area_perimeter([10, 10, 10.01, 10.01], [60, 59, 59, 60])[0]
     assert net.area.max() == pytest.approx(area, rel=1e-3)
     assert net.length == pytest.approx(geod.inv(10, 59.995, 10, 59.005)[2], rel=1e-3)
+
+
+def test_hacks_exponent_hardly_depends_on_where_channels_start():
+    """The whole grid has the true lengths from the divide."""
+    directions = tw.read_raster(data("rasters/walker_fdr.tif"))
+    whole, channels = tw.Network.from_d8(directions), tw.Network.from_d8(directions, 1000)
+    feet = np.flatnonzero(whole.accumulate() >= 1000)[
+        channels.links.nodes[channels.links.offsets[1:] - 2]
+    ]
+    true = np.polyfit(np.log(whole.area[feet]), np.log(whole.distance_from_source[feet]), 1)[0]
+    assert tw.measure(channels).hack_exponent == pytest.approx(true, abs=0.04)

@@ -112,7 +112,7 @@ struct Measures {
   OrderTable orders;
   std::map<std::string, BoxCount> box_counts;  ///< Behind the values of the same names.
   Junctions junctions;
-  Curve hack;            ///< Area and longest course, at the end of each link.
+  Curve hack;            ///< Area and length from the divide, at the end of each link.
   Curve exceedance;      ///< Area, and the share of the length that drains at least that.
   Curve width_function;  ///< Distance to the outlet, and the mean number of channels there.
 };

@@ -57,7 +57,8 @@ std::vector<Index> shreve(const Forest& forest);
 /// and of the greatest length where those tie.
 std::vector<Index> horton(const Network& network);
 
-/// The sum of `weights` over each node and all those upstream of it.
+/// The sum of `weights`, by default 1, over each node and all those upstream of it.
+std::vector<double> accumulate(const Forest& forest);
 std::vector<double> accumulate(const Forest& forest, std::vector<double> weights);
 
 /// Zero at an outlet.

@@ -83,7 +83,7 @@ std::size_t boxes_crossed(const std::vector<Segment>& segments, Point origin, do
   return count;
 }
 
-/// Below the length of its `pieces`, any such shape is a plain line.
+/// The smallest box is the length over `pieces`, below which the shape is a plain line.
 BoxCount count_segments(const std::vector<Segment>& segments, std::size_t pieces,
                         const BoxRange& range) {
   Box box;
@@ -95,7 +95,7 @@ BoxCount count_segments(const std::vector<Segment>& segments, std::size_t pieces
   if (!(total > 1e-100)) fail("a shape without length has no box dimension");
   const double extent = std::max(box.high.x - box.low.x, box.high.y - box.low.y);
   const double most = std::clamp(extent * static_cast<double>(pieces) / total, 32.0, 2048.0);
-  return fit_counts(extent, std::max(4.0, most / 64.0), most, range, [&](std::size_t across) {
+  return fit_counts(extent, std::max(4.0, most / 256.0), most, range, [&](std::size_t across) {
     return boxes_crossed(segments, box.low, extent, across);
   });
 }
@@ -158,12 +158,12 @@ std::size_t boxes_filled(std::span<const std::uint8_t> mask, std::size_t columns
 
 BoxCount box_count(const Polyline& line, const BoxRange& range) {
   detail::require_line("line", line);
-  return detail::count_segments(detail::segments_of(line), line.size() - 1, range);
+  return detail::count_segments(detail::segments_of(line), 2 * (line.size() - 1), range);
 }
 
 BoxCount box_count(const Polygon& outline, const BoxRange& range) {
   const std::vector<detail::Segment> edges = detail::edges_of(outline);
-  return detail::count_segments(edges, edges.size(), range);
+  return detail::count_segments(edges, 2 * edges.size(), range);
 }
 
 BoxCount box_count(const Network& network, const BoxRange& range) {
@@ -177,7 +177,7 @@ BoxCount box_count(std::span<const std::uint8_t> mask, std::size_t columns, cons
   if (range.smallest) detail::require_within("smallest", *range.smallest, 1.0, extent);
   const double most = std::min(extent, detail::most_across);
   return detail::fit_counts(
-      extent, std::clamp(most / 32.0, 1.0, 256.0), most, range,
+      extent, std::clamp(most / 4.0, 1.0, 4.0), most, range,
       [&](std::size_t across) { return detail::boxes_filled(mask, columns, window, across); });
 }
 

@@ -224,12 +224,19 @@ class Survey {
   void add_hack() {
     value("hack_exponent") = value("beta") = missing(needs_basin);
     if (area_.empty()) return;
-    const std::vector<double> from_source = distance_from_source(*network_);
+    // Hack measured to the divide. The ground above a source is taken as twice as long as wide.
+    std::vector<double> courses(lengths_.size());
+    for (const Index i : network_->forest.upstream_first()) {
+      if (courses[i] == 0.0) courses[i] = std::sqrt(2.0 * area_[i]);
+      courses[i] += lengths_[i];
+      const Index next = network_->forest.receiver()[i];
+      if (next >= 0) courses[next] = greater(courses[next], courses[i]);
+    }
     std::vector<double> totals;
     for (std::size_t k = 0; k < links_.size(); ++k) {
       const Index i = foot(links_[k]);
       result_.hack.x.push_back(area_[i]);
-      result_.hack.y.push_back(from_source[i] + lengths_[i]);
+      result_.hack.y.push_back(courses[i]);
       totals.push_back(upstream_length_[i]);
     }
     value("hack_exponent") = power_law(result_.hack.x, result_.hack.y, needs_junction);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/check.hpp"
+#include "core/memory.hpp"
 #include "network/checks.hpp"
 #include "thalweg/network.hpp"
 
@@ -24,11 +25,11 @@ namespace {
 /// Kahn's algorithm, a block at a time so that it stays in the cache, and without the branches
 /// that a river's shape would make unpredictable.
 std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
-  constexpr Index block = 8192;
+  constexpr Index block = 16384;
   const auto count = static_cast<Index>(receiver.size());
 
   // A node waits for its inflows and for the scan to reach it. Entry -1 takes the outlets.
-  std::vector<Index> storage(receiver.size() + 1, 1);
+  std::vector<Index> storage = detail::large_vector<Index>(receiver.size() + 1, 1);
   Index* const waiting = storage.data() + 1;
   for (Index i = 0; i < count; ++i) {
     if (receiver[i] < -1 || receiver[i] >= count) {
@@ -39,7 +40,7 @@ std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
     ++waiting[receiver[i]];
   }
 
-  std::vector<Index> order(receiver.size() + 1);
+  std::vector<Index> order = detail::large_vector<Index>(receiver.size() + 1);
   std::size_t head = 0;
   std::size_t tail = 0;
   const auto release = [&](Index node) {
@@ -48,7 +49,11 @@ std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
   };
   for (Index begin = 0; begin < count; begin += block) {
     for (Index i = begin; i < std::min(count, begin + block); ++i) release(i);
-    while (head < tail) release(receiver[order[head++]]);
+    while (head < tail) {
+      const Index next = receiver[order[head++]];
+      detail::prefetch(receiver.data() + std::max(next, 0));
+      release(next);
+    }
   }
   for (Index i = 0; tail < receiver.size(); ++i) {
     if (waiting[i] > 0) report_cycle(receiver, i);
@@ -57,12 +62,25 @@ std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
   return order;
 }
 
+/// Calls pass(values[i], values[receiver[i]]) for every segment, upstream first.
+template <class Value, class Pass>
+void pass_downstream(const Forest& forest, std::vector<Value>& values, const Pass& pass) {
+  constexpr std::size_t ahead = 48;
+  const std::span<const Index> order = forest.upstream_first();
+  const std::span<const Index> receiver = forest.receiver();
+  const std::span<Value> at = values;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    const Index later = order[std::min(k + ahead, order.size() - 1)];
+    detail::prefetch(&receiver[later]);
+    detail::prefetch(&at[later]);
+    const Index i = order[k];
+    if (receiver[i] >= 0) pass(at[i], at[receiver[i]]);
+  }
+}
+
 template <class Value>
 void sum_downstream(const Forest& forest, std::vector<Value>& values) {
-  const std::span<const Index> receiver = forest.receiver();
-  for (const Index i : forest.upstream_first()) {
-    if (receiver[i] >= 0) values[receiver[i]] += values[i];
-  }
+  pass_downstream(forest, values, [](Value own, Value& next) { next += own; });
 }
 
 }  // namespace
@@ -82,16 +100,15 @@ std::vector<Index> inflow_counts(const Forest& forest) {
 }
 
 std::vector<Index> strahler(const Forest& forest) {
-  // Until a node is reached it holds twice its inflows' highest order, plus 1 if two share that.
-  const std::span<const Index> receiver = forest.receiver();
-  std::vector<Index> orders(forest.size(), 1);
-  for (const Index i : forest.upstream_first()) {
-    const Index order = (orders[i] + 1) / 2;
-    orders[i] = order;
-    if (receiver[i] < 0) continue;
-    Index& next = orders[receiver[i]];
-    next = std::max(next, 2 * order + static_cast<Index>(next == 2 * order));
-  }
+  // Twice the inflows' highest order, plus 1 if two share that. Bytes keep it in the cache.
+  std::vector<std::uint8_t> states = detail::large_vector<std::uint8_t>(forest.size(), 1);
+  pass_downstream(forest, states, [](int own, std::uint8_t& next) {
+    const int twice = (own + 1) / 2 * 2;
+    next = static_cast<std::uint8_t>(std::max<int>(next, twice + static_cast<int>(next == twice)));
+  });
+  for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);
+  std::vector<Index> orders = detail::large_room<Index>(states.size());
+  orders.assign(states.begin(), states.end());
   return orders;
 }
 
@@ -102,6 +119,10 @@ std::vector<Index> shreve(const Forest& forest) {
   }
   sum_downstream(forest, magnitudes);
   return magnitudes;
+}
+
+std::vector<double> accumulate(const Forest& forest) {
+  return accumulate(forest, detail::large_vector(forest.size(), 1.0));
 }
 
 std::vector<double> accumulate(const Forest& forest, std::vector<double> weights) {

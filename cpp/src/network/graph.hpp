@@ -53,7 +53,8 @@ class Graph {
   std::vector<Vertex> vertices;
   std::vector<Edge> edges;  ///< In order along each line.
 
-  /// Drops edges that join a vertex to itself or repeat another, and finds those at each vertex.
+  /// Drops edges that have no line, join a vertex to itself or repeat another, and finds those at
+  /// each vertex.
   void connect();
 
   [[nodiscard]] std::span<const Index> edges_at(Index vertex) const {

@@ -33,7 +33,9 @@ class Snapper {
         pieces_(graph.vertices.size()),
         merged_(graph.vertices.size()),
         loose_(graph.vertices.size()),
-        near_(graph.vertices.size(), -1) {
+        near_(graph.vertices.size()),
+        joined_(graph.vertices.size()) {
+    std::iota(joined_.begin(), joined_.end(), 0);
     for (const Edge& edge : graph.edges) pieces_.join(edge.from, edge.to);
     for (Index v = 0; v < std::ssize(graph.vertices); ++v) {
       const std::size_t degree = graph.edges_at(v).size();
@@ -51,29 +53,33 @@ class Snapper {
     const std::vector<Gap> splits = join_sides(index);
     find_near_miss(index);
     rebuild(splits);
+    remove_spurs();
   }
 
  private:
   [[nodiscard]] Point point(Index vertex) const { return graph_->vertices[vertex].point; }
   bool apart(Index a, Index b) { return pieces_.find(a) != pieces_.find(b); }
 
-  /// Marks what lies within a short walk of `end`, which is near it without any gap.
+  /// Marks what lies within a short walk of `end`, which is near it without any more snapping.
   void mark_neighbourhood(Index end) {
     std::vector<std::pair<Index, double>> pending{{end, 0.0}};
-    near_[end] = end;
+    near_[end] = ++walk_;
+    const auto reach = [&](Index vertex, double walked) {
+      if (!is_near(vertex) && walked <= 3.0 * tolerance_) pending.emplace_back(vertex, walked);
+      near_[vertex] = walk_;
+    };
     while (!pending.empty()) {
       const auto [vertex, walked] = pending.back();
       pending.pop_back();
       ticker_->tick(2);
+      reach(joined_[vertex], walked);
       for (const Index e : graph_->edges_at(vertex)) {
-        const Index next = graph_->edges[e].other(vertex);
-        if (near_[next] == end) continue;
-        near_[next] = end;
-        const double further = walked + graph_->length(graph_->edges[e]);
-        if (further <= 3.0 * tolerance_) pending.emplace_back(next, further);
+        reach(graph_->edges[e].other(vertex), walked + graph_->length(graph_->edges[e]));
       }
     }
   }
+
+  [[nodiscard]] bool is_near(Index vertex) const { return near_[vertex] == walk_; }
 
   /// Appends the narrowest gaps, up to `reach`, from `end` to the items of `index` that suit.
   template <class Suits>
@@ -97,6 +103,7 @@ class Snapper {
   void close(const Gap& gap, Index other) {
     pieces_.join(gap.end, other);
     loose_[gap.end] = false;
+    closed_.push_back(gap.end);
     ++report_->snapped_ends;
     report_->widest_snap = std::max(report_->widest_snap, gap.width);
   }
@@ -109,15 +116,22 @@ class Snapper {
     std::vector<Gap> gaps;
     for (const Index end : ends_) {
       mark_neighbourhood(end);
-      const auto suits = [&](const Gap& gap) { return near_[ends_[gap.target]] != end; };
+      const auto suits = [&](const Gap& gap) { return !is_near(ends_[gap.target]); };
       find_gaps(index, end, tolerance_, suits, gaps);
     }
     std::sort(gaps.begin(), gaps.end());
     for (Gap gap : gaps) {
       Index other = ends_[gap.target];
       if (!loose_[gap.end] && loose_[other]) std::swap(gap.end, other);
-      if (!loose_[gap.end] && !apart(gap.end, other)) continue;
+      if (!apart(gap.end, other)) {
+        // Four ends may have met in pairs, which still have to meet each other.
+        const auto was_loose = [&](Index end) { return graph_->edges_at(end).size() == 1; };
+        if (!loose_[gap.end] && !(was_loose(gap.end) && was_loose(other))) continue;
+        mark_neighbourhood(gap.end);
+        if (is_near(other)) continue;
+      }
       close(gap, other);
+      std::swap(joined_[gap.end], joined_[other]);
       loose_[other] = false;
       merged_.join(gap.end, other);
     }
@@ -128,10 +142,9 @@ class Snapper {
     const auto suits = [&](const Gap& gap) {
       const Edge& edge = graph_->edges[gap.target];
       if (apart(gap.end, edge.from)) return true;
-      if (!loose_[gap.end] || gap.width > tolerance_ / 10.0) return false;
-      return near_[edge.from] != gap.end && near_[edge.to] != gap.end;
+      if (!loose_[gap.end] || gap.width > tolerance_ / 100.0) return false;
+      return !is_near(edge.from) && !is_near(edge.to);
     };
-    std::ranges::fill(near_, -1);
     std::vector<Gap> gaps;
     for (const Index end : ends_) {
       if (loose_[end]) mark_neighbourhood(end);
@@ -141,7 +154,7 @@ class Snapper {
     std::vector<Gap> splits;
     for (const Gap& gap : gaps) {
       const Index other = graph_->edges[gap.target].from;
-      if (!apart(gap.end, other) && !(loose_[gap.end] && gap.width <= tolerance_ / 10.0)) continue;
+      if (!apart(gap.end, other) && !(loose_[gap.end] && gap.width <= tolerance_ / 100.0)) continue;
       close(gap, other);
       splits.push_back(gap);
     }
@@ -190,15 +203,41 @@ class Snapper {
     graph_->connect();
   }
 
+  /// A line no longer than the gaps around it may be bypassed, and would then pass for a source.
+  void remove_spurs() {
+    const double longest = std::min(tolerance_, 3.0 * report_->widest_snap);
+    for (const Index end : closed_) {
+      const auto branches = graph_->edges_at(merged_.find(end));
+      if (branches.size() < 3) continue;
+      for (const Index first : branches) {
+        std::vector<Index> spur{first};
+        Index tip = graph_->edges[first].other(merged_.find(end));
+        double length = graph_->length(graph_->edges[first]);
+        while (length <= longest && graph_->edges_at(tip).size() == 2) {
+          const auto both = graph_->edges_at(tip);
+          spur.push_back(both[both[0] == spur.back() ? 1 : 0]);
+          length += graph_->length(graph_->edges[spur.back()]);
+          tip = graph_->edges[spur.back()].other(tip);
+        }
+        if (length > longest || graph_->edges_at(tip).size() != 1) continue;
+        for (const Index e : spur) graph_->edges[e].line = -1;
+      }
+    }
+    graph_->connect();
+  }
+
   Graph* graph_;
   Assembly* report_;
   Ticker* ticker_;
   double tolerance_;
   DisjointSets pieces_;
   DisjointSets merged_;
-  std::vector<bool> loose_;  ///< An end that meets no other line.
-  std::vector<Index> near_;
+  std::vector<bool> loose_;        ///< An end that meets no other line.
+  std::vector<std::size_t> near_;  ///< The last walk that reached each vertex.
+  std::size_t walk_ = 0;
+  std::vector<Index> joined_;  ///< Rings of the ends that have been made one.
   std::vector<Index> ends_;
+  std::vector<Index> closed_;
 };
 
 }  // namespace

@@ -11,7 +11,7 @@ import numpy as np
 
 from thalweg._arrays import Floats
 from thalweg._errors import InputError, import_gis
-from thalweg._frame import fits_degrees, parse_crs, transform
+from thalweg._frame import code_of, fits_degrees, transform
 from thalweg._result import PathLike
 from thalweg.io._columns import listing, words_of
 from thalweg.io._features import Features, Shape, parts_of
@@ -118,7 +118,7 @@ def write_gis(
             options["SIGNIFICANT_FIGURES"] = "17"
             if crs is None:
                 options["DESCRIPTION"] = _LOCAL_NOTE
-            elif parse_crs(crs).to_authority(min_confidence=90) is None:
+            elif code_of(crs) is None:
                 # GeoJSON can only name a system by its code.
                 xy[:, :2], crs = transform(xy[:, :2], crs, "EPSG:4326"), "EPSG:4326"
         indices = np.repeat(np.arange(len(lines)), [len(line) for line in lines])

@@ -92,7 +92,7 @@ class Measures(OrderLaws):
         return draw_horton(self, ax)
 
     def plot_hack(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the longest course against the area, with its fit."""
+        """Draw the length from the divide against the area, with its fit."""
         from thalweg.plot._measures import draw_hack
 
         return draw_hack(self, ax)

@@ -54,7 +54,7 @@ def draw_hack(m: Measures, ax: Axes | None) -> Axes:
     stride = len(area) // 20_000 + 1
     ax.loglog(area[::stride], length[::stride], ".", color=STILL_WATER, markersize=3)
     ax.plot(area[ends], fitted[ends], color=WATER, label=f"Hack's exponent {m.hack_exponent:.2f}")
-    ax.set(xlabel="area (m²)", ylabel="longest course (m)")
+    ax.set(xlabel="area (m²)", ylabel="length from the divide (m)")
     ax.legend(frameon=False, fontsize="small")
     return ax
 
