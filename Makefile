@@ -1,6 +1,8 @@
 # Each command sets up what it needs under .venv/ and build/, and redoes only what has changed.
 PYTHON ?= python3
 BENCH ?= benchmarks
+PICTURES ?= $(wildcard examples/*.py)
+THALWEG_DATA ?= ../shared/data
 
 DEV := .venv/dev
 DEMO := .venv/demo
@@ -42,7 +44,8 @@ bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench
 	$(RUN) python benchmarks/report.py build/benchmarks.json docs/performance.md
 
 pictures: $(DEV)/.thalweg $(DEV)/.group-test
-	cd docs/images && for script in ../../examples/*.py; do $(RUN) python $$script || exit 1; done
+	cd docs/images && for script in $(abspath $(PICTURES)); do \
+		$(RUN) THALWEG_DATA="$(abspath $(THALWEG_DATA))" python $$script || exit 1; done
 
 clean:
 	rm -rf .venv build thalweg-demo

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parent.parent
 
 def data(name):
     """The path of a file of real data, which isn't part of the project."""
-    folder = Path(os.environ.get("THALWEG_DATA", ROOT.parent / "shared" / "data"))
+    folder = ROOT / os.environ.get("THALWEG_DATA", "../shared/data")
     if not (folder / name).exists():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"{name} isn't in {folder}: set THALWEG_DATA")

@@ -51,6 +51,8 @@ def test_manual(page, command):
 
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
-def test_examples(script):
+def test_examples(script, monkeypatch):
+    if "THALWEG_DATA" in script.read_text():
+        monkeypatch.setenv("THALWEG_DATA", str(data("networks").parent))
     runpy.run_path(script, run_name="__main__")
     assert list(Path().glob("*.png"))
