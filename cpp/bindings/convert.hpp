@@ -73,5 +73,6 @@ void bind_geometry(py::module_& module);
 void bind_network(py::module_& module);
 void bind_measure(py::module_& module);
 void bind_meander(py::module_& module);
+void bind_drainage(py::module_& module);
 
 }  // namespace thalweg::bindings

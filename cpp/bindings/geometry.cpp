@@ -19,6 +19,12 @@ void bind_geometry(py::module_& module) {
   module.def("sinuosity", [](const Array<double>& xy) { return sinuosity(to_line(xy)); });
   module.def("area", [](const Rings& rings) { return area(to_polygon(rings)); });
   module.def("perimeter", [](const Rings& rings) { return perimeter(to_polygon(rings)); });
+  module.def("rasterize", [](const Rings& rings, double left, double top, double cell_size,
+                             std::size_t rows, std::size_t columns) {
+    const Polygon polygon = to_polygon(rings);
+    return to_array(
+        without_gil([&] { return rasterize(polygon, {left, top, cell_size, rows, columns}); }));
+  });
   module.def("curvature", of_line(&curvature));
   module.def("resample", of_line(&resample));
   module.def("smooth", of_line(&smooth));

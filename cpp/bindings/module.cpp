@@ -21,4 +21,5 @@ PYBIND11_MODULE(_core, module) {
   thalweg::bindings::bind_network(module);
   thalweg::bindings::bind_measure(module);
   thalweg::bindings::bind_meander(module);
+  thalweg::bindings::bind_drainage(module);
 }

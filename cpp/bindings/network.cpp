@@ -67,6 +67,10 @@ void bind_forest(py::module_& module) {
                return weights ? accumulate(forest, to_vector(*weights)) : accumulate(forest);
              }));
            })
+      .def("sum_to_outlet",
+           [](const Forest& forest, const Array<double>& values) {
+             return to_array(sum_to_outlet(forest, to_vector(values)));
+           })
       .def("subset",
            [](const Forest& forest, const Array<std::uint8_t>& keep) {
              return to_python(without_gil([&] { return subset(forest, view(keep)); }));
@@ -118,9 +122,9 @@ py::dict assemble_lines(const py::dict& given) {
 void bind_network(py::module_& module) {
   bind_forest(module);
   module.attr("max_nodes") = max_nodes;
-  module.def("from_d8", [](const Array<std::uint8_t>& codes) {
+  module.def("from_d8", [](const Array<std::uint8_t>& codes, bool periodic) {
     const std::size_t columns = columns_of(codes);
-    return to_python(without_gil([&] { return from_d8(view(codes), columns); }));
+    return to_python(without_gil([&] { return from_d8(view(codes), columns, periodic); }));
   });
   module.def("assemble", &assemble_lines);
 }

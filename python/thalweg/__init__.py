@@ -3,7 +3,7 @@
 Lengths are metres, times years and angles degrees.
 """
 
-from thalweg import _core, meander, morphometry
+from thalweg import _core, drainage, meander, morphometry
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError, MissingExtraError
 from thalweg._network import Network, Paths
@@ -24,6 +24,7 @@ __all__ = [
     "Polygon",
     "Raster",
     "Result",
+    "drainage",
     "load",
     "meander",
     "measure",

@@ -30,6 +30,9 @@ class Frame(NamedTuple):
     def to_source(self, xy: Floats) -> Floats:
         return transform(xy, self.crs, self.source_crs)
 
+    def from_source(self, xy: Floats) -> Floats:
+        return transform(xy, self.source_crs, self.crs)
+
     def adopt(self, name: str, xy: Floats, other: "Frame") -> Floats:
         """Bring coordinates from another frame into this one."""
         if self.crs is None and other.crs != other.source_crs:

@@ -1,10 +1,12 @@
 """Where the cells of a raster lie."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from thalweg import _core
 from thalweg._arrays import Floats, as_floats
 from thalweg._errors import InputError
 from thalweg._frame import Frame, place, transform
@@ -61,6 +63,11 @@ class Grid(NamedTuple):
     def corners(self) -> Floats:
         rows, columns = self.shape
         return self.locate(np.array([0, 0, rows, rows]), np.array([0, columns, columns, 0]))
+
+    def fill(self, rings: Sequence[Floats]) -> NDArray[np.uint8]:
+        """1 for the cells whose centres are inside a polygon, on a grid from ``over``."""
+        size, _, left, _, _, top = self.transform
+        return _core.rasterize(rings, left, top, size, *self.shape).reshape(self.shape)
 
     def frame(self) -> Frame:
         return place(self.corners(), self.crs)[1]

@@ -142,7 +142,7 @@ class Network(Located, Result):
         6.0
         """
         raster, least = as_raster(directions), as_whole("min_cells", min_cells)
-        cells, forest = _core.from_d8(_d8.codes_of(raster))
+        cells, forest = _core.from_d8(_d8.codes_of(raster), False)
         net = cls._on(raster._grid, cells, forest, raster._grid.frame())
         if least <= 1:
             return net

@@ -5,7 +5,7 @@ import inspect
 import textwrap
 import typing
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,9 @@ class Option(NamedTuple):
 
     help: str
     unit: str = ""
+
+
+Seed: TypeAlias = Annotated[int, Option("Seed of the random numbers.")]
 
 
 class Parameter(NamedTuple):

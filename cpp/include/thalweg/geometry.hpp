@@ -45,4 +45,16 @@ std::vector<double> distance_to(const Polyline& line, const Polyline& points);
 /// For each of `points`, 1 if it is inside `polygon` and 0 if not. On the edge it may be either.
 std::vector<std::uint8_t> contains(const Polygon& polygon, const Polyline& points);
 
+/// A grid whose rows run from the top, with square cells.
+struct Window {
+  double left = 0.0;
+  double top = 0.0;
+  double cell_size = 1.0;
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+};
+
+/// Row by row, 1 for each cell whose centre is inside `polygon` and 0 for the others.
+std::vector<std::uint8_t> rasterize(const Polygon& polygon, const Window& window);
+
 }  // namespace thalweg

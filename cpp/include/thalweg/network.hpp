@@ -61,6 +61,9 @@ std::vector<Index> horton(const Network& network);
 std::vector<double> accumulate(const Forest& forest);
 std::vector<double> accumulate(const Forest& forest, std::vector<double> weights);
 
+/// The sum of `values` over each node and all those downstream of it.
+std::vector<double> sum_to_outlet(const Forest& forest, std::vector<double> values);
+
 /// Zero at an outlet.
 std::vector<double> segment_lengths(const Network& network);
 
@@ -110,8 +113,9 @@ Part prune(const Network& network, Index min_order, double min_length = 0.0);
 inline constexpr std::uint8_t no_cell = 255;
 
 /// From ESRI codes, row by row from the top: 1 is east, 2 south-east, and so on to 128. A cell that
-/// is coded 0, or drains off the grid or into `no_cell`, is an outlet.
-Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns);
+/// is coded 0, or drains off the grid or into `no_cell`, is an outlet. If the grid is `periodic`,
+/// what leaves by one edge enters by the other.
+Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool periodic = false);
 
 /// The area of the part of `basin` that is nearest to each node's segment or to one upstream of it.
 /// It is sampled on a lattice, with at least 64 points a link and 100,000 in all.

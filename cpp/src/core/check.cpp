@@ -8,11 +8,22 @@
 
 namespace thalweg::detail {
 
-std::string show(double value) {
+namespace {
+
+std::string to_digits(double value, int digits) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
+  text.precision(digits);
   text << value;
   return text.str();
+}
+
+}  // namespace
+
+std::string show(double value) { return to_digits(value, 6); }
+
+std::string show_place(double x, double y) {
+  return "(" + to_digits(x, 9) + ", " + to_digits(y, 9) + ")";
 }
 
 void fail(const std::string& message) { throw std::invalid_argument(message); }

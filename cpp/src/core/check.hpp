@@ -9,6 +9,9 @@ namespace thalweg::detail {
 /// A number as people write it, to six digits.
 std::string show(double value);
 
+/// A place, with enough digits to find it on a map.
+std::string show_place(double x, double y);
+
 [[noreturn]] void fail(const std::string& message);
 
 /// Requires low <= value <= high, which NaN never meets.

@@ -1,10 +1,13 @@
 #include "core/elementary.hpp"
 
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <limits>
 #include <numbers>
+
+#include "core/simd.hpp"
 
 namespace thalweg::detail::math {
 namespace {
@@ -47,7 +50,49 @@ double atan(double t) {
   return (high ? pi / 4.0 : 0.0) + r * series(-r * r, inverse_odd_numbers.data(), 21);
 }
 
+/// The same as `series`, unrolled.
+template <std::size_t Terms>
+THALWEG_KERNEL double polynomial(double x, const double* coefficients) {
+  if constexpr (Terms == 1) {
+    return coefficients[0];
+  } else {
+    return polynomial<Terms - 1>(x, coefficients + 1) * x + coefficients[0];
+  }
+}
+
+/// pow without branches or calls. Adding 2^52 moves a whole number between a double and its bits.
+THALWEG_KERNEL double plain_pow(double x, double exponent) {
+  constexpr std::uint64_t bias = std::uint64_t{1023} << 52U;
+  constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2.0);
+  const auto bits = std::bit_cast<std::uint64_t>(greater(x, 1e-300));
+  const std::uint64_t field = (bits + bias - root_half) >> 52U;
+  const double twos =
+      std::bit_cast<double>(field | std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023.0);
+  const auto mantissa = std::bit_cast<double>(bits + bias - (field << 52U));
+  const double t = (mantissa - 1.0) / (mantissa + 1.0);
+  const double y = exponent * (twos * std::numbers::ln2 +
+                               2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data()));
+
+  const double shifted = y * std::numbers::log2e + 0x1.8p52;
+  const double whole = shifted - 0x1.8p52;
+  const double rest = (y - whole * ln2_high) - whole * ln2_low;
+  return polynomial<13>(rest, inverse_factorials.data()) *
+         std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) << 52U) + bias);
+}
+
 }  // namespace
+
+void raise(std::span<const double> bases, double exponent, std::span<double> powers) {
+  vectorised([=] {
+    if (exponent == 0.5) {
+      for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = std::sqrt(bases[i]);
+    } else if (exponent == 1.0) {
+      for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = bases[i];
+    } else {
+      for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = plain_pow(bases[i], exponent);
+    }
+  });
+}
 
 double exp(double x) {
   if (std::isnan(x)) return x;

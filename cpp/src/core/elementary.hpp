@@ -5,6 +5,7 @@
 #pragma once
 
 #include <numbers>
+#include <span>
 
 namespace thalweg::detail::math {
 
@@ -18,6 +19,10 @@ double log(double x);
 
 /// For x > 0.
 double pow(double x, double exponent);
+
+/// Each of `bases`, which aren't negative, to one power, in vector code. The results must be well
+/// within the range of a double, and may overwrite the bases.
+void raise(std::span<const double> bases, double exponent, std::span<double> powers);
 
 struct Direction {
   double cos;

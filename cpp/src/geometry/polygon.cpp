@@ -1,6 +1,10 @@
+#include <algorithm>
 #include <cmath>
 
+#include "core/check.hpp"
+#include "core/memory.hpp"
 #include "geometry/polyline.hpp"
+#include "geometry/scan.hpp"
 #include "geometry/segment_index.hpp"
 #include "thalweg/geometry.hpp"
 
@@ -28,6 +32,24 @@ double area(const Polygon& polygon) {
     begin += ring.size();
   }
   return total;
+}
+
+std::vector<std::uint8_t> rasterize(const Polygon& polygon, const Window& window) {
+  const double side = window.cell_size;
+  detail::require_positive("cell_size", side);
+  detail::require_points("window", {{window.left}, {window.top}});
+  detail::require_within("the number of cells",
+                         static_cast<double>(window.rows) * static_cast<double>(window.columns),
+                         0.0, 1e9);
+  const detail::Lattice centres{{window.left + side / 2.0, window.top - side / 2.0},
+                                {side, -side},
+                                window.rows,
+                                window.columns};
+  std::vector<std::uint8_t> mask = detail::large_vector<std::uint8_t>(window.rows * window.columns);
+  for (const auto& [row, begin, end] : detail::spans_inside(detail::edges_of(polygon), centres)) {
+    std::fill_n(mask.data() + row * window.columns + begin, end - begin, 1);
+  }
+  return mask;
 }
 
 double perimeter(const Polygon& polygon) {

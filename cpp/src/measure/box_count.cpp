@@ -101,7 +101,7 @@ BoxCount count_segments(const std::vector<Segment>& segments, std::size_t pieces
 }
 
 /// The smallest square of pixels that starts at the first row and column of a mask's shape.
-struct Window {
+struct Crop {
   std::size_t top = 0;
   std::size_t left = 0;
   std::size_t rows = 0;
@@ -110,7 +110,7 @@ struct Window {
   [[nodiscard]] std::size_t extent() const { return std::max(rows, columns); }
 };
 
-Window window_of(std::span<const std::uint8_t> mask, std::size_t columns) {
+Crop crop_of(std::span<const std::uint8_t> mask, std::size_t columns) {
   const std::size_t rows = require_grid(mask.size(), columns);
   const auto set = [](std::uint8_t pixel) { return pixel != 0; };
   std::size_t top = rows;
@@ -131,17 +131,17 @@ Window window_of(std::span<const std::uint8_t> mask, std::size_t columns) {
   return {top, left, bottom - top, right - left};
 }
 
-std::size_t boxes_filled(std::span<const std::uint8_t> mask, std::size_t columns,
-                         const Window& window, std::size_t across) {
+std::size_t boxes_filled(std::span<const std::uint8_t> mask, std::size_t columns, const Crop& crop,
+                         std::size_t across) {
   const auto edge = [&](std::size_t k, std::size_t limit) {
-    return std::min(limit, k * window.extent() / across);
+    return std::min(limit, k * crop.extent() / across);
   };
-  std::vector<std::uint8_t> band(window.columns);
+  std::vector<std::uint8_t> band(crop.columns);
   std::size_t count = 0;
-  for (std::size_t j = 0; j < across && edge(j, window.rows) < window.rows; ++j) {
+  for (std::size_t j = 0; j < across && edge(j, crop.rows) < crop.rows; ++j) {
     std::ranges::fill(band, 0);
-    for (std::size_t row = edge(j, window.rows); row < edge(j + 1, window.rows); ++row) {
-      const auto line = mask.subspan((window.top + row) * columns + window.left, band.size());
+    for (std::size_t row = edge(j, crop.rows); row < edge(j + 1, crop.rows); ++row) {
+      const auto line = mask.subspan((crop.top + row) * columns + crop.left, band.size());
       std::ranges::transform(band, line, band.begin(), std::bit_or<std::uint8_t>{});
     }
     for (std::size_t k = 0; k < across; ++k) {
@@ -172,13 +172,13 @@ BoxCount box_count(const Network& network, const BoxRange& range) {
 }
 
 BoxCount box_count(std::span<const std::uint8_t> mask, std::size_t columns, const BoxRange& range) {
-  const detail::Window window = detail::window_of(mask, columns);
-  const auto extent = static_cast<double>(window.extent());
+  const detail::Crop crop = detail::crop_of(mask, columns);
+  const auto extent = static_cast<double>(crop.extent());
   if (range.smallest) detail::require_within("smallest", *range.smallest, 1.0, extent);
   const double most = std::min(extent, detail::most_across);
   return detail::fit_counts(
       extent, std::clamp(most / 4.0, 1.0, 4.0), most, range,
-      [&](std::size_t across) { return detail::boxes_filled(mask, columns, window, across); });
+      [&](std::size_t across) { return detail::boxes_filled(mask, columns, crop, across); });
 }
 
 }  // namespace thalweg

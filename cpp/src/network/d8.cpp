@@ -48,7 +48,7 @@ THALWEG_KERNEL bool inner_row(const std::uint8_t* codes, Index first, Index colu
 
 /// The cell that each cell drains to, or -1.
 std::vector<Index> targets(std::span<const std::uint8_t> codes, std::size_t rows,
-                           std::size_t columns) {
+                           std::size_t columns, bool periodic) {
   std::vector<Index> target = detail::large_vector<Index>(codes.size());
   const auto checked = [&](std::size_t row, std::size_t column) {
     const std::size_t cell = row * columns + column;
@@ -58,8 +58,9 @@ std::vector<Index> targets(std::span<const std::uint8_t> codes, std::size_t rows
                    ", but ESRI D8 codes are 0, 1, 2, 4, 8, 16, 32, 64 and 128");
     }
     // Off the grid, these wrap to large numbers.
-    const std::size_t to_row = row + step.down;
-    const std::size_t to_column = column + step.right;
+    const std::size_t to_row = periodic ? (row + rows + step.down) % rows : row + step.down;
+    const std::size_t to_column =
+        periodic ? (column + columns + step.right) % columns : column + step.right;
     const std::size_t to = to_row * columns + to_column;
     target[cell] = to_row < rows && to_column < columns && to != cell ? static_cast<Index>(to) : -1;
   };
@@ -78,9 +79,9 @@ std::vector<Index> targets(std::span<const std::uint8_t> codes, std::size_t rows
 
 }  // namespace
 
-Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns) {
+Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool periodic) {
   const std::size_t rows = detail::require_grid(codes.size(), columns);
-  std::vector<Index> receiver = targets(codes, rows, columns);
+  std::vector<Index> receiver = targets(codes, rows, columns, periodic);
   std::vector<Index> cells =
       detail::large_vector<Index>(codes.size() - std::ranges::count(codes, no_cell));
   if (cells.size() == codes.size()) {

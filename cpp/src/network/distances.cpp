@@ -36,12 +36,7 @@ std::vector<double> segment_lengths(const Network& network) {
 }
 
 std::vector<double> distance_to_outlet(const Network& network) {
-  const std::span<const Index> receiver = network.forest.receiver();
-  std::vector<double> distances = segment_lengths(network);
-  for (const Index i : detail::downstream_first(network.forest)) {
-    if (receiver[i] >= 0) distances[i] += distances[receiver[i]];
-  }
-  return distances;
+  return sum_to_outlet(network.forest, segment_lengths(network));
 }
 
 std::vector<double> distance_from_source(const Network& network) {

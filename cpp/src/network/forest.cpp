@@ -121,6 +121,15 @@ std::vector<Index> shreve(const Forest& forest) {
   return magnitudes;
 }
 
+std::vector<double> sum_to_outlet(const Forest& forest, std::vector<double> values) {
+  detail::require_one_each("values", values.size(), forest);
+  const std::span<const Index> receiver = forest.receiver();
+  for (const Index i : detail::downstream_first(forest)) {
+    if (receiver[i] >= 0) values[i] += values[receiver[i]];
+  }
+  return values;
+}
+
 std::vector<double> accumulate(const Forest& forest) {
   return accumulate(forest, detail::large_vector(forest.size(), 1.0));
 }

@@ -1,7 +1,7 @@
 """Flags made from a function's own parameters."""
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
 from thalweg._errors import InputError
@@ -25,11 +25,16 @@ def add_options(
     parser: argparse.ArgumentParser,
     title: str,
     function: Callable[..., object],
-    special: Mapping[str, Mapping[str, Any]],
+    special: Mapping[str, Mapping[str, Any] | None],
 ) -> None:
-    """Adds a flag for each option. ``special`` has argparse settings for those that need them."""
+    """Adds a flag for each option that has none yet.
+
+    ``special`` has argparse settings for those that need them, and None for those to leave out.
+    """
     group = parser.add_argument_group(title)
     for name, parameter in parameters_of(function).items():
+        if name in (action.dest for action in parser._actions) or special.get(name, {}) is None:
+            continue
         settings: dict[str, Any] = {"help": parameter.describe().replace("%", "%%")}
         if parameter.simple_kind is bool:
             settings["action"] = argparse.BooleanOptionalAction
@@ -37,7 +42,7 @@ def add_options(
             settings["choices"] = parameter.choices
         else:
             settings |= {"type": parameter.simple_kind, "metavar": "N"}
-        settings |= special.get(name, {})
+        settings |= special.get(name) or {}
         group.add_argument(flag(name), default=None, required=parameter.required, **settings)
 
 
@@ -45,6 +50,12 @@ def given_options(arguments: argparse.Namespace, function: Callable[..., object]
     """Only the flags that were given, so that the function's defaults apply to the rest."""
     values = {name: getattr(arguments, name, None) for name in parameters_of(function)}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def refuse(arguments: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if getattr(arguments, name) is not None:
+            raise InputError(f"{flag(name)} doesn't apply to {reason}")
 
 
 def number_or_name(text: str) -> float | str:

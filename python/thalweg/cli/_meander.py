@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import thalweg as tw
-from thalweg.cli._flags import add_options, flag, given_options, number_or_name
+from thalweg.cli._flags import add_options, given_options, number_or_name, refuse
 from thalweg.cli._output import add_output_flags, check_outputs, print_summary
 from thalweg.io._shapes import SUFFIXES
 
@@ -55,15 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _refuse(arguments: argparse.Namespace, names: list[str], reason: str) -> None:
-    for name in names:
-        if getattr(arguments, name) is not None:
-            raise tw.InputError(f"{flag(name)} doesn't apply to {reason}")
-
-
 def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
     if arguments.input is None:
-        _refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
+        refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
         line = tw.meander.straight_channel(
             arguments.straight, **given_options(arguments, tw.meander.straight_channel)
         )
@@ -75,7 +69,7 @@ def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
 
 def _resume(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
     years = options.pop("years")
-    _refuse(
+    refuse(
         arguments, [*options, *_READER_FLAGS, "smooth"], "a saved run, which keeps its own settings"
     )
     earlier = tw.load(arguments.input)

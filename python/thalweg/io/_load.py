@@ -1,13 +1,20 @@
 """Opens saved results."""
 
+from thalweg import drainage, meander
 from thalweg._errors import InputError
 from thalweg._network import Network
 from thalweg._result import PathLike, Result
 from thalweg.io import _archive
 from thalweg.io._files import reading
-from thalweg.meander import Run
 
-_CLASSES: dict[str, type[Result]] = {cls._kind: cls for cls in (Network, Run)}
+_RESULTS: list[type[Result]] = [
+    Network,
+    meander.Run,
+    drainage.Run,
+    drainage.Relaxation,
+    drainage.Annealing,
+]
+_CLASSES = {cls._kind: cls for cls in _RESULTS}
 
 
 def load(path: PathLike) -> Result:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from thalweg import _core
 from thalweg._arrays import Floats, as_floats, as_points
 from thalweg._errors import InputError
-from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, metres_in_unit, place, transform
+from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, metres_in_unit, place
 from thalweg._network import Network, as_network
 from thalweg._options import Option, with_options
 from thalweg._raster import Raster
@@ -104,7 +104,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
             "direction": _DIRECTIONS.index(direction),
             "minor": np.empty(0, bool) if divergence is None else divergence == 2,
             "rank": rank,
-            "outlets": transform(outlets, frame.source_crs, frame.crs),
+            "outlets": frame.from_source(outlets),
             "snap": snap,
         }
     )

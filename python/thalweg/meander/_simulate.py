@@ -8,7 +8,7 @@ from thalweg import _core
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
 from thalweg._frame import Frame
-from thalweg._options import Option, with_options
+from thalweg._options import Option, Seed, with_options
 from thalweg._polygon import Polygon
 from thalweg._progress import Progress, reporter
 from thalweg.meander._parameters import core_options, resolve
@@ -73,7 +73,7 @@ def simulate(
         Literal["pinned", "free", "periodic", "perturbed"],
         Option("End conditions. Only periodic and perturbed keep a long run steady."),
     ] = "pinned",
-    seed: Annotated[int, Option("Seed of the random numbers.")] = 0,
+    seed: Seed = 0,
     spacing: Annotated[
         float | None,
         Option(
@@ -114,7 +114,7 @@ def simulate(
 def straight_channel(
     length: Annotated[float, Option("Distance between the ends.", "m")],
     width: Annotated[float, Option("Width of the channel.", "m")] = 200.0,
-    seed: Annotated[int, Option("Seed of the random numbers.")] = 0,
+    seed: Seed = 0,
 ) -> Centerline:
     """A channel along the x axis, with noise of 1% of its width for bends to grow from.
 

@@ -1,0 +1,160 @@
+// Headward growth: of all the steps from the network to an undrained cell, one is taken at random.
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/random.hpp"
+#include "core/ticker.hpp"
+#include "drainage/cells.hpp"
+
+namespace thalweg::drainage {
+namespace detail {
+namespace {
+
+using thalweg::detail::fail;
+
+class Grower {
+ public:
+  Grower(Cells& cells, std::uint64_t seed, const Progress& progress)
+      : cells_(&cells), way_(cells.way), random_(seed), ticker_(progress) {}
+
+  void run() {
+    for (Index cell = 0; cell < cells_->size(); ++cell) {
+      if (way_[cell] == outlet) offer_neighbours(cell);
+    }
+    while (!frontier_.empty() || !refused_.empty()) {
+      if (frontier_.empty()) {
+        const Step step = refused_.back();
+        refused_.pop_back();
+        if (way_[step.cell] == undrained) make_room(step.cell);
+        continue;
+      }
+      Step& drawn = frontier_[random_.below(static_cast<std::uint32_t>(frontier_.size()))];
+      const Step step = std::exchange(drawn, frontier_.back());
+      frontier_.pop_back();
+      if (way_[step.cell] != undrained) continue;
+      if (is_open(step.cell, step.toward)) {
+        drain(step.cell, step.toward);
+      } else {
+        refused_.push_back(step);
+      }
+    }
+  }
+
+ private:
+  struct Step {
+    Index cell = 0;
+    Way toward = 0;
+  };
+
+  [[nodiscard]] bool reaches_network(Index cell, Way toward) const {
+    return way_[cells_->neighbour(cell, toward)] <= outlet && !cells_->crosses(cell, toward);
+  }
+
+  [[nodiscard]] bool is_open(Index cell, Way toward) const {
+    return reaches_network(cell, toward) && cells_->inflows(cells_->neighbour(cell, toward)) < 2;
+  }
+
+  void offer_neighbours(Index cell) {
+    for (Way from = 0; from < ways; ++from) {
+      const Index other = cells_->neighbour(cell, from);
+      if (way_[other] == undrained) frontier_.push_back({other, opposite(from)});
+    }
+  }
+
+  void drain(Index cell, Way toward) {
+    way_[cell] = toward;
+    offer_neighbours(cell);
+    drained_ += 1.0;
+    ticker_.set_fraction(drained_ / cells_->size());
+    ticker_.tick(15);
+  }
+
+  /// Whether `cell` drains to an outlet, and not into a stream that has been cut.
+  [[nodiscard]] bool gets_out(Index cell) const {
+    while (way_[cell] < ways) cell = cells_->receiver(cell);
+    return way_[cell] == outlet;
+  }
+
+  /// Frees a place at the neighbour `toward` by leading one of its inflows another way.
+  bool displace(Index cell, Way toward) {
+    const Index full = cells_->neighbour(cell, toward);
+    for (Way from = 0; from < ways; ++from) {
+      if (!cells_->feeds(full, from)) continue;
+      const Index inflow = cells_->neighbour(full, from);
+      way_[inflow] = undrained;
+      way_[cell] = toward;
+      for (Way other = 0; other < ways; ++other) {
+        if (!is_open(inflow, other) || !gets_out(cells_->neighbour(inflow, other))) continue;
+        way_[inflow] = other;
+        return true;
+      }
+      way_[cell] = undrained;
+      way_[inflow] = opposite(from);
+    }
+    return false;
+  }
+
+  /// Drains a cell whose neighbours are all full.
+  void make_room(Index cell) {
+    for (const bool force : {false, true}) {
+      for (Way toward = 0; toward < ways; ++toward) {
+        if (!reaches_network(cell, toward)) continue;
+        // Where thin arms of a mask meet, a third inflow can be the only way.
+        if (!force && !is_open(cell, toward) && !displace(cell, toward)) continue;
+        drain(cell, toward);
+        return;
+      }
+    }
+  }
+
+  Cells* cells_;
+  std::span<Way> way_;
+  thalweg::detail::Random random_;
+  thalweg::detail::Ticker ticker_;
+  std::vector<Step> frontier_;
+  std::vector<Step> refused_;
+  double drained_ = 0.0;
+};
+
+void place_outlets(Cells& cells, std::size_t count, const GrowOptions& options) {
+  for (const std::size_t cell : options.outlets) {
+    if (cell >= count) fail("outlet " + std::to_string(cell) + " is off the grid");
+    if (cells.way[cells.padded(cell)] == missing) {
+      fail("the outlet at " + cells.place(cells.padded(cell)) + " is outside the mask");
+    }
+    cells.way[cells.padded(cell)] = outlet;
+  }
+  for (Index cell = 0; options.outlets.empty() && cell < cells.size(); ++cell) {
+    for (Way toward = 0; toward < ways && cells.way[cell] == undrained; toward += 2) {
+      if (cells.way[cells.neighbour(cell, toward)] == missing) cells.way[cell] = outlet;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace detail
+
+Grid grow(std::span<const std::uint8_t> mask, std::size_t columns, const GrowOptions& options,
+          const Progress& progress) {
+  using thalweg::detail::fail;
+  detail::Cells cells(mask.size(), columns, options.periodic);
+  for (std::size_t cell = 0; cell < mask.size(); ++cell) {
+    if (mask[cell] != 0) cells.way[cells.padded(cell)] = detail::undrained;
+  }
+  detail::place_outlets(cells, mask.size(), options);
+  if (std::ranges::count(cells.way, detail::outlet) == 0) {
+    fail(options.periodic ? "a periodic grid has no edges: choose its outlets"
+                          : "the mask is empty");
+  }
+  detail::Grower(cells, options.seed, progress).run();
+  const auto left = std::ranges::find(cells.way, detail::undrained);
+  if (left != cells.way.end() && !options.drop_cut_off) {
+    fail("the part of the mask at " + cells.place(static_cast<Index>(left - cells.way.begin())) +
+         " has no outlet: give it one, or take it out");
+  }
+  return {cells.codes(), columns, options.periodic};
+}
+
+}  // namespace thalweg::drainage

@@ -1,0 +1,38 @@
+#include "geometry/box_grid.hpp"
+
+#include <numeric>
+#include <utility>
+
+namespace thalweg::detail {
+
+void BoxGrid::build(std::vector<Box> boxes, double least_cell) {
+  boxes_ = std::move(boxes);
+  double spread = 0.0;
+  double reach = 0.0;
+  for (const Box& box : boxes_) {
+    spread += squared(box.high - box.low);
+    reach = greater(reach, greater(squared(box.low), squared(box.high)));
+  }
+  const auto count = static_cast<double>(boxes_.size() + 1);
+  scale_ =
+      1.0 / greater(greater(least_cell, std::sqrt(spread / count)), 0x1p-38 * std::sqrt(reach));
+  side_ = 8;
+  while (static_cast<double>(side_ * side_) < count) side_ *= 2;
+
+  huge_.clear();
+  first_.assign(side_ * side_ + 2, 0);
+  for (const Box& box : boxes_) {
+    if (!is_huge(box)) for_cells(box, [&](auto, auto, std::size_t bin) { ++first_[bin + 2]; });
+  }
+  std::partial_sum(first_.begin(), first_.end(), first_.begin());
+  entries_.resize(first_.back());
+  for (std::uint32_t k = 0; k < boxes_.size(); ++k) {
+    if (is_huge(boxes_[k])) {
+      huge_.push_back(k);
+    } else {
+      for_cells(boxes_[k], [&](auto, auto, std::size_t bin) { entries_[first_[bin + 1]++] = k; });
+    }
+  }
+}
+
+}  // namespace thalweg::detail

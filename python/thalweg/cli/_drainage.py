@@ -1,0 +1,123 @@
+"""Grow a drainage network, or take a given one, and lower its stream power."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import thalweg as tw
+from thalweg._options import parameters_of
+from thalweg.cli import _networks
+from thalweg.cli._flags import add_options, given_options, refuse
+from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.io._raster import READABLE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STAGES: dict[str, Any] = {
+    "capture": tw.drainage.capture,
+    "anneal": tw.drainage.anneal,
+    "relax": tw.drainage.relax,
+}
+_TITLES = {"capture": "Captured", "anneal": "Annealed", "relax": "Relaxed"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    start = parser.add_mutually_exclusive_group(required=True)
+    start.add_argument("input", nargs="?", metavar="FILE", help=f"A network: {_networks.FILES}.")
+    start.add_argument(
+        "--shape", type=int, nargs=2, metavar=("ROWS", "COLUMNS"), help="Grow on a rectangle."
+    )
+    start.add_argument("--basin", metavar="FILE", help="Grow inside a polygon or a mask.")
+    parser.add_argument(
+        "--stages",
+        nargs="*",
+        choices=list(_STAGES),
+        help="What to do, in order. (default capture relax, or relax alone for a given network)",
+    )
+    parser.add_argument(
+        "--resume", action="store_true", help="Finish the annealing that FILE paused."
+    )
+    cells = {
+        "type": int,
+        "nargs": 2,
+        "action": "append",
+        "metavar": ("ROW", "COLUMN"),
+        "help": "An outlet's cell, counted from 0. May be repeated. (default every cell on the edge)",
+    }
+    add_options(parser, "growth", tw.drainage.grow, {"outlets": cells, "outlet_points": None})
+    for name, function in _STAGES.items():
+        add_options(parser, name, function, {"source_discharge": {"type": float}})
+    _networks.add_reader_flags(parser)
+    add_output_flags(parser, f"The last network: {_networks.FILES}.", _networks.PICTURES)
+
+
+def _grow(arguments: argparse.Namespace) -> tw.Network:
+    options = given_options(arguments, tw.drainage.grow)
+    ground: Any = arguments.shape
+    if arguments.basin is not None:
+        read: Any = (
+            tw.read_raster if Path(arguments.basin).suffix.lower() in READABLE else tw.read_polygon
+        )
+        ground = read(arguments.basin, crs=arguments.crs)
+    if arguments.outlet is not None:
+        places = np.array(arguments.outlet)
+        frame = (
+            ground._grid.frame()
+            if isinstance(ground, tw.Raster)
+            else getattr(ground, "_frame", None)
+        )
+        options["outlet_points"] = places if frame is None else frame.from_source(places)
+    return tw.drainage.grow(ground, progress=True, **options)
+
+
+def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
+    used = {name for stage in stages for name in parameters_of(_STAGES[stage])}
+    used |= (
+        {*parameters_of(tw.read_network)}
+        if arguments.input
+        else {*parameters_of(tw.drainage.grow), "outlet", "crs"}
+    )
+    functions = (tw.read_network, tw.drainage.grow, *_STAGES.values())
+    unused = [
+        name
+        for function in functions
+        for name in given_options(arguments, function)
+        if name not in used
+    ]
+    refuse(arguments, unused, f"this input with --stages {' '.join(stages)}".strip())
+
+
+def run(arguments: argparse.Namespace) -> None:
+    stages = arguments.stages
+    if stages is None:
+        stages = [] if arguments.resume else ["relax"] if arguments.input else ["capture", "relax"]
+    _refuse_unused(arguments, stages)
+    if "relax" in stages[:-1]:
+        raise tw.InputError("relax takes the network off its grid, so it must be the last stage")
+    suffixes = [s for s in _networks.SUFFIXES if "relax" not in stages or not s.startswith(".tif")]
+    check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
+
+    result: Any = (
+        _networks.read_network(arguments.input, arguments) if arguments.input else _grow(arguments)
+    )
+    shown = {"Given" if arguments.input else "Grown": result}
+    if arguments.resume:
+        paused = tw.load(arguments.input) if arguments.input else None
+        if not isinstance(paused, tw.drainage.Annealing):
+            raise tw.InputError("--resume needs the .npz file of an annealing")
+        result = paused.resume(progress=True)
+        shown["Annealed"] = result.network
+    for stage in stages:
+        result = _STAGES[stage](result, progress=True, **given_options(arguments, _STAGES[stage]))
+        shown[_TITLES[stage]] = result.network
+
+    def draw() -> "Figure":
+        from thalweg.plot._drainage import report
+
+        return report(shown)
+
+    _networks.write_outputs(result, arguments.output, arguments.plot, draw)
+    print_summary(arguments, result.summary(), {"total_length": "m"})
