@@ -27,21 +27,27 @@ def best_time_elsewhere(setup: str, work: str, **environment: str) -> float:
 
 
 def peak_bytes(setup: str, work: str) -> float:
-    """How far ``work`` raises the resident memory of a new process."""
+    return timed_peak(setup, work)[1]
+
+
+def timed_peak(setup: str, work: str, afterward: str = "") -> tuple[float, float]:
+    """The seconds that ``work`` takes once in a new process, and how far it raises its memory."""
     if not Path("/proc/self/clear_refs").exists():
         pytest.skip("measuring memory needs Linux")
     code = f"""
-import ctypes, pathlib, re
+import ctypes, pathlib, re, time
 {setup}
 ctypes.CDLL(None).malloc_trim(0)
 def size(name):
     return 1024 * int(re.search(name + r":\\s*(\\d+)", open("/proc/self/status").read())[1])
 pathlib.Path("/proc/self/clear_refs").write_text("5")
-before = size("VmRSS")
+before, began = size("VmRSS"), time.perf_counter()
 {work}
-print(size("VmHWM") - before)
+print(time.perf_counter() - began, size("VmHWM") - before)
+{afterward}
 """
-    return float(run_python(code))
+    seconds, size = map(float, run_python(code).split())
+    return seconds, size
 
 
 def figure(value: float) -> str:

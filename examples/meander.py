@@ -10,4 +10,5 @@ for ax, valley_width in zip(axes, (None, 2500), strict=True):
     run = tw.meander.simulate(line, 650, ends="periodic", valley_width=valley_width, save_every=3)
     run.plot(ax)
     ax.set_xlim(5000, 40_000)
+axes[1].set_ylim(-2200, 2200)
 figure.savefig("meander.png", dpi=90)

@@ -63,3 +63,12 @@ def segments(net, digits=4):
     """What a network is, whatever the numbers of its nodes."""
     xy = net.xy.round(digits) + 0.0
     return sorted((*xy[i], *xy[r]) for i, r in enumerate(net.receiver) if r >= 0)
+
+
+def crossings(net):
+    """The number of pairs of segments that cross, by Shapely."""
+    import shapely
+
+    flowing = np.flatnonzero(net.receiver >= 0)
+    lines = shapely.linestrings(np.stack([net.xy[flowing], net.xy[net.receiver[flowing]]], axis=1))
+    return shapely.STRtree(lines).query(lines, predicate="crosses").shape[1] // 2

@@ -54,6 +54,7 @@ py::dict relax(const Forest& forest, const Array<double>& xy, const py::dict& gi
                                        field<double>(given, "relaxation"),
                                        field<double>(given, "tolerance"),
                                        field<std::uint64_t>(given, "max_steps"),
+                                       field<bool>(given, "anchor"),
                                        field<std::optional<double>>(given, "stream_spacing"),
                                        field<double>(given, "gradient"),
                                        to_vector(field<Array<double>>(given, "area"))};

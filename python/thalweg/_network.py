@@ -34,7 +34,7 @@ _ATTRIBUTES = ("area", "elevation", "width", "age")
 
 
 class Paths(NamedTuple):
-    """Runs of nodes, downstream. Path k is ``nodes[offsets[k]:offsets[k + 1]]``, both ends included.
+    """Runs of nodes, downstream. Path k is ``nodes[offsets[k]:offsets[k + 1]]``, with both ends.
 
     ``label`` gives the path that leaves each node of the network, and is -1 at an outlet.
     """
@@ -48,7 +48,8 @@ def _as_forest(receiver: ArrayLike, count: int) -> _core.Forest:
     values = as_floats("receiver", receiver)
     if values.shape != (count,):
         raise InputError(
-            f"receiver must have one entry for each of the {count} nodes, not the shape {values.shape}"
+            f"receiver must have one entry for each of the {count} nodes, "
+            f"not the shape {values.shape}"
         )
     sound = (values >= -1) & (values < count) & (values == np.floor(values))
     if not sound.all():
@@ -81,7 +82,7 @@ class Network(Located, Result):
 
     Every node but an outlet starts one segment, and a value at a node belongs to that segment.
     ``area`` (m2), ``elevation`` (m), ``width`` (m) and ``age`` are optional values at the nodes.
-    ``crs`` works as it does for a Centerline. A network never changes, and its arrays are read-only.
+    ``crs`` works as it does for a Centerline. A network never changes.
 
     >>> net = Network([(-3, 4), (3, 4), (0, 0), (0, -2)], [2, 2, 3, -1])
     >>> net.strahler.tolist(), net.length

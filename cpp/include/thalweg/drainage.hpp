@@ -103,6 +103,10 @@ struct RelaxOptions {
   double tolerance = 1e-4;   ///< The force left on any node, over that of its weakest stream.
   std::uint64_t max_steps = 10'000;
 
+  /// Where a junction reaches a source, the stream goes on passing through that place. Otherwise it
+  /// is set free, as in the paper, and a run to convergence then empties much of the ground.
+  bool anchor = true;
+
   /// If set, new streams start on ground that was drained and is now this far from any stream.
   std::optional<double> stream_spacing;
 

@@ -7,23 +7,27 @@
 #include "thalweg/core.hpp"
 
 namespace thalweg::detail {
-
 namespace {
 
-std::string to_digits(double value, int digits) {
+std::ostringstream plain_stream() {
   std::ostringstream text;
   text.imbue(std::locale::classic());
-  text.precision(digits);
-  text << value;
-  return text.str();
+  return text;
 }
 
 }  // namespace
 
-std::string show(double value) { return to_digits(value, 6); }
+std::string show(double value) {
+  std::ostringstream text = plain_stream();
+  text << value;
+  return text.str();
+}
 
 std::string show_place(double x, double y) {
-  return "(" + to_digits(x, 9) + ", " + to_digits(y, 9) + ")";
+  std::ostringstream text = plain_stream();
+  text.precision(9);
+  text << '(' << x << ", " << y << ')';
+  return text.str();
 }
 
 void fail(const std::string& message) { throw std::invalid_argument(message); }

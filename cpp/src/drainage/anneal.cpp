@@ -2,7 +2,6 @@
 // The energy changes only on the two courses down to where they meet.
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 #include "core/check.hpp"
 #include "core/elementary.hpp"
@@ -16,9 +15,9 @@ namespace {
 
 namespace math = thalweg::detail::math;
 
-double env(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
+/// About what moving one cell can gain or lose. Above gamma = 1 that grows with the areas below it.
+double natural_temperature(double gamma, Index cells) {
+  return 1.7 * std::abs(gamma) * math::pow(std::max(cells, 1), std::max(0.0, gamma - 1.0) / 2.0);
 }
 
 class Annealer {
@@ -28,7 +27,6 @@ class Annealer {
         cells_(grid),
         drains_(cells_, grid),
         cost_(power_table(drains_.count, options.gamma)),
-        heat_(power_table(drains_.count, env("HE", 0.5) * options.gamma)),
         ticker_(progress) {
     for (std::size_t k = 0; k < allowances_.size(); ++k) {
       allowances_[k] =
@@ -57,7 +55,7 @@ class Annealer {
     const double left =
         1.0 - static_cast<double>(number + 1) / static_cast<double>(options_.sweeps);
     if (left <= 0.0) return 0.0;
-    return options_.temperature * env("T0", 0.5) * math::pow(left, env("TP", 1.0));
+    return options_.temperature * natural_temperature(options_.gamma, drains_.count) * left;
   }
 
   std::uint64_t sweep(std::uint64_t number) {
@@ -82,10 +80,10 @@ class Annealer {
         change += cost_[std::min(area + moved, drains_.count)] - cost_[area];
         ++steps;
       };
+      // On the way up to `cell` itself, the sum of areas could pass the table's end.
       const bool is_tree = drains_.walk(cell, to, leave, enter);
       ticker_.tick(steps);
-      if (!is_tree || change >= warmth * heat_[moved] * allowances_[bits % allowances_.size()])
-        continue;
+      if (!is_tree || change >= warmth * allowances_[bits % allowances_.size()]) continue;
       drains_.reroute(cell, to, [](Index) {});
       cells_.way[cell] = toward;
       energy_ += change;
@@ -98,7 +96,6 @@ class Annealer {
   Cells cells_;
   Drains drains_;
   std::vector<double> cost_;
-  std::vector<double> heat_;
   std::array<double, 1024> allowances_{};  ///< Quantiles of the exponential distribution.
   thalweg::detail::Ticker ticker_;
   double energy_ = 0.0;

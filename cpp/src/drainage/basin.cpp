@@ -69,7 +69,7 @@ std::vector<Index> Basin::remove(std::span<const std::uint8_t> marked) {
     cargo[below].splits = std::max(cargo[below].splits, cargo[i].splits);
     heir[below] = std::max(heir[below], heir[i]);
     inflows[below] += inflows[i] - 1;
-    if (inflows[below] == 0) spring[below] = spring[i];
+    if (inflows[below] == 0) spring[below] = std::max(spring[below], spring[i]);
   }
   number.back() = count++;
   for (Index i = segments() - 1; i >= 0; --i) {

@@ -26,16 +26,19 @@ struct Basin {
     double area = 0.0;  ///< That of the node's own segment.
     float caution = 0.0F;
     std::uint8_t splits = 0;
+    bool is_anchor = false;  ///< It has absorbed a source, and stays in its place.
   };
 
   Polyline points;
   std::vector<Index> next;     ///< The outlet's is itself.
   std::vector<Index> inflows;  ///< Their number.
-  std::vector<double> spring;  ///< The discharge that starts at a source.
+  std::vector<double> spring;  ///< The discharge that starts at a source or an anchor.
   std::vector<Cargo> cargo;
 
   [[nodiscard]] Index segments() const { return static_cast<Index>(next.size()) - 1; }
-  [[nodiscard]] bool is_free(Index node) const { return inflows[node] > 0 && node < segments(); }
+  [[nodiscard]] bool is_free(Index node) const {
+    return inflows[node] > 0 && !cargo[node].is_anchor && node < segments();
+  }
   [[nodiscard]] Segment segment(Index i) const { return {at(points, i), at(points, next[i])}; }
 
   Index add(Point point, Index receiver, double discharge, Cargo load);

@@ -2,13 +2,16 @@
 // where they meet gives the exact gain in steepness and in power.
 //
 // A capture changes discharge on those two courses only, and so the heights upstream of them. Each
-// round renews just those heights and looks just there, until a round changes nothing.
+// round renews just those heights and looks just there, until a round changes nothing. Divides go
+// on creeping long after the rest has settled, so between rounds the cells that are closing in on a
+// capture are watched by themselves.
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "core/check.hpp"
 #include "core/memory.hpp"
+#include "core/simd.hpp"
 #include "core/ticker.hpp"
 #include "drainage/cells.hpp"
 
@@ -31,6 +34,8 @@ class Capturer {
         exponent_(1.0 + z),
         slope_(power_table(drains_.count, std::max(exponent_, least_exponent) - 1.0)),
         height_(thalweg::detail::large_vector(cells_.way.size(), HUGE_VAL)),
+        excess_(cells_.way.size()),
+        stamp_(cells_.way.size()),
         flags_(cells_.way.size()),
         ticker_(progress) {}
 
@@ -41,15 +46,17 @@ class Capturer {
     }
     result.history.push_back(power_);
     while (!changed_.empty()) {
+      work_ = 0;
       renew_heights();
-      while (!pending_.empty()) {
-        std::swap(pending_, current_);
-        pending_.clear();
-        for (const Index cell : current_) {
-          flags_[cell] &= ~is_pending;
-          result.reroutings += static_cast<std::uint64_t>(try_capture(cell));
-        }
+      result.reroutings += examine_pending(false);
+      const std::size_t budget = 3 * work_;
+      for (std::uint64_t found = 1; found > 0 && work_ < budget; result.reroutings += found) {
+        ++epoch_;
+        for (const Index cell : watched_) enqueue(cell);
+        found = examine_pending(true);
       }
+      for (const Index cell : watched_) flags_[cell] &= ~is_watched;
+      watched_.clear();
       result.history.push_back(power_);
       const auto rounds = static_cast<double>(result.history.size());
       ticker_.set_fraction(rounds / (rounds + 20.0));
@@ -60,6 +67,7 @@ class Capturer {
  private:
   static constexpr std::uint8_t is_pending = 1;
   static constexpr std::uint8_t is_changed = 2;
+  static constexpr std::uint8_t is_watched = 4;
 
   [[nodiscard]] Index area(Index cell) const { return drains_.nodes[cell].area; }
   [[nodiscard]] double length(Index cell) const {
@@ -90,6 +98,43 @@ class Capturer {
     height_[cell] = cells_.way[cell] == outlet
                         ? 0.0
                         : height_[drains_.nodes[cell].next] + length(cell) * slope_[area(cell)];
+  }
+
+  /// Renews the heights down from `cell`, once in each epoch.
+  void freshen(Index cell) {
+    for (; cells_.way[cell] < ways && stamp_[cell] != epoch_; cell = drains_.nodes[cell].next) {
+      stamp_[cell] = epoch_;
+      course_.push_back(cell);
+    }
+    work_ += course_.size();
+    for (; !course_.empty(); course_.pop_back()) set_height(course_.back());
+  }
+
+  /// Returns the number of captures.
+  std::uint64_t examine_pending(bool with_stale_heights) {
+    std::uint64_t found = 0;
+    while (!pending_.empty()) {
+      std::swap(pending_, current_);
+      pending_.clear();
+      for (const Index cell : current_) {
+        flags_[cell] &= ~is_pending;
+        if (with_stale_heights) {
+          freshen(cell);
+          for (Way toward = 0; toward < ways; ++toward) freshen(cells_.neighbour(cell, toward));
+        }
+        found += static_cast<std::uint64_t>(try_capture(cell));
+      }
+    }
+    return found;
+  }
+
+  /// `excess` is how much steeper the best other course is.
+  void consider_watching(Index cell, double excess) {
+    const auto now = static_cast<float>(excess);
+    const float moved = std::abs(now - std::exchange(excess_[cell], now));
+    if (!(std::abs(now) < 4.0F * moved - 1e-6F) || (flags_[cell] & is_watched) != 0) return;
+    flags_[cell] |= is_watched;
+    watched_.push_back(cell);
   }
 
   void renew_heights() {
@@ -140,6 +185,7 @@ class Capturer {
     }
     drains_.walk(cell, to, step(-1), step(1));
     ticker_.tick(steps);
+    work_ += steps;
     if (rise >= -margin || change >= -1e-3 * margin * size) return 0.0;
     power_ += exponent_ == 0.0 ? longer : change;
     return change;
@@ -147,12 +193,17 @@ class Capturer {
 
   bool try_capture(Index cell) {
     ticker_.tick(3);
+    work_ += 4;
     std::array<double, ways> steepness{};
     for (Way toward = 0; toward < ways; ++toward) {
       steepness[toward] =
           (height_[cell] - height_[cells_.neighbour(cell, toward)]) / lengths_[toward];
     }
     steepness[cells_.way[cell]] = 0.0;
+    double best = 0.0;
+    for (const double own : steepness) best = thalweg::detail::greater(best, own);
+    consider_watching(cell, best - slope_[area(cell)]);
+    if (best <= slope_[area(cell)]) return false;
     for (;;) {
       const auto toward = static_cast<Way>(std::ranges::max_element(steepness) - steepness.begin());
       if (std::exchange(steepness[toward], 0.0) <= slope_[area(cell)] + margin / 10.0) return false;
@@ -175,11 +226,17 @@ class Capturer {
   double exponent_;
   std::vector<double> slope_;
   std::vector<double> height_;
+  std::vector<float> excess_;
+  std::vector<std::uint32_t> stamp_;
   std::vector<std::uint8_t> flags_;
   thalweg::detail::Ticker ticker_;
   std::vector<Index> changed_;
   std::vector<Index> pending_;
   std::vector<Index> current_;
+  std::vector<Index> watched_;
+  std::vector<Index> course_;
+  std::uint32_t epoch_ = 0;
+  std::size_t work_ = 0;
   double power_ = 0.0;
 };
 

@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <array>
+#include <compare>
 #include <utility>
 
 #include "core/check.hpp"
@@ -15,7 +15,11 @@ namespace core = thalweg::detail;
 struct Place {
   Index basin = 0;
   Index node = 0;
+
+  auto operator<=>(const Place&) const = default;
 };
+
+using Pair = std::pair<Place, Place>;
 
 double side_of(const Segment& s, Point p) { return cross(s.to - s.from, p - s.from); }
 
@@ -31,27 +35,31 @@ class Referee {
     std::vector<Box> boxes;
     for (Index b = 0; b < std::ssize(descents); ++b) {
       for (Index i = 0; descents[b].is_moving() && i < basin({b, i}).segments(); ++i) {
-        const Segment from = basin({b, i}).segment(i);
-        const Segment to = planned({b, i});
-        if (from.from == to.from && from.to == to.to) continue;
+        if (!moves({b, i})) continue;
         moving_.push_back({b, i});
-        boxes.push_back(merged(around(from), around(to)));
+        boxes.push_back(swept({b, i}));
       }
     }
     grid_.build(std::move(boxes), mean_segment);
   }
 
   void run() {
-    std::vector<Place> suspects = find_crossed();
-    std::vector<bool> was_held(descents_.size());
-    while (!suspects.empty()) {
-      for (const Place& place : suspects) settle_all(place, was_held);
-      // Holding a node changes its segments, and may have cost more than the step gained.
-      for (std::size_t b = 0; b < descents_.size(); ++b) {
-        if (was_held[b] && !descents_[b].is_downhill()) descents_[b].hold_all();
-        was_held[b] = false;
+    const std::vector<Pair> pairs = find_near_pairs();
+    changed_.assign(descents_.size(), true);
+    while (std::ranges::count(changed_, true) > 0) {
+      const std::vector<bool> suspect =
+          std::exchange(changed_, std::vector<bool>(descents_.size()));
+      for (const auto& [a, b] : pairs) {
+        if ((suspect[a.basin] || suspect[b.basin]) && crosses(planned(a), planned(b)) &&
+            settle(a, b)) {
+          changed_[a.basin] = changed_[b.basin] = true;
+        }
       }
-      suspects = find_crossed();
+      // Holding a node may have cost more than the step gained.
+      for (std::size_t b = 0; b < descents_.size(); ++b) {
+        if (changed_[b] && descents_[b].is_moving() && !descents_[b].is_downhill())
+          descents_[b].hold_all();
+      }
     }
   }
 
@@ -65,46 +73,64 @@ class Referee {
     return {own.ended[p.node] != 0 ? end : at(own.target, p.node), end};
   }
 
-  /// The segments that cross one that was to move. They are found in parallel, in a fixed order.
-  [[nodiscard]] std::vector<Place> find_crossed() const {
+  [[nodiscard]] bool moves(Place p) const {
+    const Segment before = basin(p).segment(p.node);
+    return planned(p).from != before.from || planned(p).to != before.to;
+  }
+
+  [[nodiscard]] Box swept(Place p) const {
+    return merged(around(basin(p).segment(p.node)), around(planned(p)));
+  }
+
+  /// The segments that may meet, however much of the step is taken. Their order is fixed.
+  [[nodiscard]] std::vector<Pair> find_near_pairs() const {
     constexpr Index batch = 2048;
     std::vector<Place> tasks;
     for (Index b = 0; b < std::ssize(descents_); ++b) {
       for (Index i = 0; i < basin({b, i}).segments(); i += batch) tasks.push_back({b, i});
     }
-    std::vector<std::vector<Place>> found(tasks.size());
+    std::vector<std::vector<Pair>> found(tasks.size());
     core::parallel_for(tasks.size(), [&](std::size_t k) {
+      const std::vector<Index>& next = basin(tasks[k]).next;
       const Index end = std::min(tasks[k].node + batch, basin(tasks[k]).segments());
       for (Place p = tasks[k]; p.node < end; ++p.node) {
-        const Segment own = planned(p);
-        bool any = false;
-        grid_.search(around(own), [&](std::size_t other) {
-          any = any || crosses(own, planned(moving_[other]));
+        const bool listed = moves(p);
+        grid_.search(swept(p), [&](std::size_t index) {
+          const Place q = moving_[index];
+          if (listed && q <= p) return;
+          const bool joined =
+              q.basin == p.basin &&
+              (next[q.node] == next[p.node] || next[q.node] == p.node || next[p.node] == q.node);
+          if (!joined) found[k].emplace_back(p, q);
         });
-        if (any) found[k].push_back(p);
       }
     });
-    std::vector<Place> all;
+    std::vector<Pair> all;
     for (const auto& some : found) all.insert(all.end(), some.begin(), some.end());
     return all;
   }
 
-  void settle_all(Place place, std::vector<bool>& was_held) {
-    grid_.search(around(planned(place)), [&](std::size_t k) {
-      const Place other = moving_[k];
-      if (!crosses(planned(place), planned(other)) || give_way(place, other) ||
-          give_way(other, place))
-        return;
-      const bool held = hold(place);
-      if (hold(other) || held) {
-        was_held[place.basin] = was_held[other.basin] = true;
-      } else {
-        // Nothing here has moved but a source that was cut back.
-        const Place source = basin(place).inflows[place.node] == 0 ? place : other;
-        descents_[source.basin].cut_back(source.node, 1.0);
+  /// Returns whether anything changed.
+  bool settle(Place a, Place b) {
+    if (give_way(a, b) || give_way(b, a)) return true;
+    const float patience = std::max(caution(a), caution(b));
+    const bool held_a = hold(a);
+    const bool held = hold(b) || held_a;
+    // What still blocks the way after several steps is being overrun all the same.
+    for (const Place p : {a, b}) {
+      for (const Index node : {p.node, basin(p).next[p.node]}) {
+        if (patience >= 1.0F && basin(p).cargo[node].is_anchor)
+          descents_[p.basin].release_anchor(node);
       }
-      was_held[place.basin] = was_held[place.basin] && descents_[place.basin].is_moving();
-    });
+    }
+    const Place source = basin(a).inflows[a.node] == 0 ? a : b;
+    if (basin(source).inflows[source.node] > 0 || (held && patience < 16.0F)) return held;
+    descents_[source.basin].cut_back(source.node, 1.0);
+    return true;
+  }
+
+  [[nodiscard]] float caution(Place p) const {
+    return std::max(basin(p).cargo[p.node].caution, basin(p).cargo[basin(p).next[p.node]].caution);
   }
 
   /// Cuts `own` back if it starts at a source that `other` has passed over.
@@ -133,6 +159,7 @@ class Referee {
   std::span<Descent> descents_;
   std::vector<Place> moving_;
   core::BoxGrid grid_;
+  std::vector<bool> changed_;
 };
 
 }  // namespace

@@ -54,8 +54,12 @@ struct Descent::Work {
   }
 };
 
-Descent::Descent(Basin& own, Law law, double mean_segment, double tolerance)
-    : basin(&own), law_(law), mean_segment_(mean_segment), tolerance_(tolerance) {
+Descent::Descent(Basin& own, const RelaxOptions& options, double mean_segment)
+    : basin(&own),
+      law_(law_of(options.hydrology)),
+      mean_segment_(mean_segment),
+      tolerance_(options.tolerance),
+      anchors_(options.anchor) {
   ended.resize(basin->next.size());
   remove_empty_segments();
 }
@@ -65,6 +69,12 @@ void Descent::remove_empty_segments() {
   for (Index i = 0; i < basin->segments(); ++i) {
     const Segment s = basin->segment(i);
     const bool is_junction = basin->inflows[i] > 1;
+    if (s.from == s.to && ended[i] == 0 && !basin->is_free(i) && anchors_) {
+      basin->cargo[basin->next[i]].is_anchor = true;
+      basin->spring[basin->next[i]] += dry_ ? 0.0 : basin->spring[i];
+    }
+    events.short_sources +=
+        static_cast<std::uint64_t>(s.from == s.to && ended[i] == 0 && basin->inflows[i] == 0);
     if (s.from == s.to) ended[i] = 1;
     any = any || ended[i] != 0;
     events.merged_junctions += static_cast<std::uint64_t>(ended[i] != 0 && is_junction);
@@ -73,6 +83,41 @@ void Descent::remove_empty_segments() {
   Flow flow;
   flow.update(*basin, basin->points, law_);
   power = flow.power(law_);
+}
+
+void Descent::dry_anchors() {
+  dry_ = true;
+  for (Index i = 0; i < basin->segments(); ++i) {
+    if (basin->inflows[i] == 0 || basin->spring[i] == 0.0) continue;
+    basin->spring[i] = 0.0;
+    stop.reset();
+  }
+  idle_steps_ = 0;
+  ended.assign(basin->next.size(), 0);
+  remove_empty_segments();
+}
+
+/// An anchor becomes a source again if its stream pulls harder than the source resists.
+void Descent::revive_sources(Work& work, Index outlet) {
+  const Flow& flow = work.flow;
+  for (Index i = 0; i < outlet; ++i) {
+    Basin::Cargo& cargo = basin->cargo[i];
+    if (!cargo.is_anchor || basin->inflows[i] == 0 || basin->spring[i] == 0.0 ||
+        cargo.splits >= most_splits)
+      continue;
+    const double resistance = core::math::pow(basin->spring[i], law_.exponent) + flow.below[i];
+    const double excess = norm(at(work.gradient, i)) - resistance;
+    const Point home = at(work.start, i);
+    const double distance =
+        std::min(0.2 * flow.length[i] * excess / flow.weight[i], 0.25 * mean_segment_);
+    const Point place = home - distance * unit(at(work.gradient, i));
+    if (excess < 0.05 * resistance || place == home) continue;
+    cargo.is_anchor = false;
+    ++cargo.splits;
+    put(work.start, i, place);
+    basin->add(home, i, std::exchange(basin->spring[i], 0.0), {});
+    core::append(work.start, home);
+  }
 }
 
 /// Two neighbouring inflows join upstream of a node if they pull harder than their sum resists.
@@ -92,8 +137,9 @@ bool Descent::split_junctions(Work& work) {
   for (std::size_t first = 0; first < fan.size();) {
     const Index node = std::get<0>(fan[first]);
     const auto count = static_cast<std::size_t>(basin->inflows[node]);
+    const bool is_open = node == outlet || basin->cargo[node].is_anchor;
     std::tuple<double, Index, Index, Point> best{0.0, -1, -1, {}};
-    for (std::size_t k = 0; k + (node == outlet ? 0 : 1) < count; ++k) {
+    for (std::size_t k = 0; k + (is_open ? 0 : 1) < count; ++k) {
       const Index a = std::get<2>(fan[first + k]);
       const Index b = std::get<2>(fan[first + (k + 1) % count]);
       const Point pull =
@@ -119,6 +165,7 @@ bool Descent::split_junctions(Work& work) {
     core::append(work.start, place);
     ++events.split_junctions;
   }
+  if (basin->segments() == outlet) revive_sources(work, outlet);
   if (basin->segments() == outlet) return false;
   const std::vector<Index> number = basin->reorder(outlet);
   const Polyline unsorted = work.start;
@@ -178,20 +225,63 @@ void Descent::solve(Work& work) const {
   }
   put(step, count, {});
   for (Index i = count - 1; i >= 0; --i) {
-    if (basin->is_free(i))
-      put(step, i, at(step, i) + held[i] * (spring_of(i) * at(step, basin->next[i])));
+    put(step, i,
+        basin->is_free(i) ? at(step, i) + held[i] * (spring_of(i) * at(step, basin->next[i]))
+                          : Point{});
   }
   for (Index i = 0; i < count; ++i) {
     const double size = norm(at(step, i));
-    if (!(size <= 2.0 * reach))
-      put(step, i, std::isfinite(size) ? (2.0 * reach / size) * at(step, i) : Point{});
+    if (size <= 2.0 * reach) continue;
+    put(step, i, std::isfinite(size) ? (2.0 * reach / size) * at(step, i) : Point{});
   }
+}
+
+/// Leaves the nodes whose step would change no force that matters, so they need no check either.
+void Descent::drop_needless_moves(Work& work) const {
+  const Flow& flow = work.flow;
+  std::vector<double> weakest = flow.weight;
+  std::vector<double> springs(weakest.size());
+  for (Index i = 0; i < basin->segments(); ++i) {
+    const Index next = basin->next[i];
+    const double own = flow.weight[i] / flow.length[i];
+    if (norm(at(work.step, i)) * (springs[i] + own) < 0.02 * tolerance_ * weakest[i])
+      put(work.step, i, {});
+    weakest[next] = core::lesser(weakest[next], flow.weight[i]);
+    springs[next] += own;
+  }
+}
+
+/// Moves a junction onto a source or an anchor just above it, if its other streams can't resist.
+std::vector<bool> Descent::pull_onto_fixed_nodes(const Work& work) {
+  const double shortest = short_share * mean_segment_;
+  const Index count = basin->segments();
+  std::vector<bool> moved(count + 1);
+  std::vector<Index> onto(count + 1, -1);
+  for (Index i = 0; i < count; ++i) {
+    const Index next = basin->next[i];
+    if (basin->is_free(i) || !basin->is_free(next) || basin->inflows[next] < 2) continue;
+    if (squared(at(target, next) - at(target, i)) < shortest * shortest) onto[next] = i;
+  }
+  std::vector<Point> pull(count + 1);
+  for (Index i = 0; i < count; ++i) {
+    const Index next = basin->next[i];
+    if (onto[i] >= 0) {
+      const Point place = at(target, onto[i]);
+      moved[i] = norm(pull[i] + work.flow.weight[i] * unit(at(target, next) - place)) <=
+                 work.flow.weight[onto[i]];
+      if (moved[i]) put(target, i, place);
+    }
+    if (onto[next] >= 0)
+      pull[next] = pull[next] + work.flow.weight[i] * unit(at(target, i) - at(target, onto[next]));
+  }
+  return moved;
 }
 
 void Descent::merge_near_nodes(const Work& work) {
   const double shortest = short_share * mean_segment_;
   const Index count = basin->segments();
   const auto length = [&](Index i) { return norm(at(target, basin->next[i]) - at(target, i)); };
+  std::vector<bool> merged = pull_onto_fixed_nodes(work);
   std::vector<Index> inflow(count + 1, -1);
   std::vector<Point> pull(count + 1);
   for (Index i = 0; i < count; ++i) {
@@ -201,14 +291,10 @@ void Descent::merge_near_nodes(const Work& work) {
     pull[next] =
         pull[next] + work.flow.weight[i] * unit(at(target, i) - at(target, basin->next[next]));
   }
-  std::vector<bool> merged(count + 1);
   for (Index i = count - 1; i >= 0; --i) {
     const Index next = basin->next[i];
-    if (merged[next]) continue;
-    if (basin->inflows[i] == 0) {
-      const bool shrinks = length(i) < std::min(shortest, work.flow.length[i]);
-      ended[i] = static_cast<std::uint8_t>(shrinks && basin->inflows[next] > 1);
-    } else if (basin->inflows[i] == 1) {
+    if (merged[next] || merged[i] || !basin->is_free(i)) continue;
+    if (basin->inflows[i] == 1) {
       const Segment chord{at(target, inflow[i]), at(target, next)};
       merged[i] = norm(chord.at(chord.project(at(target, i))) - at(target, i)) < shortest;
     } else if (length(i) < shortest) {
@@ -228,6 +314,7 @@ void Descent::propose() {
     return;
   }
   solve(work);
+  drop_needless_moves(work);
   target = work.start;
   for (scale_ = std::min(1.0, 2.0 * scale_);; scale_ /= 2.0) {
     for (std::size_t i = 0; i < target.size(); ++i)
@@ -258,19 +345,28 @@ void Descent::hold_all() {
   scale_ = std::max(scale_ / 4.0, 1e-4);
 }
 
+void Descent::start_moving() {
+  if (is_moving()) return;
+  target = basin->points;
+  ended.assign(target.size(), 0);
+}
+
+void Descent::release_anchor(Index node) {
+  start_moving();
+  basin->cargo[node].is_anchor = false;
+  if (basin->inflows[node] > 0) basin->spring[node] = 0.0;
+}
+
 void Descent::cut_back(Index source, double t) {
-  if (!is_moving()) {
-    target = basin->points;
-    ended.assign(target.size(), 0);
-  }
+  start_moving();
   const Segment whole{at(target, source), at(target, basin->next[source])};
   const double share = t + 0.5 * mean_segment_ / norm(whole.to - whole.from);
   if (share < 0.8) {
     put(target, source, whole.at(share));
   } else {
-    ended[source] = 2;
-    ++events.overrun_sources;
+    ended[source] = 1;
   }
+  ++events.overrun_sources;
 }
 
 void Descent::commit() {
@@ -278,7 +374,6 @@ void Descent::commit() {
   basin->points = std::exchange(target, {});
   for (Basin::Cargo& cargo : basin->cargo)
     cargo.caution = cargo.caution < 0.01F ? 0.0F : cargo.caution / 4.0F;
-  events.short_sources += std::ranges::count(ended, 1);
   remove_empty_segments();
   idle_steps_ = power < before * (1.0 - noise) ? 0 : idle_steps_ + 1;
   stop.reset();

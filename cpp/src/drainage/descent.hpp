@@ -18,7 +18,7 @@ namespace thalweg::drainage::detail {
 
 class Descent {
  public:
-  Descent(Basin& own, Law law, double mean_segment, double tolerance);
+  Descent(Basin& own, const RelaxOptions& options, double mean_segment);
 
   /// Sets `target`, or else `stop`.
   void propose();
@@ -33,7 +33,12 @@ class Descent {
   /// Shortens a source's segment to start past the share `t` of it, or ends the source.
   void cut_back(Index source, double t);
 
+  void release_anchor(Index node);
+
   void commit();
+
+  /// Ends the discharge that anchors still add, and with it their chance to be sources again.
+  void dry_anchors();
 
   [[nodiscard]] bool is_moving() const { return target.size() > 0; }
 
@@ -48,14 +53,20 @@ class Descent {
   struct Work;
 
   void remove_empty_segments();
+  void revive_sources(Work& work, Index outlet);
   bool split_junctions(Work& work);
   [[nodiscard]] double largest_force(const Work& work) const;
   void solve(Work& work) const;
+  void drop_needless_moves(Work& work) const;
+  [[nodiscard]] std::vector<bool> pull_onto_fixed_nodes(const Work& work);
   void merge_near_nodes(const Work& work);
+  void start_moving();
 
   Law law_;
   double mean_segment_;
   double tolerance_;
+  bool anchors_;
+  bool dry_ = false;
   double scale_ = 1.0;
   int idle_steps_ = 0;
 };

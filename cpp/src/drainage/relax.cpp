@@ -77,8 +77,7 @@ void relax_fully(std::vector<Basin>& basins, const RelaxOptions& options, double
                  const Progress& progress, Relaxation& result) {
   std::vector<Descent> descents;
   descents.reserve(basins.size());
-  for (Basin& basin : basins)
-    descents.emplace_back(basin, law_of(options.hydrology), mean_segment, options.tolerance);
+  for (Basin& basin : basins) descents.emplace_back(basin, options, mean_segment);
   const auto record = [&] {
     result.history.push_back(
         std::accumulate(descents.begin(), descents.end(), 0.0,
@@ -95,9 +94,14 @@ void relax_fully(std::vector<Basin>& basins, const RelaxOptions& options, double
   core::Ticker ticker(progress);
   if (result.history.empty()) record();
   result.reason = Stop::step_limit;
+  bool dry = false;
   while (result.history.size() <= options.max_steps) {
     for_each([](const Descent& own) { return !own.stop; }, [](Descent& own) { own.propose(); });
     if (std::ranges::none_of(descents, &Descent::is_moving)) {
+      if (!std::exchange(dry, true)) {
+        for (Descent& own : descents) own.dry_anchors();
+        continue;
+      }
       const bool stalled = std::ranges::count(descents, Stop::stalled, &Descent::stop) > 0;
       result.reason = stalled ? Stop::stalled : Stop::converged;
       break;
@@ -110,7 +114,12 @@ void relax_fully(std::vector<Basin>& basins, const RelaxOptions& options, double
     const auto steps = static_cast<double>(result.history.size());
     ticker.set_fraction(steps / (steps + 50.0));
   }
-  for (const Descent& own : descents) result.events += own.events;
+  for (Descent& own : descents) {
+    own.dry_anchors();
+    result.events += own.events;
+  }
+  result.history.pop_back();
+  record();
 }
 
 }  // namespace detail

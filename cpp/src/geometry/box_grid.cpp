@@ -16,7 +16,7 @@ void BoxGrid::build(std::vector<Box> boxes, double least_cell) {
   const auto count = static_cast<double>(boxes_.size() + 1);
   scale_ =
       1.0 / greater(greater(least_cell, std::sqrt(spread / count)), 0x1p-38 * std::sqrt(reach));
-  side_ = 8;
+  side_ = 32;
   while (static_cast<double>(side_ * side_) < count) side_ *= 2;
 
   huge_.clear();

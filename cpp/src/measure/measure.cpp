@@ -224,11 +224,11 @@ class Survey {
   void add_hack() {
     value("hack_exponent") = value("beta") = missing(needs_basin);
     if (area_.empty()) return;
-    // Hack measured to the divide. The ground above a source is taken as twice as long as wide.
+    // Hack measured to the divide. A first segment's ground is taken as twice as long as wide.
     std::vector<double> courses(lengths_.size());
     for (const Index i : network_->forest.upstream_first()) {
-      if (courses[i] == 0.0) courses[i] = std::sqrt(2.0 * area_[i]);
-      courses[i] += lengths_[i];
+      courses[i] = courses[i] > 0.0 ? courses[i] + lengths_[i]
+                                    : greater(lengths_[i], std::sqrt(2.0 * area_[i]));
       const Index next = network_->forest.receiver()[i];
       if (next >= 0) courses[next] = greater(courses[next], courses[i]);
     }

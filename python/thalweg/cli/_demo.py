@@ -1,10 +1,15 @@
 """Run the models on built-in input, and write pictures and data."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import thalweg as tw
-from thalweg.cli import _meander
+from thalweg.cli import _meander, _networks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +31,25 @@ def _meandering(folder: Path) -> list[str]:
     return pictures + data
 
 
+def _drainage(folder: Path) -> list[str]:
+    from thalweg.plot._drainage import report
+
+    grown = tw.drainage.grow((60, 60), outlets=[(59, 30)], cell_size=100, seed=1)
+    captured = tw.drainage.capture(grown)
+    relaxed = tw.drainage.relax(captured)
+    stages = {"Grown": grown, "Captured": captured.network, "Relaxed": relaxed.network}
+    return _write(relaxed, folder / "drainage", lambda: report(stages))
+
+
+def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[str]:
+    picture, *data = (str(stem.with_suffix(suffix)) for suffix in (".png", ".csv", ".npz"))
+    _networks.write_outputs(result, data, [picture], draw)
+    return [picture, *data]
+
+
 def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.output).expanduser().resolve()
     folder.mkdir(parents=True, exist_ok=True)
-    for model in (_meandering,):
+    for model in (_meandering, _drainage):
         for name in model(folder):
             print(f"wrote {name}")

@@ -80,6 +80,9 @@ def relax(
         float, Option("The force that may be left on a node, over that of its weakest stream.")
     ] = 1e-4,
     max_steps: Annotated[int, Option("Stop after this many steps.")] = 10_000,
+    anchor: Annotated[
+        bool, Option("A stream that absorbs a source still passes through its place. Default on.")
+    ] = True,
     new_streams: Annotated[
         bool, Option("Start new streams in ground that is left undrained.")
     ] = False,

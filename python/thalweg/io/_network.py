@@ -56,8 +56,8 @@ def _notes(report: Mapping[str, Any], rank: str) -> tuple[str, ...]:
         "outlets_by_rank": "took {outlets_by_rank} outlet(s) from {rank}",
         "outlets_by_vote": "took {outlets_by_vote} outlet(s) from the way that most lines run",
         "reversed_lines": "reversed {reversed_lines} line(s)",
-        "dropped_lines": "dropped {dropped_lines} line(s) of side channels, {dropped_length:,.6g} m",
-        "near_miss": "left a gap of {near_miss:.3g} m between pieces, which snap (--snap) can close",
+        "dropped_lines": "dropped {dropped_lines} line(s) of side channels, {dropped_length:.0f} m",
+        "near_miss": "left a gap of {near_miss:.3g} m between pieces: snap (--snap) can close it",
     }
     return tuple(text.format(rank=rank, **report) for key, text in wording.items() if report[key])
 

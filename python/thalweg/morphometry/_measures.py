@@ -107,7 +107,7 @@ class Measures(OrderLaws):
         return format_table(self.to_dict())
 
     def __repr__(self) -> str:
-        return f"<Measures: order {self.order}, streams {self.stream_counts}, {self.total_length:.6g} m long>"
+        return f"<Measures: streams {self.stream_counts}, {self.total_length:.6g} m long>"
 
 
 @with_options

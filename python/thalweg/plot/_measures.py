@@ -38,7 +38,7 @@ def draw_horton(m: Measures, ax: Axes | None) -> Axes:
             shown = np.divide(values, values[0] if sign > 0 else 1)
             ax.semilogy(orders, shown, "o", color=colour, label=f"{label} = {ratio:.2f}")
             ax.plot(orders, _through_middle(orders, shown, sign * np.log(ratio)), color=colour)
-    ax.set(xticks=orders, xlabel="Strahler order", ylabel="count, or mean over that of order 1")
+    ax.set(xticks=orders, xlabel="Strahler order", ylabel="count, or relative mean")
     ax.legend(frameon=False, loc="upper center", fontsize="small")
     return ax
 
