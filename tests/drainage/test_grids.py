@@ -119,7 +119,9 @@ def test_annealing_finds_the_best_of_all_small_trees():
 def test_annealed_networks_scale_like_rivers():
     m = tw.measure(anneal(grow((96, 96), outlets=[(95, 48)])))
     assert m.exceedance_exponent == pytest.approx(0.43, abs=0.05)
-    assert m.hack_exponent == pytest.approx(0.57, abs=0.05)
+    large = m.hack.x >= 20  # The law is for basins much larger than a cell.
+    hack = np.polyfit(np.log(m.hack.x[large]), np.log(m.hack.y[large]), 1)[0]
+    assert hack == pytest.approx(0.57, abs=0.05)
 
 
 def test_annealing_resumes_with_the_same_bits():
