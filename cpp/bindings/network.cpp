@@ -43,7 +43,7 @@ auto shared(std::span<const Index> (Forest::*getter)() const) {
   };
 }
 
-void bind_forest(py::module_& module) {
+void bind_forest(const py::module_& module) {
   py::class_<Forest>(module, "Forest")
       .def(py::init([](const Array<Index>& receiver) {
         return without_gil([&] { return Forest(to_vector(receiver)); });

@@ -42,6 +42,11 @@ void require_hydrology(const Hydrology& hydrology, const Forest& forest) {
   }
 }
 
+void require_flow(double spring, double alpha) {
+  if (spring > 0.0 || alpha > 0.0) return;
+  core::fail("with alpha = 0, source_discharge must be positive at every source");
+}
+
 }  // namespace
 
 Index Basin::add(Point point, Index receiver, double discharge, Cargo load) {
@@ -113,9 +118,7 @@ std::vector<Basin> basins_of(const Network& network, const Hydrology& hydrology,
     for (Index k = 0; k < std::ssize(receiver); ++k) {
       const Index i = part.origin[k];
       const double spring = inflows[k] > 0 ? 0.0 : discharge[discharge.size() == 1 ? 0 : i];
-      if (inflows[k] == 0 && receiver[k] >= 0 && spring == 0.0 && hydrology.alpha == 0.0) {
-        core::fail("with alpha = 0, source_discharge must be positive at every source");
-      }
+      if (inflows[k] == 0 && receiver[k] >= 0) require_flow(spring, hydrology.alpha);
       basin.add(at(network.points, i), receiver[k] < 0 ? k : receiver[k], spring,
                 {area.empty() ? 0.0 : area[i]});
     }

@@ -55,7 +55,7 @@ class Capturer {
         for (const Index cell : watched_) enqueue(cell);
         found = examine_pending(true);
       }
-      for (const Index cell : watched_) flags_[cell] &= ~is_watched;
+      for (const Index cell : watched_) clear(cell, is_watched);
       watched_.clear();
       result.history.push_back(power_);
       const auto rounds = static_cast<double>(result.history.size());
@@ -76,6 +76,10 @@ class Capturer {
   [[nodiscard]] double cost(Index area) const { return area * slope_[area]; }
   [[nodiscard]] double true_cost(Index cell) const {
     return length(cell) * (exponent_ == 0.0 ? 1.0 : cost(area(cell)));
+  }
+
+  void clear(Index cell, unsigned flag) {
+    flags_[cell] = static_cast<std::uint8_t>(flags_[cell] & ~flag);
   }
 
   void mark_changed(Index cell) {
@@ -117,7 +121,7 @@ class Capturer {
       std::swap(pending_, current_);
       pending_.clear();
       for (const Index cell : current_) {
-        flags_[cell] &= ~is_pending;
+        clear(cell, is_pending);
         if (with_stale_heights) {
           freshen(cell);
           for (Way toward = 0; toward < ways; ++toward) freshen(cells_.neighbour(cell, toward));
@@ -148,7 +152,7 @@ class Capturer {
       while (!current_.empty()) {
         const Index cell = current_.back();
         current_.pop_back();
-        flags_[cell] &= ~is_changed;
+        clear(cell, is_changed);
         set_height(cell);
         enqueue(cell);
         for (Way from = 0; from < ways; ++from) {

@@ -85,6 +85,7 @@ class Drains {
   /// Calls leave(cell) down from `from` and enter(cell) down from `to`, until they meet. Areas rise
   /// downstream, so the smaller is never below the meeting. Returns false on reaching `cell`.
   template <class Leave, class Enter>
+  // NOLINTNEXTLINE(modernize-use-nodiscard): a caller that has ruled out a cycle needs no answer.
   bool walk(Index cell, Index to, const Leave& leave, const Enter& enter) const {
     for (Index from = nodes[cell].next; from != to;) {
       if (nodes[from].area < nodes[to].area) {

@@ -47,10 +47,10 @@ struct Descent::Work {
   Polyline gradient;
   Polyline step;
 
-  void evaluate(const Basin& basin, Law law) {
-    flow.update(basin, start, law);
-    flow.find_weights(basin);
-    flow.exact_gradient(basin, gradient);
+  void evaluate(const Basin& own, Law law) {
+    flow.update(own, start, law);
+    flow.find_weights(own);
+    flow.exact_gradient(own, gradient);
   }
 };
 
@@ -98,7 +98,7 @@ void Descent::dry_anchors() {
 }
 
 /// An anchor becomes a source again if its stream pulls harder than the source resists.
-void Descent::revive_sources(Work& work, Index outlet) {
+void Descent::revive_sources(Work& work, Index outlet) const {
   const Flow& flow = work.flow;
   for (Index i = 0; i < outlet; ++i) {
     Basin::Cargo& cargo = basin->cargo[i];

@@ -51,6 +51,10 @@ class BoxGrid {
     return static_cast<std::int64_t>(position * scale_ + 0x1p40);
   }
 
+  [[nodiscard]] std::size_t wrapped(std::int64_t cell) const {
+    return static_cast<std::size_t>(cell) & (side_ - 1);
+  }
+
   [[nodiscard]] bool is_huge(const Box& box) const {
     const Point size = box.high - box.low;
     return greater(size.x, size.y) * scale_ + 2.0 > static_cast<double>(side_);
@@ -63,15 +67,14 @@ class BoxGrid {
     const std::int64_t right = cell_of(box.high.x);
     for (std::int64_t row = cell_of(box.low.y), top = cell_of(box.high.y); row <= top; ++row) {
       for (std::int64_t column = left; column <= right; ++column) {
-        visit(column, row,
-              static_cast<std::size_t>((row & (side_ - 1)) * side_ + (column & (side_ - 1))));
+        visit(column, row, wrapped(row) * side_ + wrapped(column));
       }
     }
   }
 
   std::vector<Box> boxes_;
   double scale_ = 1.0;
-  std::int64_t side_ = 1;
+  std::size_t side_ = 1;
   std::vector<std::uint32_t> first_;
   std::vector<std::uint32_t> entries_;
   std::vector<std::uint32_t> huge_;

@@ -124,8 +124,9 @@ Crop crop_of(std::span<const std::uint8_t> mask, std::size_t columns) {
     top = std::min(top, row);
     bottom = row + 1;
     left = std::min<std::size_t>(left, first - line.begin());
-    right =
-        std::max<std::size_t>(right, line.rend() - std::find_if(line.rbegin(), line.rend(), set));
+    std::size_t end = columns;
+    while (line[end - 1] == 0) --end;
+    right = std::max(right, end);
   }
   if (bottom == 0) fail("an empty mask has no box dimension");
   return {top, left, bottom - top, right - left};

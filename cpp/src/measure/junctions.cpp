@@ -88,7 +88,7 @@ Junctions observe_junctions(const Network& network, std::span<const double> disc
     return link < 0 ? 0.0 : discharge[paths[link][paths[link].size() - 2]];
   };
   std::vector<std::array<Index, 2>> inflows(paths.size(), {-1, -1});
-  for (Index link = 0; link < static_cast<Index>(paths.size()); ++link) {
+  for (Index link = 0; link < std::ssize(paths); ++link) {
     const Index next = paths.label[paths[link].back()];
     if (next < 0) continue;
     auto& [large, small] = inflows[next];

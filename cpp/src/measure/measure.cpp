@@ -173,7 +173,7 @@ class Survey {
   void add_trans_share() {
     // For the junction at the top of each link: its inflows, and the side of the lesser.
     std::vector<std::array<Index, 3>> inflows(links_.size(), {-1, -1, -1});
-    for (Index k = 0; k < static_cast<Index>(links_.size()); ++k) {
+    for (Index k = 0; k < std::ssize(links_); ++k) {
       const Index next = links_.label[links_[k].back()];
       if (next >= 0) *std::find(inflows[next].begin(), inflows[next].end() - 1, -1) = k;
     }

@@ -28,7 +28,7 @@ Measure power_law(std::span<const double> x, std::span<const double> y, const st
   std::vector<double> log_x;
   std::vector<double> log_y;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    if (!(x[i] > 0.0 && y[i] > 0.0)) continue;
+    if (x[i] <= 0.0 || y[i] <= 0.0) continue;
     log_x.push_back(math::log(x[i]));
     log_y.push_back(math::log(y[i]));
   }

@@ -104,7 +104,7 @@ std::vector<Index> strahler(const Forest& forest) {
   std::vector<std::uint8_t> states = detail::large_vector<std::uint8_t>(forest.size(), 1);
   pass_downstream(forest, states, [](int own, std::uint8_t& next) {
     const int twice = (own + 1) / 2 * 2;
-    next = static_cast<std::uint8_t>(std::max<int>(next, twice + static_cast<int>(next == twice)));
+    next = static_cast<std::uint8_t>(std::max<int>(next, twice + (int{next} == twice ? 1 : 0)));
   });
   for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);
   std::vector<Index> orders = detail::large_room<Index>(states.size());

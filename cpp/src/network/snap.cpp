@@ -15,9 +15,7 @@ struct Gap {
   Index end = 0;
   Index target = 0;  ///< A vertex or an edge.
 
-  bool operator<(const Gap& other) const {
-    return std::tie(width, end, target) < std::tie(other.width, other.end, other.target);
-  }
+  auto operator<=>(const Gap&) const = default;
 };
 
 /// Keeps the search linear, whatever the tolerance.
@@ -119,7 +117,7 @@ class Snapper {
       const auto suits = [&](const Gap& gap) { return !is_near(ends_[gap.target]); };
       find_gaps(index, end, tolerance_, suits, gaps);
     }
-    std::sort(gaps.begin(), gaps.end());
+    std::ranges::sort(gaps);
     for (Gap gap : gaps) {
       Index other = ends_[gap.target];
       if (!loose_[gap.end] && loose_[other]) std::swap(gap.end, other);
@@ -150,11 +148,11 @@ class Snapper {
       if (loose_[end]) mark_neighbourhood(end);
       find_gaps(index, end, tolerance_, suits, gaps);
     }
-    std::sort(gaps.begin(), gaps.end());
+    std::ranges::sort(gaps);
     std::vector<Gap> splits;
     for (const Gap& gap : gaps) {
       const Index other = graph_->edges[gap.target].from;
-      if (!apart(gap.end, other) && !(loose_[gap.end] && gap.width <= tolerance_ / 100.0)) continue;
+      if (!apart(gap.end, other) && (!loose_[gap.end] || gap.width > tolerance_ / 100.0)) continue;
       close(gap, other);
       splits.push_back(gap);
     }
@@ -169,7 +167,7 @@ class Snapper {
     for (const Index end : ends_) {
       if (loose_[end]) find_gaps(index, end, 10.0 * tolerance_, suits, gaps);
     }
-    if (!gaps.empty()) report_->near_miss = std::min_element(gaps.begin(), gaps.end())->width;
+    if (!gaps.empty()) report_->near_miss = std::ranges::min(gaps).width;
   }
 
   void rebuild(const std::vector<Gap>& splits) {

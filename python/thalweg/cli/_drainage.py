@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "nargs": 2,
         "action": "append",
         "metavar": ("ROW", "COLUMN"),
-        "help": "An outlet's cell, counted from 0. May be repeated. (default every cell on the edge)",
+        "help": "An outlet's cell, from 0. May be repeated. (default all on the edge)",
     }
     add_options(parser, "growth", tw.drainage.grow, {"outlets": cells, "outlet_points": None})
     for name, function in _STAGES.items():
@@ -80,7 +80,7 @@ def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
         if arguments.input
         else {*parameters_of(tw.drainage.grow), "outlet", "crs"}
     )
-    functions = (tw.read_network, tw.drainage.grow, *_STAGES.values())
+    functions: list[Any] = [tw.read_network, tw.drainage.grow, *_STAGES.values()]
     unused = [
         name
         for function in functions
