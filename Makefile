@@ -10,6 +10,7 @@ RUN := PATH="$(CURDIR)/$(DEV)/bin:$$PATH"
 NATIVE := CMakeLists.txt $(shell find cmake cpp)
 PACKAGE := $(shell find python -name '*.py' -o -name '*.pyi')
 CXX_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
+CXX_FOLDERS := cpp/bindings $(wildcard cpp/src/*) tests/cpp
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
 .PHONY: demo test sanitize lint format bench pictures clean
@@ -32,7 +33,7 @@ lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) ruff format --check
 	$(RUN) mypy
 	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
-	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(filter %.cpp,$(CXX_FILES)))
+	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(CXX_FOLDERS))
 
 format: $(DEV)/.group-lint
 	$(RUN) ruff check --fix-only --quiet
@@ -50,9 +51,11 @@ pictures: $(DEV)/.thalweg $(DEV)/.group-test
 clean:
 	rm -rf .venv build thalweg-demo
 
-build/tidy/%.ok: % .clang-tidy $(filter %.hpp,$(CXX_FILES))
-	@echo clang-tidy $<
-	@$(RUN) clang-tidy --quiet -p build/dev $<
+# Each folder is compiled as one file: see cmake/Unity.cmake.
+.SECONDEXPANSION:
+build/tidy/%.ok: $$(wildcard $$*/*.cpp) .clang-tidy $(filter %.hpp,$(CXX_FILES))
+	@echo clang-tidy $*
+	@$(RUN) clang-tidy --quiet -p build/dev build/dev/CMakeFiles/*/Unity/*Source_$(*F)_cxx.cxx
 	@mkdir -p $(@D) && touch $@
 
 # Dependency groups need pip 25.1.

@@ -74,5 +74,6 @@ void bind_network(py::module_& module);
 void bind_measure(py::module_& module);
 void bind_meander(py::module_& module);
 void bind_drainage(py::module_& module);
+void bind_seepage(py::module_& module);
 
 }  // namespace thalweg::bindings

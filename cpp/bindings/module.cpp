@@ -16,10 +16,14 @@ PYBIND11_MODULE(_core, module) {
   });
   module.def("version", &thalweg::version);
   module.def("instruction_set", &thalweg::instruction_set);
+  module.def("random_below", [](std::uint32_t limit, std::size_t count, std::uint64_t seed) {
+    return thalweg::bindings::to_array(thalweg::random_below(limit, count, seed));
+  });
   module.attr("max_coordinate") = thalweg::max_coordinate;
   thalweg::bindings::bind_geometry(module);
   thalweg::bindings::bind_network(module);
   thalweg::bindings::bind_measure(module);
   thalweg::bindings::bind_meander(module);
   thalweg::bindings::bind_drainage(module);
+  thalweg::bindings::bind_seepage(module);
 }

@@ -102,7 +102,7 @@ py::dict assemble_lines(const py::dict& given) {
   lines.snap = field<std::optional<double>>(given, "snap");
   const Progress progress = to_progress(py::none());
   Assembly result = without_gil([&] { return assemble(lines, progress); });
-  py::dict fields = to_dict(result.network);
+  py::dict fields = bindings::to_dict(result.network);
   fields["origin"] = to_array(std::move(result.origin));
   fields["candidates"] = to_array(result.candidates);
   fields["reversed_lines"] = result.reversed_lines;

@@ -3,7 +3,7 @@
 Lengths are metres, times years and angles degrees.
 """
 
-from thalweg import _core, drainage, meander, morphometry
+from thalweg import _core, drainage, meander, morphometry, seepage
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError, MissingExtraError
 from thalweg._network import Network, Paths
@@ -33,4 +33,5 @@ __all__ = [
     "read_network",
     "read_polygon",
     "read_raster",
+    "seepage",
 ]

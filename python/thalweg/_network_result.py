@@ -50,6 +50,9 @@ class NetworkResult(Result):
         """Draw the network."""
         return self._network.plot(ax)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._network, self._parameters, self._fields)
+
     def _array(self, name: str) -> Floats:
         return frozen(np.asarray(self._fields[name]))
 

@@ -12,7 +12,7 @@ from thalweg._errors import InputError
 from thalweg._frame import Frame, Located, place
 
 
-def _signed_area(ring: Floats) -> float:
+def signed_area(ring: Floats) -> float:
     x, y = (ring - ring[0]).T
     return float((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)
 
@@ -24,7 +24,7 @@ def _as_ring(xy: ArrayLike) -> Floats:
         ring = ring[:-1]
     if len(ring) < 3:
         raise InputError(f"a polygon needs at least 3 distinct points, not {len(ring)}")
-    if _signed_area(ring) == 0:
+    if signed_area(ring) == 0:
         raise InputError("the polygon has no area: its points are in a line, or it crosses itself")
     return ring
 
@@ -51,7 +51,7 @@ class Polygon(Located):
     def __init__(self, xy: ArrayLike | Sequence[ArrayLike], crs: object = None) -> None:
         given: Any = xy
         rings = [_as_ring(ring) for ring in (given if _is_list_of_rings(given) else [given])]
-        rings.sort(key=lambda ring: -abs(_signed_area(ring)))
+        rings.sort(key=lambda ring: -abs(signed_area(ring)))
         points, self._frame = place(np.concatenate(rings), crs)
         self._rings = np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int))
 

@@ -5,9 +5,11 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <stdexcept>
 #include <string_view>
+#include <vector>
 
 namespace thalweg {
 
@@ -17,6 +19,9 @@ std::string_view version();
 /// The vector instructions chosen for this process: "avx512", "avx2", "neon" or "baseline".
 /// The environment variable THALWEG_SIMD caps the choice. Results don't depend on it.
 std::string_view instruction_set();
+
+/// `count` whole numbers from 0 to below `limit`, the same for a seed on every platform.
+std::vector<std::uint32_t> random_below(std::uint32_t limit, std::size_t count, std::uint64_t seed);
 
 /// Called every few milliseconds of a long computation with the fraction done, from 0 to 1.
 /// Return false to cancel.

@@ -104,4 +104,32 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   queue.rethrow();
 }
 
+void parallel_for(std::size_t count, const Progress& progress,
+                  const std::function<void(std::size_t, const Progress&)>& task) {
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<std::size_t> done = 0;
+  std::atomic<bool> cancelled = false;
+  std::exception_ptr cause;
+  const Progress shared = [&](double) {
+    if (progress && !cancelled && std::this_thread::get_id() == caller) {
+      try {
+        cancelled = !progress(static_cast<double>(done) / static_cast<double>(count));
+      } catch (...) {
+        cause = std::current_exception();
+        cancelled = true;
+      }
+    }
+    return !cancelled;
+  };
+  try {
+    parallel_for(count, [&](std::size_t index) {
+      task(index, shared);
+      ++done;
+    });
+  } catch (const Cancelled&) {
+    if (cause) std::rethrow_exception(cause);
+    throw;
+  }
+}
+
 }  // namespace thalweg::detail

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <functional>
 
+#include "thalweg/core.hpp"
+
 namespace thalweg::detail {
 
 /// THALWEG_THREADS if it is set, and otherwise the cores that this process may use.
@@ -17,5 +19,11 @@ std::size_t default_thread_count();
 /// write to its own place and combine the parts in order.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task,
                   std::size_t threads = 0);
+
+/// The same, for long tasks. Each polls the Progress that it is given, which passes on a
+/// cancellation. `progress` itself is called on the calling thread only, with the share of tasks
+/// done.
+void parallel_for(std::size_t count, const Progress& progress,
+                  const std::function<void(std::size_t, const Progress&)>& task);
 
 }  // namespace thalweg::detail

@@ -2,10 +2,10 @@
 #include <compare>
 #include <utility>
 
-#include "core/check.hpp"
 #include "core/parallel.hpp"
 #include "drainage/descent.hpp"
 #include "geometry/box_grid.hpp"
+#include "geometry/predicates.hpp"
 
 namespace thalweg::drainage::detail {
 namespace {
@@ -22,12 +22,6 @@ struct Place {
 using Pair = std::pair<Place, Place>;
 
 double side_of(const Segment& s, Point p) { return cross(s.to - s.from, p - s.from); }
-
-/// Touching isn't crossing.
-bool crosses(const Segment& a, const Segment& b) {
-  return side_of(a, b.from) * side_of(a, b.to) < 0.0 &&
-         side_of(b, a.from) * side_of(b, a.to) < 0.0 && squared_gap(around(a), around(b)) == 0.0;
-}
 
 class Referee {
  public:
@@ -166,26 +160,6 @@ class Referee {
 
 void keep_apart(std::vector<Descent>& descents, double mean_segment) {
   Referee(descents, mean_segment).run();
-}
-
-void require_no_crossing(const std::vector<Basin>& basins, double mean_segment) {
-  std::vector<Segment> segments;
-  std::vector<Box> boxes;
-  for (const Basin& basin : basins) {
-    for (Index i = 0; i < basin.segments(); ++i) {
-      boxes.push_back(around(segments.emplace_back(basin.segment(i))));
-    }
-  }
-  core::BoxGrid grid;
-  grid.build(std::move(boxes), mean_segment);
-  for (const Segment& own : segments) {
-    grid.search(around(own), [&](std::size_t k) {
-      if (!crosses(own, segments[k])) return;
-      const Point place = own.at(closest_approach(own, segments[k]).s);
-      core::fail("two streams cross at " + core::show_place(place.x, place.y) +
-                 ": join or part them first");
-    });
-  }
 }
 
 }  // namespace thalweg::drainage::detail

@@ -75,7 +75,4 @@ class Descent {
 /// nodes are held.
 void keep_apart(std::vector<Descent>& descents, double mean_segment);
 
-/// Throws if two segments cross.
-void require_no_crossing(const std::vector<Basin>& basins, double mean_segment);
-
 }  // namespace thalweg::drainage::detail

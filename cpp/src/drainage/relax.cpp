@@ -7,6 +7,8 @@
 #include "core/parallel.hpp"
 #include "core/ticker.hpp"
 #include "drainage/descent.hpp"
+#include "geometry/predicates.hpp"
+#include "network/checks.hpp"
 
 namespace thalweg::drainage {
 namespace detail {
@@ -159,7 +161,11 @@ Relaxation relax(const Network& network, const RelaxOptions& options, const Prog
   } else if (options.published) {
     detail::relax_as_published(basins, options, progress, result);
   } else {
-    detail::require_no_crossing(basins, mean_segment);
+    if (const auto place = find_crossing(thalweg::detail::segments_of(network))) {
+      thalweg::detail::fail("two streams cross at " +
+                            thalweg::detail::show_place(place->x, place->y) +
+                            ": join or part them first");
+    }
     detail::relax_fully(basins, options, mean_segment, progress, result);
     for (int round = 0; options.stream_spacing && round < detail::rounds_of_new_streams; ++round) {
       if (result.reason == Stop::step_limit) break;

@@ -58,6 +58,13 @@ class SegmentIndex {
     }
   }
 
+  /// Calls visit(index, segment) for at least the segments whose boxes are within `reach` of `box`.
+  template <class Visit>
+  void search_near(const Box& box, double reach, const Visit& visit) const {
+    search(
+        box.low, [&](const Box& other) { return squared_gap(box, other) <= reach * reach; }, visit);
+  }
+
  private:
   struct Item {
     Segment segment;

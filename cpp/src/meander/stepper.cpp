@@ -166,11 +166,11 @@ class Stepper::Impl {
   /// Puts the channel as it will be in `years` into `next_`, and returns its mean speed now.
   double advance(double years) {
     const bool is_short = years <= short_step * limit_;
-    const double early = (is_short ? only_stage : first_stage) * years;
-    const double later = is_short ? early : second_stage * years;
-    const double mean_rate = stage(state_.line, 0.0, early, is_short ? next_ : scratch_);
-    if (!is_short) stage(scratch_, early, later, next_);
-    stage(next_, later, 0.5 * years, scratch_);
+    const double first = (is_short ? only_stage : first_stage) * years;
+    const double second = is_short ? first : second_stage * years;
+    const double mean_rate = stage(state_.line, 0.0, first, is_short ? next_ : scratch_);
+    if (!is_short) stage(scratch_, first, second, next_);
+    stage(next_, second, 0.5 * years, scratch_);
     stage(scratch_, 0.5 * years, years, next_);
     return mean_rate;
   }

@@ -7,29 +7,12 @@
 #include <span>
 #include <vector>
 
+#include "core/disjoint_sets.hpp"
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
 #include "thalweg/linework.hpp"
 
 namespace thalweg::detail {
-
-class DisjointSets {
- public:
-  explicit DisjointSets(std::size_t count) : parent_(count) {
-    std::iota(parent_.begin(), parent_.end(), 0);
-  }
-
-  Index find(Index i) {
-    while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
-    return i;
-  }
-
-  /// The set of `into` keeps its representative.
-  void join(Index from, Index into) { parent_[find(from)] = find(into); }
-
- private:
-  std::vector<Index> parent_;
-};
 
 struct Edge {
   Index from = 0;

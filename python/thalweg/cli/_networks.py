@@ -54,6 +54,14 @@ def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | 
     return basin
 
 
+def figure_of(result: tw.Result) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 7), layout="constrained")
+    result.plot(figure.add_subplot())
+    return figure
+
+
 def write_outputs(
     result: tw.Result, data: Iterable[str], pictures: Iterable[str], draw: Callable[[], "Figure"]
 ) -> None:

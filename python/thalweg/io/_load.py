@@ -1,6 +1,6 @@
 """Opens saved results."""
 
-from thalweg import drainage, meander
+from thalweg import drainage, meander, seepage
 from thalweg._errors import InputError
 from thalweg._network import Network
 from thalweg._result import PathLike, Result
@@ -14,6 +14,7 @@ _RESULTS: list[type[Result]] = [
     drainage.Relaxation,
     drainage.Annealing,
 ]
+_RESULTS += [seepage.Field, seepage.Run, seepage.Retraction, seepage.Regrowth, seepage.Inference]
 _CLASSES = {cls._kind: cls for cls in _RESULTS}
 
 

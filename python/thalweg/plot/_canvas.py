@@ -33,6 +33,12 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 4)) -> Axes:
     return pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
+def explain(ax: Axes, subject: str, reason: str) -> Axes:
+    ax.text(0.5, 0.5, f"No {subject}:\n{reason}", ha="center", va="center", transform=ax.transAxes)
+    ax.set(xticks=[], yticks=[])
+    return ax
+
+
 class Channels(LineCollection):
     """Lines whose width is in the map's units at any zoom, but which never vanish."""
 

@@ -8,14 +8,8 @@ from thalweg._arrays import Floats
 from thalweg._network import Network
 from thalweg._polygon import Polygon
 from thalweg.morphometry import Measures
-from thalweg.plot._canvas import ACCENT, FOLIAGE, STILL_WATER, WATER, axes_or_new
+from thalweg.plot._canvas import ACCENT, FOLIAGE, STILL_WATER, WATER, axes_or_new, explain
 from thalweg.plot._network import draw_network
-
-
-def _explain(ax: Axes, subject: str, reason: str) -> Axes:
-    ax.text(0.5, 0.5, f"No {subject}:\n{reason}", ha="center", va="center", transform=ax.transAxes)
-    ax.set(xticks=[], yticks=[])
-    return ax
 
 
 def _through_middle(log_x: Floats, y: Floats, slope: float) -> Floats:
@@ -27,7 +21,7 @@ def _through_middle(log_x: Floats, y: Floats, slope: float) -> Floats:
 def draw_horton(m: Measures, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     if m.bifurcation_ratio_fit is None:
-        return _explain(ax, "Horton plot", m.reasons["bifurcation_ratio"])
+        return explain(ax, "Horton plot", m.reasons["bifurcation_ratio"])
     orders = np.arange(1.0, m.order + 1)
     for values, ratio, sign, label, colour in (
         (m.stream_counts, m.bifurcation_ratio_fit, -1, "count, $R_B$", WATER),
@@ -46,7 +40,7 @@ def draw_horton(m: Measures, ax: Axes | None) -> Axes:
 def draw_hack(m: Measures, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     if m.hack_exponent is None:
-        return _explain(ax, "Hack's law", m.reasons["hack_exponent"])
+        return explain(ax, "Hack's law", m.reasons["hack_exponent"])
     positive = (m.hack.x > 0) & (m.hack.y > 0)
     area, length = m.hack.x[positive], m.hack.y[positive]
     fitted = _through_middle(np.log(area), length, m.hack_exponent)
@@ -62,7 +56,7 @@ def draw_hack(m: Measures, ax: Axes | None) -> Axes:
 def draw_angles(m: Measures, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     if m.junction_angle is None:
-        return _explain(ax, "angles", m.reasons["junction_angle"])
+        return explain(ax, "angles", m.reasons["junction_angle"])
     total = m.junctions.observed.total
     edges = np.arange(-7.5, max(180, total.max()) + 15, 15).tolist()
     ax.hist(total, edges, color=STILL_WATER, edgecolor="white")

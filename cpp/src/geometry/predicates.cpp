@@ -1,0 +1,105 @@
+#include "geometry/predicates.hpp"
+
+#include <utility>
+
+#include "geometry/segment_index.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+/// A number held exactly, as a sum of doubles that rise in size and share no bits.
+class Exact {
+ public:
+  static Exact difference(double a, double b) {
+    Exact result;
+    result.add(a);
+    result.add(-b);
+    return result;
+  }
+
+  [[nodiscard]] int sign() const {
+    if (parts_.empty()) return 0;
+    return parts_.back() > 0.0 ? 1 : -1;
+  }
+
+  /// Adds `sign` times a times b.
+  void add_product(const Exact& a, const Exact& b, double sign = 1.0) {
+    for (const double x : a.parts_) {
+      for (const double y : b.parts_) {
+        add(sign * std::fma(x, y, -(x * y)));
+        add(sign * (x * y));
+      }
+    }
+  }
+
+ private:
+  void add(double value) {
+    if (value == 0.0) return;
+    std::size_t kept = 0;
+    for (const double part : parts_) {
+      const double sum = value + part;
+      const double share = sum - value;
+      const double lost = (value - (sum - share)) + (part - share);
+      if (lost != 0.0) parts_[kept++] = lost;
+      value = sum;
+    }
+    parts_.resize(kept);
+    if (value != 0.0) parts_.push_back(value);
+  }
+
+  std::vector<double> parts_;
+};
+
+struct Offset {
+  Offset(Point p, Point origin)
+      : x(Exact::difference(p.x, origin.x)), y(Exact::difference(p.y, origin.y)) {}
+  Exact x;
+  Exact y;
+};
+
+Exact exact_cross(const Offset& a, const Offset& b) {
+  Exact result;
+  result.add_product(a.x, b.y);
+  result.add_product(a.y, b.x, -1.0);
+  return result;
+}
+
+}  // namespace
+
+int exact_turn(Point a, Point b, Point c) {
+  const bool first_is_zero = a.x == c.x || b.y == c.y;
+  if (first_is_zero && (a.y == c.y || b.x == c.x)) return 0;
+  return exact_cross({a, c}, {b, c}).sign();
+}
+
+int exact_in_circle(Point a, Point b, Point c, Point d) {
+  Exact total;
+  const auto add = [&](const Offset& p, const Offset& q, const Offset& r) {
+    Exact lifted;
+    lifted.add_product(p.x, p.x);
+    lifted.add_product(p.y, p.y);
+    total.add_product(lifted, exact_cross(q, r));
+  };
+  const Offset p(a, d);
+  const Offset q(b, d);
+  const Offset r(c, d);
+  add(p, q, r);
+  add(q, r, p);
+  add(r, p, q);
+  return total.sign();
+}
+
+std::optional<Point> find_crossing(const std::vector<Segment>& segments) {
+  if (segments.empty()) return std::nullopt;
+  const SegmentIndex index(segments);
+  std::optional<Point> place;
+  for (std::size_t k = 0; k < segments.size() && !place; ++k) {
+    const Segment& own = segments[k];
+    index.search_near(around(own), 0.0, [&](std::size_t, const Segment& other) {
+      if (crosses(own, other)) place = own.at(closest_approach(own, other).s);
+    });
+  }
+  return place;
+}
+
+}  // namespace thalweg::detail

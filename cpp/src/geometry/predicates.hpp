@@ -1,0 +1,51 @@
+// Signs that rounding can't change. Plain arithmetic decides where its error bound allows, after
+// Shewchuk (1997), and exact sums of doubles decide the rest.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "geometry/point.hpp"
+
+namespace thalweg::detail {
+
+int exact_turn(Point a, Point b, Point c);
+int exact_in_circle(Point a, Point b, Point c, Point d);
+
+/// 1 if c is to the left of the line from a to b, -1 if to its right, and 0 if on it.
+inline int turn(Point a, Point b, Point c) {
+  const double left = (a.x - c.x) * (b.y - c.y);
+  const double right = (a.y - c.y) * (b.x - c.x);
+  if (std::abs(left - right) > 4e-16 * (std::abs(left) + std::abs(right)))
+    return left > right ? 1 : -1;
+  return exact_turn(a, b, c);
+}
+
+/// 1 if d is inside the circle through the anticlockwise a, b and c, -1 if outside, and 0 if on it.
+inline int in_circle(Point a, Point b, Point c, Point d) {
+  double value = 0.0;
+  double size = 0.0;
+  const auto add = [&](Point p, Point q, Point r) {
+    value += squared(p) * cross(q, r);
+    size += squared(p) * (std::abs(q.x * r.y) + std::abs(q.y * r.x));
+  };
+  add(a - d, b - d, c - d);
+  add(b - d, c - d, a - d);
+  add(c - d, a - d, b - d);
+  if (std::abs(value) > 1.2e-15 * size) return value > 0.0 ? 1 : -1;
+  return exact_in_circle(a, b, c, d);
+}
+
+/// Touching isn't crossing.
+inline bool crosses(const Segment& a, const Segment& b) {
+  if (a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to) return false;
+  return squared_gap(around(a), around(b)) == 0.0 &&
+         turn(a.from, a.to, b.from) * turn(a.from, a.to, b.to) < 0 &&
+         turn(b.from, b.to, a.from) * turn(b.from, b.to, a.to) < 0;
+}
+
+/// A place where two of the segments cross, if there is one.
+std::optional<Point> find_crossing(const std::vector<Segment>& segments);
+
+}  // namespace thalweg::detail

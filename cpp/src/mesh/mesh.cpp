@@ -1,0 +1,35 @@
+#include "mesh/mesh.hpp"
+
+namespace thalweg::detail {
+
+Mesh mesh_of(const Triangulation& triangulation) {
+  Mesh mesh;
+  mesh.vertex_of.assign(triangulation.vertex_count(), -1);
+  const auto number = [&](Index side) {
+    Index& own = mesh.vertex_of[triangulation.origin(side)];
+    if (own < 0) {
+      own = static_cast<Index>(mesh.points.size());
+      mesh.points.push_back(triangulation.point(triangulation.origin(side)));
+    }
+    return own;
+  };
+  std::vector<Index> edge_of(3 * static_cast<std::size_t>(triangulation.triangle_count()), -1);
+  for (Index t = 0; t < triangulation.triangle_count(); ++t) {
+    if (!triangulation.is_inside(t)) continue;
+    const std::array<Index, 3> corners{number(3 * t), number(3 * t + 1), number(3 * t + 2)};
+    std::array<Index, 3> edges{};
+    for (Index k = 0; k < 3; ++k) {
+      const Index side = 3 * t + k;
+      if (edge_of[side] < 0) {
+        edge_of[side] = edge_of[triangulation.twin(side)] = static_cast<Index>(mesh.edges.size());
+        mesh.edges.push_back({corners[k], corners[(k + 1) % 3], triangulation.tag(side)});
+      }
+      edges[k] = edge_of[side];
+    }
+    mesh.triangles.push_back(corners);
+    mesh.triangle_edges.push_back(edges);
+  }
+  return mesh;
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,206 @@
+// Adding points. constrain.cpp adds the segments.
+#include "mesh/triangulation.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "core/check.hpp"
+#include "core/random.hpp"
+#include "geometry/predicates.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+/// The place along a Hilbert curve through the unit square.
+std::uint64_t hilbert(Point p) {
+  constexpr std::uint32_t side = 1U << 24U;
+  auto x = static_cast<std::uint32_t>(p.x * (side - 1));
+  auto y = static_cast<std::uint32_t>(p.y * (side - 1));
+  std::uint64_t place = 0;
+  for (std::uint32_t bit = side / 2; bit > 0; bit /= 2) {
+    const std::uint32_t right = (x & bit) != 0 ? 1 : 0;
+    const std::uint32_t up = (y & bit) != 0 ? 1 : 0;
+    place = 4 * place + ((3 * right) ^ up);
+    const std::uint32_t mirror = (right & ~up) * ~0U;
+    const std::uint32_t swap = (x ^ y) * (1 - up);
+    x ^= mirror ^ swap;
+    y ^= mirror ^ swap;
+  }
+  return place;
+}
+
+}  // namespace
+
+ConstraintsCross::ConstraintsCross(Point where)
+    : std::invalid_argument("two segments cross at " + show_place(where.x, where.y)),
+      place(where) {}
+
+double touching_distance(const Box& bounds) {
+  return 1e-11 * norm(bounds.high - bounds.low) +
+         4e-15 * std::max(norm(bounds.low), norm(bounds.high));
+}
+
+Triangulation::Triangulation(std::span<const Point> given, std::span<const Constraint> constraints,
+                             Ticker& ticker) {
+  add_points(given, ticker);
+  for (const Constraint& constraint : constraints) constrain(constraint, ticker);
+  find_inside();
+}
+
+void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
+  Box box;
+  for (const Point p : given) box = merged(box, around(p));
+  const double extent =
+      given.empty() ? 0.0 : std::max(box.high.x - box.low.x, box.high.y - box.low.y);
+  resolution_ = touching_distance(box);
+  if (!(extent > std::max(1e-12, 1e3 * resolution_)))
+    fail("the points are too close together to mesh");
+  for (const Point corner : {Point{-4, -4}, Point{5, -4}, Point{5, 5}, Point{-4, 5}})
+    new_vertex(box.low + extent * corner);
+  write(new_triangle(0), {{{0}, {1}, {2}}});
+  write(new_triangle(0), {{{0, 2}, {2}, {3}}});
+
+  // Random rounds bound the flips, and a curve through each round keeps the walks short.
+  std::vector<std::pair<std::uint64_t, Index>> order(given.size());
+  Random random(0);
+  for (Index k = 0; k < std::ssize(given); ++k) {
+    const std::uint64_t round = 32 - std::countr_zero(random.bits()) / 3;
+    order[k] = {(round << 48U) | hilbert((1.0 / extent) * (given[k] - box.low)), k};
+  }
+  std::ranges::sort(order);
+  // Digits far below the resolution are dropped, since their products could underflow.
+  const double grain = std::ldexp(1.0, std::ilogb(extent) - 70);
+  vertex_of_.resize(given.size());
+  Index last = 0;
+  for (const auto& [key, k] : order) {
+    const Point p = grain * Point{std::rint(given[k].x / grain), std::rint(given[k].y / grain)};
+    const Index triangle = locate(p, leaving_[last] / 3);
+    last = vertex_near(p, triangle);
+    vertex_of_[k] = last = last == none ? insert(triangle, p) : last;
+    ticker.tick(50);
+  }
+}
+
+/// Such a walk can't circle in a Delaunay triangulation.
+Index Triangulation::locate(Point p, Index triangle) const {
+  for (Index side = 3 * triangle, passed = 0; passed < 3;) {
+    const Segment edge = segment(side);
+    if (turn(edge.from, edge.to, p) < 0) {
+      side = twin(side);
+      triangle = side / 3;
+      passed = 0;
+    }
+    side = next(side);
+    ++passed;
+  }
+  return triangle;
+}
+
+Index Triangulation::vertex_near(Point p, Index triangle) const {
+  for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
+    for (const Index vertex :
+         {origin(side), origin(twin(side) == none ? side : previous(twin(side)))}) {
+      if (squared(point(vertex) - p) <= resolution_ * resolution_) return vertex;
+    }
+  }
+  return none;
+}
+
+bool Triangulation::conflicts(Index side, Point p) const {
+  const Index first = side - side % 3;
+  return in_circle(point(origin(first)), point(origin(first + 1)), point(origin(first + 2)), p) > 0;
+}
+
+Index Triangulation::new_vertex(Point p) {
+  points_.push_back(p);
+  leaving_.push_back(none);
+  return vertex_count() - 1;
+}
+
+Index Triangulation::new_triangle(std::uint8_t inside) {
+  sides_.insert(sides_.end(), 3, Side{});
+  inside_.push_back(inside);
+  return triangle_count() - 1;
+}
+
+void Triangulation::write(Index triangle, const std::array<Side, 3>& sides) {
+  for (Index k = 0; k < 3; ++k) {
+    sides_[3 * triangle + k] = sides[k];
+    leaving_[sides[k].origin] = 3 * triangle + k;
+    if (sides[k].twin != none) sides_[sides[k].twin].twin = 3 * triangle + k;
+  }
+}
+
+// A new vertex is always the last of its triangles, so their first sides face away from it.
+Index Triangulation::insert(Index triangle, Point p) {
+  for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
+    const Segment edge = segment(side);
+    if (turn(edge.from, edge.to, p) == 0) return split(side, p);
+  }
+  const Index vertex = new_vertex(p);
+  const Index first = 3 * triangle;
+  const std::array<Side, 3> old{sides_[first], sides_[first + 1], sides_[first + 2]};
+  const std::array<Index, 3> parts{triangle, new_triangle(inside_[triangle]),
+                                   new_triangle(inside_[triangle])};
+  for (std::size_t k = 0; k < 3; ++k) {
+    write(parts[k], {old[k],
+                     {old[(k + 1) % 3].origin, 3 * parts[(k + 1) % 3] + 2},
+                     {vertex, 3 * parts[(k + 2) % 3] + 1}});
+    suspects_.push_back(3 * parts[k]);
+  }
+  restore_delaunay(true);
+  return vertex;
+}
+
+Index Triangulation::split(Index side, Point p) {
+  const Index other = twin(side);
+  const std::array<Side, 4> old{sides_[next(side)], sides_[previous(side)], sides_[next(other)],
+                                sides_[previous(other)]};
+  for (std::size_t k = 0; k < 4; ++k) {
+    if (turn(point(old[k].origin), point(old[(k + 1) % 4].origin), p) <= 0) return none;
+  }
+  const Index vertex = new_vertex(p);
+  const Index mark = sides_[side].mark;
+  const std::array<Index, 4> parts{side / 3, new_triangle(inside_[side / 3]), other / 3,
+                                   new_triangle(inside_[other / 3])};
+  for (std::size_t k = 0; k < 4; ++k) {
+    write(parts[k],
+          {old[k],
+           {old[(k + 1) % 4].origin, 3 * parts[(k + 1) % 4] + 2, k % 2 == 1 ? mark : none},
+           {vertex, 3 * parts[(k + 3) % 4] + 1, k % 2 == 0 ? mark : none}});
+    suspects_.push_back(3 * parts[k]);
+  }
+  restore_delaunay(true);
+  return vertex;
+}
+
+/// The vertex that faced `side` becomes the last of both triangles.
+void Triangulation::flip(Index side) {
+  const Index other = twin(side);
+  const Side bc = sides_[next(side)];
+  const Side ca = sides_[previous(side)];
+  const Side ad = sides_[next(other)];
+  const Side db = sides_[previous(other)];
+  write(side / 3, {ad, {db.origin}, ca});
+  write(other / 3, {db, bc, {ca.origin, side - side % 3 + 1}});
+}
+
+void Triangulation::restore_delaunay(bool around_new_vertex) {
+  while (!suspects_.empty()) {
+    const Index side = suspects_.back();
+    suspects_.pop_back();
+    const Index other = twin(side);
+    if (other == none || sides_[side].mark != none ||
+        !conflicts(side, point(origin(previous(other)))))
+      continue;
+    flip(side);
+    suspects_.push_back(side - side % 3);
+    suspects_.push_back(other - other % 3);
+    if (around_new_vertex) continue;
+    suspects_.push_back(side - side % 3 + 2);
+    suspects_.push_back(other - other % 3 + 1);
+  }
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,113 @@
+// A constrained Delaunay triangulation, changed only by splits and flips that exact tests allow.
+//
+// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise. Four far corners enclose all the
+// rest, so every other vertex has a full fan of triangles.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "core/ticker.hpp"
+#include "geometry/point.hpp"
+#include "thalweg/network.hpp"
+
+namespace thalweg::detail {
+
+/// A segment that must be made of edges.
+struct Constraint {
+  Index from = 0;
+  Index to = 0;
+  Index tag = 0;        ///< Not negative. Where constraints overlap, an edge gets the greatest.
+  bool is_rim = false;  ///< The mesh covers what these enclose an odd number of times.
+};
+
+class ConstraintsCross : public std::invalid_argument {
+ public:
+  explicit ConstraintsCross(Point where);
+  Point place;
+};
+
+/// Points nearer than this to each other, or to a constraint, are taken to touch.
+double touching_distance(const Box& bounds);
+
+class Triangulation {
+ public:
+  static constexpr Index none = -1;
+
+  Triangulation(std::span<const Point> given, std::span<const Constraint> constraints,
+                Ticker& ticker);
+
+  [[nodiscard]] static Index next(Index side) { return side % 3 == 2 ? side - 2 : side + 1; }
+  [[nodiscard]] static Index previous(Index side) { return side % 3 == 0 ? side + 2 : side - 1; }
+
+  [[nodiscard]] Index vertex_count() const { return static_cast<Index>(points_.size()); }
+  [[nodiscard]] Index triangle_count() const { return static_cast<Index>(inside_.size()); }
+  [[nodiscard]] Index vertex_of(Index given) const { return vertex_of_[given]; }
+  [[nodiscard]] Point point(Index vertex) const { return points_[vertex]; }
+  [[nodiscard]] double resolution() const { return resolution_; }
+
+  [[nodiscard]] Index origin(Index side) const { return sides_[side].origin; }
+  [[nodiscard]] Index twin(Index side) const { return sides_[side].twin; }
+  [[nodiscard]] Index tag(Index side) const {
+    return sides_[side].mark < 0 ? none : sides_[side].mark / 2;
+  }
+  [[nodiscard]] bool is_inside(Index triangle) const { return inside_[triangle] != 0; }
+  [[nodiscard]] Segment segment(Index side) const {
+    return {point(origin(side)), point(origin(next(side)))};
+  }
+
+  /// Whether `p` is inside the circle around the triangle of a side.
+  [[nodiscard]] bool conflicts(Index side, Point p) const;
+
+  /// Calls visit(side) for each side that leaves a vertex, anticlockwise, until that returns true.
+  template <class Visit>
+  void around_vertex(Index vertex, const Visit& visit) const {
+    Index side = leaving_[vertex];
+    while (!visit(side) && (side = twin(previous(side))) != leaving_[vertex]) {
+    }
+  }
+
+  /// Adds a point of a triangle, or of its edge, and returns the new vertex.
+  Index insert(Index triangle, Point p);
+
+  /// Adds a point that is on a side but for rounding. Returns `none` if that would fold a triangle.
+  Index split(Index side, Point p);
+
+ private:
+  struct Side {
+    Index origin = 0;
+    Index twin = none;
+    Index mark = none;  ///< Twice the tag, plus 1 on the rim.
+  };
+
+  void add_points(std::span<const Point> given, Ticker& ticker);
+  [[nodiscard]] Index locate(Point p, Index triangle) const;
+  [[nodiscard]] Index vertex_near(Point p, Index triangle) const;
+  Index new_vertex(Point p);
+  Index new_triangle(std::uint8_t inside);
+  void write(Index triangle, const std::array<Side, 3>& sides);
+  void flip(Index side);
+  void restore_delaunay(bool around_new_vertex);
+
+  [[nodiscard]] Index side_between(Index from, Index to) const;
+  [[nodiscard]] bool lies_between(Index vertex, Index from, Index to) const;
+  Index trace(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed) const;
+  void clear_way(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed,
+                 Ticker& ticker);
+  void constrain(const Constraint& constraint, Ticker& ticker);
+  void find_inside();
+
+  std::vector<Point> points_;
+  std::vector<Index> leaving_;
+  std::vector<Side> sides_;
+  std::vector<std::uint8_t> inside_;
+  std::vector<Index> vertex_of_;
+  std::vector<Index> suspects_;
+  double resolution_ = 0.0;
+};
+
+}  // namespace thalweg::detail

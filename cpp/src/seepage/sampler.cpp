@@ -1,0 +1,88 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/parallel.hpp"
+#include "geometry/polyline.hpp"
+#include "geometry/segment_index.hpp"
+#include "seepage/element.hpp"
+#include "thalweg/seepage.hpp"
+
+namespace thalweg::seepage {
+namespace core = thalweg::detail;
+
+struct Sampler::Parts {
+  explicit Parts(Field own) : field(std::move(own)), index(diagonals()) {}
+
+  [[nodiscard]] detail::Triangle triangle(std::size_t t) const {
+    const auto corner = [&](std::size_t k) {
+      return core::at(field.points, field.triangles[3 * t + k]);
+    };
+    return {corner(0), corner(1), corner(2)};
+  }
+
+  /// Those of the triangles' boxes, so that an index of segments finds the triangles.
+  [[nodiscard]] std::vector<core::Segment> diagonals() const {
+    std::vector<core::Segment> result;
+    for (std::size_t t = 0; 3 * t < field.triangles.size(); ++t) {
+      const auto [a, b, c] = triangle(t).corners;
+      const core::Box box = merged(around(core::Segment{a, b}), around(c));
+      result.push_back({box.low, box.high});
+    }
+    return result;
+  }
+
+  [[nodiscard]] detail::Sample sample(core::Point p) const {
+    constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+    const double margin = 1e-10 * norm(index.bounds().high - index.bounds().low);
+    std::pair<double, std::size_t> best{margin, field.triangles.size()};
+    index.search_near(around(p), margin, [&](std::size_t t, const core::Segment& diagonal) {
+      if (best.first < 0.0 || squared_gap(around(diagonal), around(p)) > margin * margin) return;
+      const detail::Triangle own = triangle(t);
+      const detail::Barycentric place = own.place_of(p);
+      double outside = -HUGE_VAL;
+      for (std::size_t k = 0; k < 3; ++k)
+        outside = std::max(outside, -place[k] / norm(own.slopes[k]));
+      if (own.area > 0.0) best = std::min(best, {outside, t});
+    });
+    if (best.second == field.triangles.size()) return {nan, {nan, nan}};
+    const detail::Element& element = detail::Element::of_order(field.order);
+    const detail::Triangle own = triangle(best.second);
+    return element.sample(own, element.shapes_at(own.place_of(p)),
+                          &field.values[best.second * element.size()]);
+  }
+
+  Field field;
+  core::SegmentIndex index;
+};
+
+Sampler::Sampler(Field field) {
+  core::require_points("the field", field.points);
+  core::require_within("order", field.order, 2, detail::max_order);
+  const auto is_corner = [&](Index v) { return v >= 0 && v < std::ssize(field.points); };
+  const std::size_t count = field.triangles.size() / 3;
+  if (count == 0 || field.triangles.size() % 3 != 0 ||
+      !std::ranges::all_of(field.triangles, is_corner) ||
+      field.values.size() != count * detail::Element::of_order(field.order).size()) {
+    core::fail("the field's points, triangles and values don't match");
+  }
+  parts_ = std::make_shared<const Parts>(std::move(field));
+}
+
+Sampler::Samples Sampler::operator()(const Polyline& points) const {
+  constexpr std::size_t batch = 4096;
+  core::require_points("points", points);
+  Samples samples{points.x, points};
+  core::parallel_for((points.size() + batch - 1) / batch, [&](std::size_t task) {
+    for (std::size_t i = task * batch; i < std::min(points.size(), (task + 1) * batch); ++i) {
+      const auto [value, gradient] = parts_->sample(core::at(points, i));
+      samples.potential[i] = value;
+      put(samples.flux, i, -1.0 * gradient);
+    }
+  });
+  return samples;
+}
+
+}  // namespace thalweg::seepage

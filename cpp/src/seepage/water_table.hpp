@@ -1,0 +1,26 @@
+// One solution of the field, and its expansion at each tip.
+#pragma once
+
+#include <vector>
+
+#include "seepage/layout.hpp"
+
+namespace thalweg::seepage::detail {
+
+struct Expansion {
+  double a1 = 0.0;
+  double a2 = 0.0;
+  double a3 = 0.0;
+  double push = 0.0;  ///< See steering.hpp.
+};
+
+struct WaterTable {
+  WaterTable(const Reaches& reaches, const Domain& domain, const Accuracy& accuracy,
+             Seconds& seconds, Ticker& ticker);
+
+  Layout layout;
+  std::vector<double> values;
+  std::vector<Expansion> expansions;  ///< For each reach, and zero unless it has a free tip.
+};
+
+}  // namespace thalweg::seepage::detail

@@ -1,0 +1,140 @@
+"""Grow streams by groundwater seepage, or find the water table and the history of a network."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import thalweg as tw
+from thalweg._options import parameters_of
+from thalweg.cli import _networks
+from thalweg.cli._flags import add_options, given_options, refuse
+from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.io._raster import GEOTIFF
+
+_TASKS: dict[str, Any] = {
+    "solve": tw.seepage.solve,
+    "grow": tw.seepage.grow,
+    "retract": tw.seepage.retract,
+    "regrow": tw.seepage.regrow,
+    "infer-eta": tw.seepage.infer_eta,
+}
+_LIMITS = ("length", "years", "steps")
+_DOMAIN_FLAGS = ("basin", "box", "top_flux", "recharge", "conductivity")
+_BOX = (6.0, 4.0)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help=f"A network: {_networks.FILES}. Without one, a branching network grows from seeds.",
+    )
+    parser.add_argument(
+        "--task",
+        choices=list(_TASKS),
+        help="Default solve for a FILE, or grow if a limit such as --length is given.",
+    )
+    add = parser.add_argument_group("domain").add_argument
+    add("--basin", metavar="FILE", help="An outline, all of it a divide.")
+    add(
+        "--box",
+        type=float,
+        nargs=2,
+        metavar=("WIDTH", "HEIGHT"),
+        help="Centred on x = 0, with zero head along y = 0. (m; default 6 4)",
+    )
+    add("--top-flux", type=float, metavar="N", help="Inflow at the box's top. (m2/yr; default 0)")
+    add("--recharge", type=float, metavar="N", help="(m/yr; default 1)")
+    add("--conductivity", type=float, metavar="N", help="Within --basin. (m/yr; default 1)")
+    add("--seeds", type=float, nargs="+", metavar="X", help="Where streams start on y = 0. (m)")
+    special: dict[str, Any] = {"etas": {"type": float, "nargs": "+"}}
+    special["length"] = {"help": "What the fastest tip moves, or what regrowth removes. (m)"}
+    for task in ("grow", "infer-eta"):
+        add_options(parser, task, _TASKS[task], special)
+    _networks.add_reader_flags(parser)
+    add_output_flags(
+        parser,
+        "The network (.gpkg, .geojson, .shp, .csv), its water table (.tif) or all (.npz).",
+        _networks.PICTURES,
+    )
+
+
+def _domain(arguments: argparse.Namespace, saved: Any) -> tw.seepage.Domain:
+    given = {
+        name: value for name in _DOMAIN_FLAGS if (value := getattr(arguments, name)) is not None
+    }
+    if not given and hasattr(saved, "domain"):
+        return saved.domain  # type: ignore[no-any-return]
+    if (basin := _networks.read_basin(given.pop("basin", None), arguments)) is not None:
+        refuse(arguments, ["box", "top_flux"], "--basin")
+        return tw.seepage.Domain(basin, **given)
+    if arguments.input and "box" not in given:
+        raise tw.InputError("give the network's domain, with --basin FILE or --box WIDTH HEIGHT")
+    refuse(arguments, ["conductivity"], "a box")
+    width, height = given.pop("box", _BOX)
+    return tw.seepage.Domain.box(
+        (-width / 2, width / 2), (0, height), **{"top_flux": 0, "recharge": 1} | given
+    )
+
+
+def _from_seeds(
+    arguments: argparse.Namespace, domain: tw.seepage.Domain, task: str, options: dict[str, Any]
+) -> tw.Network:
+    """Also fills in ``options``, so that the bare command grows a network that fills the box."""
+    if arguments.basin:
+        raise tw.InputError("--basin needs a FILE with the streams in it")
+    width, height = np.ptp(domain.outline.xy, axis=0)
+    size = min(width, height)
+    if task == "grow" and not any(name in options for name in _LIMITS):
+        options["length"] = 0.7 * height
+    if task == "grow" and arguments.seeds is None and "branching" not in options:
+        options |= {"branching": "random", "branch_at": options.get("branch_at", size / 9)}
+        options.setdefault("step", size / 200)
+    places = width * np.array([-0.31, 0.02, 0.33]) if arguments.seeds is None else arguments.seeds
+    return tw.seepage.seeds(places, size / 200)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    is_limited = any(getattr(arguments, name) is not None for name in _LIMITS)
+    task = arguments.task or ("solve" if arguments.input and not is_limited else "grow")
+    unused = {name for function in _TASKS.values() for name in parameters_of(function)}
+    refuse(arguments, sorted(unused - set(parameters_of(_TASKS[task]))), f"--task {task}")
+    refuse(
+        arguments, ["seeds"] if arguments.input else parameters_of(tw.read_network), "this input"
+    )
+    check_outputs(
+        arguments, _networks.SUFFIXES, [arguments.input, arguments.basin], resumes=task == "grow"
+    )
+
+    saved = (
+        tw.load(arguments.input) if Path(arguments.input or "").suffix.lower() == ".npz" else None
+    )
+    domain, options = _domain(arguments, saved), given_options(arguments, _TASKS[task])
+    keeps_settings = set(options) <= set(_LIMITS) and all(
+        getattr(arguments, n) is None for n in _DOMAIN_FLAGS
+    )
+    if task == "grow" and isinstance(saved, tw.seepage.Run) and keeps_settings:
+        result = saved.resume(progress=True, **options)
+    else:
+        net = (
+            _networks.read_network(arguments.input, arguments)
+            if arguments.input
+            else _from_seeds(arguments, domain, task, options)
+        )
+        result = _TASKS[task](net, domain, progress=True, **options)
+    _networks.print_notes(result.notes)
+
+    rasters = [name for name in arguments.output if Path(name).suffix.lower() in GEOTIFF]
+    for name in rasters:
+        field = (
+            result
+            if isinstance(result, tw.seepage.Field)
+            else tw.seepage.solve(result, domain, use_elevation=result.parameters["use_elevation"])
+        )
+        field.rasterize().write(name)
+    data = [name for name in arguments.output if name not in rasters]
+    _networks.write_outputs(result, data, arguments.plot, lambda: _networks.figure_of(result))
+    print_summary(arguments, result.summary(), {"total_length": "m", "length": "m"})
