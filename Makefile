@@ -1,6 +1,7 @@
 # Each command sets up what it needs under .venv/ and build/, and redoes only what has changed.
 PYTHON ?= python3
 BENCH ?= benchmarks
+SECONDS ?= 600
 PICTURES ?= $(wildcard examples/*.py)
 THALWEG_DATA ?= ../shared/data
 
@@ -13,7 +14,7 @@ CXX_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 CXX_FOLDERS := cpp/bindings $(wildcard cpp/src/*) tests/cpp
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: demo test sanitize lint format bench pictures clean
+.PHONY: demo test sanitize fuzz lint format bench pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -27,6 +28,13 @@ sanitize: $(DEV)/.group-build
 		-DTHALWEG_SANITIZE=address,undefined
 	$(RUN) cmake --build build/sanitize -j $(JOBS)
 	$(RUN) ctest --test-dir build/sanitize --output-on-failure --no-tests=error -j $(JOBS)
+
+fuzz: $(DEV)/.group-build
+	$(RUN) cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
+		-DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=fuzzer-no-link" -DTHALWEG_SANITIZE=address,undefined \
+		-DTHALWEG_FUZZ=ON
+	$(RUN) cmake --build build/fuzz -j $(JOBS) --target fuzz_mesh
+	cd build/fuzz && mkdir -p corpus && ./fuzz_mesh corpus -max_len=400 -timeout=60 -max_total_time=$(SECONDS)
 
 lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) ruff check

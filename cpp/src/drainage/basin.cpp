@@ -84,16 +84,16 @@ std::vector<Index> Basin::remove(std::span<const std::uint8_t> marked) {
   return number;
 }
 
-std::vector<Index> Basin::reorder(Index outlet) {
+std::vector<Index> Basin::reorder(Index mouth) {
   // Each subtree gets a run of numbers that ends at its root, which keeps neighbours near.
   std::vector<Index> receiver = next;
-  receiver[outlet] = -1;
+  receiver[mouth] = -1;
   const Forest forest(std::move(receiver));
   std::vector<Index> size(next.size(), 1);
-  for (const Index i : forest.upstream_first()) size[next[i]] += i == outlet ? 0 : size[i];
+  for (const Index i : forest.upstream_first()) size[next[i]] += i == mouth ? 0 : size[i];
   std::vector<Index> number(next.size());
   std::vector<Index> unused(next.size());
-  unused[outlet] = segments();
+  unused[mouth] = segments();
   for (const Index i : core::downstream_first(forest)) {
     number[i] = unused[next[i]];
     unused[next[i]] -= size[i];

@@ -30,7 +30,7 @@ struct Basin {
   };
 
   Polyline points;
-  std::vector<Index> next;     ///< The outlet's is itself.
+  std::vector<Index> next;     ///< The mouth's is itself.
   std::vector<Index> inflows;  ///< Their number.
   std::vector<double> spring;  ///< The discharge that starts at a source or an anchor.
   std::vector<Cargo> cargo;
@@ -48,7 +48,7 @@ struct Basin {
   std::vector<Index> remove(std::span<const std::uint8_t> marked);
 
   /// Restores the order and the counts after nodes were added. Returns each node's new number.
-  std::vector<Index> reorder(Index outlet);
+  std::vector<Index> reorder(Index mouth);
 };
 
 struct Law {

@@ -98,9 +98,9 @@ void Descent::dry_anchors() {
 }
 
 /// An anchor becomes a source again if its stream pulls harder than the source resists.
-void Descent::revive_sources(Work& work, Index outlet) const {
+void Descent::revive_sources(Work& work, Index mouth) const {
   const Flow& flow = work.flow;
-  for (Index i = 0; i < outlet; ++i) {
+  for (Index i = 0; i < mouth; ++i) {
     Basin::Cargo& cargo = basin->cargo[i];
     if (!cargo.is_anchor || basin->inflows[i] == 0 || basin->spring[i] == 0.0 ||
         cargo.splits >= most_splits)
@@ -133,11 +133,11 @@ bool Descent::split_junctions(Work& work) {
     fan.emplace_back(node, core::math::atan2(-cross(out, back), -dot(out, back)), i);
   }
   std::ranges::sort(fan);
-  const Index outlet = basin->segments();
+  const Index mouth = basin->segments();
   for (std::size_t first = 0; first < fan.size();) {
     const Index node = std::get<0>(fan[first]);
     const auto count = static_cast<std::size_t>(basin->inflows[node]);
-    const bool is_open = node == outlet || basin->cargo[node].is_anchor;
+    const bool is_open = node == mouth || basin->cargo[node].is_anchor;
     std::tuple<double, Index, Index, Point> best{0.0, -1, -1, {}};
     for (std::size_t k = 0; k + (is_open ? 0 : 1) < count; ++k) {
       const Index a = std::get<2>(fan[first + k]);
@@ -165,9 +165,9 @@ bool Descent::split_junctions(Work& work) {
     core::append(work.start, place);
     ++events.split_junctions;
   }
-  if (basin->segments() == outlet) revive_sources(work, outlet);
-  if (basin->segments() == outlet) return false;
-  const std::vector<Index> number = basin->reorder(outlet);
+  if (basin->segments() == mouth) revive_sources(work, mouth);
+  if (basin->segments() == mouth) return false;
+  const std::vector<Index> number = basin->reorder(mouth);
   const Polyline unsorted = work.start;
   for (std::size_t i = 0; i < number.size(); ++i) put(work.start, number[i], at(unsorted, i));
   return true;

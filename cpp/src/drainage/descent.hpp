@@ -53,7 +53,7 @@ class Descent {
   struct Work;
 
   void remove_empty_segments();
-  void revive_sources(Work& work, Index outlet) const;
+  void revive_sources(Work& work, Index mouth) const;
   bool split_junctions(Work& work);
   [[nodiscard]] double largest_force(const Work& work) const;
   void solve(Work& work) const;

@@ -169,9 +169,10 @@ Index Triangulation::split(Index side, Point p) {
           {old[k],
            {old[(k + 1) % 4].origin, 3 * parts[(k + 1) % 4] + 2, k % 2 == 1 ? mark : none},
            {vertex, 3 * parts[(k + 3) % 4] + 1, k % 2 == 0 ? mark : none}});
-    suspects_.push_back(3 * parts[k]);
+    // A point that is off a constraint by rounding may leave even its own edges in doubt.
+    suspects_.insert(suspects_.end(), {3 * parts[k], 3 * parts[k] + 1});
   }
-  restore_delaunay(true);
+  restore_delaunay(false);
   return vertex;
 }
 

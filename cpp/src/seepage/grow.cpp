@@ -25,7 +25,7 @@ class Grower {
         reaches_(streams, domain),
         obstacles_(domain, reaches_.resolution),
         ticker_(progress) {
-    if (options.step * options.sleep < 1e4 * reaches_.resolution) {
+    if (options.step < 1e5 * reaches_.resolution) {
       core::fail("a step of " + core::show(options.step) +
                  " m is too small for a domain of this size");
     }
@@ -72,7 +72,7 @@ class Grower {
       const double length = stride * speeds.shares[r];
       if (length == 0.0) continue;
       if (!branches(r, length)) {
-        extend(r, steer(reaches_.all[r].places(), length, expansions_[r].push));
+        extend(r, steer(reaches_.all[r].places(), length, expansions_[r]));
         moved.push_back(r);
         continue;
       }
@@ -110,7 +110,7 @@ class Grower {
       std::vector<Point> path = reach.places();
       path.pop_back();
       reach.nodes.back().place =
-          steer(path, stride * (before.shares[r] + after.shares[r]) / 2.0, expansions_[r].push);
+          steer(path, stride * (before.shares[r] + after.shares[r]) / 2.0, expansions_[r]);
       corrected.push_back(r);
     }
     run_.stopped_tips += obstacles_.stop_blocked_tips(reaches_, corrected);

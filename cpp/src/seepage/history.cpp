@@ -1,4 +1,5 @@
-// Retraction takes its speeds from halfway back, which makes it of second order, as growth is.
+// Speeds change as tips go back, so they are taken from halfway through each step, or extrapolated
+// to there. That makes retraction of second order, as growth is.
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -40,65 +41,89 @@ Reaches shortened(Reaches reaches, const std::vector<double>& lengths, double sh
 
 class Regrower {
  public:
-  static constexpr int steps = 5;
+  static constexpr std::size_t steps = 5;
 
   Regrower(const Reaches& present, Solver& solve, double eta, double length)
-      : present_(&present), solve_(&solve), law_{eta, 1.0, 0.0}, length_(length) {}
+      : states_{present},
+        solve_(&solve),
+        law_{eta, 1.0, 0.0},
+        length_(length),
+        free_(present.all.size()) {}
 
   Regrowth run(const std::vector<Expansion>& now) {
-    const Reaches halfway = shortened(*present_, lengths_for(*present_, now), 0.5);
-    const std::vector<double> lengths = lengths_for(halfway, (*solve_)(halfway));
-    const Reaches past = shortened(*present_, lengths, 1.0);
-    const Reaches regrown = regrow(past, lengths);
+    go_back(now);
+    const Reaches& present = states_.front();
+    const Reaches& past = states_.back();
+    for (std::size_t r = 0; r < free_.size(); ++r) {
+      const double removed = present.all[r].length() - past.all[r].length();
+      free_[r] = present.all[r].is_tip() && removed > slowest * length_ &&
+                 removed < 0.8 * present.all[r].length();
+    }
+    const Reaches regrown = go_forward();
 
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
     Regrowth result;
-    for (std::size_t r = 0; r < lengths.size(); ++r) {
-      const Reach& real = present_->all[r];
+    for (std::size_t r = 0; r < free_.size(); ++r) {
+      const Reach& real = present.all[r];
       if (!real.is_tip()) continue;
-      const Point start = past.all[r].tip();
-      const Point course = real.tip() - start;
-      const bool tells =
-          lengths[r] > 0.0 && lengths[r] < 0.8 * real.length() && !regrown.all[r].is_stopped;
+      const auto error = [&](Point direction) {
+        return angle_between(real.tip() - past.all[r].tip(), direction) / core::math::degree;
+      };
+      const bool tells = free_[r] && !regrown.all[r].is_stopped;
       result.tips.push_back(real.nodes.back().id);
       result.a1.push_back(now[r].a1);
       result.lengths.push_back(real.length() - past.all[r].length());
-      result.beta.push_back(
-          tells ? angle_between(course, regrown.all[r].tip() - start) / core::math::degree : nan);
-      result.tangent.push_back(
-          tells ? angle_between(course, past.all[r].heading()) / core::math::degree : nan);
+      result.beta.push_back(tells ? error(regrown.all[r].tip() - past.all[r].tip()) : nan);
+      result.tangent.push_back(tells ? error(past.all[r].heading()) : nan);
     }
     return result;
   }
 
  private:
-  [[nodiscard]] std::vector<double> lengths_for(const Reaches& reaches,
-                                                const std::vector<Expansion>& expansions) const {
-    std::vector<double> lengths = Speeds(reaches, expansions, law_, 0.0).shares;
-    const auto moving = static_cast<double>(lengths.size() - std::ranges::count(lengths, 0.0));
-    const double total = std::accumulate(lengths.begin(), lengths.end(), 0.0);
-    for (double& own : lengths)
-      own = own * moving < 0.02 * total || total == 0.0 ? 0.0 : length_ * moving * own / total;
-    return lengths;
+  /// A head that loses less than this share of the mean has no direction worth measuring.
+  static constexpr double slowest = 0.005;
+
+  /// Each state is cut from the present one, so that the cuts don't wear the curves down.
+  void go_back(std::vector<Expansion> expansions) {
+    std::vector<double> removed(free_.size());
+    std::vector<double> before(free_.size());
+    while (states_.size() <= steps) {
+      if (states_.size() > 1) expansions = (*solve_)(states_.back());
+      const std::vector<double> shares = Speeds(states_.back(), expansions, law_, 0.0).shares;
+      const auto moving = static_cast<double>(shares.size() - std::ranges::count(shares, 0.0));
+      const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
+      Reaches state = states_.front();
+      for (Index r = 0; r < std::ssize(shares); ++r) {
+        const double now = shares[r] > 0.0 ? length_ / steps * moving * shares[r] / total : 0.0;
+        removed[r] += before[r] > 0.0 ? now + std::clamp(now - before[r], -now, now) / 2.0 : now;
+        before[r] = now;
+        if (removed[r] > 0.0 && !shorten(state.all[r], removed[r], state)) state.remove(r);
+      }
+      states_.push_back(std::move(state));
+    }
   }
 
-  Reaches regrow(Reaches reaches, const std::vector<double>& lengths) {
+  /// The heads that can't be tested follow their real courses.
+  Reaches go_forward() {
+    Reaches reaches = states_.back();
     const Obstacles obstacles(*solve_->domain, reaches.resolution);
     std::vector<Expansion> expansions = (*solve_)(reaches);
-    const auto advance = [&](bool again) {
-      std::vector<Index> moved;
-      for (Index r = 0; r < std::ssize(lengths); ++r) {
-        Reach& reach = reaches.all[r];
-        if (lengths[r] == 0.0 || reach.is_stopped) continue;
-        if (again) reach.nodes.pop_back();
-        const double length = std::min(lengths[r], 0.9 * present_->all[r].length()) / steps;
-        reach.nodes.push_back({steer(reach.places(), length, expansions[r].push),
-                               reach.nodes.back().elevation, 0.0, reaches.new_id()});
-        moved.push_back(r);
-      }
-      obstacles.stop_blocked_tips(reaches, moved);
-    };
-    for (int step = 0; step < steps; ++step) {
+    for (std::size_t k = steps; k-- > 0;) {
+      const auto advance = [&](bool again) {
+        std::vector<Index> moved;
+        for (Index r = 0; r < std::ssize(free_); ++r) {
+          Reach& reach = reaches.all[r];
+          if (!free_[r]) reach = states_[k].all[r];
+          if (!free_[r] || reach.is_stopped) continue;
+          if (again) reach.nodes.pop_back();
+          const double length = states_[k].all[r].length() - states_[k + 1].all[r].length();
+          reach.nodes.push_back(
+              {steer(reach.places(), std::max(length, slowest * length_ / 50.0), expansions[r]),
+               reach.nodes.back().elevation});
+          moved.push_back(r);
+        }
+        obstacles.stop_blocked_tips(reaches, moved);
+      };
       advance(false);
       expansions = (*solve_)(reaches);
       advance(true);
@@ -106,10 +131,11 @@ class Regrower {
     return reaches;
   }
 
-  const Reaches* present_;
+  std::vector<Reaches> states_;  ///< The present, and then each step back.
   Solver* solve_;
   GrowthLaw law_;
   double length_;
+  std::vector<bool> free_;
 };
 
 /// Takes each tip back, and dates the given nodes that it passes.
@@ -138,7 +164,8 @@ Retraction retract(const Streams& streams, const Domain& domain, const GrowOptio
   using detail::Reach;
   const detail::Schedule schedule(options);
   const detail::Reaches given(streams, domain);
-  Retraction result{{}, given.streams(0.0)};
+  Retraction result;
+  result.dated = given.streams(0.0);
   result.dated.age.clear();
   detail::Reaches reaches(result.dated, domain);
   detail::Solver solve{&domain, detail::Accuracy(options.tolerance), detail::Ticker(progress), {}};

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numbers>
 #include <utility>
 
@@ -19,10 +18,8 @@ using core::SegmentIndex;
 using core::Triangulation;
 using std::numbers::pi;
 
-double env(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
+/// Triangles of this size times the tolerance, over the scale around a tip, cost half of it.
+constexpr double tip_size = 16.0;
 
 class Planner {
  public:
@@ -52,9 +49,7 @@ class Planner {
 
     const SegmentIndex index(segments_);
     core::Sizing sizing{
-        {},
-        accuracy_.grading,
-        0.5 * accuracy_.grading * std::sqrt(area(domain_->outline)) * env("BIG", 1)};
+        {}, accuracy_.grading, 0.5 * accuracy_.grading * std::sqrt(area(domain_->outline))};
     for (std::size_t k = 0; k < layout_.tips.size(); ++k) {
       const double size = measure_tip(layout_.tips[k], tip_segments_[k], index);
       if (size > 0.0)
@@ -84,14 +79,13 @@ class Planner {
     return domain_->conductivity * height * height / 2.0;
   }
 
-  /// Douglas and Peucker's method, with an allowance that grows with the distance from any tip.
+  /// Halves a reach until its nodes fit the chords, with more allowance further from any tip.
   [[nodiscard]] std::vector<bool> nodes_to_keep(const Reach& reach) const {
     std::vector<bool> keep(reach.nodes.size());
     keep.front() = keep.back() = true;
     std::vector<double> allowance(keep.size());
     for (std::size_t k = 1; k + 1 < keep.size(); ++k) {
-      allowance[k] =
-          env("SIMP", 1.0) * accuracy_.tolerance * distance_to_a_tip(reach.nodes[k].place);
+      allowance[k] = accuracy_.tolerance * distance_to_a_tip(reach.nodes[k].place);
     }
     std::vector<std::pair<std::size_t, std::size_t>> pending{{0, reach.segments()}};
     while (!pending.empty()) {
@@ -169,7 +163,7 @@ class Planner {
         });
     // The triangles could be no finer than the resolution allows.
     if (tip.radius < 4096.0 * reaches_->resolution) tip.radius = 0.0;
-    return std::min(env("HM", 20.0) * accuracy_.tolerance * scale, tip.radius / env("HR", 12.0));
+    return std::min(tip_size * accuracy_.tolerance * scale, tip.radius / 12.0);
   }
 
   /// In a corner of angle w the field varies as r^p, where p is pi / w, or half that between a
@@ -193,8 +187,8 @@ class Planner {
       if (!mesh.is_inside(walls[k] / 3) || !(power > 0.0 && power < 0.97)) continue;
       const double near = std::sqrt(std::min(squared(a), squared(b)));
       const double far = std::max(near, distance_to_a_tip(mesh.point(vertex)));
-      const double allowed = env("HM", 20.0) / 4.0 * accuracy_.tolerance * far / near /
-                             ((1.0 - power) * (1.0 - power));
+      const double allowed =
+          tip_size / 4.0 * accuracy_.tolerance * far / near / ((1.0 - power) * (1.0 - power));
       if (allowed < 1.0)
         sizing.foci.push_back({vertex, near * core::math::pow(allowed, 0.5 / power)});
     }
@@ -213,15 +207,14 @@ class Planner {
 
 Accuracy::Accuracy(double relative_error) : tolerance(relative_error) {
   core::require_within("tolerance", tolerance, 1e-8, 0.1);
-  for (const double limit : {3e-3, 3e-5, 5e-7}) order += static_cast<int>(tolerance < limit);
-  order = static_cast<int>(env("ORD", order));
-  grading = env("GR", 0.9);
+  for (const double limit : {2e-3, 7e-5, 4e-6}) order += static_cast<int>(tolerance < limit);
+  grading = std::min(1.0, core::math::pow(tolerance / 4e-7, 0.1));
 }
 
 Layout lay_out(const Reaches& reaches, const Domain& domain, const Accuracy& accuracy,
                Ticker& ticker) {
   try {
-    return Planner(reaches, domain, accuracy).run(true, ticker);
+    return Planner(reaches, domain, accuracy).run(accuracy.simplify, ticker);
   } catch (const core::ConstraintsCross&) {
     // Simplifying may have made near neighbours cross.
     try {

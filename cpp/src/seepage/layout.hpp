@@ -16,6 +16,7 @@ struct Accuracy {
   double tolerance;
   int order = 2;
   double grading = 1.0;
+  bool simplify = true;  ///< Leave out the nodes whose bends the tolerance can't feel.
 };
 
 /// A straight run of a reach, from node `first` up to node `last`.
@@ -46,7 +47,6 @@ struct Layout {
   std::vector<Tip> tips;
 };
 
-/// Nodes whose bends the tolerance can't feel are left out. `reaches` must outlive the result.
 Layout lay_out(const Reaches& reaches, const Domain& domain, const Accuracy& accuracy,
                Ticker& ticker);
 

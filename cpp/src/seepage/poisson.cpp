@@ -16,6 +16,15 @@ namespace core = thalweg::detail;
 using Matrix = Eigen::SparseMatrix<double>;
 using Local = std::array<double, max_element_nodes * max_element_nodes>;
 
+/// For a matrix that is in order already, which Eigen's own entry point would copy twice.
+class Factors : public Eigen::SimplicialLDLT<Matrix, Eigen::Upper> {
+ public:
+  explicit Factors(const Matrix& upper) {
+    analyzePattern_preordered(upper, true);
+    factorize_preordered<true>(upper);
+  }
+};
+
 /// Numbers the nodes: vertices, then those within edges, then those within triangles.
 class Nodes {
  public:
@@ -265,8 +274,8 @@ std::vector<double> solve_poisson(const Mesh& mesh, const Element& element, cons
   seconds.assembly += watch.lap();
   ticker.tick(20 * place.size());
 
-  const Eigen::SimplicialLDLT<Matrix, Eigen::Upper, Eigen::NaturalOrdering<int>> solver(matrix);
-  if (solver.info() == Eigen::Success) right = solver.solve(right).eval();
+  const Factors solver(matrix);
+  if (right.size() > 0 && solver.info() == Eigen::Success) right = solver.solve(right).eval();
   if (solver.info() != Eigen::Success || !right.allFinite()) {
     core::fail("the equations can't be solved on this mesh: look for lines that all but touch");
   }

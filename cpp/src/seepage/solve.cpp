@@ -4,31 +4,11 @@
 #include "seepage/water_table.hpp"
 
 namespace thalweg::seepage {
-namespace detail {
-namespace {
-
-/// Shares the flow into an edge of the mesh among the segments of its piece that it covers.
-void share_out(double flow, const Segment& edge, const Reach& reach, const Piece& piece,
-               const std::vector<Index>& number, std::vector<double>& inflow) {
-  const Segment whole{reach.nodes[piece.first].place, reach.nodes[piece.last].place};
-  const auto [low, high] = std::minmax({whole.project(edge.from), whole.project(edge.to)});
-  double shared = 0.0;
-  for (std::size_t k = piece.first + 1; k <= piece.last; ++k) {
-    const double end = whole.project(reach.nodes[k].place);
-    const double share =
-        k == piece.last || end >= high ? 1.0 : std::max(shared, (end - low) / (high - low));
-    inflow[number[reach.nodes[k].id]] += flow * (share - shared);
-    shared = share;
-    if (shared == 1.0) break;
-  }
-}
-
-}  // namespace
-}  // namespace detail
 
 Solution solve(const Streams& streams, const Domain& domain, double tolerance,
                const Progress& progress) {
-  const detail::Accuracy accuracy(tolerance);
+  detail::Accuracy accuracy(tolerance);
+  accuracy.simplify = false;  // Each segment needs its own inflow.
   const detail::Reaches reaches(streams, domain);
   detail::Ticker ticker(progress);
   Solution result;
@@ -54,14 +34,13 @@ Solution solve(const Streams& streams, const Domain& domain, double tolerance,
                                              layout.problem, table.values);
   std::vector<double> inflow(result.streams.network.forest.size());
   for (std::size_t e = 0; e < flows.size(); ++e) {
-    const auto [from, to, tag] = layout.mesh.edges[e];
+    const Index tag = layout.mesh.edges[e].tag;
     if (std::cmp_less(tag, layout.outline_edges)) {
       result.outflow += flows[e];
       continue;
     }
     const detail::Piece& piece = layout.pieces[tag - layout.outline_edges];
-    detail::share_out(flows[e], {layout.mesh.points[from], layout.mesh.points[to]},
-                      reaches.all[piece.reach], piece, number, inflow);
+    inflow[number[reaches.all[piece.reach].nodes[piece.last].id]] += flows[e];
   }
   result.discharge = accumulate(result.streams.network.forest, std::move(inflow));
 

@@ -59,7 +59,7 @@ double memory_of_kinks(std::span<const Point> path) {
   return response * total;
 }
 
-Point steer(std::span<const Point> path, double length, double push) {
+Point steer(std::span<const Point> path, double length, const Expansion& field) {
   const std::size_t tip = path.size() - 1;
   const double last = norm(path[tip] - path[tip - 1]);
   double known = 0.0;
@@ -77,8 +77,12 @@ Point steer(std::span<const Point> path, double length, double push) {
   const Hat hat(length, length, last);
   const double at_tip = ramp_integral(0.0, length);
   const double reach = tip > 1 ? std::min(length / last, widest_spread) : 0.0;
-  const double curvature = (push / response - known + reach * previous_curvature * at_tip) /
-                           (hat.integral + (1.0 + reach) * at_tip);
+  // The kernel's next term is 9 (a3 / a1) s^(1/2). Its integral passes its sum by -zeta(-1/2).
+  const double ratio = field.a1 > 0.0 ? std::clamp(length * field.a3 / field.a1, -0.3, 0.3) : 0.0;
+  const double resistance =
+      hat.integral + (1.0 + reach) * at_tip + 9.0 * 0.207886 * ratio * std::sqrt(length);
+  const double curvature =
+      (field.push / response - known + reach * previous_curvature * at_tip) / resistance;
   const double angle = std::clamp(curvature * hat.width, -sharpest_turn, sharpest_turn);
   return path[tip] + length * turned(unit(path[tip] - path[tip - 1]), angle);
 }

@@ -21,8 +21,15 @@ using thalweg::detail::Point;
 /// The second term for a polygon that ends at its tip, without its minus sign.
 double memory_of_kinks(std::span<const Point> path);
 
-/// Where a path that ends at its tip goes on to in a step of `length`, against a `push`.
-Point steer(std::span<const Point> path, double length, double push);
+struct Expansion {
+  double a1 = 0.0;
+  double a2 = 0.0;
+  double a3 = 0.0;
+  double push = 0.0;
+};
+
+/// Where a path that ends at its tip goes on to in a step of `length`.
+Point steer(std::span<const Point> path, double length, const Expansion& field);
 
 /// `direction` turned anticlockwise by an angle in radians.
 Point turned(Point direction, double angle);

@@ -15,7 +15,7 @@ namespace {
 namespace core = thalweg::detail;
 
 /// The ring's triangles have a corner within this share of the tip's radius, and so lie within it.
-constexpr double ring_share = 0.3;
+constexpr double ring_share = 0.25;
 
 Point times(Point a, Point b) { return {a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x}; }
 

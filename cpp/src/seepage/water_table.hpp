@@ -4,15 +4,9 @@
 #include <vector>
 
 #include "seepage/layout.hpp"
+#include "seepage/steering.hpp"
 
 namespace thalweg::seepage::detail {
-
-struct Expansion {
-  double a1 = 0.0;
-  double a2 = 0.0;
-  double a3 = 0.0;
-  double push = 0.0;  ///< See steering.hpp.
-};
 
 struct WaterTable {
   WaterTable(const Reaches& reaches, const Domain& domain, const Accuracy& accuracy,

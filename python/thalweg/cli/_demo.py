@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import thalweg as tw
 from thalweg.cli import _meander, _networks
@@ -41,6 +41,13 @@ def _drainage(folder: Path) -> list[str]:
     return _write(relaxed, folder / "drainage", lambda: report(stages))
 
 
+def _seepage(folder: Path) -> list[str]:
+    domain = tw.seepage.Domain.box((-2, 2), (0, 3), top_flux=0, recharge=1)
+    law: dict[str, Any] = {"branching": "random", "branch_at": 0.4, "tolerance": 3e-3}
+    grown = tw.seepage.grow(tw.seepage.seeds([-1, 1.1], 0.1), domain, length=2, step=0.04, **law)
+    return _write(grown, folder / "seepage", lambda: _networks.figure_of(grown))
+
+
 def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[str]:
     picture, *data = (str(stem.with_suffix(suffix)) for suffix in (".png", ".csv", ".npz"))
     _networks.write_outputs(result, data, [picture], draw)
@@ -50,6 +57,6 @@ def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[
 def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.output).expanduser().resolve()
     folder.mkdir(parents=True, exist_ok=True)
-    for model in (_meandering, _drainage):
+    for model in (_meandering, _drainage, _seepage):
         for name in model(folder):
             print(f"wrote {name}")

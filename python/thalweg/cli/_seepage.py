@@ -92,7 +92,8 @@ def _from_seeds(
         options["length"] = 0.7 * height
     if task == "grow" and arguments.seeds is None and "branching" not in options:
         options |= {"branching": "random", "branch_at": options.get("branch_at", size / 9)}
-        options.setdefault("step", size / 200)
+        options.setdefault("step", size / 130)
+        options.setdefault("tolerance", 1e-3)
     places = width * np.array([-0.31, 0.02, 0.33]) if arguments.seeds is None else arguments.seeds
     return tw.seepage.seeds(places, size / 200)
 
