@@ -75,5 +75,6 @@ void bind_measure(py::module_& module);
 void bind_meander(py::module_& module);
 void bind_drainage(py::module_& module);
 void bind_seepage(py::module_& module);
+void bind_skeleton(py::module_& module);
 
 }  // namespace thalweg::bindings

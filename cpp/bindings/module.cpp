@@ -26,4 +26,5 @@ PYBIND11_MODULE(_core, module) {
   thalweg::bindings::bind_meander(module);
   thalweg::bindings::bind_drainage(module);
   thalweg::bindings::bind_seepage(module);
+  thalweg::bindings::bind_skeleton(module);
 }

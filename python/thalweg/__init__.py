@@ -3,7 +3,7 @@
 Lengths are metres, times years and angles degrees.
 """
 
-from thalweg import _core, drainage, meander, morphometry, seepage
+from thalweg import _core, drainage, meander, morphometry, seepage, skeleton
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError, MissingExtraError
 from thalweg._network import Network, Paths
@@ -34,4 +34,5 @@ __all__ = [
     "read_polygon",
     "read_raster",
     "seepage",
+    "skeleton",
 ]

@@ -89,6 +89,11 @@ class Grid(NamedTuple):
 
         return at(0, 0.5) - at(0, -0.5), at(0.5, 0) - at(-0.5, 0)
 
+    def cell_sides(self, frame: Frame) -> tuple[float, float]:
+        """The width and height in metres of a cell in the middle row."""
+        right, down = (steps[len(steps) // 2] for steps in self.row_steps(frame))
+        return float(np.hypot(*right)), float(np.hypot(*down))
+
     def cell_areas(self, cells: NDArray[Any], frame: Frame) -> Floats:
         """In square metres, which vary with the row in longitude and latitude."""
         right, down = self.row_steps(frame)

@@ -57,9 +57,8 @@ def test_daughters_open_at_72_degrees():
     ) == pytest.approx(72, abs=0.5)
     for opening in (50, 100):
         run = grow(fork(opening, 1e-4), BOX, length=4e-4, step=1e-4)
-        for step in (2e-4, 6e-4, 2e-3):
-            run = grow(run, BOX, length=6 * step, step=step)
-        left, right = (run.network.xy[run.network.sources] - (0, 3)) @ [1, 1j]
+        net = grow(run, BOX, length=1.2e-3, step=2e-4).network
+        left, right = (net.xy[net.sources] - net.xy[net.receiver[net.sources]]) @ [1, 1j]
         assert abs(np.angle(left / right, deg=True)) == pytest.approx(72, abs=0.5)
 
 

@@ -48,6 +48,15 @@ def _seepage(folder: Path) -> list[str]:
     return _write(grown, folder / "seepage", lambda: _networks.figure_of(grown))
 
 
+def _skeleton(folder: Path) -> list[str]:
+    from thalweg.plot._skeleton import report
+
+    outline = tw.skeleton.fractal_basin(side=8000)
+    mask = tw.skeleton.rasterize(outline)
+    net = tw.skeleton.channel_network(mask, outline[0])
+    return _write(net, folder / "skeleton", lambda: report(mask, net))
+
+
 def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[str]:
     picture, *data = (str(stem.with_suffix(suffix)) for suffix in (".png", ".csv", ".npz"))
     _networks.write_outputs(result, data, [picture], draw)
@@ -57,6 +66,6 @@ def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[
 def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.output).expanduser().resolve()
     folder.mkdir(parents=True, exist_ok=True)
-    for model in (_meandering, _drainage, _seepage):
+    for model in (_meandering, _drainage, _seepage, _skeleton):
         for name in model(folder):
             print(f"wrote {name}")

@@ -21,10 +21,7 @@ def _steps(net: Network) -> NDArray[Any]:
 
 
 def cell_sides(net: Network) -> tuple[float, float]:
-    """The width and height in metres of a cell in the middle row."""
-    grid = net._own_grid("make one with grow or Network.from_d8")
-    right, down = (steps[len(steps) // 2] for steps in grid.row_steps(net._frame))
-    return float(np.hypot(*right)), float(np.hypot(*down))
+    return net._own_grid("make one with grow or Network.from_d8").cell_sides(net._frame)
 
 
 def core_grid(net: Network, periodic: bool | None) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def _nearest_cells(
     found = []
     for place in as_points("outlet_points", np.atleast_2d(as_floats("outlet_points", places))):
         distances = np.hypot(*(centres - place).T)
-        cell = np.hypot(*grid.row_steps(frame)[0][0])
+        cell = max(grid.cell_sides(frame))
         if not len(inside) or distances.min() > 2 * cell + 0.02 * np.ptp(centres, axis=0).max():
             raise InputError(
                 f"the outlet at ({place[0]:.9g}, {place[1]:.9g}) m is outside the mask"

@@ -1,0 +1,86 @@
+// A mask at 64 pixels a word, with a margin wide enough for one dilation by any element.
+#pragma once
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "core/ticker.hpp"
+#include "thalweg/skeleton.hpp"
+
+namespace thalweg::skeleton::detail {
+
+using thalweg::detail::Ticker;
+using Word = std::uint64_t;
+
+struct Offset {
+  Index row = 0;
+  Index column = 0;
+
+  friend bool operator==(Offset, Offset) = default;
+};
+
+class Bits {
+ public:
+  static constexpr Index margin = 32;
+
+  /// All clear.
+  Bits(std::size_t row_count, std::size_t column_count);
+  explicit Bits(const Mask& mask);
+
+  Index rows;
+  Index columns;
+  Index words;  ///< In a row. Two more lie on each side, and `margin` more rows above and below.
+
+  [[nodiscard]] Word* row(Index r) { return &storage_[place_of(r)]; }
+  [[nodiscard]] const Word* row(Index r) const { return &storage_[place_of(r)]; }
+
+  /// For a column from -64 on.
+  [[nodiscard]] bool at(Index r, Index c) const {
+    return (row(r)[(c + 64) / 64 - 1] & bit_of(c)) != 0;
+  }
+  void set(Index r, Index c) { row(r)[c / 64] |= bit_of(c); }
+  void clear(Index r, Index c) { row(r)[c / 64] &= ~bit_of(c); }
+  void set_run(Index r, Index begin, Index end);
+
+  /// Calls visit(begin, end) for each run of set pixels in a row whose margin is clear.
+  template <class Visit>
+  void for_runs(Index r, const Visit& visit) const {
+    const Word* const own = row(r);
+    Index begin = -1;
+    for (Index w = 0; w <= words; ++w) {
+      for (Word changes = own[w] ^ ((own[w] << 1U) | (own[w - 1] >> 63U)); changes != 0;
+           changes &= changes - 1) {
+        const Index column = 64 * w + std::countr_zero(changes);
+        if (begin >= 0) visit(begin, column);
+        begin = begin < 0 ? column : -1;
+      }
+    }
+  }
+
+  /// Without the margin, as 0 and 1.
+  [[nodiscard]] std::vector<std::uint8_t> bytes() const;
+
+ private:
+  static Word bit_of(Index column) { return Word{1} << (static_cast<unsigned>(column) % 64U); }
+  [[nodiscard]] std::size_t place_of(Index r) const {
+    return static_cast<std::size_t>(r + margin) * static_cast<std::size_t>(words + 4) + 2;
+  }
+
+  std::vector<Word> storage_;
+};
+
+/// Sets each region of clear pixels that doesn't reach the edge, unless it meets `spare`'s clear
+/// ones.
+void fill_holes(Bits& bits, const Bits* spare = nullptr);
+
+/// What the 3 x 3 square and cross count as a step.
+enum class Metric : std::uint8_t { chessboard, city_block };
+
+/// Equation 17 for those two: the local maxima of the distance to the background.
+Subsets distance_maxima(const Bits& mask, Metric metric, Ticker& ticker);
+std::vector<std::uint8_t> union_of_discs(const Subsets& subsets, std::size_t rows,
+                                         std::size_t columns, Metric metric, Ticker& ticker);
+
+}  // namespace thalweg::skeleton::detail

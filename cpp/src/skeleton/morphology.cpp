@@ -1,0 +1,161 @@
+#include <algorithm>
+#include <cstdlib>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/simd.hpp"
+#include "network/checks.hpp"
+#include "skeleton/bits.hpp"
+
+namespace thalweg::skeleton {
+namespace detail {
+namespace {
+
+namespace core = thalweg::detail;
+
+std::vector<Offset> offsets_of(const Mask& element) {
+  const std::size_t rows = core::require_grid(element.pixels.size(), element.columns);
+  if (std::max(rows, element.columns) > max_element_side) {
+    core::fail("an element may be at most " + std::to_string(max_element_side) + " pixels across");
+  }
+  std::vector<Offset> offsets;
+  for (std::size_t k = 0; k < element.pixels.size(); ++k) {
+    if (element.pixels[k] == 0) continue;
+    offsets.push_back(
+        {static_cast<Index>(k / element.columns) - static_cast<Index>(rows / 2),
+         static_cast<Index>(k % element.columns) - static_cast<Index>(element.columns / 2)});
+  }
+  if (offsets.empty()) core::fail("the element is empty");
+  return offsets;
+}
+
+std::vector<Offset> skeleton_offsets(const Mask& element) {
+  std::vector<Offset> offsets = offsets_of(element);
+  if (offsets.size() < 2 || std::ranges::count(offsets, Offset{}) == 0) {
+    core::fail(
+        "a skeleton's element must hold its centre and another pixel, or erosion wouldn't end");
+  }
+  return offsets;
+}
+
+std::optional<Metric> metric_of(const std::vector<Offset>& offsets) {
+  const auto in_square = [](Offset o) {
+    return std::max(std::abs(o.row), std::abs(o.column)) <= 1;
+  };
+  const auto in_cross = [](Offset o) { return std::abs(o.row) + std::abs(o.column) <= 1; };
+  if (offsets.size() == 9 && std::ranges::all_of(offsets, in_square)) return Metric::chessboard;
+  if (offsets.size() == 5 && std::ranges::all_of(offsets, in_cross)) return Metric::city_block;
+  return std::nullopt;
+}
+
+/// One row of an erosion or a dilation, with the word of margin on each side.
+void combine_row(const Bits& from, const std::vector<Offset>& offsets, bool erodes, Index r,
+                 Word* out) {
+  const Index count = from.words + 2;
+  const Word flip = erodes ? ~Word{0} : 0;
+  Word* const sum = out - 1;
+  std::fill_n(sum, count, 0);
+  // An erosion is the complement of the complement's dilation by the reflected element.
+  core::vectorised([&, count, flip, sum] {
+    for (const Offset offset : offsets) {
+      const Offset source = erodes ? offset : Offset{-offset.row, -offset.column};
+      const Word* const words =
+          from.row(std::clamp(r + source.row, -Bits::margin, from.rows + Bits::margin - 1)) -
+          (source.column < 0 ? 2 : 1);
+      const unsigned shift = static_cast<unsigned>(source.column) % 64U;
+      for (Index w = 0; w < count; ++w)
+        sum[w] |= flip ^ ((words[w] >> shift) | ((words[w + 1] << 1U) << (63U - shift)));
+    }
+    for (Index w = 0; w < count; ++w) sum[w] ^= flip;
+  });
+}
+
+Bits combined(const Bits& from, const std::vector<Offset>& offsets, bool erodes, Ticker& ticker) {
+  Bits to(from.rows, from.columns);
+  for (Index r = 1 - Bits::margin; r < from.rows + Bits::margin - 1; ++r) {
+    combine_row(from, offsets, erodes, r, to.row(r));
+    ticker.tick(offsets.size() * (1 + from.words / 16));
+  }
+  return to;
+}
+
+/// Equation 17 as it stands, on the rows that are still in use.
+Subsets peel(Bits eroded, const std::vector<Offset>& offsets, Ticker& ticker) {
+  Subsets result;
+  Bits next(eroded.rows, eroded.columns);
+  Bits opened(1, eroded.columns);
+  const auto is_clear = [&](Index r) {
+    return std::all_of(eroded.row(r), eroded.row(r) + eroded.words, [](Word w) { return w == 0; });
+  };
+  Index top = 0;
+  Index bottom = eroded.rows;
+  for (std::size_t n = 0; top < bottom; ++n) {
+    if (n > std::numeric_limits<std::uint16_t>::max())
+      core::fail("the mask takes over 65,535 erosions by this element");
+    for (Index r = top; r < bottom; ++r) combine_row(eroded, offsets, true, r, next.row(r));
+    for (Index r = top; r < bottom; ++r) {
+      combine_row(next, offsets, false, r, opened.row(0));
+      for (Index w = 0; w < eroded.words; ++w) {
+        for (Word left = eroded.row(r)[w] & ~opened.row(0)[w]; left != 0; left &= left - 1) {
+          result.cells.push_back(r * eroded.columns + 64 * w + std::countr_zero(left));
+        }
+      }
+      ticker.tick(offsets.size() * (1 + eroded.words / 8));
+    }
+    result.n.resize(result.cells.size(), static_cast<std::uint16_t>(n));
+    // Rows are given up only once they are clear in both images.
+    while (top < bottom && is_clear(top)) ++top;
+    while (top < bottom && is_clear(bottom - 1)) --bottom;
+    std::swap(eroded, next);
+  }
+  return result;
+}
+
+}  // namespace
+}  // namespace detail
+
+std::vector<std::uint8_t> transform(Operation operation, const Mask& mask, const Mask& element,
+                                    const Progress& progress) {
+  const std::vector<detail::Offset> offsets = detail::offsets_of(element);
+  detail::Ticker ticker(progress);
+  const bool erodes_first = operation == Operation::erosion || operation == Operation::opening;
+  const detail::Bits first = combined(detail::Bits(mask), offsets, erodes_first, ticker);
+  if (operation == Operation::erosion || operation == Operation::dilation) return first.bytes();
+  return combined(first, offsets, !erodes_first, ticker).bytes();
+}
+
+Subsets subsets(const Mask& mask, const Mask& element, const Progress& progress) {
+  const std::vector<detail::Offset> offsets = detail::skeleton_offsets(element);
+  detail::Ticker ticker(progress);
+  if (const auto metric = detail::metric_of(offsets))
+    return distance_maxima(detail::Bits(mask), *metric, ticker);
+  return peel(detail::Bits(mask), offsets, ticker);
+}
+
+std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, std::size_t columns,
+                                      const Mask& element, const Progress& progress) {
+  const std::vector<detail::Offset> offsets = detail::skeleton_offsets(element);
+  detail::Bits mask(rows, columns);
+  const auto is_off = [&](Index cell) { return cell < 0 || cell >= mask.rows * mask.columns; };
+  if (subsets.n.size() != subsets.cells.size() || std::ranges::any_of(subsets.cells, is_off)) {
+    thalweg::detail::fail("each cell of the subsets must be on the grid, and have one n");
+  }
+  detail::Ticker ticker(progress);
+  if (const auto metric = detail::metric_of(offsets))
+    return union_of_discs(subsets, rows, columns, *metric, ticker);
+  std::vector<Index> order(subsets.n.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Index k) { return subsets.n[k]; });
+  for (int n = order.empty() ? -1 : subsets.n[order.back()]; n >= 0; --n) {
+    mask = combined(mask, offsets, false, ticker);
+    for (; !order.empty() && std::cmp_equal(subsets.n[order.back()], n); order.pop_back()) {
+      mask.set(subsets.cells[order.back()] / mask.columns,
+               subsets.cells[order.back()] % mask.columns);
+    }
+  }
+  return mask.bytes();
+}
+
+}  // namespace thalweg::skeleton

@@ -1,0 +1,115 @@
+"""Turn a fractal basin, an outline or a mask into a channel network."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import thalweg as tw
+from thalweg._frame import Frame
+from thalweg._options import parameters_of
+from thalweg._polygon import polygon_in
+from thalweg.cli import _networks
+from thalweg.cli._flags import add_options, given_options, refuse
+from thalweg.cli._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg.io import _raster, _shapes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help="A mask (.tif, .png, .npy), or an outline, which --iterations makes fractal.",
+    )
+    add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--vertex", type=int, metavar="K", help="Drain to this corner of the initiator, from 0.")
+    add_options(
+        parser, "fractal basin", tw.skeleton.fractal_basin, {"generator": {"metavar": "NAME"}}
+    )
+    add_options(parser, "mask", tw.skeleton.rasterize, {})
+    special: dict[str, Any] = {
+        "outlet": {"type": float, "nargs": 2, "metavar": ("X", "Y")},
+        "outlet_cell": {"type": int, "nargs": 2, "metavar": ("ROW", "COLUMN")},
+    }
+    add_options(parser, "network", tw.skeleton.channel_network, special)
+    add_output_flags(
+        parser,
+        "The network (.gpkg, .geojson, .shp, .csv, .npz), or its skeleton (.tif, .png).",
+        _networks.PICTURES,
+    )
+
+
+def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.Polygon:
+    """Also puts the outlet in ``options``, in the outline's metres."""
+    fractal = given_options(arguments, tw.skeleton.fractal_basin)
+    if arguments.input is None:
+        refuse(arguments, ["crs"], "a regular polygon")
+        frame, corners = Frame(), tw.skeleton.fractal_basin(**fractal | {"iterations": 0})
+        outline = tw.Polygon(tw.skeleton.fractal_basin(**fractal))
+    else:
+        refuse(arguments, ["sides", "side"], "a given outline")
+        outline = tw.read_polygon(arguments.input, crs=arguments.crs)
+        frame, corners = outline._frame, outline.xy
+        if fractal:
+            outline = polygon_in(
+                frame, "the basin", tw.skeleton.fractal_basin(initiator=outline, **fractal)
+            )
+    if arguments.vertex is not None:
+        refuse(arguments, ["outlet", "outlet_cell"], "--vertex")
+        if not 0 <= arguments.vertex < len(corners):
+            raise tw.InputError(
+                f"--vertex must be from 0 to {len(corners) - 1}, not {arguments.vertex}"
+            )
+        options["outlet"] = corners[arguments.vertex]
+    elif "outlet" in options:
+        options["outlet"] = frame.from_source(np.array([options["outlet"]]))[0]
+    return outline
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
+    options, outline = given_options(arguments, tw.skeleton.channel_network), None
+    if Path(arguments.input or "").suffix.lower() in _raster.READABLE:
+        unused = [
+            "vertex",
+            *parameters_of(tw.skeleton.fractal_basin),
+            *parameters_of(tw.skeleton.rasterize),
+        ]
+        refuse(arguments, unused, "a mask")
+        mask = tw.read_raster(arguments.input, crs=arguments.crs)
+    else:
+        outline = _outline(arguments, options)
+        mask = tw.skeleton.rasterize(outline, **given_options(arguments, tw.skeleton.rasterize))
+    net = tw.skeleton.channel_network(mask, **options)
+    if outline is not None:
+        net._frame = outline._frame
+    _networks.print_notes(net.notes)
+
+    def draw() -> "Figure":
+        from thalweg.plot._skeleton import report
+
+        return report(mask, net)
+
+    rasters = [name for name in arguments.output if Path(name).suffix.lower() in _raster.SUFFIXES]
+    for name in rasters:
+        axis = tw.skeleton.medial_axis(mask, **given_options(arguments, tw.skeleton.medial_axis))
+        tw.Raster(axis, mask.transform, mask.crs).write(name)
+    _networks.write_outputs(
+        net, [n for n in arguments.output if n not in rasters], arguments.plot, draw
+    )
+
+    measures = tw.measure(net, outline)
+    more = {name: getattr(measures, name) for name in ("sagar_alpha", "sagar_beta")}
+    more["basin_dimension"] = (
+        tw.morphometry.box_count(mask).dimension
+        if net.length > 8 * mask._grid.cell_sides(net._frame)[0]
+        else None
+    )
+    values = measures.to_dict() | more | {"notes": net.notes}
+    print_report(arguments, values, f"{measures}\n\n{summary_table(more, {})}")

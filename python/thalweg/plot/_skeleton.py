@@ -1,0 +1,26 @@
+"""A mask with its skeleton and its channels, as in Sagar's Figure 4."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from thalweg._network import Network
+from thalweg._raster import Raster, as_mask
+from thalweg.plot._canvas import ACCENT
+from thalweg.plot._network import draw_network
+from thalweg.plot._raster import show_cells
+from thalweg.skeleton import skeletonize
+
+
+def report(mask: Raster, net: Network) -> Figure:
+    figure = Figure(figsize=(13, 6.6), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    draw_network(net, right).set_title("Channel network")
+    for ax in (left, right):
+        colours = ListedColormap(["white", "#e4dcc3"])
+        show_cells(ax, as_mask(mask) != 0, mask._grid, net._frame, cmap=colours, vmin=0, vmax=1)
+    # As dots, since single pixels vanish when the image is shrunk.
+    dots = mask._grid.centres(np.flatnonzero(skeletonize(mask)), net._frame)
+    left.plot(*dots.T, ".", color=ACCENT, markersize=1.5, markeredgewidth=0, rasterized=True)
+    left.set_title("Morphological skeleton")
+    return figure
