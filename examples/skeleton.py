@@ -25,6 +25,7 @@ for ax, sides in zip(maps, range(5, 9), strict=True):
     net = channel_network(mask)
     m = tw.measure(net, outline)
     rows[sides] = m.to_dict() | {"basin_dimension": tw.morphometry.box_count(mask).dimension}
+    rows[sides]["circularity"] = 4 * np.pi * m.area / (8 * sides) ** 2  # The initiator's.
     ax.fill(*outline.T, color="#e4dcc3")
     net.plot(ax).set_axis_off()
 
@@ -41,6 +42,7 @@ labels = [
 ]
 for ax, (x, y) in zip(graphs, labels, strict=True):
     ax.set(xlabel=x, ylabel=y)
+    ax.minorticks_off()
 graphs[0].legend(frameon=False)
 figure.savefig("skeleton.png", dpi=75)
 

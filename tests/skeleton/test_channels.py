@@ -23,7 +23,7 @@ def test_table_1(sides, area):
         basin = tw.Polygon(fractal_basin(sides, random=random, seed=3))
         assert (basin.area, basin.perimeter) == pytest.approx((area, 32 * sides), abs=0.005)
     mask = rasterize(basin)
-    assert max(mask.shape) == 1024
+    assert max(mask.shape) == 2048
     assert mask.values.sum() * mask.transform[0] ** 2 == pytest.approx(area, rel=2e-3)
 
 
@@ -74,6 +74,8 @@ def test_a_rectangle_has_its_exact_axis():
     assert np.abs(to_sides[0] - to_sides[1]).max() < 1.5
     assert net.width == pytest.approx(2 * to_sides[0], abs=2)
     assert (len(net.sources), net.area.max()) == (4, pytest.approx(120_000, rel=1e-3))
+    corner = net.links.nodes[net.links.offsets[net.links.label[net.sources[0]] + 1] - 2]
+    assert net.area[corner] == pytest.approx(100 * 100, rel=0.15)
     assert net.length == pytest.approx(400 + 400 * 2**0.5, rel=0.03)
 
 
@@ -92,7 +94,7 @@ def test_the_axis_follows_the_ridge_of_the_distance():
 def test_main_branches_are_equal_and_counts_settle(sides):
     nets = [
         channel_network(rasterize(fractal_basin(sides), pixels=pixels))
-        for pixels in (1024, 1500, 2300)
+        for pixels in (1500, 2048, 3000)
     ]
     counts = [tw.measure(net).stream_counts for net in nets]
     assert counts[0] == counts[1] == counts[2]

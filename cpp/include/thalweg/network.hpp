@@ -24,7 +24,8 @@ inline constexpr std::size_t max_nodes = 1'000'000'000;
 class Forest {
  public:
   /// `receiver[i]` is the node downstream of i, or -1 at an outlet. Throws on a cycle.
-  explicit Forest(std::vector<Index> receiver = {});
+  explicit Forest(std::vector<Index> receiver);
+  Forest() : Forest(std::vector<Index>{}) {}
 
   [[nodiscard]] std::size_t size() const { return arrays_->receiver.size(); }
   [[nodiscard]] std::span<const Index> receiver() const { return arrays_->receiver; }

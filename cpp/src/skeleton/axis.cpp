@@ -92,11 +92,17 @@ void Axis::triangulate(const Bits& mask, double aspect, Ticker& ticker) {
     const Point c = mesh.segment(3 * t + 1).to - a;
     const Point centre = (0.5 / cross(b, c)) * left_of(squared(c) * b - squared(b) * c);
     node_of[t] = static_cast<Index>(nodes.size());
-    nodes.push_back({a + centre, norm(centre), cross(b, c) / 2.0});
+    nodes.push_back({a + centre, norm(centre)});
   }
   for (Index side = 0; side < 3 * mesh.triangle_count(); ++side) {
-    if (node_of[side / 3] >= 0)
-      nodes[node_of[side / 3]].links[side % 3] = node_of[mesh.twin(side) / 3];
+    const Index own = node_of[side / 3];
+    if (own < 0) continue;
+    const Index other = nodes[own].links[side % 3] = node_of[mesh.twin(side) / 3];
+    // The ground between a link and the two points of the outline beside it drains to that link.
+    const bool is_lower =
+        other >= 0 && std::pair(nodes[own].radius, own) > std::pair(nodes[other].radius, other);
+    const auto [from, to] = mesh.segment(side);
+    nodes[is_lower ? other : own].area += cross(to - from, nodes[own].place - from) / 2.0;
   }
 }
 

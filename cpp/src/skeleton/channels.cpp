@@ -122,9 +122,9 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
   const Index given =
       options.outlet.size() == 0
           ? -1
-          : add_outlet(axis, {options.outlet.x[0] * stretch, options.outlet.y[0] / stretch},
-                       std::max(bits.rows, bits.columns));
-  const std::vector<Index> outlets = choose_outlets(axis, given);
+          : detail::add_outlet(axis, {options.outlet.x[0] * stretch, options.outlet.y[0] / stretch},
+                               std::max(bits.rows, bits.columns));
+  const std::vector<Index> outlets = detail::choose_outlets(axis, given);
   const detail::Drainage drainage(axis, outlets);
   for (const Index n : axis.burnt()) {
     if (!axis.nodes[n].is_kept) axis.nodes[axis.nodes[n].inward].area += axis.nodes[n].area;
@@ -140,7 +140,7 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
     }
   }
 
-  const std::vector<Index> stand_in = merge_near_nodes(axis, drainage, inflows);
+  const std::vector<Index> stand_in = detail::merge_near_nodes(axis, drainage, inflows);
   std::vector<Index> number(axis.nodes.size());
   std::vector<Index> receiver;
   for (const Index n : drainage.downstream_first) {
@@ -152,7 +152,7 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
       result.width.push_back(2.0 * node.radius);
       result.area.push_back(0.0);
     }
-    result.area[number[n]] += node.area;
+    result.area[number[n]] += std::max(0.0, node.area);
   }
   result.network.forest = Forest(std::move(receiver));
   result.area = accumulate(result.network.forest, std::move(result.area));

@@ -121,17 +121,17 @@ std::vector<std::uint8_t> transform(Operation operation, const Mask& mask, const
   const std::vector<detail::Offset> offsets = detail::offsets_of(element);
   detail::Ticker ticker(progress);
   const bool erodes_first = operation == Operation::erosion || operation == Operation::opening;
-  const detail::Bits first = combined(detail::Bits(mask), offsets, erodes_first, ticker);
+  const detail::Bits first = detail::combined(detail::Bits(mask), offsets, erodes_first, ticker);
   if (operation == Operation::erosion || operation == Operation::dilation) return first.bytes();
-  return combined(first, offsets, !erodes_first, ticker).bytes();
+  return detail::combined(first, offsets, !erodes_first, ticker).bytes();
 }
 
 Subsets subsets(const Mask& mask, const Mask& element, const Progress& progress) {
   const std::vector<detail::Offset> offsets = detail::skeleton_offsets(element);
   detail::Ticker ticker(progress);
   if (const auto metric = detail::metric_of(offsets))
-    return distance_maxima(detail::Bits(mask), *metric, ticker);
-  return peel(detail::Bits(mask), offsets, ticker);
+    return detail::distance_maxima(detail::Bits(mask), *metric, ticker);
+  return detail::peel(detail::Bits(mask), offsets, ticker);
 }
 
 std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, std::size_t columns,
@@ -144,12 +144,12 @@ std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, 
   }
   detail::Ticker ticker(progress);
   if (const auto metric = detail::metric_of(offsets))
-    return union_of_discs(subsets, rows, columns, *metric, ticker);
+    return detail::union_of_discs(subsets, rows, columns, *metric, ticker);
   std::vector<Index> order(subsets.n.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](Index k) { return subsets.n[k]; });
   for (int n = order.empty() ? -1 : subsets.n[order.back()]; n >= 0; --n) {
-    mask = combined(mask, offsets, false, ticker);
+    mask = detail::combined(mask, offsets, false, ticker);
     for (; !order.empty() && std::cmp_equal(subsets.n[order.back()], n); order.pop_back()) {
       mask.set(subsets.cells[order.back()] / mask.columns,
                subsets.cells[order.back()] % mask.columns);

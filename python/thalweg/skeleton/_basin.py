@@ -75,7 +75,7 @@ def similarity_dimension(generator: _Generator = "quadratic_koch") -> float:
 def rasterize(
     outline: Polygon | ArrayLike,
     *,
-    pixels: Annotated[int | None, Option("Along the longer side. Default 1,024.")] = None,
+    pixels: Annotated[int | None, Option("Along the longer side. Default 2,048.")] = None,
     cell_size: Annotated[float | None, Option("In place of pixels.", "m")] = None,
 ) -> Raster:
     """A boolean mask of the pixels whose centres are inside an outline.
@@ -91,6 +91,6 @@ def rasterize(
         if pixels is not None and pixels < 2:
             raise InputError(f"pixels must be at least 2, not {pixels}")
         # Slightly large, so that rounding can't add a pixel.
-        cell_size = np.ptp(points, axis=0).max() / ((pixels or 1024) - 1) * (1 + 1e-9)
+        cell_size = np.ptp(points, axis=0).max() / ((pixels or 2048) - 1) * (1 + 1e-9)
     grid = Grid.over(points, as_length("cell_size", cell_size), polygon.crs)
     return Raster._on(grid, grid.fill(polygon.rings).view(np.bool_))
