@@ -21,7 +21,7 @@ demo: $(DEMO)/.thalweg
 
 test: $(DEV)/.thalweg $(DEV)/.group-test
 	$(RUN) ctest --test-dir build/dev --output-on-failure --no-tests=error -j $(JOBS)
-	$(RUN) pytest
+	$(RUN) pytest -n $(JOBS) --maxprocesses 8 -p no:benchmark
 
 sanitize: $(DEV)/.group-build
 	$(RUN) cmake -S . -B build/sanitize -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
@@ -34,7 +34,7 @@ fuzz: $(DEV)/.group-build
 		-DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=fuzzer-no-link" -DTHALWEG_SANITIZE=address,undefined \
 		-DTHALWEG_FUZZ=ON
 	$(RUN) cmake --build build/fuzz -j $(JOBS) --target fuzz_mesh
-	cd build/fuzz && mkdir -p corpus && ./fuzz_mesh corpus -max_len=400 -timeout=60 -max_total_time=$(SECONDS)
+	cd build/fuzz && mkdir -p corpus && ./fuzz_mesh corpus -max_len=200 -len_control=0 -timeout=60 -max_total_time=$(SECONDS)
 
 lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) ruff check

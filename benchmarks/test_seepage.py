@@ -67,7 +67,8 @@ def test_scaling(bench):
 
         times.append((bench.ours(work, 2) if times else best_time(work, 4)) / 4)
         setup = f"import numpy as np, thalweg as tw; s = tw.seepage; count = {count}"
-        setup += "; d = s.Domain.box((0, count / 2), (0, 8), 0, 1); n = s.seeds(0.25 + np.arange(count) / 2, 0.3)"
+        setup += "; d = s.Domain.box((0, count / 2), (0, 8), 0, 1)"
+        setup += "; n = s.seeds(0.25 + np.arange(count) / 2, 0.3)"
         sizes.append(peak_bytes(setup, "s.grow(n, d, steps=1, step=0.01)"))
     bench.at_most(
         f"a step at 1,000 tips over 100, {duration(times[1])} and {duration(times[0])}",

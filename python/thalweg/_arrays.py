@@ -77,6 +77,14 @@ def as_points(name: str, xy: ArrayLike) -> Floats:
     return points
 
 
+def as_point(name: str, xy: ArrayLike) -> Floats:
+    """A copy with the shape (1, 2)."""
+    pair = as_floats(name, xy)
+    if pair.shape != (2,):
+        raise InputError(f"{name} must be two numbers, not {xy!r}")
+    return as_points(name, pair[None])
+
+
 def differs_from_previous(xy: Floats) -> NDArray[np.bool_]:
     keep = np.ones(len(xy), dtype=bool)
     keep[1:] = (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])

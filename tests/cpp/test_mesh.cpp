@@ -18,6 +18,7 @@ Mesh mesh_of_an_l(double size) {
   const std::vector<Point> points{{0, 0}, {2, 0},     {2, 1},     {1, 1},     {1, 2},
                                   {0, 2}, {0.3, 0.3}, {0.6, 0.3}, {0.6, 0.6}, {0.3, 0.6}};
   std::vector<Constraint> constraints;
+  constraints.reserve(points.size());
   for (Index k = 0; k < 10; ++k)
     constraints.push_back({k, k < 6 ? (k + 1) % 6 : 6 + (k - 5) % 4, k, true});
   Ticker ticker;

@@ -90,7 +90,7 @@ def test_the_expansion_matches_the_field_with_recharge():
 
 
 def test_against_scikit_fem():
-    """Its own mesh has the streams as edges. Its error goes as its cells, and is extrapolated away."""
+    """On its own mesh, along the streams. The error goes as the cells, and is extrapolated away."""
     net = crooked()
     places = np.array([(0.5, 0.5), (2.25, 2), (3, 3.5), (1, 3.5), (3.75, 0.25)])
     starts, ends = net.xy[1:], net.xy[net.receiver[1:]]

@@ -122,7 +122,8 @@ def test_retraction_replays_the_past_through_junctions():
 
 
 def test_the_same_bits_on_any_instructions():
-    code = "import thalweg as tw; s = tw.seepage; print(s.grow(s.seeds([-0.5, 0.2]), s.Domain.box(), steps=5).network.xy.tobytes())"
+    code = """from thalweg.seepage import *
+print(grow(seeds([-0.5, 0.2]), Domain.box(), steps=5).network.xy.tobytes())"""
     assert run_python(code, THALWEG_SIMD="baseline") == run_python(code)
 
 

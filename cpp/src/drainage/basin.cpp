@@ -42,6 +42,15 @@ void require_hydrology(const Hydrology& hydrology, const Forest& forest) {
   }
 }
 
+/// From the areas that nodes drain to those of their own segments.
+void set_areas(Basin& basin, const Part& part, std::span<const double> area) {
+  for (std::size_t k = 0; k < part.origin.size(); ++k) {
+    const Index next = part.forest.receiver()[k];
+    basin.cargo[k].area += area[part.origin[k]];
+    if (next >= 0) basin.cargo[next].area -= area[part.origin[k]];
+  }
+}
+
 void require_flow(double spring, double alpha) {
   if (spring > 0.0 || alpha > 0.0) return;
   core::fail("with alpha = 0, source_discharge must be positive at every source");
@@ -119,12 +128,9 @@ std::vector<Basin> basins_of(const Network& network, const Hydrology& hydrology,
       const Index i = part.origin[k];
       const double spring = inflows[k] > 0 ? 0.0 : discharge[discharge.size() == 1 ? 0 : i];
       if (inflows[k] == 0 && receiver[k] >= 0) require_flow(spring, hydrology.alpha);
-      basin.add(at(network.points, i), receiver[k] < 0 ? k : receiver[k], spring,
-                {area.empty() ? 0.0 : area[i]});
+      basin.add(at(network.points, i), receiver[k] < 0 ? k : receiver[k], spring, {});
     }
-    for (Index k = 0; k < std::ssize(receiver) && !area.empty(); ++k) {
-      if (receiver[k] >= 0) basin.cargo[receiver[k]].area -= area[part.origin[k]];
-    }
+    if (!area.empty()) set_areas(basin, part, area);
     const std::vector<Index> number = basin.reorder(part.forest.upstream_first().back());
     if (origins != nullptr) {
       std::vector<Index>& origin = origins->emplace_back(number.size());

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "core/check.hpp"
 #include "geometry/predicates.hpp"
@@ -80,7 +81,7 @@ class Refiner {
 
     const Index vertex = add_vertex(t, a + radius, floor);
     if (vertex == none) return;
-    if (static_cast<std::size_t>(mesh_->triangle_count()) > max_mesh_triangles) {
+    if (std::cmp_greater(mesh_->triangle_count(), max_mesh_triangles)) {
       fail("the mesh would pass the limit of " + std::to_string(max_mesh_triangles) +
            " triangles: raise the tolerance, or simplify the shapes");
     }

@@ -36,6 +36,7 @@ class Planner {
     for (Index r = 0; r < std::ssize(reaches_->all); ++r) add_reach(r, simplify);
     std::vector<Point> points;
     std::vector<core::Constraint> constraints;
+    constraints.reserve(segments_.size());
     const auto add = [&](Point p) {
       if (points.empty() || points.back() != p) points.push_back(p);
       return static_cast<Index>(points.size() - 1);
@@ -184,7 +185,7 @@ class Planner {
       const double angle =
           walls.size() == 1 ? 2.0 * pi : pi + core::math::atan2(-cross(a, b), -dot(a, b));
       const double power = (mixed ? pi / 2.0 : pi) / angle;
-      if (!mesh.is_inside(walls[k] / 3) || !(power > 0.0 && power < 0.97)) continue;
+      if (!mesh.is_inside(walls[k] / 3) || angle <= 0.0 || power > 0.97) continue;
       const double near = std::sqrt(std::min(squared(a), squared(b)));
       const double far = std::max(near, distance_to_a_tip(mesh.point(vertex)));
       const double allowed =

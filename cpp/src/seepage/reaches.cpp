@@ -21,8 +21,8 @@ void require_arguments(const Streams& streams, const Domain& domain,
     core::require_one_each("elevation", streams.elevation.size(), streams.network.forest);
   if (!streams.age.empty())
     core::require_one_each("age", streams.age.size(), streams.network.forest);
-  for (const double height : streams.elevation)
-    core::require_within("elevation", height, 0.0, max_coordinate);
+  for (const double level : streams.elevation)
+    core::require_within("elevation", level, 0.0, max_coordinate);
   core::require_within("recharge", domain.recharge, -1e30, 1e30);
   core::require_within("conductivity", domain.conductivity, 1e-30, 1e30);
   if (!domain.boundaries.empty() && domain.boundaries.size() != edges.size()) {

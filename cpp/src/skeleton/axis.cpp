@@ -9,6 +9,7 @@
 #include "core/check.hpp"
 #include "core/random.hpp"
 #include "mesh/triangulation.hpp"
+#include "network/checks.hpp"
 
 namespace thalweg::skeleton::detail {
 namespace {
@@ -135,12 +136,11 @@ void Axis::prune(double threshold) {
   }
 
   for (Node& node : nodes) node.is_kept = node.inward < 0;
-  for (auto n = burnt_.rbegin(); n != burnt_.rend(); ++n) {
-    const Node& next = nodes[nodes[*n].inward];
-    const bool goes_on = next.inward >= 0 && longest[nodes[*n].inward] == *n;
-    nodes[*n].is_kept =
-        next.is_kept &&
-        arrival(*n) - next.radius > (goes_on ? std::min(pixel_noise, threshold) : threshold);
+  for (const Index n : core::DownstreamFirst{burnt_}) {
+    const Node& next = nodes[nodes[n].inward];
+    const bool goes_on = next.inward >= 0 && longest[nodes[n].inward] == n;
+    nodes[n].is_kept = next.is_kept && arrival(n) - next.radius >
+                                           (goes_on ? std::min(pixel_noise, threshold) : threshold);
   }
 }
 

@@ -50,7 +50,8 @@ def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.Polyg
     fractal = given_options(arguments, tw.skeleton.fractal_basin)
     if arguments.input is None:
         refuse(arguments, ["crs"], "a regular polygon")
-        frame, corners = Frame(), tw.skeleton.fractal_basin(**fractal | {"iterations": 0})
+        plain: dict[str, Any] = fractal | {"iterations": 0}
+        frame, corners = Frame(), tw.skeleton.fractal_basin(**plain)
         outline = tw.Polygon(tw.skeleton.fractal_basin(**fractal))
     else:
         refuse(arguments, ["sides", "side"], "a given outline")

@@ -25,9 +25,7 @@ def draw_field(field: Field, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (7, 7))
     view = _view(field.network, field.domain)
     counts = np.ceil(450 * np.ptp(view, axis=0) / np.ptp(view, axis=0).max()).astype(int)
-    x, y = np.meshgrid(
-        *(np.linspace(*ends, count) for ends, count in zip(view.T, counts, strict=True))
-    )
+    x, y = np.meshgrid(*(np.linspace(view[0, k], view[1, k], counts[k]) for k in (0, 1)))
     bands = ax.contourf(x, y, field.height(np.dstack([x, y])), 20, cmap="YlGnBu")
     ax.figure.colorbar(
         bands, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="height of the water table (m)"

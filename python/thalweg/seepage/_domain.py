@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thalweg._arrays import as_floats, as_length, as_number, as_points
+from thalweg._arrays import as_floats, as_length, as_number, as_point
 from thalweg._errors import InputError
 from thalweg._frame import Frame
 from thalweg._network import Network
@@ -74,15 +74,15 @@ class Domain:
     ) -> "Domain":
         """A copy whose water table is ``height`` metres high along part of the outline.
 
-        The part runs anticlockwise from the corner nearest ``start`` to that nearest ``end``. Without
-        ``end`` it is the whole ring, such as a lake's shore, and without either the largest ring.
+        The part runs anticlockwise from the corner nearest ``start`` to that nearest ``end``.
+        Without ``end`` it is the whole ring, such as a lake's, and without either the largest ring.
         """
         return self._with(True, as_number("height", height), start, end)
 
     def with_flux(
         self, inflow: float, start: ArrayLike | None = None, end: ArrayLike | None = None
     ) -> "Domain":
-        """A copy into which ``inflow``, in m2 a year, enters along such a part. 0 makes a divide."""
+        """A copy with an ``inflow``, in m2 a year, along such a part. 0 makes a divide."""
         return self._with(False, as_number("inflow", inflow), start, end)
 
     def _with(
@@ -99,7 +99,7 @@ class Domain:
             raise InputError("end needs a start")
 
         def nearest(name: str, place: ArrayLike, corners: Any) -> int:
-            return int(np.hypot(*(corners - as_points(name, [place])).T).argmin())  # type: ignore[list-item]
+            return int(np.hypot(*(corners - as_point(name, place)).T).argmin())
 
         first = 0 if start is None else nearest("start", start, np.concatenate(rings))
         offsets = np.cumsum([0, *map(len, rings)])

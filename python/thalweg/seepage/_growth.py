@@ -121,9 +121,9 @@ class Retraction(_Course):
 def _with_step(arguments: Mapping[str, Any], setting: Setting) -> dict[str, Any]:
     parameters = {k: v for k, v in arguments.items() if k not in ("net", "domain", "progress")}
     if parameters["step"] is None:
-        parameters["step"] = setting.domain.outline.area**0.5 / 400
-        if parameters["length"] is not None and parameters["length"] > 0:
-            parameters["step"] = min(parameters["step"], parameters["length"] / 20)
+        length = parameters["length"] or 0.0
+        step: float = setting.domain.outline.area**0.5 / 400
+        parameters["step"] = min(step, length / 20) if length > 0 else step
     return parameters
 
 
@@ -199,7 +199,8 @@ def retract(
 
     With no limit it goes on until no stream is left.
 
-    >>> round(retract(tw.seepage.seeds(0, 1), tw.seepage.Domain.box(), length=0.2).network.length, 6)
+    >>> past = retract(tw.seepage.seeds(0, 1), tw.seepage.Domain.box(), length=0.2)
+    >>> round(past.network.length, 6)
     0.8
     """
     arguments = dict(locals())

@@ -42,7 +42,7 @@ def _correlations(a1: Floats, errors: Floats) -> Floats:
 
 
 def _crossing(etas: Floats, a1: Floats, errors: Floats) -> float:
-    """Where the correlation rises through zero. Of several places, the one that fits its signs best."""
+    """Where the correlation rises through zero; of several places, the best fit to its signs."""
     rho = _correlations(a1, errors)
     k = int(np.append(0, rho.cumsum()).argmin())
     if k in (0, len(etas)):
@@ -79,7 +79,7 @@ def _estimate(
 
 
 class Inference(SeepageResult):
-    """What ``infer_eta`` returns. ``eta``, ``interval`` and ``reason`` are those of ``least_error``."""
+    """What ``infer_eta`` returns. Its own estimate is that of ``least_error``."""
 
     _kind = "seepage.inference"
 
@@ -144,9 +144,8 @@ class Inference(SeepageResult):
     def __repr__(self) -> str:
         if self.interval is None:
             return f"<seepage.Inference: the data can't tell, as {self.reason}>"
-        return "<seepage.Inference: eta {:.2f}, from {:.2f} to {:.2f}>".format(
-            self.eta, *self.interval
-        )
+        low, high = self.interval
+        return f"<seepage.Inference: eta {self.eta:.2f}, from {low:.2f} to {high:.2f}>"
 
 
 @with_options
@@ -173,7 +172,7 @@ def infer_eta(
         raise InputError("etas must be three or more numbers that rise")
     setting = Setting.of(net, domain, use_elevation)
     tests = regrow_each(setting, tried.tolist(), length, tolerance, progress)
-    used = ~np.isnan([test.beta for test in tests]).any(axis=0)
+    used = np.asarray(~np.isnan([test.beta for test in tests]).any(axis=0))
     a1, errors = tests[0].a1[used], np.abs([test.beta[used] for test in tests])
     fields: dict[str, Any] = {
         "heads": len(used),

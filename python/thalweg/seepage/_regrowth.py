@@ -24,7 +24,7 @@ Removed: TypeAlias = Annotated[
 
 
 def f_test(beta: Floats, tangent: Floats) -> tuple[float | None, float | None]:
-    """The tangent's mean square error over that of local symmetry, and the chance of one so high."""
+    """The tangent's mean square error over that of local symmetry, and its p-value."""
     from scipy.special import fdtrc
 
     known = ~np.isnan(beta)

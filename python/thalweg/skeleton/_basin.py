@@ -19,7 +19,7 @@ _Generator: TypeAlias = Annotated[
 ]
 
 _ROOT_3 = 3**0.5
-_GENERATORS = {
+_GENERATORS: dict[str, ArrayLike] = {
     "quadratic_koch": _core.default_generator(),
     "koch": [(0, 0), (2, 0), (3, -_ROOT_3), (4, 0), (6, 0)],
     "gosper": [(0, 0), (2, 0), (3, _ROOT_3), (5, _ROOT_3)],

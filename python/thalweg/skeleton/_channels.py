@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import as_floats, as_points
+from thalweg._arrays import as_point
 from thalweg._errors import InputError
 from thalweg._frame import Frame, transform
 from thalweg._network import Network
@@ -30,10 +30,6 @@ def medial_axis(mask: AnyMask, *, prune: _Prune = None, fill_holes: _FillHoles =
     """
     pixels = pixels_of(mask)
     return marked(_core.medial_axis(pixels, prune, fill_holes), pixels.shape)
-
-
-def _pair(name: str, given: ArrayLike) -> ArrayLike:
-    return as_points(name, as_floats(name, given)[None])
 
 
 @with_options
@@ -60,9 +56,9 @@ def channel_network(
     if outlet is not None and outlet_cell is not None:
         raise InputError("give outlet or outlet_cell, not both")
     if outlet_cell is not None:
-        place = np.add(_pair("outlet_cell", outlet_cell), 0.5)
+        place = np.add(as_point("outlet_cell", outlet_cell), 0.5)
     elif outlet is not None and not isinstance(outlet, str):
-        place = grid.position(np.asarray(_pair("outlet", outlet)))
+        place = grid.position(as_point("outlet", outlet))
     if 0 in grid.shape:
         return Network([], [], area=[], width=[])
 
