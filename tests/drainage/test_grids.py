@@ -157,6 +157,7 @@ def test_a_real_basin():
     ("call", "cause"),
     [
         (lambda: capture(grow((5, 5)), z=0.1), "z must be between -1 and 0"),
+        (lambda: capture(grow((9, 9)).prune(min_order=2)), "leaves out cells"),
         (lambda: capture(fork()), "isn't on a grid"),
         (lambda: grow((5, 5), outlets=[(5, 0)]), "row 5, column 0 is outside the grid"),
         (lambda: grow(blob(0), outlets=[(0, 1)]), "row 0, column 1 is outside the mask"),

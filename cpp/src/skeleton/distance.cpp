@@ -104,16 +104,20 @@ class Maxima {
     });
   }
 
+  /// Its arguments are values, since a write through `flags` could change anything else.
+  THALWEG_KERNEL static void flag_maxima(const Distance* above, const Distance* own,
+                                         const Distance* below, Index count, std::uint8_t* flags) {
+    for (Index c = 0; c < count; ++c) {
+      const Distance beside = most(most(own[c - 1], own[c + 1]), 1);
+      flags[c] = static_cast<std::uint8_t>(
+          own[c] >= most(beside, most(across<Kind>(above, c, most), across<Kind>(below, c, most))));
+    }
+  }
+
   void collect(Index r) {
     const Distance* const own = final_row(r);
-    vectorised([own, above = final_row(r - 1), below = final_row(r + 1), flags = flags_.data(),
-                count = mask_->columns] {
-      for (Index c = 0; c < count; ++c) {
-        const Distance beside = most(most(own[c - 1], own[c + 1]), 1);
-        flags[c] =
-            static_cast<std::uint8_t>(own[c] >= most(beside, most(across<Kind>(above, c, most),
-                                                                  across<Kind>(below, c, most))));
-      }
+    vectorised([&] {
+      flag_maxima(final_row(r - 1), own, final_row(r + 1), mask_->columns, flags_.data());
     });
     const std::uint8_t* const end = flags_.data() + mask_->columns;
     for (const std::uint8_t* at = flags_.data(); at < end; ++at) {

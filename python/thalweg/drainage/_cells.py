@@ -29,6 +29,12 @@ def core_grid(net: Network, periodic: bool | None) -> dict[str, Any]:
     if len(net) == 0:
         raise InputError("the network is empty")
     width, height = cell_sides(net)
+    cells_area = net._own_grid("").cell_areas(net._cells, net._frame).sum()
+    if net.area is not None and net.area[net.outlets].sum() > 1.000001 * cells_area:
+        raise InputError(
+            "the network leaves out cells that drain to it, as min_cells and prune do: "
+            "reroute the whole grid, and thin it afterward"
+        )
     wraps = bool((np.abs(_steps(net)) > 1).any())
     if wraps and periodic is False:
         raise InputError("the network's streams cross the edges, so they must stay periodic")
