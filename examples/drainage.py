@@ -22,7 +22,7 @@ figure, axes = pyplot.subplots(3, 3, figsize=(12, 12.4), layout="constrained")
 for ax, (title, net) in zip(axes.flat, maps.items(), strict=True):
     net.plot(ax).set(title=title, xlim=(45, 100), ylim=(28, 83))
     ax.set_axis_off()
-figure.savefig("drainage.png", dpi=70)
+figure.savefig("drainage.png", dpi=58)
 
 figure, axes = pyplot.subplots(2, 4, figsize=(13, 6), layout="constrained")
 stages = {

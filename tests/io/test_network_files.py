@@ -175,6 +175,12 @@ def test_degrees_are_not_taken_for_metres():
     assert read(lines, crs="EPSG:4269").length == pytest.approx(136.5e3, rel=0.002)
 
 
+def test_a_damaged_first_line_is_named():
+    Path("a.csv").write_text('a,b,wkt\n1,2,"LINE (0 900, 0 0)"\n3,4,"LINESTRING (0 0, 0 -900)"\n')
+    with pytest.raises(tw.InputError, match=r"line 2: .* isn't valid WKT"):
+        tw.read_network("a.csv")
+
+
 def test_a_table_of_nodes():
     Path("nodes.csv").write_text("x,y,receiver\n-300,400,2\n300,400,2\n0,0,3\n0,-200,-1\n")
     assert segments(tw.read_network("nodes.csv")) == segments(fork())

@@ -53,7 +53,7 @@ def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
 def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | None) -> Features:
     table = Table(path)
     crs = _stated_crs(path) if crs is None else crs
-    wkt = [i for i in range(len(table.names)) if WKT.match(table.text(i)[0])]
+    wkt = [i for i in range(len(table.names)) if any(map(WKT.match, table.text(i)[:20]))]
     if wkt and columns is None:
         parts, rows, heights, implied = _read_wkt(table, wkt[0], shape)
     else:
