@@ -55,4 +55,4 @@ def test_examples(script, monkeypatch):
     if "THALWEG_DATA" in script.read_text():
         monkeypatch.setenv("THALWEG_DATA", str(data("networks").parent))
     runpy.run_path(script, run_name="__main__")
-    assert list(Path().glob("*.png"))
+    assert [*Path().glob("*.png"), *Path().glob("*.jpg")]

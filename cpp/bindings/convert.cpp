@@ -32,6 +32,12 @@ Polygon to_polygon(const Rings& rings) {
   return polygon;
 }
 
+Rings to_rings(const Polygon& polygon) {
+  Rings rings;
+  for (const Polyline& ring : polygon.rings) rings.push_back(to_array(ring));
+  return rings;
+}
+
 py::dict to_dict(const Network& network) {
   py::dict fields;
   fields["xy"] = to_array(network.points);

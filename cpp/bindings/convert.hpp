@@ -47,6 +47,7 @@ Array<double> to_array(const Polyline& line);
 
 using Rings = std::vector<Array<double>>;
 Polygon to_polygon(const Rings& rings);
+Rings to_rings(const Polygon& polygon);
 
 /// With the keys "xy" and "forest".
 py::dict to_dict(const Network& network);
@@ -69,6 +70,13 @@ auto without_gil(const Work& work) {
   return work();
 }
 
+/// Calls work(progress) without the GIL, answering Ctrl-C.
+template <class Work>
+auto interruptibly(const Work& work) {
+  const Progress progress = to_progress(py::none());
+  return without_gil([&] { return work(progress); });
+}
+
 void bind_geometry(py::module_& module);
 void bind_network(py::module_& module);
 void bind_measure(py::module_& module);
@@ -76,5 +84,6 @@ void bind_meander(py::module_& module);
 void bind_drainage(py::module_& module);
 void bind_seepage(py::module_& module);
 void bind_skeleton(py::module_& module);
+void bind_terrain(py::module_& module);
 
 }  // namespace thalweg::bindings

@@ -27,4 +27,5 @@ PYBIND11_MODULE(_core, module) {
   thalweg::bindings::bind_drainage(module);
   thalweg::bindings::bind_seepage(module);
   thalweg::bindings::bind_skeleton(module);
+  thalweg::bindings::bind_terrain(module);
 }

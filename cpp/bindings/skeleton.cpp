@@ -9,13 +9,6 @@ using Bytes = Array<std::uint8_t>;
 
 skeleton::Mask to_mask(const Bytes& pixels) { return {view(pixels), columns_of(pixels)}; }
 
-/// Calls work(progress) without the GIL, answering Ctrl-C.
-template <class Work>
-auto interruptibly(const Work& work) {
-  const Progress progress = to_progress(py::none());
-  return without_gil([&] { return work(progress); });
-}
-
 py::dict find_channels(const Bytes& pixels, std::optional<double> prune, bool fill, double aspect,
                        const Array<double>& outlet) {
   const skeleton::ChannelOptions options{{prune, fill}, aspect, to_line(outlet)};

@@ -3,7 +3,7 @@
 Lengths are metres, times years and angles degrees.
 """
 
-from thalweg import _core, drainage, meander, morphometry, seepage, skeleton
+from thalweg import _core, drainage, meander, morphometry, seepage, skeleton, terrain
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError, MissingExtraError
 from thalweg._network import Network, Paths
@@ -35,4 +35,5 @@ __all__ = [
     "read_raster",
     "seepage",
     "skeleton",
+    "terrain",
 ]

@@ -45,6 +45,19 @@ def as_whole(name: str, value: object) -> int:
     return int(value)
 
 
+def as_shape(name: str, shape: Any) -> tuple[int, int]:
+    """The size of a grid or a picture."""
+    try:
+        first, second = (as_whole(name, count) for count in shape)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be two whole numbers above 0, not {shape!r}") from None
+    if not 0 < first * second <= _core.max_nodes:
+        raise InputError(
+            f"{name} must give from 1 to {_core.max_nodes:,} cells, not {first} x {second}"
+        )
+    return first, second
+
+
 def as_floats(name: str, values: ArrayLike) -> Floats:
     """A copy, in which masked entries are NaN."""
     try:

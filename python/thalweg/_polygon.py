@@ -55,6 +55,14 @@ class Polygon(Located):
         points, self._frame = place(np.concatenate(rings), crs)
         self._rings = np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int))
 
+    @classmethod
+    def _of(cls, rings: Sequence[Floats], frame: Frame) -> "Polygon":
+        """Wraps rings that are known to be sound."""
+        polygon = cls.__new__(cls)
+        polygon._rings = sorted(rings, key=lambda ring: -abs(signed_area(ring)))
+        polygon._frame = frame
+        return polygon
+
     @property
     def xy(self) -> Floats:
         """The largest outline, in metres, without its first point repeated."""
@@ -90,7 +98,4 @@ class Polygon(Located):
 def polygon_in(frame: Frame, name: str, polygon: Polygon | ArrayLike) -> Polygon:
     """The polygon in a river's coordinates. An array is taken to be in them already."""
     given = polygon if isinstance(polygon, Polygon) else Polygon(polygon)
-    moved = Polygon.__new__(Polygon)
-    moved._rings = [frame.adopt(name, ring, given._frame) for ring in given._rings]
-    moved._frame = frame
-    return moved
+    return Polygon._of([frame.adopt(name, ring, given._frame) for ring in given._rings], frame)

@@ -14,21 +14,9 @@ namespace {
 
 using std::numbers::pi;
 
-// Each constant is split so that a multiple of its first part is exact.
-constexpr double ln2_high = 0x1.62e42feep-1;  // NOLINT(modernize-use-std-numbers)
-constexpr double ln2_low = 0x1.a39ef35793c76p-33;
+// Split so that a multiple of the first part is exact.
 constexpr double half_pi_high = 0x1.921fb544p+0;
 constexpr double half_pi_low = 0x1.0b4611a626331p-34;
-
-constexpr auto inverse_factorials = [] {
-  std::array<double, 20> table{1.0};
-  double factorial = 1.0;
-  for (std::size_t n = 1; n < table.size(); ++n) {
-    factorial *= static_cast<double>(n);
-    table[n] = 1.0 / factorial;
-  }
-  return table;
-}();
 
 constexpr auto inverse_odd_numbers = [] {
   std::array<double, 21> table{};
@@ -50,16 +38,6 @@ double atan(double t) {
   return (high ? pi / 4.0 : 0.0) + r * series(-r * r, inverse_odd_numbers.data(), 21);
 }
 
-/// The same as `series`, unrolled.
-template <std::size_t Terms>
-THALWEG_KERNEL double polynomial(double x, const double* coefficients) {
-  if constexpr (Terms == 1) {
-    return coefficients[0];
-  } else {
-    return polynomial<Terms - 1>(x, coefficients + 1) * x + coefficients[0];
-  }
-}
-
 /// pow without branches or calls. Adding 2^52 moves a whole number between a double and its bits.
 THALWEG_KERNEL double plain_pow(double x, double exponent) {
   constexpr std::uint64_t bias = std::uint64_t{1023} << 52U;
@@ -70,14 +48,8 @@ THALWEG_KERNEL double plain_pow(double x, double exponent) {
       std::bit_cast<double>(field | std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023.0);
   const auto mantissa = std::bit_cast<double>(bits + bias - (field << 52U));
   const double t = (mantissa - 1.0) / (mantissa + 1.0);
-  const double y = exponent * (twos * std::numbers::ln2 +
-                               2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data()));
-
-  const double shifted = y * std::numbers::log2e + 0x1.8p52;
-  const double whole = shifted - 0x1.8p52;
-  const double rest = (y - whole * ln2_high) - whole * ln2_low;
-  return polynomial<13>(rest, inverse_factorials.data()) *
-         std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) << 52U) + bias);
+  return plain_exp(exponent * (twos * std::numbers::ln2 +
+                               2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data())));
 }
 
 }  // namespace

@@ -123,6 +123,7 @@ void parallel_for(std::size_t count, const Progress& progress,
   };
   try {
     parallel_for(count, [&](std::size_t index) {
+      if (!shared(0.0)) throw Cancelled();
       task(index, shared);
       ++done;
     });

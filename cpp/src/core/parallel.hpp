@@ -20,7 +20,7 @@ std::size_t default_thread_count();
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task,
                   std::size_t threads = 0);
 
-/// The same, for long tasks. Each polls the Progress that it is given, which passes on a
+/// The same, with progress. A long task polls the Progress that it is given, which passes on a
 /// cancellation. `progress` itself is called on the calling thread only, with the share of tasks
 /// done.
 void parallel_for(std::size_t count, const Progress& progress,

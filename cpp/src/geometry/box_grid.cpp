@@ -1,5 +1,6 @@
 #include "geometry/box_grid.hpp"
 
+#include <algorithm>
 #include <numeric>
 #include <utility>
 
@@ -33,6 +34,14 @@ void BoxGrid::build(std::vector<Box> boxes, double least_cell) {
       for_cells(boxes_[k], [&](auto, auto, std::size_t bin) { entries_[first_[bin + 1]++] = k; });
     }
   }
+}
+
+BoxGrid grid_of(const std::vector<Segment>& segments) {
+  std::vector<Box> boxes(segments.size());
+  std::ranges::transform(segments, boxes.begin(), [](const Segment& s) { return around(s); });
+  BoxGrid grid;
+  grid.build(std::move(boxes), 1e-30);
+  return grid;
 }
 
 }  // namespace thalweg::detail

@@ -80,4 +80,7 @@ class BoxGrid {
   std::vector<std::uint32_t> huge_;
 };
 
+/// The boxes around some segments.
+BoxGrid grid_of(const std::vector<Segment>& segments);
+
 }  // namespace thalweg::detail

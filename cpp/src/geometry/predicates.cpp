@@ -1,5 +1,7 @@
 #include "geometry/predicates.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include "geometry/segment_index.hpp"
@@ -100,6 +102,38 @@ std::optional<Point> find_crossing(const std::vector<Segment>& segments) {
     });
   }
   return place;
+}
+
+std::vector<std::size_t> convex_hull(const std::vector<Point>& points) {
+  if (points.empty()) return {};
+  // What lies within the four diagonal extremes need not be sorted.
+  std::array<Point, 4> extremes;
+  Point diagonal{1.0, 1.0};
+  for (Point& extreme : extremes) {
+    extreme = std::ranges::max(points, {}, [&](Point p) { return dot(p, diagonal); });
+    diagonal = left_of(diagonal);
+  }
+  std::vector<std::size_t> order;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    std::size_t k = 0;
+    while (k < 4 && turn(extremes[k], extremes[(k + 1) % 4], points[i]) > 0) ++k;
+    if (k < 4) order.push_back(i);
+  }
+  std::ranges::sort(order, {},
+                    [&](std::size_t i) { return std::tuple(points[i].x, points[i].y, i); });
+  std::vector<std::size_t> hull;
+  for (int half = 0; half < 2; ++half) {
+    const std::size_t kept = hull.size();
+    for (const std::size_t i : order) {
+      while (hull.size() >= kept + 2 &&
+             turn(points[hull[hull.size() - 2]], points[hull.back()], points[i]) <= 0)
+        hull.pop_back();
+      hull.push_back(i);
+    }
+    hull.pop_back();
+    std::ranges::reverse(order);
+  }
+  return hull;
 }
 
 }  // namespace thalweg::detail

@@ -48,4 +48,7 @@ inline bool crosses(const Segment& a, const Segment& b) {
 /// A place where two of the segments cross, if there is one.
 std::optional<Point> find_crossing(const std::vector<Segment>& segments);
 
+/// The indices of the corners of the convex hull, anticlockwise.
+std::vector<std::size_t> convex_hull(const std::vector<Point>& points);
+
 }  // namespace thalweg::detail

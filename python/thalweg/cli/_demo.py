@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import thalweg as tw
-from thalweg.cli import _meander, _networks
+from thalweg.cli import _meander, _networks, _terrain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +57,12 @@ def _skeleton(folder: Path) -> list[str]:
     return _write(net, folder / "skeleton", lambda: report(mask, net))
 
 
+def _landscape(folder: Path) -> list[str]:
+    picture, *data = (str(folder / f"terrain{suffix}") for suffix in (".png", ".r16", ".npz"))
+    _terrain.write_outputs(tw.terrain.generate(seed=1), data, [picture])
+    return [picture, *data, f"{data[0]}.json"]
+
+
 def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[str]:
     picture, *data = (str(stem.with_suffix(suffix)) for suffix in (".png", ".csv", ".npz"))
     _networks.write_outputs(result, data, [picture], draw)
@@ -66,6 +72,6 @@ def _write(result: tw.Result, stem: Path, draw: Callable[[], "Figure"]) -> list[
 def run(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.output).expanduser().resolve()
     folder.mkdir(parents=True, exist_ok=True)
-    for model in (_meandering, _drainage, _seepage, _skeleton):
+    for model in (_meandering, _drainage, _seepage, _skeleton, _landscape):
         for name in model(folder):
             print(f"wrote {name}")

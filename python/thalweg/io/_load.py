@@ -1,6 +1,6 @@
 """Opens saved results."""
 
-from thalweg import drainage, meander, seepage
+from thalweg import drainage, meander, seepage, terrain
 from thalweg._errors import InputError
 from thalweg._network import Network
 from thalweg._result import PathLike, Result
@@ -13,6 +13,7 @@ _RESULTS: list[type[Result]] = [
     drainage.Run,
     drainage.Relaxation,
     drainage.Annealing,
+    terrain.Terrain,
 ]
 _RESULTS += [seepage.Field, seepage.Run, seepage.Retraction, seepage.Regrowth, seepage.Inference]
 _CLASSES = {cls._kind: cls for cls in _RESULTS}

@@ -91,7 +91,7 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
         return Raster(values, crs=crs)
 
 
-def _write_png(values: NDArray[Any], draft: Path) -> None:
+def write_png(values: NDArray[Any], draft: Path) -> None:
     from PIL import Image
 
     if values.dtype == np.bool_:
@@ -140,6 +140,6 @@ def write_raster(raster: Raster, path: PathLike) -> None:
         if draft.suffix == ".npy":
             np.save(draft, raster.values)
         elif draft.suffix == ".png":
-            _write_png(raster.values, draft)
+            write_png(raster.values, draft)
         else:
             _write_geotiff(raster, draft)

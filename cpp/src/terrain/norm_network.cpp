@@ -1,0 +1,141 @@
+// The minimum norm network (equation 8).
+//
+// An edge whose end slopes depart from its chord's by p and q costs (own (p^2 + q^2) + 2 shared p
+// q) over its length, where own >= 2 shared. So once each point's 2 x 2 block is scaled to the
+// identity, the condition number is at most 3 on any mesh, and conjugate gradients reach rounding
+// error in some 25 steps. The matrix is applied edge by edge, and never formed.
+#include <Eigen/Core>
+#include <Eigen/IterativeLinearSolvers>
+#include <cmath>
+
+#include "core/memory.hpp"
+#include "terrain/patch.hpp"
+#include "terrain/surface.hpp"
+
+namespace thalweg::detail {
+struct NormMatrix;
+}
+
+template <>
+struct Eigen::internal::traits<thalweg::detail::NormMatrix> : traits<SparseMatrix<double>> {};
+
+namespace thalweg::detail {
+
+struct NormMatrix : Eigen::EigenBase<NormMatrix> {
+  using Scalar = double;
+  using RealScalar = double;
+  using StorageIndex = int;
+  static constexpr int ColsAtCompileTime = Eigen::Dynamic;
+  static constexpr int MaxColsAtCompileTime = Eigen::Dynamic;
+  static constexpr int IsRowMajor = 0;
+
+  /// The dot product of an end's vector with that point's unknowns is a slope along the edge.
+  struct Edge {
+    thalweg::Index from = 0;
+    thalweg::Index to = 0;
+    Point start;
+    Point end;
+    double shared = 0.0;  ///< Over own.
+  };
+
+  [[nodiscard]] Eigen::Index rows() const { return unknowns; }
+  [[nodiscard]] Eigen::Index cols() const { return unknowns; }
+
+  template <class Vector>
+  Eigen::VectorXd operator*(const Eigen::MatrixBase<Vector>& vector) const {
+    Eigen::VectorXd product = vector;
+    const auto pair = [&](Eigen::Index i) { return Point{vector[2 * i], vector[2 * i + 1]}; };
+    const auto add = [&](Eigen::Index i, Point p) {
+      product[2 * i] += p.x;
+      product[2 * i + 1] += p.y;
+    };
+    for (const Edge& edge : edges) {
+      add(edge.from, edge.shared * dot(edge.end, pair(edge.to)) * edge.start);
+      add(edge.to, edge.shared * dot(edge.start, pair(edge.from)) * edge.end);
+    }
+    ticker->tick(edges.size());
+    return product;
+  }
+
+  std::vector<Edge> edges;
+  Eigen::Index unknowns = 0;
+  Ticker* ticker = nullptr;
+};
+
+namespace {
+
+/// A point's block, and then the inverse of its Cholesky factor.
+struct Block {
+  double xx = 0.0;
+  double xy = 0.0;
+  double yy = 0.0;
+
+  void add(Point v) { *this = {xx + v.x * v.x, xy + v.x * v.y, yy + v.y * v.y}; }
+
+  /// The floor keeps it finite where a point's edges are all in one line.
+  void factor() {
+    const double floor = 1e-14 * (xx + yy);
+    if (floor == 0.0) return;
+    const double first = greater(xx, floor);
+    const double second = 1.0 / std::sqrt(greater(yy - xy * xy / first, floor));
+    *this = {1.0 / std::sqrt(first), -second * xy / first, second};
+  }
+
+  [[nodiscard]] Point scaled(Point v) const { return {xx * v.x, xy * v.x + yy * v.y}; }
+  [[nodiscard]] std::array<double, 2> unscaled(Point v) const {
+    return {xx * v.x + xy * v.y, yy * v.y};
+  }
+};
+
+}  // namespace
+
+void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeTension>& edges,
+                     Ticker& ticker) {
+  const auto is_free = [&](Index i) { return std::isnan(samples.gradients[i][0]); };
+  const auto known = [&](Index i) {
+    return is_free(i) ? Point{} : Point{samples.gradients[i][0], samples.gradients[i][1]};
+  };
+  const auto count = static_cast<Index>(samples.z.size());
+  NormMatrix matrix{
+      {}, large_room<NormMatrix::Edge>(edges.size()), 2 * Eigen::Index{count}, &ticker};
+  std::vector<Block> blocks(count);
+  std::vector<Point> loads(count);
+  Stiffness stiffness;
+  double last_tension = 0.0;
+  for (const auto& [from, to, tension] : edges) {
+    if (tension != last_tension) stiffness = stiffness_of(last_tension = tension);
+    const Point chord = at(samples.points, to) - at(samples.points, from);
+    const double length = norm(chord);
+    const double own = 0.5 * (stiffness.wave + stiffness.arch);
+    const double shared = 0.5 * (stiffness.wave - stiffness.arch) / own;
+    const double weight = std::sqrt(own / length) / length;
+    const Point along = weight * chord;
+    const double rise = weight * (samples.z[to] - samples.z[from]);
+    loads[from] = loads[from] + (rise + shared * (rise - dot(along, known(to)))) * along;
+    loads[to] = loads[to] + (rise + shared * (rise - dot(along, known(from)))) * along;
+    if (is_free(from)) blocks[from].add(along);
+    if (is_free(to)) blocks[to].add(along);
+    if (is_free(from) && is_free(to)) matrix.edges.push_back({from, to, along, along, shared});
+    ticker.tick(3);
+  }
+  Eigen::VectorXd load(matrix.unknowns);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    blocks[i].factor();
+    const Point scaled = blocks[i].scaled(loads[i]);
+    load.segment<2>(2 * i) << scaled.x, scaled.y;
+  }
+  for (NormMatrix::Edge& edge : matrix.edges) {
+    edge.start = blocks[edge.from].scaled(edge.start);
+    edge.end = blocks[edge.to].scaled(edge.end);
+  }
+
+  Eigen::ConjugateGradient<NormMatrix, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner>
+      solver(matrix);
+  const Eigen::VectorXd solution = solver.setTolerance(1e-15).setMaxIterations(60).solve(load);
+  for (Index i = 0; i < count; ++i) {
+    const Eigen::Index x = 2 * Eigen::Index{i};
+    if (is_free(i)) samples.gradients[i] = blocks[i].unscaled({solution[x], solution[x + 1]});
+  }
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,43 @@
+// Colours, for the map and the view.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "thalweg/relief.hpp"
+
+namespace thalweg::detail {
+
+/// From 0 to 255.
+struct Colour {
+  float red = 0.0F;
+  float green = 0.0F;
+  float blue = 0.0F;
+
+  void store(std::uint8_t* bytes) const {
+    for (const float value : {red, green, blue})
+      *bytes++ = static_cast<std::uint8_t>(std::min(value + 0.5F, 255.0F));
+  }
+};
+
+inline Colour operator+(Colour a, Colour b) {
+  return {a.red + b.red, a.green + b.green, a.blue + b.blue};
+}
+
+inline Colour operator*(float scale, Colour a) {
+  return {scale * a.red, scale * a.green, scale * a.blue};
+}
+
+inline Colour mixed(Colour a, Colour b, float share) { return (1.0F - share) * a + share * b; }
+
+struct HeightRange {
+  float low = std::numeric_limits<float>::infinity();
+  float high = -std::numeric_limits<float>::infinity();
+};
+
+/// Also checks the scene.
+HeightRange range_of(const terrain::Scene& scene);
+
+}  // namespace thalweg::detail

@@ -1,0 +1,131 @@
+// Section 3.1: the outline and the trunk that a user gives, as a first link with two polygons.
+#include <algorithm>
+#include <string>
+
+#include "core/check.hpp"
+#include "geometry/polyline.hpp"
+#include "geometry/predicates.hpp"
+#include "geometry/segment_index.hpp"
+#include "terrain/growth.hpp"
+#include "terrain/laws.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+Chain chain_of(const Polyline& line) {
+  Chain chain;
+  for (std::size_t k = 0; k < line.size(); ++k) {
+    if (chain.empty() || chain.back() != at(line, k)) chain.push_back(at(line, k));
+  }
+  return chain;
+}
+
+std::vector<Segment> chain_segments(const Chain& chain, bool closed) {
+  std::vector<Segment> segments(chain.size() - (closed ? 0 : 1));
+  for (std::size_t k = 0; k < segments.size(); ++k)
+    segments[k] = {chain[k], chain[(k + 1) % chain.size()]};
+  return segments;
+}
+
+void require_simple(const std::string& name, const Chain& chain, bool closed) {
+  const std::vector<Segment> segments = chain_segments(chain, closed);
+  const SegmentIndex index(segments);
+  for (std::size_t k = 0; k < segments.size(); ++k) {
+    index.search_near(around(segments[k]), 0.0, [&](std::size_t other, const Segment& line) {
+      if (other <= k + 1 || (closed && k == 0 && other + 1 == segments.size())) return;
+      const Approach approach = closest_approach(segments[k], line);
+      if (approach.squared_gap > 0.0 && !crosses(segments[k], line)) return;
+      const Point p = segments[k].at(approach.s);
+      fail(name + " crosses itself at " + show_place(p.x, p.y));
+    });
+  }
+}
+
+/// Ends a trunk that runs downstream exactly on the outline, and returns that edge. Surveys differ,
+/// so it may overshoot by 2% of its length. If it stops short, it is extended.
+std::size_t end_on_outline(Chain& trunk, const SegmentIndex& outline) {
+  const std::vector<Segment> segments = chain_segments(trunk, false);
+  double left = 0.0;
+  for (const Segment& line : segments) left += norm(line.to - line.from);
+  const double allowed = 0.02 * left;
+  Point end = trunk.back();
+  for (std::size_t k = 0; k < segments.size(); ++k) {
+    const Segment& line = segments[k];
+    const double length = norm(line.to - line.from);
+    double first = 2.0;
+    outline.search_near(around(line), 1e-5 * allowed, [&](std::size_t, const Segment& edge) {
+      const Approach approach = closest_approach(line, edge);
+      if (std::sqrt(approach.squared_gap) <= 1e-5 * allowed) first = lesser(first, approach.s);
+    });
+    if (first <= 1.0) {
+      end = line.at(first);
+      if (left - first * length > allowed)
+        fail("the trunk leaves the outline at " + show_place(end.x, end.y));
+      trunk.resize(k + 1);
+      break;
+    }
+    left -= length;
+  }
+  const SegmentIndex::Nearest outlet = outline.nearest(end);
+  trunk.push_back(outlet.point);
+  return outlet.segment;
+}
+
+/// Carries the course on from its source to the rim, as nearly straight ahead as it can.
+Hit head_divide(Chain& course, const Chain& rim) {
+  const Point source = course.back();
+  const Point ahead = unit(source - course[course.size() - 2]);
+  for (int k = 0; k < 60; ++k) {
+    const Point direction = turned(ahead, heading(0.05 * k), k % 2 == 0 ? 1.0 : -1.0);
+    const Hit hit = cast_ray(source, direction, rim);
+    if (hit.distance >= cast_ray(source, direction, course, course.size() - 2).distance) continue;
+    if (k > 0) course.push_back(Segment{source, hit.place}.at(0.01));
+    return hit;
+  }
+  fail("the trunk winds around its source at " + show_place(source.x, source.y));
+}
+
+}  // namespace
+
+Chain simple_ring(const Polyline& outline) {
+  require_line("outline", outline, 3);
+  Chain ring = chain_of(outline);
+  if (ring.back() == ring.front()) ring.pop_back();
+  if (ring.size() >= 3) require_simple("the outline", ring, true);
+  const double area = signed_area(outline);
+  if (!(std::abs(area) > 1e-12)) fail("the outline has no area");
+  if (area < 0.0) std::ranges::reverse(ring);
+  return ring;
+}
+
+GrowingLink first_link(const Chain& ring, const Polyline& trunk) {
+  require_line("trunk", trunk);
+  GrowingLink link;
+  Chain& course = link.course = chain_of(trunk);
+  if (course.size() < 2) fail("the trunk has no length");
+  require_simple("the trunk", course, false);
+  const SegmentIndex outline(chain_segments(ring, true));
+  const double touching = 1e-6 * norm(outline.bounds().high - outline.bounds().low);
+  const auto gap = [&](Point p) { return std::sqrt(outline.nearest(p).squared_distance); };
+  if (gap(course.front()) + touching < gap(course.back())) std::ranges::reverse(course);
+  if (gap(course[0]) < touching) course[0] = Segment{course[0], course[1]}.at(0.05);
+  if (!outline.encloses(course[0]))
+    fail("the trunk is outside the outline at " + show_place(course[0].x, course[0].y));
+  const std::size_t edge = end_on_outline(course, outline);
+  require_simple("the trunk, extended to the outline,", course, false);
+  std::ranges::reverse(course);
+
+  Chain rim{course[0]};
+  for (std::size_t k = 1; k <= ring.size(); ++k) rim.push_back(ring[(edge + k) % ring.size()]);
+  rim.push_back(course[0]);
+  const Hit head = head_divide(course, rim);
+  const Point before = course[course.size() - 2];
+  link.reach = norm(course.back() - before) / norm(head.place - before);
+  course.back() = head.place;
+  const auto beyond = static_cast<std::ptrdiff_t>(head.edge + 1);
+  link.rims = {Chain(rim.rbegin(), rim.rend() - beyond), Chain(rim.begin(), rim.begin() + beyond)};
+  for (Chain& side : link.rims) side.push_back(head.place);
+  return link;
+}
+
+}  // namespace thalweg::detail

@@ -1,0 +1,99 @@
+"""Make terrain for a new basin, or around a given network."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import thalweg as tw
+from thalweg._options import parameters_of
+from thalweg.cli import _networks
+from thalweg.cli._flags import add_options, given_options, refuse
+from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.io._files import check_target, writing
+from thalweg.io._terrain import SUFFIXES
+
+_UNITS = dict.fromkeys(("total_length", "maintenance", "relief", "cell_size"), "m")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help=f"A network: {_networks.FILES}. (default a new one)",
+    )
+    add("--basin", metavar="FILE", help="The outline. (default a leaf, or one around the network)")
+    add("--trunk", metavar="FILE", help="The main stream of a new network.")
+    shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
+    add_options(parser, "model", tw.terrain.generate, {"shape": shape})
+    size = {"type": int, "nargs": 2, "metavar": ("WIDTH", "HEIGHT")}
+    add_options(parser, "pictures", tw.terrain.Terrain.view, {"size": size})
+    _networks.add_reader_flags(parser)
+    add_output_flags(
+        parser,
+        "Heights (.tif, .npy), a heightmap (.png, .r16, .raw), a mesh (.obj, .glb), "
+        "the streams (.gpkg, .geojson, .shp, .csv) or everything (.npz).",
+        "The view beside the map (.png, .pdf, .svg, .jpg).",
+    )
+    add("--view", metavar="FILE", help="The perspective view alone (.png, .jpg).")
+
+
+def _make(arguments: argparse.Namespace) -> tw.terrain.Terrain:
+    options = given_options(arguments, tw.terrain.generate)
+    basin = _networks.read_basin(arguments.basin, arguments)
+    if arguments.input is not None:
+        growth = [name for name in options if name not in parameters_of(tw.terrain.from_network)]
+        refuse(arguments, [*growth, "trunk"], "a given network")
+        net = _networks.read_network(arguments.input, arguments)
+        return tw.terrain.from_network(net, basin, progress=True, **options)
+    refuse(
+        arguments,
+        [name for name in parameters_of(tw.read_network) if name not in ("crs", "outlet")],
+        "a new network",
+    )
+    if arguments.outlet is not None:
+        if len(arguments.outlet) > 1:
+            raise tw.InputError("a new network has only one --outlet")
+        places = np.array(arguments.outlet)
+        options["outlet"] = (places if basin is None else basin._frame.from_source(places))[0]
+    trunk = None
+    if arguments.trunk is not None:
+        trunk = tw.read_centerline(arguments.trunk, width=1.0, crs=arguments.crs)
+    return tw.terrain.generate(basin, trunk, progress=True, **options)
+
+
+def write_outputs(
+    terrain: tw.terrain.Terrain, data: list[str], pictures: list[str], **camera: Any
+) -> None:
+    for name in data:
+        (terrain.save if Path(name).suffix.lower() == ".npz" else terrain.write)(name)
+    for name in pictures:
+        from thalweg.plot._canvas import save_figure
+        from thalweg.plot._terrain import report
+
+        save_figure(report(terrain, **camera), name)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(
+        arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk]
+    )
+    photos = (".png", ".jpg", ".jpeg")
+    if arguments.view is not None:
+        check_target(arguments.view, photos)
+    camera = given_options(arguments, tw.terrain.Terrain.view)
+    if arguments.view is None and not arguments.plot:
+        refuse(arguments, camera, "a run without --plot or --view")
+    terrain = _make(arguments)
+    _networks.print_notes(terrain.notes)
+    write_outputs(terrain, arguments.output, arguments.plot, **camera)
+    if arguments.view is not None:
+        from PIL import Image
+
+        with writing(arguments.view, photos) as draft:
+            Image.fromarray(terrain.view(**camera)).save(draft, quality=92)
+        arguments.plot = [*arguments.plot, arguments.view]
+    print_summary(arguments, terrain.summary(), _UNITS | {"basin_area": "m2"})
