@@ -33,7 +33,7 @@ terrain::TensionSurface fit_surface(const Array<double>& xy, const Array<double>
   });
 }
 
-void bind_surface(py::module_& module) {
+void bind_surface(const py::module_& module) {
   using terrain::TensionSurface;
   py::class_<TensionSurface>(module, "Surface")
       .def(py::init(&fit_surface))
@@ -119,9 +119,9 @@ py::dict generate_terrain(const Array<double>& outline, const Array<double>& tru
       .obtuse_bias = number("obtuse_bias"),
       .alternation = number("alternation")};
   return terrain_fields(
-      without_gil([&, ring = to_line(outline), line = to_line(trunk),
+      without_gil([&, ring = to_line(outline), course = to_line(trunk),
                    options = to_terrain_options(fields), progress = to_progress(report)] {
-        return generate(ring, line, growth, options, progress);
+        return generate(ring, course, growth, options, progress);
       }));
 }
 

@@ -38,8 +38,10 @@ struct NormMatrix : Eigen::EigenBase<NormMatrix> {
     double shared = 0.0;  ///< Over own.
   };
 
+  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): Eigen's base calls these.
   [[nodiscard]] Eigen::Index rows() const { return unknowns; }
   [[nodiscard]] Eigen::Index cols() const { return unknowns; }
+  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
 
   template <class Vector>
   Eigen::VectorXd operator*(const Eigen::MatrixBase<Vector>& vector) const {

@@ -74,16 +74,17 @@ class Patch {
     [[nodiscard]] THALWEG_KERNEL double at(double start, double end) const {
       const double s = start + end;
       const double t = end / (s + 1e-300);
-      double value = cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
-      double along = cubic[1] + t * (2.0 * cubic[2] + t * (3.0 * cubic[3]));
-      double bubble = s * (1.0 - s);
-      if constexpr (Tense) {
-        const double early = from_start * math::plain_exp(greater(-tension * t, -700.0));
-        const double late = from_end * math::plain_exp(greater(tension * (t - 1.0), -700.0));
-        value += early + late;
-        along += tension * (late - early);
-        bubble /= 1.0 + (damping[0] + t * damping[1]) * greater(bubble, 0.0);
-      }
+      const double early =
+          Tense ? from_start * math::plain_exp(greater(-tension * t, -700.0)) : 0.0;
+      const double late =
+          Tense ? from_end * math::plain_exp(greater(tension * (t - 1.0), -700.0)) : 0.0;
+      const double curve = cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
+      const double slope = cubic[1] + t * (2.0 * cubic[2] + t * (3.0 * cubic[3]));
+      const double value = Tense ? curve + (early + late) : curve;
+      const double along = Tense ? slope + tension * (late - early) : slope;
+      const double slack = s * (1.0 - s);
+      const double bubble =
+          Tense ? slack / (1.0 + (damping[0] + t * damping[1]) * greater(slack, 0.0)) : slack;
       const double outward = (t - foot) * along + across[0] + t * across[1];
       const double leaving = corner_slope[0] + t * corner_slope[1];
       return value * s + bubble * ((leaving - value) * (1.0 - s) - (outward - value) * s);

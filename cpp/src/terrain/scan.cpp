@@ -71,7 +71,7 @@ class Batch {
       for (std::size_t i = 0; i < part; i += lanes) {
         const auto base = static_cast<double>(done + i);
 #pragma GCC unroll 1
-        for (int lane = 0; lane < static_cast<int>(lanes); ++lane) {
+        for (int lane = 0; lane < int{lanes}; ++lane) {
           second_[count_ + i + lane] = start.x + (base + lane) * step.x;
           third_[count_ + i + lane] = start.y + (base + lane) * step.y;
         }

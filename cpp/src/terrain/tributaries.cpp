@@ -187,11 +187,17 @@ class Basin {
       return hit;
     };
     const Index outflow = link.magnitude + 1;
-    const Point between = rising(branch, 1, -sign) + rising(up, link.magnitude, sign);
-    const bool is_between = sign * cross(up, between) > 0.0 && sign * cross(between, branch) > 0.0;
-    fork.lower = cast(rising(down, outflow, sign) + rising(branch, 1, sign), fork.side);
+    // In a very sharp wedge that sum can fall outside, and the wedge is halved instead.
+    const auto within = [&](Point divide, Point from, Point to) {
+      return sign * cross(from, divide) > 0.0 && sign * cross(divide, to) > 0.0 ? divide
+                                                                                : from + to;
+    };
+    fork.lower =
+        cast(within(rising(down, outflow, sign) + rising(branch, 1, sign), branch, -1.0 * down),
+             fork.side);
     fork.head = cast(branch, fork.side);
-    fork.upper = cast(is_between ? between : up + branch, fork.side);
+    fork.upper = cast(
+        within(rising(branch, 1, -sign) + rising(up, link.magnitude, sign), up, branch), fork.side);
     fork.opposite =
         cast(rising(down, outflow, -sign) + rising(up, link.magnitude, -sign), 1 - fork.side);
     return is_clear && sign * cross(up, branch) > 1e-3 && sign * cross(down, branch) > 1e-3 &&
@@ -313,14 +319,12 @@ Hit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip) 
 
 std::vector<GrowingLink> add_tributaries(GrowingLink trunk, const terrain::GrowthOptions& growth,
                                          const terrain::Options& options, Ticker& ticker) {
-  for (const auto& [name, mean, spread] :
-       {std::tuple("junction", growth.junction, growth.junction_spread),
-        std::tuple("length", growth.length, growth.length_spread)}) {
-    const std::string own = name;
-    require_within(own, mean, 0.01, 1.0);
-    require_within(own + "_spread, which must keep " + own + " within 0 and 1,", spread, 0.0,
-                   lesser(mean - 0.005, 1.0 - mean + 1e-12));
-  }
+  const auto require_share = [](const std::string& name, double mean, double spread) {
+    require_within(name, mean, 0.01, 1.0);
+    require_within(name + "_spread", spread, 0.0, lesser(mean - 0.005, 1.0 - mean + 1e-12));
+  };
+  require_share("junction", growth.junction, growth.junction_spread);
+  require_share("length", growth.length, growth.length_spread);
   require_within("obtuse_bias", growth.obtuse_bias, 0.0, 1.0);
   require_within("alternation", growth.alternation, 0.0, 1.0);
   return Basin(std::move(trunk), growth, options).grow(ticker);

@@ -104,8 +104,8 @@ class Viewer {
 
   [[nodiscard]] Sample sample(Point p) const {
     const std::size_t columns = scene_->window.columns;
-    if (!(p.x >= 0.0 && p.y >= 0.0 && p.x < static_cast<double>(columns - 1) &&
-          p.y < static_cast<double>(scene_->window.rows - 1)))
+    if (p.x < 0.0 || p.y < 0.0 || p.x >= static_cast<double>(columns - 1) ||
+        p.y >= static_cast<double>(scene_->window.rows - 1))
       return {};
     const auto column = static_cast<std::int32_t>(p.x);
     const auto row = static_cast<std::int32_t>(p.y);

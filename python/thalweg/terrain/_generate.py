@@ -99,8 +99,8 @@ def generate(
     """Add tributaries to a ``trunk`` until they drain an ``outline``, and raise the ground between.
 
     The default outline is a leaf 12 km long, and the default trunk runs down the outline's middle,
-    to the place on it nearest to ``outlet`` if that is given. The end of a given trunk that is nearer to the
-    outline is the outlet.
+    to the place on it nearest to ``outlet`` if that is given. The end of a given trunk that is
+    nearer to the outline is the outlet.
 
     >>> generate(shape=(64, 48), maintenance=1000).dem
     <Raster: 64 rows, 48 columns, float32>

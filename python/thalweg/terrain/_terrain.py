@@ -71,7 +71,7 @@ class Terrain(NetworkResult):
 
     @functools.cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
-        """The ground that drains to each of ``network.links``, or None for one outside the basin."""
+        """The ground that drains to each of ``network.links``, or None outside the basin."""
         found = self.surface._core.polygons(self.drain, len(self._network.links.offsets) - 1)
         return tuple(Polygon._of(rings, self._network._frame) if rings else None for rings in found)
 
@@ -173,5 +173,5 @@ class Terrain(NetworkResult):
 
     def __repr__(self) -> str:
         return (
-            "<Terrain: {0} x {1} cells of {cell_size:.4g} m, {links} links, {relief:.4g} m of relief>"
+            "<Terrain: {0} x {1} cells of {cell_size:.4g} m, {links} links, {relief:.4g} m high>"
         ).format(*self.dem.shape, **self.summary())
