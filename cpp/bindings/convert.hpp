@@ -81,6 +81,7 @@ void bind_geometry(py::module_& module);
 void bind_network(py::module_& module);
 void bind_measure(py::module_& module);
 void bind_meander(py::module_& module);
+void bind_floodplain(py::module_& module);
 void bind_drainage(py::module_& module);
 void bind_seepage(py::module_& module);
 void bind_skeleton(py::module_& module);

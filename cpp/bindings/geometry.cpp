@@ -33,6 +33,11 @@ void bind_geometry(py::module_& module) {
     const Polyline points = to_line(places);
     return to_array(without_gil([&] { return distance_to(line, points); }));
   });
+  module.def("offsets_from", [](const Array<double>& xy, const Array<double>& places) {
+    Offsets offsets = without_gil(
+        [line = to_line(xy), points = to_line(places)] { return offsets_from(line, points); });
+    return py::make_tuple(to_array(std::move(offsets.along)), to_array(std::move(offsets.left)));
+  });
   module.def("contains", [](const Rings& rings, const Array<double>& places) {
     const Polygon polygon = to_polygon(rings);
     const Polyline points = to_line(places);

@@ -1,6 +1,4 @@
-#include "thalweg/meander.hpp"
-
-#include "convert.hpp"
+#include "meander.hpp"
 
 namespace thalweg::bindings {
 namespace {
@@ -16,15 +14,23 @@ py::dict to_dict(Run run) {
   for (Polyline& line : run.lines) lines.append(to_array(std::exchange(line, {})));
   py::list loops;
   std::vector<double> cutoff_times;
+  std::vector<std::uint8_t> chutes;
   for (const meander::Cutoff& cutoff : run.cutoffs) {
     loops.append(to_array(cutoff.loop));
     cutoff_times.push_back(cutoff.time);
+    chutes.push_back(cutoff.is_chute ? 1 : 0);
   }
   py::dict fields;
   fields["times"] = to_array(std::move(run.times));
   fields["lines"] = lines;
   fields["cutoff_times"] = to_array(std::move(cutoff_times));
   fields["cutoff_loops"] = loops;
+  fields["cutoff_chutes"] = to_array(std::move(chutes));
+  std::vector<double> widths;
+  for (const std::vector<double>& own : run.widths)
+    widths.insert(widths.end(), own.begin(), own.end());
+  fields["widths"] = to_array(std::move(widths));
+  fields["state_widths"] = to_array(std::move(run.state.widths));
   fields["history_time"] = to_array(std::move(run.history.time));
   fields["history_sinuosity"] = to_array(std::move(run.history.sinuosity));
   fields["history_mean_rate"] = to_array(std::move(run.history.mean_rate));
@@ -35,29 +41,6 @@ py::dict to_dict(Run run) {
   fields["steps"] = run.state.steps;
   fields["kinks_removed"] = run.state.kinks_removed;
   return fields;
-}
-
-Run to_run(const py::dict& fields) {
-  const auto array = [&](const char* name) { return fields[name].cast<Array<double>>(); };
-  const auto arrays = [&](const char* name) {
-    return fields[name].cast<std::vector<Array<double>>>();
-  };
-  Run run;
-  run.times = to_vector(array("times"));
-  for (const Array<double>& line : arrays("lines")) run.lines.push_back(to_line(line));
-  const std::vector<double> cutoff_times = to_vector(array("cutoff_times"));
-  for (const Array<double>& loop : arrays("cutoff_loops")) {
-    run.cutoffs.push_back({cutoff_times.at(run.cutoffs.size()), to_line(loop)});
-  }
-  run.history = {to_vector(array("history_time")), to_vector(array("history_sinuosity")),
-                 to_vector(array("history_mean_rate"))};
-  run.state = {to_line(array("state_line")),
-               to_line(array("state_axis")),
-               fields["reference_sinuosity"].cast<double>(),
-               fields["state_time"].cast<double>(),
-               fields["steps"].cast<std::uint64_t>(),
-               fields["kinks_removed"].cast<std::uint64_t>()};
-  return run;
 }
 
 void bind_options(py::module_& module) {
@@ -90,6 +73,27 @@ void bind_options(py::module_& module) {
       .def_readwrite("spacing", &Options::spacing)
       .def_readwrite("time_step", &Options::time_step)
       .def_readwrite("save_every", &Options::save_every)
+      .def_readwrite("bank_variation", &Options::bank_variation)
+      .def_readwrite("width_smoothing", &Options::width_smoothing)
+      .def_readwrite("bank_drift", &Options::bank_drift)
+      .def_readwrite("chute_rate", &Options::chute_rate)
+      .def_readwrite("chute_length", &Options::chute_length)
+      .def_readwrite("chute_ratio", &Options::chute_ratio)
+      .def("set_widths", [](Options& options,
+                            const Array<double>& widths) { options.widths = to_vector(widths); })
+      .def("set_erodibility_grid",
+           [](Options& options, const Array<double>& values, double left, double top, double size) {
+             const std::size_t columns = columns_of(values);
+             options.erodibility = meander::erodibility_of(
+                 {left, top, size, static_cast<std::size_t>(values.shape(0)), columns},
+                 to_vector(values));
+           })
+      .def("set_erodibility_zones",
+           [](Options& options, const std::vector<Rings>& zones, std::vector<double> values) {
+             std::vector<Polygon> polygons(zones.size());
+             std::ranges::transform(zones, polygons.begin(), to_polygon);
+             options.erodibility = meander::erodibility_of(polygons, std::move(values));
+           })
       .def("set_valley",
            [](Options& options, const Rings& rings) { options.valley = to_polygon(rings); });
   module.def("meander_resolve", &meander::resolve);
@@ -99,6 +103,37 @@ void bind_options(py::module_& module) {
 }
 
 }  // namespace
+
+Run to_run(const py::dict& fields) {
+  const auto array = [&](const char* name) { return fields[name].cast<Array<double>>(); };
+  const auto arrays = [&](const char* name) {
+    return fields[name].cast<std::vector<Array<double>>>();
+  };
+  Run run;
+  run.times = to_vector(array("times"));
+  for (const Array<double>& line : arrays("lines")) run.lines.push_back(to_line(line));
+  const std::vector<double> cutoff_times = to_vector(array("cutoff_times"));
+  const std::vector<double> chutes = to_vector(array("cutoff_chutes"));
+  for (const Array<double>& loop : arrays("cutoff_loops")) {
+    run.cutoffs.push_back(
+        {cutoff_times.at(run.cutoffs.size()), to_line(loop), chutes.at(run.cutoffs.size()) != 0.0});
+  }
+  const std::vector<double> widths = to_vector(array("widths"));
+  for (std::size_t k = 0, start = 0;
+       k < run.lines.size() && start + run.lines[k].size() <= widths.size();
+       start += run.lines[k++].size())
+    run.widths.emplace_back(widths.data() + start, widths.data() + start + run.lines[k].size());
+  run.history = {to_vector(array("history_time")), to_vector(array("history_sinuosity")),
+                 to_vector(array("history_mean_rate"))};
+  run.state = {to_line(array("state_line")),
+               to_line(array("state_axis")),
+               fields["reference_sinuosity"].cast<double>(),
+               fields["state_time"].cast<double>(),
+               fields["steps"].cast<std::uint64_t>(),
+               fields["kinks_removed"].cast<std::uint64_t>(),
+               to_vector(array("state_widths"))};
+  return run;
+}
 
 void bind_meander(py::module_& module) {
   bind_options(module);

@@ -16,6 +16,8 @@ PYBIND11_MODULE(_core, module) {
   });
   module.def("version", &thalweg::version);
   module.def("instruction_set", &thalweg::instruction_set);
+  module.def("thread_count", &thalweg::thread_count);
+  module.def("limit_threads", &thalweg::limit_threads);
   module.def("random_below", [](std::uint32_t limit, std::size_t count, std::uint64_t seed) {
     return thalweg::bindings::to_array(thalweg::random_below(limit, count, seed));
   });
@@ -24,6 +26,7 @@ PYBIND11_MODULE(_core, module) {
   thalweg::bindings::bind_network(module);
   thalweg::bindings::bind_measure(module);
   thalweg::bindings::bind_meander(module);
+  thalweg::bindings::bind_floodplain(module);
   thalweg::bindings::bind_drainage(module);
   thalweg::bindings::bind_seepage(module);
   thalweg::bindings::bind_skeleton(module);

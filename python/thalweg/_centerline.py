@@ -129,3 +129,12 @@ class Centerline(Located):
             f"<Centerline: {len(self)} points, {self.length:.6g} m long, {self.width:.4g} m wide, "
             f"sinuosity {self.sinuosity:.2f}>"
         )
+
+
+def as_centerline(name: str, line: object) -> Centerline:
+    if not isinstance(line, Centerline):
+        raise InputError(
+            f"{name} must be a Centerline, not {type(line).__name__}: "
+            "use Centerline(xy, width=...) or read_centerline(path)"
+        )
+    return line

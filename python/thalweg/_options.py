@@ -4,7 +4,7 @@ import functools
 import inspect
 import textwrap
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
@@ -91,6 +91,14 @@ def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
         kinds = typing.get_args(kind) if is_union else (kind,)
         found[name] = Parameter(name, parameter.default, option.help, option.unit, kinds)
     return found
+
+
+def with_defaults(function: Callable[..., object], given: Mapping[str, Any]) -> dict[str, Any]:
+    """All of a function's optional keywords, checked as a call would check them."""
+    parameters = {k: p for k, p in parameters_of(function).items() if not p.required}
+    for name in given.keys() - parameters.keys():
+        raise InputError(f"{name} isn't a parameter of {function.__name__}")
+    return {k: p.check(given[k]) if k in given else p.default for k, p in parameters.items()}
 
 
 def with_options(function: Callable[_P, _R]) -> Callable[_P, _R]:

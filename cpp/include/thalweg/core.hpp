@@ -20,6 +20,13 @@ std::string_view version();
 /// The environment variable THALWEG_SIMD caps the choice. Results don't depend on it.
 std::string_view instruction_set();
 
+/// How many threads a call from this thread may use: its limit if it has one, or else the
+/// environment variable THALWEG_THREADS, or else the cores that this process may run on.
+std::size_t thread_count();
+
+/// Sets the limit for calls from this thread, and returns the old one. 0 is no limit.
+std::size_t limit_threads(std::size_t limit);
+
 /// `count` whole numbers from 0 to below `limit`, the same for a seed on every platform.
 std::vector<std::uint32_t> random_below(std::uint32_t limit, std::size_t count, std::uint64_t seed);
 

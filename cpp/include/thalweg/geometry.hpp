@@ -42,6 +42,14 @@ Polyline smooth(const Polyline& line, double wavelength);
 /// For each of `points`, the distance to the nearest place on `line`.
 std::vector<double> distance_to(const Polyline& line, const Polyline& points);
 
+/// Where points lie beside a line.
+struct Offsets {
+  std::vector<double> along;  ///< From the line's start to its nearest place.
+  std::vector<double> left;   ///< The distance from there, negative on the right.
+};
+
+Offsets offsets_from(const Polyline& line, const Polyline& points);
+
 /// For each of `points`, 1 if it is inside `polygon` and 0 if not. On the edge it may be either.
 std::vector<std::uint8_t> contains(const Polygon& polygon, const Polyline& points);
 

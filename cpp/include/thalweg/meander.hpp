@@ -10,6 +10,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -41,8 +42,28 @@ double decay_length_from(double friction, double depth);
 /// Gamma = (A + 2 + F^2) / 2, with the scour factor A = 2.9 and the Froude number F.
 double gamma_from(double froude);
 
+/// How fast the ground at a place erodes: 1 is usual, and 0 is rock or a revetment. A channel moves
+/// at the lesser of the values at its centre and at its eroding bank. An ensemble calls it from
+/// several threads.
+using Erodibility = std::function<double(double x, double y)>;
+
+inline constexpr double max_erodibility = 1000.0;
+
+/// The value of the cell, row by row. It is 1 outside the grid and in cells that are NaN.
+Erodibility erodibility_of(const Window& window, std::vector<double> values);
+
+/// The least value of the polygons around a place, or 1 if there are none.
+Erodibility erodibility_of(const std::vector<Polygon>& polygons, std::vector<double> values);
+
 struct Options {
   double width = 200.0;
+
+  /// None, or one for each point of the starting line. They move with the channel, and take the
+  /// place of `width` in W / R and at the banks.
+  std::vector<double> widths;
+  std::optional<double>
+      width_smoothing;  ///< They are averaged over this on each side; 2 W unless set.
+
   double migration_rate = 60.0;     ///< The nominal rate of the linear law at W / R = 1.
   std::vector<RatePoint> rate_law;  ///< Empty for the linear law.
 
@@ -64,7 +85,21 @@ struct Options {
   std::optional<double> valley_width;     ///< Walls on both sides of the line joining the ends.
   Polygon valley;                         ///< Walls of any shape; no rings for none.
   Ends ends = Ends::pinned;
-  std::uint64_t seed = 0;  ///< For Ends::perturbed.
+  std::uint64_t seed = 0;  ///< For Ends::perturbed, varying banks and chutes.
+
+  Erodibility erodibility;  ///< 1 everywhere unless set.
+
+  /// Random fields, fixed to the ground, that vary over about four widths.
+  double bank_variation = 0.0;  ///< The standard deviation of the logarithm of erodibility.
+  double bank_drift = 0.0;      ///< That of a sideways speed that curvature doesn't explain.
+
+  /// Floods try a chute from a random place, `chute_rate` times a year in every ten widths of
+  /// channel. Of the straight ways from there that are up to `chute_length` long, and at least
+  /// `chute_ratio` times shorter than the channel, the one that saves most is taken. It is cut with
+  /// a chance equal to the least erodibility along it.
+  double chute_rate = 0.0;
+  std::optional<double> chute_length;  ///< Five widths unless set.
+  double chute_ratio = 2.0;
 
   std::optional<double> spacing;     ///< A quarter of the width unless set, or less if need be.
   std::optional<double> time_step;   ///< Chosen at every step unless set.
@@ -75,6 +110,7 @@ struct Options {
 struct Cutoff {
   double time = 0.0;
   Polyline loop;
+  bool is_chute = false;
 };
 
 /// All that a Stepper needs, beside its Options, to go on with the same bits.
@@ -85,6 +121,7 @@ struct State {
   double time = 0.0;
   std::uint64_t steps = 0;
   std::uint64_t kinks_removed = 0;  ///< Loops under two widths long, cut but not kept.
+  std::vector<double> widths;       ///< One for each point of `line`, if they vary.
 };
 
 /// The model at each point of a line.
@@ -115,8 +152,14 @@ class Stepper {
   /// Takes one step, and returns the mean speed of the channel at its start.
   double step();
 
+  /// The greatest speed of the channel at the start of the last step.
+  [[nodiscard]] double fastest() const;
+
   /// The line at a `time` within the next step. Looking doesn't change what follows.
   Polyline line_at(double time);
+
+  /// The widths at the points of a line that `line_at` has just given; none unless they vary.
+  [[nodiscard]] std::vector<double> widths_of(const Polyline& line) const;
 
   /// The cutoffs since the last call.
   std::vector<Cutoff> take_cutoffs();
@@ -137,6 +180,7 @@ struct History {
 struct Run {
   std::vector<double> times;    ///< 0, each multiple of Options::save_every, and the end.
   std::vector<Polyline> lines;  ///< One for each of `times`.
+  std::vector<std::vector<double>> widths;  ///< Likewise, if they vary.
   std::vector<Cutoff> cutoffs;
   History history;
   State state;  ///< At the last whole step.
@@ -152,7 +196,7 @@ Run simulate(const Polyline& line, double years, const Options& options = {},
 /// Goes on for `years` more. With the same options, the result is that of one long run.
 Run resume(Run run, double years, const Options& options = {}, const Progress& progress = {});
 
-/// The rates at the points of `line` as they stand, however unevenly spaced.
+/// The rates at the points of `line` as they stand, however unevenly spaced, with uniform banks.
 Rates rates(const Polyline& line, const Options& options = {});
 
 /// `options` with the defaults of `spacing` and `cutoff_distance` filled in. Throws if they are

@@ -9,6 +9,7 @@
 #include <string>
 #include <system_error>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #ifdef __linux__
@@ -88,7 +89,7 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
     for (std::size_t index = 0; index < count; ++index) task(index);
     return;
   }
-  threads = std::min(count, threads == 0 ? default_thread_count() : threads);
+  threads = std::min(count, threads == 0 ? thread_count() : threads);
   Queue queue(count, task);
   std::vector<std::thread> helpers;
   helpers.reserve(threads - 1);
@@ -134,3 +135,18 @@ void parallel_for(std::size_t count, const Progress& progress,
 }
 
 }  // namespace thalweg::detail
+
+namespace thalweg {
+namespace {
+
+thread_local std::size_t thread_limit = 0;
+
+}  // namespace
+
+std::size_t thread_count() {
+  return thread_limit > 0 ? thread_limit : detail::default_thread_count();
+}
+
+std::size_t limit_threads(std::size_t limit) { return std::exchange(thread_limit, limit); }
+
+}  // namespace thalweg

@@ -113,6 +113,31 @@ std::vector<double> distance_to(const Polyline& line, const Polyline& points) {
       points, [&](detail::Point p) { return std::sqrt(index.nearest(p).squared_distance); });
 }
 
+Offsets offsets_from(const Polyline& line, const Polyline& points) {
+  detail::require_line("line", line);
+  detail::require_points("points", points);
+  const std::vector<detail::Segment> segments = detail::segments_of(line);
+  const detail::SegmentIndex index(segments);
+  std::vector<double> starts(line.size());
+  for (std::size_t k = 0; k < segments.size(); ++k)
+    starts[k + 1] = starts[k] + norm(segments[k].to - segments[k].from);
+  const auto heading = [&](std::size_t k) { return unit(segments[k].to - segments[k].from); };
+  Offsets offsets{std::vector<double>(points.size()), std::vector<double>(points.size())};
+  std::size_t k = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const detail::Point p = detail::at(points, i);
+    k = index.nearest(p, k, segments[k]).segment;
+    const double t = segments[k].project(p);
+    const detail::Point off = p - segments[k].at(t);
+    // At a corner, both of its segments decide the side.
+    const std::size_t before = k - (t == 0.0 && k > 0 ? 1 : 0);
+    const std::size_t after = k + (t == 1.0 && k + 1 < segments.size() ? 1 : 0);
+    offsets.along[i] = starts[k] + t * (starts[k + 1] - starts[k]);
+    offsets.left[i] = std::copysign(norm(off), cross(heading(before) + heading(after), off));
+  }
+  return offsets;
+}
+
 std::vector<std::uint8_t> contains(const Polygon& polygon, const Polyline& points) {
   const detail::SegmentIndex index(detail::edges_of(polygon));
   return detail::for_each_point<std::uint8_t>(

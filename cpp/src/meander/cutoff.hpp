@@ -4,12 +4,16 @@
 #include <vector>
 
 #include "meander/necks.hpp"
-#include "thalweg/geometry.hpp"
+#include "thalweg/meander.hpp"
 
 namespace thalweg::detail {
 
 /// Joins the two sides of each neck, and returns the loops. Where loops overlap, only the longest
 /// is cut. A cut across a periodic seam moves the seam to the cut. `scratch` is overwritten.
 std::vector<Polyline> cut_loops(std::vector<Neck> necks, Polyline& line, Polyline& scratch);
+
+/// The chutes that open in a step of `years`. They depend on the seed and the step's number alone.
+std::vector<Neck> find_chutes(const Polyline& line, const meander::Options& options,
+                              std::uint64_t step, double years);
 
 }  // namespace thalweg::detail

@@ -81,6 +81,13 @@ void Migration::load(const Polyline& line, std::size_t begin, std::size_t count)
     for (std::size_t k = inside_to; k < nodes + 2; ++k) invent(k);
     measure_shape(edge_x_.data(), edge_y_.data(), nodes, tile_);
   }
+  if (!widths_.empty()) {
+    const double inverse = 1.0 / options_->width;
+    for (std::size_t k = 0; k < nodes; ++k) {
+      const std::size_t node = std::clamp(begin + k, tile_.halo, widths_.size() - 1 + tile_.halo);
+      tile_.curvature[k] *= inverse * widths_[node - tile_.halo];
+    }
+  }
   law_.apply(migration_rate_, tile_);
 }
 

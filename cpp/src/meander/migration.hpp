@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <span>
 
 #include "meander/rate_law.hpp"
 #include "meander/tile.hpp"
@@ -18,6 +19,9 @@ class Migration {
 
   /// Applies the sinuosity corrections, for a sinuosity `ratio` times the reference.
   void set_sinuosity(double ratio);
+
+  /// Each node's own width, or none. They must outlive the sweeps that use them.
+  void set_widths(std::span<const double> widths) { widths_ = widths; }
 
   /// The longest step at which the scheme is stable while no segment is below `shortest`.
   [[nodiscard]] double stable_step(double shortest) const;
@@ -38,6 +42,7 @@ class Migration {
 
   const meander::Options* options_;
   RateLaw law_;
+  std::span<const double> widths_;
   double migration_rate_ = 0.0;
   Weighting weighting_;
   Tile tile_;

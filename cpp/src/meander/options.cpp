@@ -89,6 +89,12 @@ Options resolve(Options options) {
     require_within("reference_sinuosity", *options.reference_sinuosity, 1.0, 1e6);
   }
   require_positive_if_set("cutoff_distance", options.cutoff_distance);
+  require_positive_if_set("width_smoothing", options.width_smoothing);
+  require_within("bank_variation", options.bank_variation, 0.0, 2.0);
+  require_within("bank_drift", options.bank_drift, 0.0, max_coordinate);
+  require_within("chute_rate", options.chute_rate, 0.0, 1e6);
+  require_positive_if_set("chute_length", options.chute_length);
+  require_within("chute_ratio", options.chute_ratio, 1.1, 1e6);
   require_positive_if_set("spacing", options.spacing);
   require_positive_if_set("time_step", options.time_step);
   require_positive_if_set("save_every", options.save_every);

@@ -79,6 +79,7 @@ Run extend(Run run, Stepper stepper, double end, const Options& options, const P
     }
     run.times.push_back(target);
     run.lines.push_back(stepper.line_at(std::max(target, state.time)));
+    if (!state.widths.empty()) run.widths.push_back(stepper.widths_of(run.lines.back()));
     saved_points += static_cast<double>(state.line.size());
     require_saved_points(saved_points, options);
     ticker.tick(2 * state.line.size() + 200);
@@ -97,6 +98,7 @@ Run simulate(const Polyline& line, double years, const Options& options, const P
   Run run;
   run.times.push_back(0.0);
   run.lines.push_back(stepper.state().line);
+  if (!options.widths.empty()) run.widths.push_back(stepper.state().widths);
   return extend(std::move(run), std::move(stepper), years, options, progress);
 }
 
@@ -116,6 +118,7 @@ Run resume(Run run, double years, const Options& options, const Progress& progre
   if (run.times.size() > 1) {
     run.times.pop_back();
     run.lines.pop_back();
+    if (!run.widths.empty()) run.widths.pop_back();
   }
   return extend(std::move(run), std::move(stepper), end, options, progress);
 }

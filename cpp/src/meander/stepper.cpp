@@ -14,6 +14,7 @@
 #include "geometry/point.hpp"
 #include "geometry/polyline.hpp"
 #include "geometry/resample.hpp"
+#include "meander/banks.hpp"
 #include "meander/cutoff.hpp"
 #include "meander/migration.hpp"
 #include "meander/necks.hpp"
@@ -64,6 +65,7 @@ std::size_t fading_nodes(const Options& options, double spacing) {
 
 State checked(State state) {
   require_line("the saved line", state.line);
+  require_widths(state.widths, state.line.size());
   require_line("the saved axis", state.axis);
   require_within("the saved time", state.time, 0.0, max_coordinate);
   require_within("the saved reference sinuosity", state.reference_sinuosity, 0.5, max_coordinate);
@@ -89,6 +91,7 @@ class Stepper::Impl {
         fading_(fading_nodes(options_, spacing_)),
         state_(std::move(state)),
         migration_(options_, spacing_),
+        banks_(options_),
         valley_(options_, segment(state_.axis, 0)),
         resampler_(spacing_),
         finder_(spacing_, options_.ends == Ends::periodic) {}
@@ -106,7 +109,8 @@ class Stepper::Impl {
     state_.reference_sinuosity =
         options_.reference_sinuosity.value_or(thalweg::sinuosity(state_.line));
     Ticker ticker(progress);
-    keep(tidy(state_.line, cutoff_distance_, ticker));
+    keep(tidy(state_.line, cutoff_distance_, ticker), false);
+    state_.widths = starting_widths(line, options_, state_.line);
     measure();
   }
 
@@ -120,11 +124,21 @@ class Stepper::Impl {
     }
     sinuosity_ = length / norm(chord(state_.line));
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
-    limit_ = migration_.stable_step(Resampler::shortest * spacing_);
+    migration_.set_widths(state_.widths);
+    const double gain = banks_.survey(state_.line, state_.widths);
+    limit_ = migration_.stable_step(Resampler::shortest * spacing_) / gain;
+    if (options_.bank_drift > 0.0)
+      limit_ = std::min(limit_, 0.1 * spacing_ / options_.bank_drift / gain);
+    if (options_.chute_rate > 0.0) limit_ = std::min(limit_, 0.1 / options_.chute_rate);
   }
 
   [[nodiscard]] const State& state() const { return state_; }
   [[nodiscard]] double sinuosity() const { return sinuosity_; }
+  [[nodiscard]] double fastest() const { return fastest_; }
+
+  [[nodiscard]] std::vector<double> widths_of(const Polyline& line) const {
+    return carried(state_.line, state_.widths, line, 2.0 * spacing_);
+  }
 
   [[nodiscard]] double time_step() const {
     if (!options_.time_step) return std::min(safety * limit_, 2.0 * max_coordinate);
@@ -141,11 +155,16 @@ class Stepper::Impl {
     const double years = time_step();
     const double mean_rate = advance(years);
     Ticker ticker;
-    std::vector<Polyline> loops = tidy(next_, cutoff_distance_, ticker);
-    std::swap(state_.line, next_);
     state_.time += years;
+    keep(tidy(next_, cutoff_distance_, ticker), false);
+    if (std::vector<Neck> chutes = find_chutes(next_, options_, state_.steps, years);
+        !chutes.empty()) {
+      keep(cut_loops(std::move(chutes), next_, scratch_), true);
+      keep(tidy(next_, cutoff_distance_, ticker), false);
+    }
+    state_.widths = widths_of(next_);
+    std::swap(state_.line, next_);
     ++state_.steps;
-    keep(std::move(loops));
     measure();
     return mean_rate;
   }
@@ -183,12 +202,14 @@ class Stepper::Impl {
     resize(out, from.size());
     const auto move = [&](const Tile& tile) {
       vectorised([&] {
-        const double* const rate = tile.adjusted.data();
+        const double* const rate = banks_.rates(tile);
         const std::size_t i = tile.begin;
         displace(&from.x[i], rate, &tile.normal_x[tile.halo], tile.count, years, &out.x[i]);
         displace(&from.y[i], rate, &tile.normal_y[tile.halo], tile.count, years, &out.y[i]);
-        if (wants_mean)
-          total_rate += sum(tile.count, [&](std::size_t k) { return std::abs(rate[k]); });
+        if (!wants_mean) return;
+        const auto speed = [&](std::size_t k) { return std::abs(rate[k]); };
+        total_rate += sum(tile.count, speed);
+        fastest_ = greater(i == 0 ? 0.0 : fastest_, largest(tile.count, speed));
       });
     };
     migration_.sweep(shape, state_.time + ahead, fading_, std::cref(move));
@@ -227,12 +248,12 @@ class Stepper::Impl {
     }
   }
 
-  void keep(std::vector<Polyline> loops) {
+  void keep(std::vector<Polyline> loops, bool is_chute) {
     for (Polyline& loop : loops) {
       if (total_length(loop) < 2.0 * options_.width) {
         ++state_.kinks_removed;
       } else {
-        cutoffs_.push_back({state_.time, std::move(loop)});
+        cutoffs_.push_back({state_.time, std::move(loop), is_chute});
       }
     }
   }
@@ -244,8 +265,10 @@ class Stepper::Impl {
   State state_;
   double sinuosity_ = 1.0;
   double limit_ = 0.0;
+  double fastest_ = 0.0;
   std::vector<Cutoff> cutoffs_;
   Migration migration_;
+  Banks banks_;
   Valley valley_;
   Resampler resampler_;
   NeckFinder finder_;
@@ -269,6 +292,10 @@ Stepper::~Stepper() = default;
 
 const State& Stepper::state() const { return impl_->state(); }
 double Stepper::sinuosity() const { return impl_->sinuosity(); }
+double Stepper::fastest() const { return impl_->fastest(); }
+std::vector<double> Stepper::widths_of(const Polyline& line) const {
+  return impl_->widths_of(line);
+}
 double Stepper::time_step() const { return impl_->time_step(); }
 double Stepper::step() { return impl_->step(); }
 Polyline Stepper::line_at(double time) { return impl_->line_at(time); }

@@ -6,7 +6,16 @@ from collections.abc import Sequence
 
 from thalweg import _core
 from thalweg._errors import InputError, MissingExtraError
-from thalweg.cli import _demo, _drainage, _meander, _measure, _seepage, _skeleton, _terrain
+from thalweg.cli import (
+    _demo,
+    _drainage,
+    _forecast,
+    _meander,
+    _measure,
+    _seepage,
+    _skeleton,
+    _terrain,
+)
 from thalweg.cli._flags import Parser
 
 __all__ = ["main"]
@@ -17,7 +26,7 @@ def _parser() -> Parser:
     version = f"thalweg {_core.version()} (vector instructions: {_core.instruction_set()})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (_demo, _meander, _drainage, _seepage, _skeleton, _terrain, _measure):
+    for module in (_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain, _measure):
         name = module.__name__.rpartition("._")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(command)

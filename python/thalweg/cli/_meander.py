@@ -5,12 +5,19 @@ from pathlib import Path
 from typing import Any
 
 import thalweg as tw
+from thalweg.cli import _networks
 from thalweg.cli._flags import add_options, given_options, number_or_name, refuse
 from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.io import _raster
 from thalweg.io._shapes import SUFFIXES
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
 _UNITS = {"width": "m", "length": "m", "spacing": "m", "mean_rate": "m/yr"}
+
+ERODIBILITY: dict[str, Any] = {
+    "metavar": "FILE",
+    "help": "A raster of factors on the rate, or polygons of rock.",
+}
 
 _LINES_TO_DRAW = 100
 """Enough for the belt to look continuous, where --save-every isn't given."""
@@ -46,13 +53,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     special: dict[str, dict[str, Any]] = {
         "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
         "valley": {"metavar": "FILE"},
+        "erodibility": ERODIBILITY,
     }
     add_options(parser, "model", tw.meander.simulate, special)
     add_output_flags(
         parser,
-        "The final centerline (.csv, .geojson, .gpkg, .shp) or the whole run (.npz).",
+        "The final centerline (.csv, .geojson, .gpkg, .shp), the floodplain's age (.tif) "
+        "or the whole run (.npz).",
         "A picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
     )
+
+
+def read_erodibility(path: str, crs: str | None) -> tw.Raster | tw.Polygon:
+    is_raster = Path(path).suffix.lower() in _raster.READABLE
+    return tw.read_raster(path) if is_raster else _networks.read_outline(path, crs)
 
 
 def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
@@ -81,7 +95,9 @@ def _resume(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meande
 def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
     line = _starting_line(arguments)
     if "valley" in options:
-        options["valley"] = tw.read_polygon(options["valley"], crs=arguments.crs)
+        options["valley"] = _networks.read_outline(options["valley"], arguments.crs)
+    if "erodibility" in options:
+        options["erodibility"] = read_erodibility(options["erodibility"], arguments.crs)
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
     return tw.meander.simulate(line, progress=True, **options)
@@ -89,7 +105,11 @@ def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.mean
 
 def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) -> None:
     for name in data:
-        (result.save if Path(name).suffix.lower() == ".npz" else result.final.write)(name)
+        suffix = Path(name).suffix.lower()
+        if suffix in _raster.GEOTIFF:
+            result.floodplain(progress=True).age.write(name)
+        else:
+            (result.save if suffix == ".npz" else result.final.write)(name)
     for name in pictures:
         if Path(name).suffix.lower() == ".gif":
             result.animate(name)
@@ -103,8 +123,14 @@ def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) 
 def run(arguments: argparse.Namespace) -> None:
     if (arguments.input is None) == (arguments.straight is None):
         raise tw.InputError("give either a file to start from or --straight LENGTH")
-    inputs = [arguments.input, arguments.valley, *(arguments.banks or [])]
-    check_outputs(arguments, (*SUFFIXES, ".npz"), inputs, more_pictures=(".gif",), resumes=True)
+    inputs = [arguments.input, arguments.valley, arguments.erodibility, *(arguments.banks or [])]
+    check_outputs(
+        arguments,
+        (*SUFFIXES, *_raster.GEOTIFF, ".npz"),
+        inputs,
+        more_pictures=(".gif",),
+        resumes=True,
+    )
     options = given_options(arguments, tw.meander.simulate)
     is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
     result = (_resume if is_saved_run else _simulate)(arguments, options)

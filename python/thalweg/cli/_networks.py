@@ -39,19 +39,19 @@ def read_network(path: str, arguments: argparse.Namespace) -> tw.Network:
     return net
 
 
-def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | None:
-    """--crs serves for the basin too, but only if that has no system of its own."""
-    if path is None:
-        return None
+def read_outline(path: str, crs: str | None) -> tw.Polygon:
+    """--crs serves for a polygon too, but only if that has no system of its own."""
     try:
-        basin = tw.read_polygon(path)
+        polygon = tw.read_polygon(path)
     except tw.InputError:
-        if arguments.crs is None:
+        if crs is None:
             raise
-        basin = None
-    if arguments.crs is not None and (basin is None or basin.crs is None):
-        return tw.read_polygon(path, crs=arguments.crs)
-    return basin
+        return tw.read_polygon(path, crs=crs)
+    return polygon if crs is None or polygon.crs is not None else tw.read_polygon(path, crs=crs)
+
+
+def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | None:
+    return None if path is None else read_outline(path, arguments.crs)
 
 
 def figure_of(result: tw.Result) -> "Figure":

@@ -10,6 +10,11 @@ from thalweg.io._files import reading
 _RESULTS: list[type[Result]] = [
     Network,
     meander.Run,
+    meander.Floodplain,
+    meander.Migration,
+    meander.Calibration,
+    meander.Hindcast,
+    meander.Forecast,
     drainage.Run,
     drainage.Relaxation,
     drainage.Annealing,

@@ -1,6 +1,32 @@
-"""River meandering with neck cutoffs, after Howard and Knutson (1984)."""
+"""River meandering with cutoffs, after Howard and Knutson (1984), and forecasts from surveys."""
 
+from thalweg.meander._bends import Bends, bends
+from thalweg.meander._calibrate import calibrate
+from thalweg.meander._calibration import Calibration
+from thalweg.meander._floodplain import Floodplain
+from thalweg.meander._forecast import CutoffSite, Forecast, forecast
+from thalweg.meander._hindcast import Hindcast, hindcast
+from thalweg.meander._migration import Migration, migration
 from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
 
-__all__ = ["Cutoff", "History", "Rates", "Run", "simulate", "straight_channel"]
+__all__ = [
+    "Bends",
+    "Calibration",
+    "Cutoff",
+    "CutoffSite",
+    "Floodplain",
+    "Forecast",
+    "Hindcast",
+    "History",
+    "Migration",
+    "Rates",
+    "Run",
+    "bends",
+    "calibrate",
+    "forecast",
+    "hindcast",
+    "migration",
+    "simulate",
+    "straight_channel",
+]

@@ -6,9 +6,10 @@ from typing import Any
 
 from thalweg import _core
 from thalweg._arrays import as_floats
+from thalweg._centerline import Centerline
 from thalweg._errors import InputError
-from thalweg._frame import Frame
 from thalweg._polygon import Polygon, polygon_in
+from thalweg.meander._banks import erodibility_in, require_nearby, set_erodibility
 
 
 def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
@@ -43,8 +44,9 @@ def _rate_table(law: Any) -> list[list[float]]:
     return [[float(bend), float(rate)] for bend, rate in table]
 
 
-def resolve(arguments: Mapping[str, Any], width: float, frame: Frame) -> dict[str, Any]:
+def resolve(arguments: Mapping[str, Any], line: Centerline) -> dict[str, Any]:
     """Keywords with every default filled in, so that a later release repeats the run."""
+    width, frame = line.width, line._frame
     given = {name: value for name, value in arguments.items() if value is not None}
     parameters = _weighting(given, width) | given
     for name in ("friction", "depth", "froude"):
@@ -53,6 +55,9 @@ def resolve(arguments: Mapping[str, Any], width: float, frame: Frame) -> dict[st
         parameters["rate_law"] = _rate_table(arguments["rate_law"])
     if "valley" in given:
         parameters["valley"] = polygon_in(frame, "the valley", given["valley"])
+    if "erodibility" in given:
+        parameters["erodibility"] = erodibility_in(frame, given["erodibility"])
+        require_nearby(parameters["erodibility"], line.xy, width)
     options = _core.meander_resolve(core_options(parameters, width))
     filled = ("omega", "gamma", "decay_length", "spacing", "cutoff_distance")
     parameters |= {name: getattr(options, name) for name in filled}
@@ -63,7 +68,9 @@ def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOp
     options = _core.MeanderOptions()
     options.width = width
     for name, value in parameters.items():
-        if isinstance(value, Polygon):
+        if name == "erodibility":
+            set_erodibility(options, value)
+        elif isinstance(value, Polygon):
             options.set_valley(value.rings)
         elif name == "ends":
             options.ends = getattr(_core.MeanderEnds, value)
@@ -72,6 +79,13 @@ def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOp
                 options.rate_law = _core.peaked_rate_law()
             elif value != "linear":
                 options.rate_law = [_core.RatePoint(*row) for row in value]
-        elif name != "weighting":
+        elif name not in ("weighting", "vary_width"):
             setattr(options, name, value)
+    return options
+
+
+def starting_options(parameters: Mapping[str, Any], line: Centerline) -> _core.MeanderOptions:
+    options = core_options(parameters, line.width)
+    if parameters["vary_width"]:
+        options.set_widths(line.widths)
     return options

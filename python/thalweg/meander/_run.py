@@ -3,15 +3,19 @@
 import copy
 import functools
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import numpy as np
 
 from thalweg import _core
 from thalweg._arrays import Floats, as_number, as_points, frozen
 from thalweg._centerline import Centerline
 from thalweg._frame import Frame
-from thalweg._polygon import polygon_in
+from thalweg._options import Option, with_options
 from thalweg._progress import Progress, reporter
+from thalweg._record import restored, stored
 from thalweg._result import PathLike, Result
+from thalweg.meander._floodplain import Floodplain, raster_of
 from thalweg.meander._parameters import core_options
 
 if TYPE_CHECKING:
@@ -19,10 +23,11 @@ if TYPE_CHECKING:
 
 
 class Cutoff(NamedTuple):
-    """An abandoned loop, and the year of the run in which it was cut off."""
+    """An abandoned loop, and the year in which it was cut off, at its neck or by a chute."""
 
     time: float
     loop: Centerline
+    is_chute: bool = False
 
 
 class History(NamedTuple):
@@ -62,7 +67,14 @@ class Run(Result):
     @functools.cached_property
     def centerlines(self) -> tuple[Centerline, ...]:
         """The channel at each of ``times``. The first is the input, resampled."""
-        return tuple(map(self._line, self._fields["lines"]))
+        lines, widths = self._fields["lines"], self._fields["widths"]
+        if not len(widths):
+            return tuple(map(self._line, lines))
+        parts = np.split(widths, np.cumsum([len(xy) for xy in lines[:-1]], dtype=int))
+        return tuple(
+            Centerline._from_metres(xy, own, self._frame)
+            for xy, own in zip(lines, parts, strict=True)
+        )
 
     @property
     def final(self) -> Centerline:
@@ -72,8 +84,10 @@ class Run(Result):
     @functools.cached_property
     def cutoffs(self) -> tuple[Cutoff, ...]:
         """The loops cut off, in order of time."""
-        pairs = zip(self._fields["cutoff_times"], self._fields["cutoff_loops"], strict=True)
-        return tuple(Cutoff(float(time), self._line(loop)) for time, loop in pairs)
+        rows = zip(
+            *(self._fields[f"cutoff_{name}"] for name in ("times", "loops", "chutes")), strict=True
+        )
+        return tuple(Cutoff(float(time), self._line(xy), bool(chute)) for time, xy, chute in rows)
 
     @property
     def history(self) -> History:
@@ -98,6 +112,20 @@ class Run(Result):
         with reporter(progress, "meander") as report:
             fields = _core.meander_resume(self._fields, as_number("years", years), options, report)
         return Run(fields, self._parameters, self._width, self._frame)
+
+    @with_options
+    def floodplain(
+        self,
+        cell_size: Annotated[float | None, Option("Default an eighth of the width.", "m")] = None,
+        *,
+        progress: Progress = False,
+    ) -> Floodplain:
+        """The age and kind of the deposits. The run is replayed, so any ``save_every`` will do."""
+        options = core_options(self._parameters, self._width)
+        size = self._width / 8 if cell_size is None else cell_size
+        with reporter(progress, "floodplain") as report:
+            made = _core.meander_floodplain(self._fields, options, size, report)
+        return Floodplain({name: raster_of(made, name, self._frame) for name in ("age", "deposit")})
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -146,24 +174,25 @@ class Run(Result):
         return Centerline._from_metres(xy, self._width, self._frame)
 
     def _pack(self) -> dict[str, Any]:
-        parameters = dict(self._parameters)
-        valley = parameters.pop("valley", None)
-        return self._fields | {
-            "parameters": parameters,
-            "seed": parameters["seed"],
-            "valley": [] if valley is None else list(valley.rings),
-            "width": self._width,
-            "crs": self._frame.crs,
-            "source_crs": self._frame.source_crs,
-        }
+        arrays: dict[str, Any] = {}
+        parameters = stored(self._parameters, "parameters", arrays)
+        return (
+            self._fields
+            | arrays
+            | {
+                "parameters": parameters,
+                "seed": parameters["seed"],
+                "width": self._width,
+                "crs": self._frame.crs,
+                "source_crs": self._frame.source_crs,
+            }
+        )
 
     @classmethod
     def _unpack(cls, fields: Mapping[str, Any]) -> "Run":
-        own = dict(fields)
+        own = {name: value for name, value in fields.items() if not name.startswith("parameters.")}
         frame = Frame(own.pop("crs"), own.pop("source_crs"))
-        parameters = own.pop("parameters") | {"seed": own.pop("seed")}
-        if rings := own.pop("valley"):
-            parameters["valley"] = polygon_in(frame, "the valley", rings)
+        parameters = restored(own.pop("parameters"), fields) | {"seed": own.pop("seed")}
         width = own.pop("width")
         run = cls(own, parameters, width, frame)
         # Touching every part finds a damaged file now, while its name is known.

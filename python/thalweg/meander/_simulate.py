@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError
+from thalweg._centerline import Centerline, as_centerline
 from thalweg._frame import Frame
 from thalweg._options import Option, Seed, with_options
 from thalweg._polygon import Polygon
 from thalweg._progress import Progress, reporter
-from thalweg.meander._parameters import core_options, resolve
+from thalweg.meander._banks import Erodibility
+from thalweg.meander._parameters import resolve, starting_options
 from thalweg.meander._run import Run
 
 
@@ -69,6 +69,29 @@ def simulate(
     valley: Annotated[
         Polygon | ArrayLike | None, Option("A polygon that the centerline can't leave.")
     ] = None,
+    erodibility: Annotated[
+        Erodibility | None,
+        Option("A factor on the rate by place: a raster, or polygons. Default 1 everywhere."),
+    ] = None,
+    vary_width: Annotated[bool, Option("Use each point's own width, not the median.")] = False,
+    width_smoothing: Annotated[
+        float | None, Option("Those are averaged over this on each side. Default 2 widths.", "m")
+    ] = None,
+    bank_variation: Annotated[
+        float, Option("Random banks: the standard deviation of the logarithm of erodibility.")
+    ] = 0.0,
+    bank_drift: Annotated[
+        float, Option("The standard deviation of a random sideways speed.", "m/yr")
+    ] = 0.0,
+    chute_rate: Annotated[
+        float, Option("Floods that try a chute cutoff, in each ten widths of channel.", "1/yr")
+    ] = 0.0,
+    chute_length: Annotated[
+        float | None, Option("The longest chute. Default 5 widths.", "m")
+    ] = None,
+    chute_ratio: Annotated[
+        float, Option("How many times shorter than its loop a chute must be.")
+    ] = 2.0,
     ends: Annotated[
         Literal["pinned", "free", "periodic", "perturbed"],
         Option("End conditions. Only periodic and perturbed keep a long run steady."),
@@ -97,16 +120,9 @@ def simulate(
     [0.0, 100.0, 200.0, 300.0, 400.0]
     """
     arguments = {k: v for k, v in locals().items() if k not in ("line", "years", "progress")}
-    if not isinstance(line, Centerline):
-        raise InputError(
-            f"line must be a Centerline, not {type(line).__name__}: "
-            "use Centerline(xy, width=...) or read_centerline(path)"
-        )
-    parameters = resolve(arguments, line.width, line._frame)
+    parameters = resolve(arguments, as_centerline("line", line))
     with reporter(progress, "meander") as report:
-        fields = _core.meander_simulate(
-            line.xy, years, core_options(parameters, line.width), report
-        )
+        fields = _core.meander_simulate(line.xy, years, starting_options(parameters, line), report)
     return Run(fields, parameters, line.width, line._frame)
 
 

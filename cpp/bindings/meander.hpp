@@ -1,0 +1,11 @@
+// A meander run from the dictionary that Python keeps it as.
+#pragma once
+
+#include "convert.hpp"
+#include "thalweg/meander.hpp"
+
+namespace thalweg::bindings {
+
+meander::Run to_run(const py::dict& fields);
+
+}  // namespace thalweg::bindings

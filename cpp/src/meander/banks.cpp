@@ -1,0 +1,197 @@
+#include "meander/banks.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "core/check.hpp"
+#include "core/random.hpp"
+#include "geometry/point.hpp"
+#include "geometry/polyline.hpp"
+#include "geometry/segment_index.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+/// Three smooth random fields of unit variance, blended from values at the corners of a lattice.
+class Fields {
+ public:
+  Fields(std::uint64_t seed, double cell) : seed_(seed), scale_(1.0 / cell) {
+    // Each seed has its own lattice, so that no place is always at a corner.
+    Random random(seed, 1U << 30U);
+    shift_ = {random.uniform(), random.uniform()};
+  }
+
+  std::array<double, 3> at(Point p) {
+    const Point q = scale_ * p + shift_;
+    if (!(q.x >= corner_.x && q.x < corner_.x + 1.0 && q.y >= corner_.y && q.y < corner_.y + 1.0))
+      enter(q);
+    const auto eased = [](double t) { return t * t * (3.0 - 2.0 * t); };
+    const double u = eased(q.x - corner_.x);
+    const double v = eased(q.y - corner_.y);
+    const std::array<double, 4> weights{(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v};
+    const double scale = 1.0 / std::sqrt((1.0 - 2.0 * u * (1.0 - u)) * (1.0 - 2.0 * v * (1.0 - v)));
+    std::array<double, 3> blend{};
+    for (std::size_t k = 0; k < 4; ++k) {
+      for (std::size_t n = 0; n < 3; ++n) blend[n] += scale * weights[k] * values_[k][n];
+    }
+    return blend;
+  }
+
+ private:
+  void enter(Point q) {
+    corner_ = {std::floor(q.x), std::floor(q.y)};
+    const auto wrapped = [](double index) {
+      return static_cast<std::uint64_t>(static_cast<std::int64_t>(std::clamp(index, -1e18, 1e18)));
+    };
+    for (std::uint64_t k = 0; k < 4; ++k) {
+      Random random(seed_, ((wrapped(corner_.x) + k % 2) << 32U) + wrapped(corner_.y) + k / 2);
+      // Bounded, since the softest bank sets the time step.
+      for (double& value : values_[k]) value = std::numbers::sqrt3 * random.uniform(-1.0, 1.0);
+    }
+  }
+
+  std::uint64_t seed_;
+  double scale_;
+  Point shift_;
+  Point corner_{std::nan(""), 0.0};
+  std::array<std::array<double, 3>, 4> values_{};
+};
+
+double erodibility_at(const meander::Options& options, Point p) {
+  const double value = options.erodibility(p.x, p.y);
+  if (value >= 0.0 && value <= meander::max_erodibility) return value;
+  fail("erodibility must be from 0 to " + show(meander::max_erodibility) + ", not " + show(value) +
+       " at " + show_place(p.x, p.y));
+}
+
+}  // namespace
+
+double Banks::survey(const Polyline& line, std::span<const double> widths) {
+  const meander::Options& options = *options_;
+  const auto width_at = [&](std::size_t i) { return widths.empty() ? options.width : widths[i]; };
+  const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
+  if (!options.erodibility && !is_random)
+    return widths.empty() ? 1.0 : std::ranges::max(widths) / options.width;
+
+  for (std::vector<double>* values : {&left_, &right_, &drift_}) values->resize(line.size());
+  Fields fields(options.seed, 4.0 * options.width);
+  double gain = 1e-3;
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const Point p = at(line, i);
+    const Point normal =
+        left_of(unit(at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0))));
+    const std::array<double, 3> random = is_random ? fields.at(p) : std::array<double, 3>{};
+    left_[i] = right_[i] = math::plain_exp(options.bank_variation * random[0]);
+    drift_[i] = options.bank_drift * dot(normal, {random[1], random[2]}) / left_[i];
+    if (options.erodibility) {
+      const double centre = erodibility_at(options, p);
+      left_[i] *= lesser(centre, erodibility_at(options, p + 0.5 * width_at(i) * normal));
+      right_[i] *= lesser(centre, erodibility_at(options, p - 0.5 * width_at(i) * normal));
+    }
+    gain = greater(gain, greater(left_[i], right_[i]) * width_at(i) / options.width);
+  }
+  return gain;
+}
+
+void require_widths(std::span<const double> widths, std::size_t points) {
+  if (!widths.empty() && widths.size() != points) fail("widths must have one value for each point");
+  for (const double width : widths) require_within("a width", width, 0.0, max_coordinate);
+}
+
+std::vector<double> starting_widths(const Polyline& given, const meander::Options& options,
+                                    const Polyline& line) {
+  require_widths(options.widths, given.size());
+  if (options.widths.empty()) return {};
+  const SegmentIndex index(segments_of(given));
+  std::vector<double> widths(line.size());
+  for (std::size_t i = 0; i < line.size(); ++i) {
+    const std::size_t k = index.nearest(at(line, i)).segment;
+    const double t = segment(given, k).project(at(line, i));
+    widths[i] =
+        greater((1.0 - t) * options.widths[k] + t * options.widths[k + 1], 0.05 * options.width);
+  }
+  // Surveyed widths are ragged, and a rate in proportion to them would be too.
+  const double keep = math::exp(-options.spacing.value_or(0.0) /
+                                options.width_smoothing.value_or(2.0 * options.width));
+  std::vector<double> weights(widths.size(), 1.0);
+  for (std::vector<double>* values : {&widths, &weights, &widths, &weights}) {
+    for (std::size_t i = 1; i < values->size(); ++i) (*values)[i] += keep * (*values)[i - 1];
+    std::ranges::reverse(*values);
+  }
+  for (std::size_t i = 0; i < widths.size(); ++i) widths[i] /= weights[i];
+  return widths;
+}
+
+std::vector<double> carried(const Polyline& from, std::span<const double> values,
+                            const Polyline& to, double reach) {
+  if (values.empty()) return {};
+  std::vector<double> moved(to.size());
+  std::size_t k = 0;
+  for (std::size_t i = 0; i < to.size(); ++i) {
+    const auto gap = [&](std::size_t node) { return squared(at(from, node) - at(to, i)); };
+    const auto descend = [&] {
+      while (k + 1 < from.size() && gap(k + 1) <= gap(k)) ++k;
+    };
+    descend();
+    // Past a cutoff, or a periodic seam that has moved, the line is found again further on.
+    for (std::size_t n = 1; gap(k) > reach * reach && n < from.size(); ++n) {
+      if (gap((k + n) % from.size()) > reach * reach) continue;
+      k = (k + n) % from.size();
+      descend();
+    }
+    // The nearest node's own value, since interpolating at every step would blur them all.
+    moved[i] = values[k];
+  }
+  return moved;
+}
+
+}  // namespace thalweg::detail
+
+namespace thalweg::meander {
+
+Erodibility erodibility_of(const Window& window, std::vector<double> values) {
+  detail::require_positive("cell_size", window.cell_size);
+  if (values.size() != window.rows * window.columns)
+    detail::fail("erodibility must have one value for each cell");
+  for (double& value : values) {
+    if (std::isnan(value)) value = 1.0;
+    detail::require_within("erodibility", value, 0.0, max_erodibility);
+  }
+  return [window, cells = std::make_shared<const std::vector<double>>(std::move(values))](
+             double x, double y) {
+    const double column = (x - window.left) / window.cell_size;
+    const double row = (window.top - y) / window.cell_size;
+    const bool is_inside = column >= 0.0 && column < static_cast<double>(window.columns) &&
+                           row >= 0.0 && row < static_cast<double>(window.rows);
+    return is_inside ? (*cells)[static_cast<std::size_t>(row) * window.columns +
+                                static_cast<std::size_t>(column)]
+                     : 1.0;
+  };
+}
+
+Erodibility erodibility_of(const std::vector<Polygon>& polygons, std::vector<double> values) {
+  if (values.size() != polygons.size())
+    detail::fail("erodibility must have one value for each polygon");
+  const auto zones = std::make_shared<std::vector<detail::SegmentIndex>>();
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    detail::require_within("erodibility", values[k], 0.0, max_erodibility);
+    zones->emplace_back(detail::edges_of(polygons[k]));
+  }
+  return [zones, values = std::move(values)](double x, double y) {
+    double least = std::numeric_limits<double>::infinity();
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const detail::SegmentIndex& zone = (*zones)[k];
+      if (values[k] < least &&
+          squared_gap(zone.bounds(), detail::around(detail::Point{x, y})) == 0.0 &&
+          zone.encloses({x, y}))
+        least = values[k];
+    }
+    return std::isinf(least) ? 1.0 : least;
+  };
+}
+
+}  // namespace thalweg::meander

@@ -1,0 +1,108 @@
+"""Fit the meander model to two surveys, check it, and map where the river may go."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import thalweg as tw
+from thalweg.cli import _meander, _networks
+from thalweg.cli._flags import add_options, given_options, number_or_name
+from thalweg.cli._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg.io._files import writing
+from thalweg.io._raster import GEOTIFF
+
+_UNITS = dict.fromkeys(
+    ("decay_length", "quarter_wavelength", "error", "displacement", "cell_size"), "m"
+)
+_UNITS |= {
+    "migration_rate": "m/yr",
+    "bank_drift": "m/yr",
+    "expected_erosion": "m2",
+    "area_at_risk": "m2",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("before", help="The earlier centerline (.csv, .geojson, .gpkg, .shp).")
+    parser.add_argument("after", help="The later one, from which the forecast starts.")
+    apart = parser.add_mutually_exclusive_group(required=True).add_argument
+    apart("--between", type=float, metavar="YEARS", help="The time between the surveys.")
+    apart("--dates", nargs=2, metavar="DATE", help="Or their dates, such as 1987-10-12.")
+    add = parser.add_argument_group("input").add_argument
+    add("--width", type=number_or_name, metavar="W", help="In metres, or the name of a column.")
+    add("--crs", nargs="+", help="The coordinate system of both surveys, or of each.")
+    add("--layer", help="The layer to read.")
+    add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
+    add("--reverse", action="store_true", help="The files run upstream.")
+    add("--erodibility", **_meander.ERODIBILITY)
+    add_options(parser, "forecast", tw.meander.forecast, {})
+    add_options(parser, "calibration", tw.meander.calibrate, {"reach": None})
+    add_output_flags(
+        parser,
+        "The probability (.tif), the likely cutoffs (.csv) or the whole forecast (.npz).",
+        "The map, with the check on held-out ground (.png, .pdf, .svg, .jpg).",
+    )
+    parser.add_argument("--arrival", metavar="FILE", help="The mean year of first arrival (.tif).")
+
+
+def _write(result: tw.meander.Forecast, name: str) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix != ".csv":
+        (result.save if suffix == ".npz" else result.probability.write)(name)
+        return
+    sites = np.reshape(result.cutoffs, (-1, 5))
+    sites[:, :2] = result.line._frame.to_source(sites[:, :2])
+    with writing(name, [".csv"]) as draft:
+        np.savetxt(
+            draft, sites, "%.10g", ",", header=",".join(tw.meander.CutoffSite._fields), comments=""
+        )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.before, arguments.after, arguments.erodibility]
+    check_outputs(arguments, (*GEOTIFF, ".csv", ".npz"), inputs)
+    arrival = [] if arguments.arrival is None else [arguments.arrival]
+    check_outputs(argparse.Namespace(output=arrival, plot=[]), GEOTIFF, inputs)
+    systems = arguments.crs or [None]
+    if len(systems) > 2:
+        raise tw.InputError("--crs takes one coordinate system, or one for each survey")
+    flags = {name: getattr(arguments, name) for name in ("width", "layer", "columns", "reverse")}
+    before = tw.read_centerline(arguments.before, crs=systems[0], **flags)
+    after = tw.read_centerline(arguments.after, crs=systems[-1], **flags)
+    surveys = (before, after, arguments.dates or arguments.between)
+    fitting: dict[str, Any] = given_options(arguments, tw.meander.calibrate) | {"progress": True}
+    if arguments.erodibility is not None:
+        fitting["erodibility"] = _meander.read_erodibility(arguments.erodibility, systems[0])
+
+    half = tw.meander.calibrate(*surveys, reach=(0, 0.5), **fitting)
+    ensemble = given_options(arguments, tw.meander.hindcast)
+    check = tw.meander.hindcast(*surveys, half, reach=(0.5, 1), progress=True, **ensemble)
+    fit = tw.meander.calibrate(*surveys, **fitting)
+    _networks.print_notes(fit.notes)
+    result = tw.meander.forecast(
+        fit.after, fit=fit, progress=True, **given_options(arguments, tw.meander.forecast)
+    )
+
+    for name in arguments.output:
+        _write(result, name)
+    for name in arrival:
+        result.arrival.write(name)
+    for name in arguments.plot:
+        from thalweg.plot._canvas import save_figure
+        from thalweg.plot._forecast import report
+
+        save_figure(report(result, check), name)
+    arguments.output += arrival
+    parts = {"fit": fit.summary(), "held_out": check.summary(), "forecast": result.summary()}
+    titles = (
+        "Fitted on the whole reach",
+        "Fitted upstream, and scored on the downstream half",
+        "Forecast",
+    )
+    tables = (
+        f"{title}\n{summary_table(part, _UNITS)}"
+        for title, part in zip(titles, parts.values(), strict=True)
+    )
+    print_report(arguments, parts | {"notes": fit.notes}, "\n\n".join(tables))

@@ -1,0 +1,194 @@
+"""Two surveys of one river, brought into one system and one direction."""
+
+import bisect
+import datetime
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thalweg import _core
+from thalweg._arrays import Floats, as_floats, as_length
+from thalweg._centerline import Centerline, as_centerline
+from thalweg._errors import InputError
+from thalweg.meander._bends import points_at, stations
+
+Date: TypeAlias = str | datetime.date | np.datetime64
+Interval: TypeAlias = float | tuple[Date, Date]
+
+
+def _as_date(value: Any) -> datetime.date:
+    text = str(value).strip()[:10]
+    if len(text) == 8 and text.isdigit():
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{value!r} isn't a date such as 1987-10-12") from None
+
+
+def as_years(years: object) -> float:
+    if not isinstance(years, tuple | list):
+        return as_length("years", years)
+    if len(years) != 2:
+        raise InputError(f"years must be a number or two dates, not {years!r}")
+    first, second = map(_as_date, years)
+    if second <= first:
+        raise InputError(
+            f"the second survey's date, {second}, must be later than the first's, {first}"
+        )
+    return (second - first).days / 365.25
+
+
+def _longest_rising(values: Floats) -> NDArray[np.intp]:
+    """The indices of a longest rising subsequence."""
+    tops: list[float] = []
+    ranks = []
+    for value in values.tolist():
+        ranks.append(bisect.bisect_left(tops, value))
+        tops[ranks[-1] : ranks[-1] + 1] = [value]
+    chosen: list[int] = []
+    for k in reversed(range(len(ranks))):
+        if ranks[k] == len(tops) - 1 - len(chosen):
+            chosen.append(k)
+    return np.array(chosen[::-1], dtype=np.intp)
+
+
+def _even(line: Centerline, width: float) -> Centerline:
+    if line.length < 10 * width:
+        raise InputError(
+            f"a survey is {line.length:.6g} m long, under ten widths of {width:.6g} m: "
+            "check the width and the units"
+        )
+    return line.smooth(2 * width).resample(width / 4)
+
+
+class Surveys(NamedTuple):
+    """The surveys as given, the same without their noise, and how the two correspond."""
+
+    before: Centerline
+    after: Centerline
+    early: Centerline
+    late: Centerline
+    anchors: Floats
+    """Rows of distances along ``early`` and ``late`` of places that are each other's nearest."""
+
+    notes: tuple[str, ...] = ()
+
+    def late_span(self, reach: Any) -> Floats:
+        """The part of ``late`` that is a share of the common reach, less 5% at each of its ends."""
+        shares = as_floats("reach", reach)
+        if shares.shape != (2,) or not 0 <= shares[0] < shares[1] <= 1:
+            raise InputError(f"reach must be two rising shares from 0 to 1, not {reach!r}")
+        first, last = self.anchors[[0, -1], 1]
+        span: Floats = first + (last - first) * np.clip(shares, 0.05, 0.95)
+        if span[1] - span[0] < 4 * self.before.width:
+            raise InputError(f"reach {reach!r} leaves under four widths that both surveys cover")
+        return span
+
+    def probes(self, reach: Any) -> tuple[Floats, Floats]:
+        """Distances along ``late`` half a width apart, and the points there."""
+        first, last = self.late_span(reach)
+        along = np.arange(first, last, self.before.width / 2)
+        return along, points_at(self.late.xy, along)
+
+    def skill(self, predicted: Centerline, reach: Any) -> tuple[float, float, float]:
+        """With the mean distances from the later survey's own points to both lines."""
+        first, last = _core.offsets_from(
+            self.after.xy, points_at(self.late.xy, self.late_span(reach))
+        )[0]
+        along = stations(self.after.xy)
+        points = self.after.xy[(along >= first) & (along <= last)]
+        if len(points) < 10:
+            points = self.probes(reach)[1]
+        error, moved = (float(line.distance_to(points).mean()) for line in (predicted, self.before))
+        if moved == 0:
+            raise InputError("the two surveys are the same line, so there is no skill to measure")
+        return 1 - error / moved, error, moved
+
+    def lost_loops(self) -> Floats:
+        """The distances along ``early`` of the ends of each loop that was cut off."""
+        width, along = self.before.width, stations(self.early.xy)
+        old, new = np.diff(self.anchors, axis=0).T
+        spans = [self.anchors[k : k + 2, 0] for k in np.flatnonzero(old > 1.3 * new + 3 * width)]
+        far = np.abs(_core.offsets_from(self.late.xy, self.early.xy)[1]) > 1.5 * width
+        return np.reshape(
+            [s for s in spans if far[slice(*np.searchsorted(along, s))].any()], (-1, 2)
+        )
+
+    def movement(self) -> tuple[Floats, Floats, Floats]:
+        """On the common reach of ``early``: distances, curvature, and displacement to the left."""
+        along = stations(self.early.xy)
+        moved = -_core.offsets_from(self.late.xy, self.early.xy)[1]
+        for start, end in self.lost_loops():
+            moved[(along > start) & (along < end)] = np.nan
+        common = (along >= self.anchors[0, 0]) & (along <= self.anchors[-1, 0])
+        return along[common], self.early.curvature[common], moved[common]
+
+    def lag(self) -> tuple[float, float]:
+        """How far downstream of the curvature its best correlation with displacement is, and that."""
+        along, curvature, moved = self.movement()
+        # Clipped, so that what happens beside a cutoff doesn't outweigh all the rest.
+        a, b = (np.nan_to_num(values) for values in (curvature, moved))
+        a, b = (np.clip(v, *np.multiply([-1, 1], np.quantile(np.abs(v), 0.95))) for v in (a, b))
+        most, scale = min(40, len(a) // 3), np.sqrt((a @ a) * (b @ b))
+        if scale == 0:
+            return 0.0, 0.0
+        fit = np.correlate(np.pad(b, most), a) / scale
+        k = int(np.clip(fit.argmax(), 1, 2 * most - 1))
+        bend = fit[k - 1] - 2 * fit[k] + fit[k + 1]
+        shift = np.clip((fit[k - 1] - fit[k + 1]) / (2 * bend), -1, 1) if bend < 0 else 0
+        return float((k + shift - most) * np.diff(along).mean()), float(fit[k])
+
+
+def _matched(before: Centerline, after: Centerline) -> Surveys | None:
+    """None if they run in opposite directions."""
+    width = before.width
+    early, late = _even(before, width), _even(after, width)
+    there, gaps = _core.offsets_from(late.xy, early.xy)
+    back = _core.offsets_from(early.xy, points_at(late.xy, there))[0]
+    pairs = np.column_stack([stations(early.xy), there])
+    pairs = pairs[(np.abs(back - pairs[:, 0]) < width / 2) & (np.abs(gaps) < 3 * width)]
+    forward, backward = (_longest_rising(sign * pairs[:, 1]) for sign in (1, -1))
+    if max(len(forward), len(backward)) < 30:
+        nearest = np.abs(gaps).min()
+        cause = (
+            f"they are {nearest:,.0f} m apart at their nearest"
+            if nearest > 3 * width
+            else "they only touch"
+        )
+        raise InputError(
+            f"the surveys don't overlap: {cause}. If they are of the same reach, "
+            "give each its coordinate system with crs (--crs)"
+        )
+    return (
+        None
+        if len(backward) > len(forward)
+        else Surveys(before, after, early, late, pairs[forward])
+    )
+
+
+def surveys_of(before: Centerline, after: Centerline) -> Surveys:
+    before, after = as_centerline("before", before), as_centerline("after", after)
+    notes = []
+    if after.source_crs and before.source_crs not in (None, after.source_crs):
+        notes.append("brought the later survey into the earlier one's coordinate system")
+    xy = before._frame.adopt("the later survey", after.xy, after._frame)
+    frame = before._frame if before.crs else after._frame
+    before = Centerline._from_metres(before.xy, before._widths, frame)
+    after = Centerline._from_metres(xy, after._widths, frame)
+
+    found = _matched(before, after)
+    if found is None:
+        # Bends migrate most just downstream of their sharpest place, which tells the way of the flow.
+        found = _matched(before, after.reverse())
+        lag, correlation = found.lag() if found else (0.0, 0.0)
+        if correlation < 0.3 or abs(lag) < before.width / 4:
+            raise InputError(
+                "the surveys run in opposite directions, and their bends don't tell which is "
+                "right: reverse the one that runs upstream"
+            )
+        found = found if lag > 0 else _matched(before.reverse(), after)
+        notes.append(f"reversed the {'later' if lag > 0 else 'earlier'} survey, which ran upstream")
+    assert found is not None
+    return found._replace(notes=tuple(notes))
