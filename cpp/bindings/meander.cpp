@@ -75,6 +75,7 @@ void bind_options(py::module_& module) {
       .def_readwrite("save_every", &Options::save_every)
       .def_readwrite("bank_variation", &Options::bank_variation)
       .def_readwrite("width_smoothing", &Options::width_smoothing)
+      .def_readwrite("rate_scales_with_width", &Options::rate_scales_with_width)
       .def_readwrite("bank_drift", &Options::bank_drift)
       .def_readwrite("chute_rate", &Options::chute_rate)
       .def_readwrite("chute_length", &Options::chute_length)

@@ -114,6 +114,7 @@ class MeanderOptions:
     save_every: float | None
     bank_variation: float
     bank_drift: float
+    rate_scales_with_width: bool
     width_smoothing: float | None
     chute_rate: float
     chute_length: float | None

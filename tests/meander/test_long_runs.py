@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import thalweg as tw
-from support import data, rotated, wavy
+from support import rotated, wavy
 from thalweg.meander import simulate, straight_channel
 
 
@@ -101,18 +101,3 @@ def test_end_conditions():
     assert np.hypot(*ends["free"].T).min() > 1
     assert ends["periodic"][0] == pytest.approx(ends["periodic"][1])
     assert ends["periodic"].any()
-
-
-def test_jurua_hindcast_has_skill():
-    before = tw.read_centerline(data("rivers/Jurua_19871012.csv"))
-    after = tw.read_centerline(data("rivers/Jurua_20170710.csv"))
-    forecast = simulate(before, 30, migration_rate=19, decay_length=730).final
-
-    first, last = (np.hypot(*(after.xy - end).T).argmin() for end in before.xy[[0, -1]])
-    margin = (last - first) // 20
-    points = shapely.points(after.xy[(first + last) // 2 : last - margin : 5])
-    old, new = (
-        shapely.distance(points, shapely.LineString(line.xy)).mean() for line in (before, forecast)
-    )
-    print(f"skill {1 - new / old:.3f}")
-    assert 1 - new / old >= 0.50

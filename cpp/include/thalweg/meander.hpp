@@ -61,8 +61,12 @@ struct Options {
   /// None, or one for each point of the starting line. They move with the channel, and take the
   /// place of `width` in W / R and at the banks.
   std::vector<double> widths;
-  std::optional<double>
-      width_smoothing;  ///< They are averaged over this on each side; 2 W unless set.
+
+  /// They are first averaged over this distance on each side, by default two widths.
+  std::optional<double> width_smoothing;
+
+  /// A wider reach also migrates as many widths a year, and so more metres.
+  bool rate_scales_with_width = false;
 
   double migration_rate = 60.0;     ///< The nominal rate of the linear law at W / R = 1.
   std::vector<RatePoint> rate_law;  ///< Empty for the linear law.

@@ -37,6 +37,11 @@ inline Point at(const Polyline& line, std::size_t i) { return {line.x[i], line.y
 inline Point last(const Polyline& line) { return {line.x.back(), line.y.back()}; }
 inline Point chord(const Polyline& line) { return last(line) - at(line, 0); }
 
+/// The unit vector to the left of a line at one of its points.
+inline Point normal_at(const Polyline& line, std::size_t i) {
+  return left_of(unit(at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0))));
+}
+
 inline void put(Polyline& line, std::size_t i, Point p) {
   line.x[i] = p.x;
   line.y[i] = p.y;

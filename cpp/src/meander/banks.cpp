@@ -49,7 +49,6 @@ class Fields {
     };
     for (std::uint64_t k = 0; k < 4; ++k) {
       Random random(seed_, ((wrapped(corner_.x) + k % 2) << 32U) + wrapped(corner_.y) + k / 2);
-      // Bounded, since the softest bank sets the time step.
       for (double& value : values_[k]) value = std::numbers::sqrt3 * random.uniform(-1.0, 1.0);
     }
   }
@@ -70,31 +69,49 @@ double erodibility_at(const meander::Options& options, Point p) {
 
 }  // namespace
 
+void Banks::draw_at_random(const Polyline& line) {
+  // The fields vary over many nodes, so most of those are interpolated.
+  constexpr std::size_t stride = 3;
+  Fields fields(options_->seed, 4.0 * options_->width);
+  for (std::size_t i = 0, done = 0;; done = i, i = std::min(i + stride, line.size() - 1)) {
+    const auto [softness, east, north] = fields.at(at(line, i));
+    // Bounded, since the softest bank sets the time step.
+    left_[i] = math::plain_exp(options_->bank_variation * lesser(greater(softness, -2.0), 2.0));
+    drift_[i] = options_->bank_drift * dot(normal_at(line, i), {east, north}) / left_[i];
+    for (std::size_t k = done + 1; k < i; ++k) {
+      const double share = static_cast<double>(k - done) / static_cast<double>(i - done);
+      left_[k] = left_[done] + share * (left_[i] - left_[done]);
+      drift_[k] = drift_[done] + share * (drift_[i] - drift_[done]);
+    }
+    if (i + 1 == line.size()) return;
+  }
+}
+
 double Banks::survey(const Polyline& line, std::span<const double> widths) {
   const meander::Options& options = *options_;
-  const auto width_at = [&](std::size_t i) { return widths.empty() ? options.width : widths[i]; };
   const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
-  if (!options.erodibility && !is_random)
-    return widths.empty() ? 1.0 : std::ranges::max(widths) / options.width;
+  if (!options.erodibility && !is_random && widths.empty()) return 1.0;
 
-  for (std::vector<double>* values : {&left_, &right_, &drift_}) values->resize(line.size());
-  Fields fields(options.seed, 4.0 * options.width);
-  double gain = 1e-3;
-  for (std::size_t i = 0; i < line.size(); ++i) {
-    const Point p = at(line, i);
-    const Point normal =
-        left_of(unit(at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0))));
-    const std::array<double, 3> random = is_random ? fields.at(p) : std::array<double, 3>{};
-    left_[i] = right_[i] = math::plain_exp(options.bank_variation * random[0]);
-    drift_[i] = options.bank_drift * dot(normal, {random[1], random[2]}) / left_[i];
-    if (options.erodibility) {
-      const double centre = erodibility_at(options, p);
-      left_[i] *= lesser(centre, erodibility_at(options, p + 0.5 * width_at(i) * normal));
-      right_[i] *= lesser(centre, erodibility_at(options, p - 0.5 * width_at(i) * normal));
-    }
-    gain = greater(gain, greater(left_[i], right_[i]) * width_at(i) / options.width);
+  left_.assign(line.size(), 1.0);
+  drift_.assign(line.size(), 0.0);
+  if (is_random) draw_at_random(line);
+  const double inverse = 1.0 / options.width;
+  const auto ratio = [&](std::size_t i) { return widths.empty() ? 1.0 : widths[i] * inverse; };
+  for (std::size_t i = 0; options.rate_scales_with_width && i < widths.size(); ++i) {
+    left_[i] *= ratio(i);
+    drift_[i] *= ratio(i);
   }
-  return gain;
+  right_ = left_;
+  for (std::size_t i = 0; options.erodibility && i < line.size(); ++i) {
+    const Point p = at(line, i);
+    const Point across = 0.5 * options.width * ratio(i) * normal_at(line, i);
+    const double centre = erodibility_at(options, p);
+    left_[i] *= lesser(centre, erodibility_at(options, p + across));
+    right_[i] *= lesser(centre, erodibility_at(options, p - across));
+  }
+  return greater(1e-3, largest(line.size(), [&](std::size_t i) {
+                   return greater(left_[i], right_[i]) * ratio(i);
+                 }));
 }
 
 void require_widths(std::span<const double> widths, std::size_t points) {

@@ -33,6 +33,8 @@ class Banks {
   }
 
  private:
+  void draw_at_random(const Polyline& line);
+
   const meander::Options* options_;
   std::vector<double> left_;
   std::vector<double> right_;

@@ -37,12 +37,10 @@ class Canvas {
     std::array<Point, 4> quad;
     const double scale = 1.0 / cell_size_;
     for (std::size_t i = 0; i < line.size(); ++i) {
-      const Point ahead =
-          at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0));
       // However narrow the channel, it leaves an unbroken trail.
       const double half = greater(0.5 * scale * (widths.empty() ? width : widths[i]), 0.5);
       const Point centre = scale * at(line, i) + Point{origin - 0.5, origin - 0.5};
-      const Point across = half * left_of(unit(ahead));
+      const Point across = half * normal_at(line, i);
       quad = {quad[3], quad[2], centre - across, centre + across};
       if (i > 0) fill(quad, visit);
     }

@@ -25,23 +25,25 @@ struct Visits {
   std::uint32_t time = 0;
 };
 
-/// Sums over the cutoffs whose loops have their middle in one width of the starting line. Lengths
-/// are in hundredths of a width.
+/// Sums over the cutoffs whose necks are in one square, a width across. Lengths are in hundredths
+/// of a width.
 struct Cuts {
   std::int64_t count = 0;
   std::int64_t x = 0;
   std::int64_t y = 0;
-  std::int64_t span = 0;
+  std::int64_t along = 0;
   std::int64_t time = 0;
 
   void add(const Cuts& other) {
-    *this = {count + other.count, x + other.x, y + other.y, span + other.span, time + other.time};
+    *this = {count + other.count, x + other.x, y + other.y, along + other.along, time + other.time};
   }
 };
 
+using CutsByPlace = std::map<std::pair<std::int64_t, std::int64_t>, Cuts>;
+
 struct Tally {
   detail::Canvas<Visits> canvas;
-  std::map<std::int64_t, Cuts> cuts;
+  CutsByPlace cuts;
   std::vector<std::uint32_t> left;
 };
 
@@ -53,15 +55,17 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
   const auto parts = [&](double time) {
     return static_cast<std::uint32_t>(std::lround(time_parts * time / years));
   };
-  Polyline ends;
-  std::vector<double> times;
+  Polyline apexes;
+  std::vector<Cuts> cuts;
   double looked = 0.0;
   const auto look = [&](const Polyline& now, std::span<const double> widths, double time,
                         const std::vector<Cutoff>& cutoffs) {
     for (const Cutoff& cutoff : cutoffs) {
-      for (const detail::Point p : {detail::at(cutoff.loop, 0), detail::last(cutoff.loop)})
-        append(ends, p);
-      times.push_back(time);
+      const detail::Point neck =
+          (1.0 / unit) *
+          (detail::at(cutoff.loop, 0) + 0.5 * detail::chord(cutoff.loop) - detail::at(line, 0));
+      cuts.push_back({1, std::llround(neck.x), std::llround(neck.y), 0, parts(time)});
+      append(apexes, detail::at(cutoff.loop, cutoff.loop.size() / 2));
     }
     // A cell that is newly covered was reached at some time since the last look.
     const std::uint32_t arrival = parts(0.5 * (std::exchange(looked, time) + time));
@@ -72,39 +76,38 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
                            cell = {mark, cell.count + 1, cell.time + arrival};
                        });
   };
-  const Polyline final = follow(stepper, years, 0.5 * options.width, years / 8.0, ticker, look);
+  const Polyline final = follow(stepper, years, 0.7 * options.width, years / 6.0, ticker, look);
 
-  const std::vector<double> along = times.empty() ? times : offsets_from(line, ends).along;
-  for (std::size_t k = 0; k < times.size(); ++k) {
-    const detail::Point neck =
-        (1.0 / unit) * (detail::segment(ends, 2 * k).at(0.5) - detail::at(line, 0));
-    tally.cuts[std::llround((along[2 * k] + along[2 * k + 1]) / (200.0 * unit))].add(
-        {1, std::llround(neck.x), std::llround(neck.y),
-         std::llround(std::abs(along[2 * k + 1] - along[2 * k]) / unit), parts(times[k])});
+  const Offsets places = cuts.empty() ? Offsets() : offsets_from(line, apexes);
+  for (std::size_t k = 0; k < cuts.size(); ++k) {
+    cuts[k].along = std::llround(places.along[k] / unit);
+    tally.cuts[{cuts[k].x / 100, cuts[k].y / 100}].add(cuts[k]);
   }
   if (ensemble.probes.size() == 0) return;
   const std::vector<double> left = offsets_from(final, ensemble.probes).left;
   for (std::size_t i = 0; i < left.size(); ++i) tally.left[i] += left[i] > 0.0 ? 1 : 0;
 }
 
-/// The commonest place takes in those within a quarter of its loop, and so on.
-std::vector<CutoffSite> sites_of(std::map<std::int64_t, Cuts> cuts, detail::Point start,
-                                 double unit, double years, double members) {
+/// The commonest place takes in those within four widths, and so on.
+std::vector<CutoffSite> sites_of(CutsByPlace cuts, detail::Point start, double unit, double years,
+                                 double members) {
   std::vector<CutoffSite> sites;
   while (!cuts.empty()) {
-    const auto [middle, peak] =
-        *std::ranges::max_element(cuts, {}, [](const auto& entry) { return entry.second.count; });
-    const std::int64_t reach = peak.span / peak.count / 400 + 1;
+    const auto peak = std::ranges::max_element(cuts, {}, [](const auto& entry) {
+                        return entry.second.count;
+                      })->first;
     Cuts all;
-    for (auto entry = cuts.lower_bound(middle - reach);
-         entry != cuts.end() && entry->first <= middle + reach; entry = cuts.erase(entry))
-      all.add(entry->second);
+    for (std::int64_t x = peak.first - 4; x <= peak.first + 4; ++x) {
+      const auto end = cuts.upper_bound({x, peak.second + 4});
+      for (auto entry = cuts.lower_bound({x, peak.second - 4}); entry != end;
+           entry = cuts.erase(entry))
+        all.add(entry->second);
+    }
     const auto mean = [&](std::int64_t total) {
       return static_cast<double>(total) / static_cast<double>(all.count);
     };
     sites.push_back({start.x + unit * mean(all.x), start.y + unit * mean(all.y),
-                     100.0 * unit * static_cast<double>(middle),
-                     years * mean(all.time) / time_parts,
+                     unit * mean(all.along), years * mean(all.time) / time_parts,
                      std::min(static_cast<double>(all.count) / members, 1.0)});
   }
   std::ranges::sort(

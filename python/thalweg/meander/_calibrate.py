@@ -20,7 +20,12 @@ from thalweg.meander._simulate import simulate
 from thalweg.meander._surveys import Interval, Surveys, as_years, surveys_of
 
 _RESAMPLINGS = 100
-_TRIAL_MEMBERS = 16
+_TRIAL_MEMBERS = 19
+"""One more would fall between the outermost of these nine times in ten."""
+
+_HELD = 0.92
+"""What the 90% band is made to hold, since the fitted ground flatters a model."""
+
 _LEAST_GAIN = 0.015
 """The share by which more unknowns must lower the misfit, to be kept."""
 
@@ -92,9 +97,9 @@ def _best_fit(
     simple = fit({}, required, fixed)
     if not optional:
         return simple
-    if np.ptp(problem.line.widths) > 0 and "vary_width" not in fixed:
-        # Only the trend over many bends: within one, width is a result of migration, not its cause.
-        fixed = {"vary_width": True, "width_smoothing": 100 * width} | fixed
+    if np.ptp(problem.line.widths) > 0:
+        # Within a bend, width is a result of migration more than its cause.
+        fixed = {"widths": "trend"} | fixed
     full = fit(simple.values, required + optional, fixed)
     return full if full.misfit < (1 - _LEAST_GAIN) * simple.misfit else simple
 
@@ -102,7 +107,7 @@ def _best_fit(
 def _bank_noise(
     problem: Problem, fit: Fit, keywords: Mapping[str, Any], factors: Floats, seed: int
 ) -> dict[str, float]:
-    """Scales random banks until a small ensemble's 90% band holds 90% of the probes."""
+    """Scales random banks until a small ensemble's 90% band holds its share of the probes."""
     speed = problem.line.distance_to(problem.probes).mean() / problem.years
     rates = keywords["migration_rate"] * np.quantile(
         factors, (np.arange(_TRIAL_MEMBERS) + 0.5) / _TRIAL_MEMBERS
@@ -118,9 +123,9 @@ def _bank_noise(
             for k, rate in enumerate(rates)
         ]
         misses = np.array(list(problem.spread(problem.misses, members)))
-        scores = np.abs(misses.mean(axis=0)) / (misses.std(axis=0, ddof=1) + 1e-9)
-        # Student's t for 16 members, widened for the error of their mean.
-        size *= float(np.clip(np.quantile(scores, 0.9) / 1.807, 0.3, 3))
+        middle = np.median(misses, axis=0)
+        reach = np.where(middle > 0, middle - misses.min(axis=0), misses.max(axis=0) - middle)
+        size *= float(np.clip(np.quantile(np.abs(middle) / (reach + 1e-9), _HELD), 0.3, 3)) ** 1.2
     return noise(size)
 
 
@@ -146,13 +151,11 @@ def calibrate(
     reach: Annotated[
         tuple[float, float], Option("The part to fit, as shares of the reach that both cover.")
     ] = (0.0, 1.0),
-    fit_gamma: Annotated[bool | None, Option("Fit gamma. Default: if the extras help.")] = None,
+    fit_gamma: Annotated[bool | None, Option("Fit gamma. Default: if it helps.")] = None,
     fit_weighting: Annotated[
-        bool | None, Option("Fit a damped cosine's wavelength. Default: if the extras help.")
+        bool | None, Option("Fit a damped cosine's wavelength. Default: if it helps.")
     ] = None,
-    fit_rate_law: Annotated[
-        bool | None, Option("Fit the law's slope in sharp bends. Default: if the extras help.")
-    ] = None,
+    fit_rate_law: Annotated[bool, Option("Fit the slope of the law in sharp bends.")] = False,
     fit_erodibility: Annotated[bool, Option("Infer a map of erodibility along the reach.")] = False,
     regularisation: Annotated[float, Option("How strongly that map is drawn toward 1.")] = 0.05,
     seed: Seed = 0,
@@ -207,7 +210,7 @@ def calibrate(
         if fit_erodibility:
             # The map explains the fitted ground only, so the spread is still that of the fit without it.
             keywords |= {"erodibility": infer(problem, keywords, regularisation)}
-        noise = _bank_noise(problem, fit, fit.keywords, factors, seed)
+        noise = _bank_noise(problem._replace(line=surveys.before), fit, fit.keywords, factors, seed)
     fitted = simulate(surveys.before, years, **keywords).final
     limited = np.abs(logarithms(fit.values) - fit.bounds).min(axis=0) < 0.01
     notes = [

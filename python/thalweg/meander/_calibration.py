@@ -36,7 +36,7 @@ class Calibration(Record):
     @property
     def parameters(self) -> dict[str, Any]:
         """Keywords for ``simulate``."""
-        return copy.deepcopy(self._fields["parameters"])
+        return copy.deepcopy(dict(self._fields["parameters"]))
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:

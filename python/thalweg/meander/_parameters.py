@@ -4,12 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from thalweg import _core
 from thalweg._arrays import as_floats
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
 from thalweg._polygon import Polygon, polygon_in
 from thalweg.meander._banks import erodibility_in, require_nearby, set_erodibility
+
+_TREND = 100
+"""The widths over which a trend is averaged."""
 
 
 def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
@@ -79,13 +84,24 @@ def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOp
                 options.rate_law = _core.peaked_rate_law()
             elif value != "linear":
                 options.rate_law = [_core.RatePoint(*row) for row in value]
-        elif name not in ("weighting", "vary_width"):
+        elif name == "widths":
+            options.rate_scales_with_width = value == "trend"
+            options.width_smoothing = _TREND * width if value == "trend" else None
+        elif name != "weighting":
             setattr(options, name, value)
     return options
 
 
+def _has_trend(line: Centerline) -> bool:
+    """A smaller difference comes and goes with the stage of the river on the day of a survey."""
+    parts = np.array_split(
+        line.widths, int(np.clip(line.length / (2 * _TREND * line.width), 2, len(line)))
+    )
+    return bool(np.ptp([np.median(part) for part in parts]) > 0.15 * line.width)
+
+
 def starting_options(parameters: Mapping[str, Any], line: Centerline) -> _core.MeanderOptions:
     options = core_options(parameters, line.width)
-    if parameters["vary_width"]:
+    if parameters["widths"] == "local" or (parameters["widths"] == "trend" and _has_trend(line)):
         options.set_widths(line.widths)
     return options

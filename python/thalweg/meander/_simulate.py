@@ -73,10 +73,10 @@ def simulate(
         Erodibility | None,
         Option("A factor on the rate by place: a raster, or polygons. Default 1 everywhere."),
     ] = None,
-    vary_width: Annotated[bool, Option("Use each point's own width, not the median.")] = False,
-    width_smoothing: Annotated[
-        float | None, Option("Those are averaged over this on each side. Default 2 widths.", "m")
-    ] = None,
+    widths: Annotated[
+        Literal["median", "local", "trend"],
+        Option("Which of the line's widths to use: one, each point's, or their trend downstream."),
+    ] = "median",
     bank_variation: Annotated[
         float, Option("Random banks: the standard deviation of the logarithm of erodibility.")
     ] = 0.0,
