@@ -23,7 +23,7 @@ for river, (name, dates, width) in rivers.items():
     check = tw.meander.hindcast(before, after, dates, fit, members=99, reach=(0.5, 1))
     check.plot_reliability(right).lines[-1].set_label(f"{river}, skill {check.skill:.2f}")
     if river == "Juruá":
-        reach = tw.Centerline(after.xy[7000:11000], after.width)
+        reach = tw.Centerline(after.xy[7000:12500], after.width)
         tw.meander.forecast(reach, 30, fit).plot(left).set(
             xlim=(640e3, 664e3), ylim=(-622e3, -610e3)
         )

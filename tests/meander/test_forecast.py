@@ -123,7 +123,8 @@ m = tw.meander
 line = m.simulate(m.straight_channel(15_000), 250, ends="periodic").final
 fit = m.calibrate(line, m.simulate(line, 5, bank_variation=0.3).final, 5)
 f = m.forecast(line, 10, fit, 12)
-print(hashlib.md5(f.probability.values.tobytes() + f.arrival.values.tobytes()).hexdigest(), f.cutoffs)
+maps = f.probability.values.tobytes() + f.arrival.values.tobytes()
+print(hashlib.md5(maps).hexdigest(), f.cutoffs)
 """
     assert run_python(code, THALWEG_THREADS="1") == run_python(code, THALWEG_THREADS="3")
 
@@ -192,7 +193,7 @@ def test_command(before, command):
     assert said["held_out"]["skill"] > 0.6
     assert tw.read_raster("p.tif").values.max() == 1
     assert np.nanmax(tw.read_raster("t.tif").values) <= 15
-    assert np.loadtxt("c.csv", delimiter=",", skiprows=1)[:, 4].sum() == pytest.approx(
+    assert np.loadtxt("c.csv", delimiter=",", skiprows=1, ndmin=2)[:, 4].sum() == pytest.approx(
         said["forecast"]["expected_cutoffs"]
     )
     command("meander", "a.csv", "--years", 9, "--erodibility", "p.tif", "-o", "age.tif")

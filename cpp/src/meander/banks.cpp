@@ -27,8 +27,9 @@ class Fields {
 
   std::array<double, 3> at(Point p) {
     const Point q = scale_ * p + shift_;
-    if (!(q.x >= corner_.x && q.x < corner_.x + 1.0 && q.y >= corner_.y && q.y < corner_.y + 1.0))
-      enter(q);
+    const bool in_cell =
+        q.x >= corner_.x && q.x < corner_.x + 1.0 && q.y >= corner_.y && q.y < corner_.y + 1.0;
+    if (!in_cell) enter(q);
     const auto eased = [](double t) { return t * t * (3.0 - 2.0 * t); };
     const double u = eased(q.x - corner_.x);
     const double v = eased(q.y - corner_.y);

@@ -208,7 +208,7 @@ def calibrate(
 
         keywords = fit.keywords
         if fit_erodibility:
-            # The map explains the fitted ground only, so the spread is still that of the fit without it.
+            # The map explains the fitted ground only, so the spread stays that of the plain fit.
             keywords |= {"erodibility": infer(problem, keywords, regularisation)}
         noise = _bank_noise(problem._replace(line=surveys.before), fit, fit.keywords, factors, seed)
     fitted = simulate(surveys.before, years, **keywords).final

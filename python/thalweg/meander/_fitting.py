@@ -119,7 +119,7 @@ def solve(
 
 
 def refit(misses: Floats, slopes: Floats, weights: NDArray[Any], width: float) -> Floats:
-    """For each row of weights on the probes, the best change of the unknowns in the linear model."""
+    """For each row of weights on the probes, the linear model's best change of the unknowns."""
     count = slopes.shape[1]
     products = (slopes[:, :, None] * slopes[:, None, :]).reshape(len(slopes), -1)
     changes = np.zeros((len(weights), count))

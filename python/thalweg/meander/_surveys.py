@@ -126,7 +126,7 @@ class Surveys(NamedTuple):
         return along[common], self.early.curvature[common], moved[common]
 
     def lag(self) -> tuple[float, float]:
-        """How far downstream of the curvature its best correlation with displacement is, and that."""
+        """The downstream lag at which curvature best matches movement, and the correlation."""
         along, curvature, moved = self.movement()
         # Clipped, so that what happens beside a cutoff doesn't outweigh all the rest.
         a, b = (np.nan_to_num(values) for values in (curvature, moved))
@@ -180,7 +180,7 @@ def surveys_of(before: Centerline, after: Centerline) -> Surveys:
 
     found = _matched(before, after)
     if found is None:
-        # Bends migrate most just downstream of their sharpest place, which tells the way of the flow.
+        # Bends migrate most just downstream of their sharpest place, which shows the flow's way.
         found = _matched(before, after.reverse())
         lag, correlation = found.lag() if found else (0.0, 0.0)
         if correlation < 0.3 or abs(lag) < before.width / 4:
