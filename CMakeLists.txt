@@ -8,6 +8,7 @@ endif()
 
 option(THALWEG_PYTHON "Build the Python extension" OFF)
 option(THALWEG_TESTS "Build the C++ tests" ${top_level})
+option(THALWEG_INSTALL "Install the library and its CMake package" ${top_level})
 option(THALWEG_FUZZ "Build the libFuzzer target; needs Clang" OFF)
 option(THALWEG_WERROR "Treat compiler warnings as errors" OFF)
 set(THALWEG_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -22,17 +23,28 @@ include(cmake/Unity.cmake)
 find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-add_library(thalweg ${sources})
+if(THALWEG_PYTHON)
+  add_library(thalweg STATIC ${sources})
+else()
+  add_library(thalweg ${sources})
+endif()
 add_library(thalweg::thalweg ALIAS thalweg)
 thalweg_compiler_options(thalweg)
 thalweg_unity_build(thalweg)
 target_compile_features(thalweg PUBLIC cxx_std_20)
-target_include_directories(thalweg PUBLIC cpp/include PRIVATE cpp/src)
-target_link_libraries(thalweg PRIVATE Eigen3::Eigen Threads::Threads)
+target_include_directories(thalweg
+  PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>" PRIVATE cpp/src)
+target_link_libraries(thalweg PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> Threads::Threads)
 # Eigen's own vector code adds in an order that depends on the processor.
 target_compile_definitions(thalweg PRIVATE
   THALWEG_VERSION="${PROJECT_VERSION}" EIGEN_MPL2_ONLY EIGEN_DONT_VECTORIZE)
-set_target_properties(thalweg PROPERTIES POSITION_INDEPENDENT_CODE ON)
+# Structs may grow between releases, so each release has its own binary interface.
+set_target_properties(thalweg PROPERTIES
+  POSITION_INDEPENDENT_CODE ON SOVERSION ${PROJECT_VERSION} WINDOWS_EXPORT_ALL_SYMBOLS ON)
+
+if(THALWEG_INSTALL OR THALWEG_PYTHON)
+  include(cmake/Install.cmake)
+endif()
 
 if(THALWEG_PYTHON)
   find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -60,6 +72,11 @@ if(THALWEG_TESTS)
     add_test(NAME thalweg_${level} COMMAND thalweg_tests)
     set_tests_properties(thalweg_${level} PROPERTIES ENVIRONMENT THALWEG_SIMD=${level})
   endforeach()
+
+  add_executable(thalweg_example examples/cpp/rivers.cpp)
+  thalweg_compiler_options(thalweg_example)
+  target_link_libraries(thalweg_example PRIVATE thalweg)
+  add_test(NAME thalweg_example COMMAND thalweg_example)
 endif()
 
 if(THALWEG_FUZZ)

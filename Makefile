@@ -8,13 +8,15 @@ THALWEG_DATA ?= ../shared/data
 DEV := .venv/dev
 DEMO := .venv/demo
 RUN := PATH="$(CURDIR)/$(DEV)/bin:$$PATH"
-NATIVE := CMakeLists.txt $(shell find cmake cpp)
+NATIVE := CMakeLists.txt $(shell find cmake cpp tests/cpp examples/cpp)
 PACKAGE := $(shell find python -name '*.py' -o -name '*.pyi')
-CXX_FILES := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
+CXX_FILES := $(shell find cpp tests examples -name '*.cpp' -o -name '*.hpp')
 CXX_FOLDERS := cpp/bindings $(wildcard cpp/src/*) tests/cpp
+COMMA := ,
+SANITIZED = build/sanitize-$(subst $(COMMA),-,$*)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: demo test sanitize fuzz lint format bench pictures clean
+.PHONY: demo test sanitize package fuzz lint format bench pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -23,11 +25,19 @@ test: $(DEV)/.thalweg $(DEV)/.group-test
 	$(RUN) ctest --test-dir build/dev --output-on-failure --no-tests=error -j $(JOBS)
 	$(RUN) pytest -n $(JOBS) --maxprocesses 8 -p no:benchmark
 
-sanitize: $(DEV)/.group-build
-	$(RUN) cmake -S . -B build/sanitize -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
-		-DTHALWEG_SANITIZE=address,undefined
-	$(RUN) cmake --build build/sanitize -j $(JOBS)
-	$(RUN) ctest --test-dir build/sanitize --output-on-failure --no-tests=error -j $(JOBS)
+sanitize: sanitize-address,undefined sanitize-thread
+
+# Older sanitizers fail at random on the address layouts of newer kernels.
+FIXED_LAYOUT := $(shell setarch -R true 2>/dev/null && echo setarch -R)
+
+sanitize-%: $(DEV)/.group-build
+	$(RUN) cmake -S . -B $(SANITIZED) -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
+		-DTHALWEG_SANITIZE=$*
+	$(RUN) cmake --build $(SANITIZED) -j $(JOBS)
+	$(RUN) $(FIXED_LAYOUT) ctest --test-dir $(SANITIZED) --output-on-failure --no-tests=error -j $(JOBS)
+
+package: $(DEV)/.thalweg $(DEV)/.group-test
+	$(RUN) pytest tests/install -p no:benchmark --durations 4
 
 fuzz: $(DEV)/.group-build
 	$(RUN) cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
@@ -42,6 +52,7 @@ lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) mypy
 	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
 	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(CXX_FOLDERS))
+	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp
 
 format: $(DEV)/.group-lint
 	$(RUN) ruff check --fix-only --quiet
@@ -49,8 +60,19 @@ format: $(DEV)/.group-lint
 	$(RUN) clang-format -i $(CXX_FILES)
 
 bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench
+ifdef COMPARE
+	@test -f ".benchmarks/$(COMPARE).json" || { echo "no baseline yet: make bench SAVE=$(COMPARE)"; exit 2; }
+endif
 	$(RUN) pytest $(BENCH) -W ignore --benchmark-quiet --benchmark-json build/benchmarks.json
+ifdef SAVE
+	mkdir -p .benchmarks && cp build/benchmarks.json ".benchmarks/$(SAVE).json"
+endif
+ifdef COMPARE
+	$(RUN) python benchmarks/compare.py ".benchmarks/$(COMPARE).json" build/benchmarks.json
+endif
+ifeq ($(SAVE)$(COMPARE),)
 	$(RUN) python benchmarks/report.py build/benchmarks.json docs/performance.md
+endif
 
 pictures: $(DEV)/.thalweg $(DEV)/.group-test
 	cd docs/images && for script in $(abspath $(PICTURES)); do \
@@ -78,7 +100,7 @@ $(DEV)/.group-%: $(DEV)/.pip pyproject.toml
 	touch $@
 
 $(DEV)/.thalweg: $(DEV)/.group-build $(NATIVE)
-	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis]' \
+	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis,cluster]' \
 		-C build-dir=build/dev -C cmake.define.THALWEG_TESTS=ON -C cmake.define.THALWEG_WERROR=ON \
 		-C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON -C install.strip=false
 	touch $@

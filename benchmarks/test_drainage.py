@@ -7,7 +7,8 @@ import pytest
 
 from numpy_relax import Migration
 from thalweg.drainage import anneal, capture, grow, relax
-from timing import best_time, duration, figure, timed_peak
+from timing import best_time, timed_peak
+from units import duration, figure
 
 
 def one_basin(side):

@@ -3,7 +3,8 @@
 import thalweg as tw
 from peers import meanderpy_run
 from support import data
-from timing import best_time, duration, figure, timed_peak
+from timing import best_time, timed_peak
+from units import duration, figure
 
 
 def test_the_jurua(bench):

@@ -6,7 +6,8 @@ import pytest
 import thalweg as tw
 from peers import meanderpy_line, meanderpy_run
 from thalweg import _core
-from timing import best_time, best_time_elsewhere, duration, peak_bytes
+from timing import best_time, best_time_elsewhere, peak_bytes
+from units import duration
 
 README_CASE = {"friction": 0.011, "depth": 6, "spacing": 50, "cutoff_distance": 400}
 

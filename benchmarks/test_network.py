@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import thalweg as tw
-from timing import best_time, duration, peak_bytes
+from timing import best_time, peak_bytes
+from units import duration
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,8 @@ from exact_path import path_error
 from thalweg import _core
 from thalweg.seepage import Domain, grow, seeds
 from thalweg.seepage._setting import Setting
-from timing import best_time, duration, peak_bytes
+from timing import best_time, peak_bytes
+from units import duration
 
 
 def reticulate(box, solver, growth, *more):

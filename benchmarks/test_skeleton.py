@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from thalweg.skeleton import fractal_basin, medial_axis, rasterize, skeletonize
-from timing import best_time, figure, peak_bytes
+from timing import best_time, peak_bytes
+from units import figure
 
 
 def basin(pixels):

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.interpolate import CloughTocher2DInterpolator
 
 from thalweg.terrain import TensionSurface, generate
-from timing import best_time, duration, peak_bytes
+from timing import best_time, peak_bytes
+from units import duration
 
 SIZE = 4096
 SETUP = """

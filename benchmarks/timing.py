@@ -1,6 +1,5 @@
 """Times our code and its peers, and records the rows of docs/performance.md."""
 
-import math
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import pytest
 
 from support import run_python
+from units import duration, figure
 
 
 def best_time(work: Callable[[], object], rounds: int = 5) -> float:
@@ -48,18 +48,6 @@ print(time.perf_counter() - began, size("VmHWM") - before)
 """
     seconds, size = map(float, run_python(code).split())
     return seconds, size
-
-
-def figure(value: float) -> str:
-    """To three digits."""
-    digits = 2 - math.floor(math.log10(abs(value))) if value else 0
-    return f"{round(value, digits):,.{max(digits, 0)}f}"
-
-
-def duration(seconds: float) -> str:
-    units = ((1.0, "s"), (1e-3, "ms"), (1e-6, "µs"))
-    size, unit = next((pair for pair in units if seconds >= pair[0]), (1e-9, "ns"))
-    return f"{figure(seconds / size)} {unit}"
 
 
 class Bench:

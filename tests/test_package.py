@@ -38,11 +38,13 @@ def test_manual(page, command):
     text = page.read_text()
     if "data/" in text:
         Path("data").symlink_to(data("rivers").parent)
-    namespace = {}
+    namespace = {"__name__": "__main__"}
     for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         if language == "python":
             exec(code, namespace)
-        elif language == "sh":
+        elif language == "toml":
+            Path(code.split()[1]).write_text(code)
+        elif language == "sh" and not code.startswith(("# by hand", "#!")):
             for line in code.replace("\\\n", "").splitlines():
                 if line.startswith("thalweg ") and "--version" not in line:
                     command(*shlex.split(line, comments=True)[1:])

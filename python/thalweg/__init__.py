@@ -10,6 +10,7 @@ from thalweg._network import Network, Paths
 from thalweg._polygon import Polygon
 from thalweg._raster import Raster
 from thalweg._result import Result
+from thalweg._sweep import Table, sweep
 from thalweg.io import load, read_centerline, read_network, read_polygon, read_raster
 from thalweg.morphometry import measure
 
@@ -24,6 +25,7 @@ __all__ = [
     "Polygon",
     "Raster",
     "Result",
+    "Table",
     "drainage",
     "load",
     "meander",
@@ -35,5 +37,6 @@ __all__ = [
     "read_raster",
     "seepage",
     "skeleton",
+    "sweep",
     "terrain",
 ]

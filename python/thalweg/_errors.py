@@ -16,12 +16,15 @@ class MissingExtraError(ImportError):
     __module__ = "thalweg"
 
 
-def import_gis(package: str, purpose: str) -> Any:
-    """Import one of the packages of the ``gis`` extra."""
+def import_extra(extra: str, package: str, purpose: str) -> Any:
     try:
         return importlib.import_module(package)
     except ImportError as error:
         raise MissingExtraError(
-            f"{purpose} needs {package}: install thalweg[gis], "
-            "with pip install '.[gis]' in thalweg's folder"
+            f"{purpose} needs {package}: install thalweg[{extra}], "
+            f"with pip install '.[{extra}]' in thalweg's folder"
         ) from error
+
+
+def import_gis(package: str, purpose: str) -> Any:
+    return import_extra("gis", package, purpose)

@@ -1,6 +1,5 @@
 """A stream network."""
 
-import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,6 +17,7 @@ from thalweg._arrays import (
     as_whole,
     frozen,
 )
+from thalweg._cached import cached_property
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
 from thalweg._frame import Frame, Located, place
@@ -202,7 +202,7 @@ class Network(Located, Result):
         """What was reversed, snapped or dropped when the network was read."""
         return self._notes
 
-    @functools.cached_property
+    @cached_property
     def inflows(self) -> Indices:
         """How many segments end at each node."""
         return frozen(self._forest.inflow_counts())
@@ -217,32 +217,32 @@ class Network(Located, Result):
         """The nodes without a receiver."""
         return np.flatnonzero(self.receiver < 0)
 
-    @functools.cached_property
+    @cached_property
     def strahler(self) -> Indices:
         """1 at a source, rising where two or more inflows share the highest order."""
         return frozen(self._forest.strahler())
 
-    @functools.cached_property
+    @cached_property
     def shreve(self) -> Indices:
         """The number of sources upstream."""
         return frozen(self._forest.shreve())
 
-    @functools.cached_property
+    @cached_property
     def horton(self) -> Indices:
         """Each stream's Strahler order, carried up its main branch to the source."""
         return frozen(self._forest.horton(self.xy))
 
-    @functools.cached_property
+    @cached_property
     def links(self) -> Paths:
         """The paths from each source or junction to the next junction or outlet."""
         return _frozen_paths(*self._forest.links())
 
-    @functools.cached_property
+    @cached_property
     def streams(self) -> Paths:
         """The unbroken runs of one Strahler order."""
         return _frozen_paths(*self._forest.streams())
 
-    @functools.cached_property
+    @cached_property
     def segment_lengths(self) -> Floats:
         """From each node to its receiver, in metres."""
         return frozen(self._forest.segment_lengths(self.xy))
@@ -252,12 +252,12 @@ class Network(Located, Result):
         """Of all the streams, in metres."""
         return float(self.segment_lengths.sum())
 
-    @functools.cached_property
+    @cached_property
     def distance_to_outlet(self) -> Floats:
         """Along the streams, in metres."""
         return frozen(self._forest.distance_to_outlet(self.xy))
 
-    @functools.cached_property
+    @cached_property
     def distance_from_source(self) -> Floats:
         """The length of the longest way down to each node, in metres."""
         return frozen(self._forest.distance_from_source(self.xy))

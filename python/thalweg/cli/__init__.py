@@ -1,8 +1,10 @@
 """The ``thalweg`` command."""
 
+import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from thalweg import _core
 from thalweg._errors import InputError, MissingExtraError
@@ -14,23 +16,43 @@ from thalweg.cli import (
     _measure,
     _seepage,
     _skeleton,
+    _sweep,
     _terrain,
 )
-from thalweg.cli._flags import Parser
+from thalweg.cli._flags import Parser, command_name
 
 __all__ = ["main"]
+
+_COMMANDS = (_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain, _measure, _sweep)
+
+
+class _PrintCMakeFolder(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(Path(_core.__file__).resolve().parent / "_sdk/lib/cmake/thalweg")
+        parser.exit()
+
+
+def _read(reader: Callable[..., object], *given: object, **keywords: object) -> object:
+    return reader(*given, **keywords)
 
 
 def _parser() -> Parser:
     parser = Parser(prog="thalweg", description="Simulate and measure the shape of rivers.")
     version = f"thalweg {_core.version()} (vector instructions: {_core.instruction_set()})"
     parser.add_argument("--version", action="version", version=version)
+    parser.add_argument(
+        "--cmake-dir",
+        action=_PrintCMakeFolder,
+        nargs=0,
+        help="print the folder of the C++ library's CMake package and exit",
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain, _measure):
-        name = module.__name__.rpartition("._")[2]
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+    for module in _COMMANDS:
+        about = module.__doc__
+        command = commands.add_parser(command_name(module), help=about, description=about)
         module.add_arguments(command)
-        command.set_defaults(run=module.run)
+        # A sweep gives a model's compute function other values for progress and read.
+        command.set_defaults(run=module.run, progress=True, read=_read)
     return parser
 
 

@@ -61,7 +61,7 @@ def _grow(arguments: argparse.Namespace) -> tw.Network:
         read: Any = (
             tw.read_raster if Path(arguments.basin).suffix.lower() in READABLE else tw.read_polygon
         )
-        ground = read(arguments.basin, crs=arguments.crs)
+        ground = arguments.read(read, arguments.basin, crs=arguments.crs)
     if arguments.outlet is not None:
         places = np.array(arguments.outlet)
         frame = (
@@ -70,7 +70,7 @@ def _grow(arguments: argparse.Namespace) -> tw.Network:
             else getattr(ground, "_frame", None)
         )
         options["outlet_points"] = places if frame is None else frame.from_source(places)
-    return tw.drainage.grow(ground, progress=True, **options)
+    return tw.drainage.grow(ground, progress=arguments.progress, **options)
 
 
 def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
@@ -90,16 +90,19 @@ def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
     refuse(arguments, unused, f"this input with --stages {' '.join(stages)}".strip())
 
 
-def run(arguments: argparse.Namespace) -> None:
-    stages = arguments.stages
+def _stages(arguments: argparse.Namespace) -> list[str]:
+    stages: list[str] | None = arguments.stages
     if stages is None:
         stages = [] if arguments.resume else ["relax"] if arguments.input else ["capture", "relax"]
     _refuse_unused(arguments, stages)
     if "relax" in stages[:-1]:
         raise tw.InputError("relax takes the network off its grid, so it must be the last stage")
-    suffixes = [s for s in _networks.SUFFIXES if "relax" not in stages or not s.startswith(".tif")]
-    check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
+    return stages
 
+
+def _results(arguments: argparse.Namespace) -> tuple[tw.Result, dict[str, tw.Network]]:
+    """The last result, and the network after each stage."""
+    stages = _stages(arguments)
     result: Any = (
         _networks.read_network(arguments.input, arguments) if arguments.input else _grow(arguments)
     )
@@ -108,11 +111,25 @@ def run(arguments: argparse.Namespace) -> None:
         paused = tw.load(arguments.input) if arguments.input else None
         if not isinstance(paused, tw.drainage.Annealing):
             raise tw.InputError("--resume needs the .npz file of an annealing")
-        result = paused.resume(progress=True)
+        result = paused.resume(progress=arguments.progress)
         shown["Annealed"] = result.network
     for stage in stages:
-        result = _STAGES[stage](result, progress=True, **given_options(arguments, _STAGES[stage]))
+        result = _STAGES[stage](
+            result, progress=arguments.progress, **given_options(arguments, _STAGES[stage])
+        )
         shown[_TITLES[stage]] = result.network
+    return result, shown
+
+
+def compute(arguments: argparse.Namespace) -> tw.Result:
+    return _results(arguments)[0]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    stays_on_grid = "relax" not in _stages(arguments)
+    suffixes = [s for s in _networks.SUFFIXES if stays_on_grid or not s.startswith(".tif")]
+    check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
+    result, shown = _results(arguments)
 
     def draw() -> "Figure":
         from thalweg.plot._drainage import report

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable, Mapping
+from types import ModuleType
 from typing import Any, NoReturn
 
 from thalweg._errors import InputError
@@ -15,6 +16,10 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def command_name(module: ModuleType) -> str:
+    return module.__name__.rpartition("._")[2]
 
 
 def flag(name: str) -> str:

@@ -10,7 +10,7 @@ import thalweg as tw
 from thalweg.cli import _meander, _networks
 from thalweg.cli._flags import add_options, given_options, number_or_name
 from thalweg.cli._output import add_output_flags, check_outputs, print_report, summary_table
-from thalweg.io._files import writing
+from thalweg.io._csv import write_csv
 from thalweg.io._raster import GEOTIFF
 
 _UNITS = dict.fromkeys(
@@ -54,10 +54,33 @@ def _write(result: tw.meander.Forecast, name: str) -> None:
         return
     sites = np.reshape(result.cutoffs, (-1, 5))
     sites[:, :2] = result.line._frame.to_source(sites[:, :2])
-    with writing(name, [".csv"]) as draft:
-        np.savetxt(
-            draft, sites, "%.10g", ",", header=",".join(tw.meander.CutoffSite._fields), comments=""
-        )
+    columns = dict(zip(tw.meander.CutoffSite._fields, sites.T, strict=True))
+    write_csv(name, columns, result.line.source_crs)
+
+
+def _surveys(arguments: argparse.Namespace) -> tuple[tuple[Any, Any, Any], dict[str, Any]]:
+    """The arguments and the keywords of a calibration."""
+    systems = arguments.crs or [None]
+    if len(systems) > 2:
+        raise tw.InputError("--crs takes one coordinate system, or one for each survey")
+    flags = {name: getattr(arguments, name) for name in ("width", "layer", "columns", "reverse")}
+    before = arguments.read(tw.read_centerline, arguments.before, crs=systems[0], **flags)
+    after = arguments.read(tw.read_centerline, arguments.after, crs=systems[-1], **flags)
+    fitting = given_options(arguments, tw.meander.calibrate) | {"progress": arguments.progress}
+    if arguments.erodibility is not None:
+        ground = arguments.read(_meander.read_erodibility, arguments.erodibility, systems[0])
+        fitting["erodibility"] = ground
+    return (before, after, arguments.dates or arguments.between), fitting
+
+
+def _forecast(arguments: argparse.Namespace, fit: tw.meander.Calibration) -> tw.meander.Forecast:
+    options = given_options(arguments, tw.meander.forecast)
+    return tw.meander.forecast(fit.after, fit=fit, progress=arguments.progress, **options)
+
+
+def compute(arguments: argparse.Namespace) -> tw.meander.Forecast:
+    surveys, fitting = _surveys(arguments)
+    return _forecast(arguments, tw.meander.calibrate(*surveys, **fitting))
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -65,25 +88,13 @@ def run(arguments: argparse.Namespace) -> None:
     check_outputs(arguments, (*GEOTIFF, ".csv", ".npz"), inputs)
     arrival = [] if arguments.arrival is None else [arguments.arrival]
     check_outputs(argparse.Namespace(output=arrival, plot=[]), GEOTIFF, inputs)
-    systems = arguments.crs or [None]
-    if len(systems) > 2:
-        raise tw.InputError("--crs takes one coordinate system, or one for each survey")
-    flags = {name: getattr(arguments, name) for name in ("width", "layer", "columns", "reverse")}
-    before = tw.read_centerline(arguments.before, crs=systems[0], **flags)
-    after = tw.read_centerline(arguments.after, crs=systems[-1], **flags)
-    surveys = (before, after, arguments.dates or arguments.between)
-    fitting: dict[str, Any] = given_options(arguments, tw.meander.calibrate) | {"progress": True}
-    if arguments.erodibility is not None:
-        fitting["erodibility"] = _meander.read_erodibility(arguments.erodibility, systems[0])
-
+    surveys, fitting = _surveys(arguments)
     half = tw.meander.calibrate(*surveys, reach=(0, 0.5), **fitting)
     ensemble = given_options(arguments, tw.meander.hindcast)
     check = tw.meander.hindcast(*surveys, half, reach=(0.5, 1), progress=True, **ensemble)
     fit = tw.meander.calibrate(*surveys, **fitting)
     _networks.print_notes(fit.notes)
-    result = tw.meander.forecast(
-        fit.after, fit=fit, progress=True, **given_options(arguments, tw.meander.forecast)
-    )
+    result = _forecast(arguments, fit)
 
     for name in arguments.output:
         _write(result, name)

@@ -77,7 +77,7 @@ def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
         )
     else:
         flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
-        line = tw.read_centerline(arguments.input, **flags)
+        line = arguments.read(tw.read_centerline, arguments.input, **flags)
     return line if arguments.smooth is None else line.smooth(arguments.smooth)
 
 
@@ -89,18 +89,20 @@ def _resume(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meande
     earlier = tw.load(arguments.input)
     if not isinstance(earlier, tw.meander.Run):
         raise tw.InputError(f"{arguments.input} isn't a meander run")
-    return earlier.resume(years, progress=True)
+    return earlier.resume(years, progress=arguments.progress)
 
 
 def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
     line = _starting_line(arguments)
     if "valley" in options:
-        options["valley"] = _networks.read_outline(options["valley"], arguments.crs)
+        options["valley"] = _networks.read_basin(options["valley"], arguments)
     if "erodibility" in options:
-        options["erodibility"] = read_erodibility(options["erodibility"], arguments.crs)
+        options["erodibility"] = arguments.read(
+            read_erodibility, options["erodibility"], arguments.crs
+        )
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
-    return tw.meander.simulate(line, progress=True, **options)
+    return tw.meander.simulate(line, progress=arguments.progress, **options)
 
 
 def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) -> None:
@@ -120,9 +122,15 @@ def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) 
             save_figure(report(result), name)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def compute(arguments: argparse.Namespace) -> tw.meander.Run:
     if (arguments.input is None) == (arguments.straight is None):
         raise tw.InputError("give either a file to start from or --straight LENGTH")
+    options = given_options(arguments, tw.meander.simulate)
+    is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
+    return (_resume if is_saved_run else _simulate)(arguments, options)
+
+
+def run(arguments: argparse.Namespace) -> None:
     inputs = [arguments.input, arguments.valley, arguments.erodibility, *(arguments.banks or [])]
     check_outputs(
         arguments,
@@ -131,8 +139,6 @@ def run(arguments: argparse.Namespace) -> None:
         more_pictures=(".gif",),
         resumes=True,
     )
-    options = given_options(arguments, tw.meander.simulate)
-    is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
-    result = (_resume if is_saved_run else _simulate)(arguments, options)
+    result = compute(arguments)
     write_outputs(result, arguments.output, arguments.plot)
     print_summary(arguments, result.summary(), _UNITS)

@@ -21,11 +21,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_flags(parser, f"The network as it was read: {_networks.FILES}.", _networks.PICTURES)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    check_outputs(arguments, _networks.SUFFIXES, [arguments.input, arguments.basin])
+def _measured(
+    arguments: argparse.Namespace,
+) -> tuple[tw.Network, tw.Polygon | None, tw.morphometry.Measures]:
     net = _networks.read_network(arguments.input, arguments)
     basin = _networks.read_basin(arguments.basin, arguments)
-    measures = tw.measure(net, basin, **given_options(arguments, tw.measure))
+    return net, basin, tw.measure(net, basin, **given_options(arguments, tw.measure))
+
+
+def compute(arguments: argparse.Namespace) -> tw.morphometry.Measures:
+    return _measured(arguments)[2]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(arguments, _networks.SUFFIXES, [arguments.input, arguments.basin])
+    net, basin, measures = _measured(arguments)
 
     def draw() -> "Figure":
         from thalweg.plot._measures import report

@@ -34,8 +34,10 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def read_network(path: str, arguments: argparse.Namespace) -> tw.Network:
-    net = tw.read_network(path, **given_options(arguments, tw.read_network))
-    print_notes(net.notes)
+    options = given_options(arguments, tw.read_network)
+    net: tw.Network = arguments.read(tw.read_network, path, **options)
+    if arguments.progress:
+        print_notes(net.notes)
     return net
 
 
@@ -51,7 +53,7 @@ def read_outline(path: str, crs: str | None) -> tw.Polygon:
 
 
 def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | None:
-    return None if path is None else read_outline(path, arguments.crs)
+    return None if path is None else arguments.read(read_outline, path, arguments.crs)
 
 
 def figure_of(result: tw.Result) -> "Figure":

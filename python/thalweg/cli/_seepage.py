@@ -98,34 +98,41 @@ def _from_seeds(
     return tw.seepage.seeds(places, size / 200)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def _task(arguments: argparse.Namespace) -> str:
     is_limited = any(getattr(arguments, name) is not None for name in _LIMITS)
-    task = arguments.task or ("solve" if arguments.input and not is_limited else "grow")
+    return str(arguments.task or ("solve" if arguments.input and not is_limited else "grow"))
+
+
+def compute(arguments: argparse.Namespace) -> Any:
+    task = _task(arguments)
     unused = {name for function in _TASKS.values() for name in parameters_of(function)}
     refuse(arguments, sorted(unused - set(parameters_of(_TASKS[task]))), f"--task {task}")
     refuse(
         arguments, ["seeds"] if arguments.input else parameters_of(tw.read_network), "this input"
     )
-    check_outputs(
-        arguments, _networks.SUFFIXES, [arguments.input, arguments.basin], resumes=task == "grow"
-    )
-
     saved = (
-        tw.load(arguments.input) if Path(arguments.input or "").suffix.lower() == ".npz" else None
+        arguments.read(tw.load, arguments.input)
+        if Path(arguments.input or "").suffix.lower() == ".npz"
+        else None
     )
     domain, options = _domain(arguments, saved), given_options(arguments, _TASKS[task])
     keeps_settings = set(options) <= set(_LIMITS) and all(
         getattr(arguments, n) is None for n in _DOMAIN_FLAGS
     )
     if task == "grow" and isinstance(saved, tw.seepage.Run) and keeps_settings:
-        result = saved.resume(progress=True, **options)
-    else:
-        net = (
-            _networks.read_network(arguments.input, arguments)
-            if arguments.input
-            else _from_seeds(arguments, domain, task, options)
-        )
-        result = _TASKS[task](net, domain, progress=True, **options)
+        return saved.resume(progress=arguments.progress, **options)
+    net = (
+        _networks.read_network(arguments.input, arguments)
+        if arguments.input
+        else _from_seeds(arguments, domain, task, options)
+    )
+    return _TASKS[task](net, domain, progress=arguments.progress, **options)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.input, arguments.basin]
+    check_outputs(arguments, _networks.SUFFIXES, inputs, resumes=_task(arguments) == "grow")
+    result = compute(arguments)
     _networks.print_notes(result.notes)
 
     rasters = [name for name in arguments.output if Path(name).suffix.lower() in GEOTIFF]
@@ -133,7 +140,9 @@ def run(arguments: argparse.Namespace) -> None:
         field = (
             result
             if isinstance(result, tw.seepage.Field)
-            else tw.seepage.solve(result, domain, use_elevation=result.parameters["use_elevation"])
+            else tw.seepage.solve(
+                result, result.domain, use_elevation=result.parameters["use_elevation"]
+            )
         )
         field.rasterize().write(name)
     data = [name for name in arguments.output if name not in rasters]

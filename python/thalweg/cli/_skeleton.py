@@ -55,7 +55,7 @@ def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.Polyg
         outline = tw.Polygon(tw.skeleton.fractal_basin(**fractal))
     else:
         refuse(arguments, ["sides", "side"], "a given outline")
-        outline = tw.read_polygon(arguments.input, crs=arguments.crs)
+        outline = arguments.read(tw.read_polygon, arguments.input, crs=arguments.crs)
         frame, corners = outline._frame, outline.xy
         if fractal:
             outline = polygon_in(
@@ -73,8 +73,7 @@ def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.Polyg
     return outline
 
 
-def run(arguments: argparse.Namespace) -> None:
-    check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
+def _made(arguments: argparse.Namespace) -> tuple[tw.Polygon | None, tw.Raster, tw.Network]:
     options, outline = given_options(arguments, tw.skeleton.channel_network), None
     if Path(arguments.input or "").suffix.lower() in _raster.READABLE:
         unused = [
@@ -83,13 +82,23 @@ def run(arguments: argparse.Namespace) -> None:
             *parameters_of(tw.skeleton.rasterize),
         ]
         refuse(arguments, unused, "a mask")
-        mask = tw.read_raster(arguments.input, crs=arguments.crs)
+        mask = arguments.read(tw.read_raster, arguments.input, crs=arguments.crs)
     else:
         outline = _outline(arguments, options)
         mask = tw.skeleton.rasterize(outline, **given_options(arguments, tw.skeleton.rasterize))
     net = tw.skeleton.channel_network(mask, **options)
     if outline is not None:
         net._frame = outline._frame
+    return outline, mask, net
+
+
+def compute(arguments: argparse.Namespace) -> tw.Network:
+    return _made(arguments)[2]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
+    outline, mask, net = _made(arguments)
     _networks.print_notes(net.notes)
 
     def draw() -> "Figure":

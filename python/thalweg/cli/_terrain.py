@@ -41,14 +41,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--view", metavar="FILE", help="The perspective view alone (.png, .jpg).")
 
 
-def _make(arguments: argparse.Namespace) -> tw.terrain.Terrain:
+def compute(arguments: argparse.Namespace) -> tw.terrain.Terrain:
+    if arguments.view is None and not arguments.plot:
+        refuse(arguments, parameters_of(tw.terrain.Terrain.view), "a run without --plot or --view")
     options = given_options(arguments, tw.terrain.generate)
     basin = _networks.read_basin(arguments.basin, arguments)
     if arguments.input is not None:
         growth = [name for name in options if name not in parameters_of(tw.terrain.from_network)]
         refuse(arguments, [*growth, "trunk"], "a given network")
         net = _networks.read_network(arguments.input, arguments)
-        return tw.terrain.from_network(net, basin, progress=True, **options)
+        return tw.terrain.from_network(net, basin, progress=arguments.progress, **options)
     refuse(
         arguments,
         [name for name in parameters_of(tw.read_network) if name not in ("crs", "outlet")],
@@ -61,8 +63,8 @@ def _make(arguments: argparse.Namespace) -> tw.terrain.Terrain:
         options["outlet"] = (places if basin is None else basin._frame.from_source(places))[0]
     trunk = None
     if arguments.trunk is not None:
-        trunk = tw.read_centerline(arguments.trunk, width=1.0, crs=arguments.crs)
-    return tw.terrain.generate(basin, trunk, progress=True, **options)
+        trunk = arguments.read(tw.read_centerline, arguments.trunk, width=1.0, crs=arguments.crs)
+    return tw.terrain.generate(basin, trunk, progress=arguments.progress, **options)
 
 
 def write_outputs(
@@ -85,9 +87,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.view is not None:
         check_target(arguments.view, photos)
     camera = given_options(arguments, tw.terrain.Terrain.view)
-    if arguments.view is None and not arguments.plot:
-        refuse(arguments, camera, "a run without --plot or --view")
-    terrain = _make(arguments)
+    terrain = compute(arguments)
     _networks.print_notes(terrain.notes)
     write_outputs(terrain, arguments.output, arguments.plot, **camera)
     if arguments.view is not None:

@@ -1,6 +1,7 @@
 """Shapes in text tables: a point a row, or a geometry a row as WKT."""
 
 import csv
+import types
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from thalweg.io._files import writing
 from thalweg.io._table import WKT, Table
 
 _WGS84 = "EPSG:4326"
+_ROWS_AT_ONCE = 4096
 
 
 def _stated_crs(path: Path) -> str | None:
@@ -78,11 +80,27 @@ def coordinate_names(crs: str | None) -> tuple[str, str]:
     return ("longitude", "latitude") if crs and parse_crs(crs).is_geographic else ("x", "y")
 
 
-def write_csv(path: PathLike, columns: Mapping[str, Any], crs: str | None) -> None:
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts as a formula does, unless an apostrophe comes first."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return "" if cell != cell else cell
+
+
+def _write_rows(draft: Path, columns: Mapping[str, Any]) -> None:
+    arrays = [np.asarray(column) for column in columns.values()]
+    with draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
+        # The writer quotes only the line ends that it writes itself, so it is given both kinds.
+        sink = types.SimpleNamespace(write=lambda line: stream.write(f"{line[:-2]}\n"))
+        writer = csv.writer(sink, lineterminator="\r\n")
+        writer.writerow(map(_as_text, columns))
+        for start in range(0, max(map(len, arrays), default=0), _ROWS_AT_ONCE):
+            parts = (map(_as_text, a[start : start + _ROWS_AT_ONCE].tolist()) for a in arrays)
+            writer.writerows(zip(*parts, strict=True))
+
+
+def write_csv(path: PathLike, columns: Mapping[str, Any], crs: str | None = None) -> None:
     with writing(path, (".csv",), companions=(".csv.prj",)) as draft:
-        with draft.open("w", newline="", encoding="utf-8") as stream:
-            writer = csv.writer(stream, lineterminator="\n")
-            writer.writerow(columns)
-            writer.writerows(zip(*(np.asarray(c).tolist() for c in columns.values()), strict=True))
+        _write_rows(draft, columns)
         if crs is not None:
             draft.with_suffix(".csv.prj").write_text(parse_crs(crs).to_wkt(), encoding="utf-8")

@@ -14,7 +14,7 @@ def _os_error(code: int, path: Path, cause: str | None = None) -> OSError:
     return OSError(code, cause or os.strerror(code), str(path))
 
 
-def _as_path(path: PathLike) -> Path:
+def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not {type(path).__name__}")
     return Path(path).expanduser()
@@ -23,7 +23,7 @@ def _as_path(path: PathLike) -> Path:
 @contextlib.contextmanager
 def reading(path: PathLike) -> Iterator[Path]:
     """Checks that the file is there, and puts its name before any InputError."""
-    source = _as_path(path)
+    source = as_path(path)
     if not source.exists():
         raise _os_error(errno.ENOENT, source)
     if source.is_dir() and source.suffix.lower() != ".gdb":
@@ -38,7 +38,7 @@ def check_target(path: PathLike, suffixes: Collection[str]) -> Path:
     """Raises now what writing would raise later, so that a long run isn't wasted."""
     import tempfile
 
-    target = _as_path(path)
+    target = as_path(path)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{target}: the name must end in {' or '.join(suffixes)}")
     if target.is_dir():

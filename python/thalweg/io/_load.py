@@ -1,6 +1,6 @@
 """Opens saved results."""
 
-from thalweg import drainage, meander, seepage, terrain
+from thalweg import drainage, meander, morphometry, seepage, terrain
 from thalweg._errors import InputError
 from thalweg._network import Network
 from thalweg._result import PathLike, Result
@@ -9,6 +9,7 @@ from thalweg.io._files import reading
 
 _RESULTS: list[type[Result]] = [
     Network,
+    morphometry.Measures,
     meander.Run,
     meander.Floodplain,
     meander.Migration,

@@ -23,7 +23,7 @@ _Row = tuple[int, list[str]]
 """A line's number in the file, and its cells."""
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -91,7 +91,7 @@ class Table:
     """Named columns of text. Without a header they are column1, column2 and so on."""
 
     def __init__(self, path: Path) -> None:
-        lines = list(enumerate(re.split(r"\r\n|\r|\n", _decode(path.read_bytes())), start=1))
+        lines = list(enumerate(re.split(r"\r\n|\r|\n", decode(path.read_bytes())), start=1))
         content = [
             (n, line) for n, line in lines if line.strip(' \t,;|"') and not _COMMENT.match(line)
         ]

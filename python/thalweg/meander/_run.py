@@ -1,7 +1,6 @@
 """The result of a meander simulation."""
 
 import copy
-import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from thalweg import _core
 from thalweg._arrays import Floats, as_number, as_points, frozen
+from thalweg._cached import cached_property
 from thalweg._centerline import Centerline
 from thalweg._frame import Frame
 from thalweg._options import Option, with_options
@@ -64,7 +64,7 @@ class Run(Result):
         """The years of the saved centerlines: 0, each multiple of ``save_every``, and the end."""
         return self._array("times")
 
-    @functools.cached_property
+    @cached_property
     def centerlines(self) -> tuple[Centerline, ...]:
         """The channel at each of ``times``. The first is the input, resampled."""
         lines, widths = self._fields["lines"], self._fields["widths"]
@@ -81,7 +81,7 @@ class Run(Result):
         """The channel at the end."""
         return self.centerlines[-1]
 
-    @functools.cached_property
+    @cached_property
     def cutoffs(self) -> tuple[Cutoff, ...]:
         """The loops cut off, in order of time."""
         rows = zip(

@@ -12,6 +12,7 @@ from thalweg._arrays import Floats
 from thalweg._network import Network, as_network
 from thalweg._options import Option, with_options
 from thalweg._polygon import Polygon, polygon_in
+from thalweg._record import restored, stored
 from thalweg._result import Result
 from thalweg.morphometry._angles import Angles, Junctions
 from thalweg.morphometry._boxes import BoxCount
@@ -30,11 +31,13 @@ class Curve(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Measures(OrderLaws):
+class Measures(OrderLaws, Result):
     """What ``measure`` returns, in metres and degrees. docs/measures.md defines each measure.
 
     A measure that isn't defined is None, and ``reasons`` says why. ``print`` gives a table.
     """
+
+    _kind = "measures"
 
     order: int
     sources: int
@@ -85,6 +88,13 @@ class Measures(OrderLaws):
         )
         return first | super().to_dict() | {"box_counts": fits} | curves
 
+    def summary(self) -> dict[str, Any]:
+        """The measures that are one number each, or None."""
+        values = self.to_dict()
+        for name in ("mean_areas", "z"):
+            del values[name]
+        return {name: v for name, v in values.items() if not isinstance(v, list | dict)}
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the Horton plot: counts, mean lengths and mean areas by order, with their fits."""
         from thalweg.plot._measures import draw_horton
@@ -102,6 +112,25 @@ class Measures(OrderLaws):
         from thalweg.plot._measures import draw_angles
 
         return draw_angles(self, ax)
+
+    def _pack(self) -> dict[str, Any]:
+        arrays: dict[str, Any] = {}
+        return {"fields": stored(vars(self), "", arrays)} | arrays
+
+    @classmethod
+    def _unpack(cls, fields: Mapping[str, Any]) -> "Measures":
+        own = restored(fields["fields"], fields)
+        node, ratio, angles = own["junctions"]
+        return cls._of(own | {"junctions": (node, ratio, *angles)})
+
+    @classmethod
+    def _of(cls, fields: dict[str, Any]) -> "Measures":
+        """From plain tuples."""
+        fields |= {name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")}
+        fields["box_counts"] = {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()}
+        node, ratio, *angles = fields["junctions"]
+        fields["junctions"] = Junctions(node, ratio, Angles(*angles))
+        return cls(**fields)
 
     def __str__(self) -> str:
         return format_table(self.to_dict())
@@ -140,11 +169,7 @@ def measure(
     }
     fields = _core.measure(net._forest, net.xy, options)
     fields |= {name: int(fields[name]) for name in ("order", "sources", "outlets", "links")}
-    fields |= {name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")}
     fields["stream_counts"] = [int(count) for count in fields["stream_counts"]]
     if isinstance(fields["area"], str):
         fields["mean_areas"] = fields["area"]
-    fields["box_counts"] = {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()}
-    node, ratio, *angles = fields["junctions"]
-    fields["junctions"] = Junctions(node, ratio, Angles(*angles))
-    return Measures(z=z, **with_reasons(fields))
+    return Measures._of(with_reasons(fields) | {"z": z})

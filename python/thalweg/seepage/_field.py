@@ -1,6 +1,5 @@
 """The water table around a network."""
 
-import functools
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from thalweg import _core
 from thalweg._arrays import Floats, Indices, as_floats, as_length, as_points, frozen
+from thalweg._cached import cached_property
 from thalweg._errors import InputError
 from thalweg._grid import Grid
 from thalweg._network import Network
@@ -114,7 +114,7 @@ class Field(SeepageResult):
 
         return draw_field(self, ax)
 
-    @functools.cached_property
+    @cached_property
     def _sampler(self) -> _core.FieldSampler:
         return _core.FieldSampler(*self.mesh, self._fields["order"], self._fields["values"])
 

@@ -1,6 +1,5 @@
 """A smooth surface through scattered heights."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from thalweg import _core
 from thalweg._arrays import Floats, Indices, as_floats, as_points, as_shape, frozen
+from thalweg._cached import cached_property
 from thalweg._errors import InputError
 from thalweg._grid import Grid
 from thalweg._raster import Raster
@@ -83,22 +83,22 @@ class TensionSurface:
         surface._core, surface._edge_tension = core, np.empty((0, 3))
         return surface
 
-    @functools.cached_property
+    @cached_property
     def xy(self) -> Floats:
         """The points, as an (n, 2) array."""
         return frozen(self._core.xy())
 
-    @functools.cached_property
+    @cached_property
     def z(self) -> Floats:
         """The height at each point."""
         return frozen(self._core.z())
 
-    @functools.cached_property
+    @cached_property
     def triangles(self) -> Indices:
         """The point numbers of each triangle, as an (m, 3) array."""
         return frozen(self._core.triangles())
 
-    @functools.cached_property
+    @cached_property
     def gradients(self) -> Floats:
         """dz/dx and dz/dy at each point, from the minimum norm network."""
         return frozen(self._core.gradients())

@@ -1,6 +1,5 @@
 """What the terrain model gives."""
 
-import functools
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from thalweg import _core
 from thalweg._arrays import Indices, as_shape, frozen
+from thalweg._cached import cached_property
 from thalweg._frame import Frame
 from thalweg._grid import Grid
 from thalweg._network import Network
@@ -69,7 +69,7 @@ class Terrain(NetworkResult):
         drain: Indices = self._fields["drain"]
         return frozen(drain)
 
-    @functools.cached_property
+    @cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
         """The ground that drains to each of ``network.links``, or None outside the basin."""
         found = self.surface._core.polygons(self.drain, len(self._network.links.offsets) - 1)

@@ -1,0 +1,28 @@
+# A relocatable package for find_package(thalweg). A wheel carries the same one, under thalweg/_sdk.
+include(CMakePackageConfigHelpers)
+
+if(THALWEG_PYTHON)
+  set(headers thalweg/_sdk/include)
+  set(libraries thalweg/_sdk/lib)
+  set(programs thalweg/_sdk/bin)
+else()
+  include(GNUInstallDirs)
+  set(headers ${CMAKE_INSTALL_INCLUDEDIR})
+  set(libraries ${CMAKE_INSTALL_LIBDIR})
+  set(programs ${CMAKE_INSTALL_BINDIR})
+  install(FILES LICENSE licenses/Eigen-MPL-2.0.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/thalweg)
+endif()
+
+install(DIRECTORY cpp/include/thalweg DESTINATION ${headers})
+install(TARGETS thalweg EXPORT thalweg
+  ARCHIVE DESTINATION ${libraries}
+  LIBRARY DESTINATION ${libraries}
+  RUNTIME DESTINATION ${programs}
+  INCLUDES DESTINATION ${headers})
+install(EXPORT thalweg NAMESPACE thalweg:: FILE thalwegTargets.cmake
+  DESTINATION ${libraries}/cmake/thalweg)
+
+# A program written for one release compiles against every later one.
+write_basic_package_version_file(thalwegConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/thalwegConfig.cmake "${PROJECT_BINARY_DIR}/thalwegConfigVersion.cmake"
+  DESTINATION ${libraries}/cmake/thalweg)

@@ -1,0 +1,115 @@
+"""One function, run over a grid of parameters."""
+
+import contextlib
+import inspect
+import itertools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+
+from thalweg._errors import InputError
+from thalweg._options import Option, with_options
+from thalweg._progress import Progress, reporter
+from thalweg._result import PathLike
+from thalweg._sweep._axes import Axes
+from thalweg._sweep._job import Job, Row
+from thalweg._sweep._journal import Journal
+from thalweg._sweep._table import Rows, Table
+from thalweg.io._files import as_path, check_target
+
+__all__ = ["Table", "sweep"]
+
+
+def _require_keywords(function: Callable[..., object], axes: Axes) -> None:
+    if not callable(function):
+        raise InputError(f"function must be one that can be called, not {function!r}")
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return
+    try:
+        signature.bind_partial(**dict.fromkeys(axes.names))
+        signature.bind(**dict.fromkeys(axes.names))
+    except TypeError as error:
+        raise InputError(f"the grid doesn't suit the function: {error}") from None
+
+
+def _folder_for(results: PathLike | None) -> Path | None:
+    if results is None:
+        return None
+    folder = as_path(results).resolve()
+    folder.mkdir(exist_ok=True)
+    check_target(folder / "run.npz", [".npz"])
+    return folder
+
+
+@with_options
+def sweep(
+    function: Callable[..., object],
+    grid: Mapping[str, Any],
+    executor: Any = None,
+    out: PathLike | None = None,
+    *,
+    summary: Callable[[Any], object] | None = None,
+    results: Annotated[PathLike | None, Option("A folder for each run's .npz file.")] = None,
+    workers: Annotated[
+        int | None, Option("How many runs at once. Default the cores, or what the executor has.")
+    ] = None,
+    retry: Annotated[bool, Option("Also repeat the runs that failed the last time.")] = False,
+    progress: Progress = False,
+) -> Table:
+    """Call ``function`` with each combination of the keywords in ``grid``, and tabulate the runs.
+
+    The function returns a result, a dictionary or a number. ``summary``, such as ``measure``, turns
+    that into the row if it is given. A run that raises is a row with its ``error``.
+
+    ``executor`` is any of ``concurrent.futures``, or a dask ``Client``. The default is threads.
+    ``out`` is a CSV file. With it, a sweep that was stopped goes on when it is called again.
+
+    >>> table = sweep(tw.drainage.grow, {"shape": [(9, 9), (12, 12)], "seed": range(2)})
+    >>> table["seed"].tolist(), table["nodes"].tolist()
+    ([0, 1, 0, 1], [81, 81, 144, 144])
+    """
+    # Only now, since the standard modules that these need are slow to import.
+    from thalweg._sweep._dispatch import dispatch, pool_of
+    from thalweg._sweep._identity import describe
+
+    axes = Axes(grid)
+    _require_keywords(function, axes)
+    if summary is not None and not callable(summary):
+        raise InputError(f"summary must be a function of a result, not {summary!r}")
+    target = None if out is None else check_target(out, [".csv"])
+    job = Job(function, summary, _folder_for(results), len(axes))
+    rows, done = Rows(len(axes)), np.zeros(len(axes), dtype=bool)
+
+    with contextlib.ExitStack() as stack:
+        pool = stack.enter_context(pool_of(executor, workers, len(axes)))
+        journal = None
+        if target is not None:
+            journal = stack.enter_context(Journal(target, describe(function, summary, axes)))
+            # A run that was retried is there twice, and its success counts.
+            sound = (r for r in journal.read(len(axes)) if not r.error and job.has_file(r.run))
+            failed = (r for r in journal.read(len(axes)) if r.error and not retry)
+            for row in itertools.chain(sound, failed):
+                if not done[row.run]:
+                    rows.add(row)
+                    done[row.run] = True
+        report = stack.enter_context(reporter(progress, "sweep"))
+
+        def record(batch: list[Row]) -> None:
+            if journal is not None:
+                journal.append(batch)
+            for row in batch:
+                rows.add(row)
+
+        def tick() -> None:
+            if report is not None:
+                report(rows.count / len(axes))
+
+        dispatch(pool, job, axes, np.flatnonzero(~done), record, tick)
+        table = rows.table(axes, job)
+        if target is not None:
+            table.write(target)
+    return table

@@ -1,0 +1,46 @@
+"""Installs the package as users do, outside the checkout. Slow, so only `make package` runs it."""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import thalweg as tw
+from embedding import call, example_figures, python_figures
+from support import ROOT
+
+
+def installed(what, **environment):
+    """The command, in a new environment with no extras."""
+    call(sys.executable, "-m", "venv", "clean")
+    call("clean/bin/pip", "install", what, **environment)
+    return Path("clean/bin/thalweg").resolve()
+
+
+def test_a_wheel_from_the_source_archive():
+    # With no flag, build makes the source archive and then the wheel from that.
+    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    (wheel,) = Path("dist").glob("*.whl")
+    names = {Path(name).name for name in zipfile.ZipFile(wheel).namelist()}
+    assert {"Eigen-MPL-2.0.txt", "py.typed", "meander.hpp", "thalwegConfig.cmake"} <= names
+    command = installed(wheel)
+
+    call(command, "demo")
+    assert len(list(Path("thalweg-demo").glob("*.png"))) >= 5
+    assert example_figures(f"-Dthalweg_DIR={call(command, '--cmake-dir')}") == python_figures()
+
+    Path("plan.toml").write_text('model = "skeleton"\n[grid]\nsides = [3, 4]\n')
+    for words, extra in (
+        (["skeleton", "-o", "a.gpkg"], "thalweg[gis]"),
+        (["sweep", "plan.toml", "--scheduler", "tcp://127.0.0.1:1"], "thalweg[cluster]"),
+    ):
+        done = subprocess.run([command, *words], capture_output=True, text=True)
+        assert done.returncode == 2
+        assert extra in done.stderr
+
+
+def test_from_git_by_clang():
+    command = installed(f"git+{ROOT.as_uri()}", CXX="clang++")
+    call(command, "meander", "--straight", 20_000, "--years", 400, "-o", "run.npz")
+    ours = tw.meander.simulate(tw.meander.straight_channel(20_000), 400)
+    assert (tw.load("run.npz").final.xy == ours.final.xy).all()
