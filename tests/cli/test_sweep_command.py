@@ -11,7 +11,7 @@ PLANS = {
     "meander": ({"straight": 5000, "years": 50}, "migration_rate", [10, 60.5], "sinuosity"),
     "drainage": ({"shape": [9, 9], "outlets": [0, 4]}, "z", [-0.25, -0.5], "power"),
     "seepage": ({"seeds": [0.5], "steps": 3}, "eta", [0.5, 2], "years"),
-    "skeleton": ({"pixels": 200}, "sides", [4, 5], "total_length"),
+    "skeleton": ({"pixels": 200}, "sides", [4, 5], "sources"),
     "terrain": ({"shape": [32, 32], "maintenance": 1500}, "seed", [1, 2], "relief"),
     "measure": ({"input": "net.npz"}, "z", [-0.25, -0.5], "junction_angle_bias"),
     "forecast": (
