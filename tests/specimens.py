@@ -61,6 +61,7 @@ def specimens():
         *(measures, measures.hack, measures.junctions, measures.junctions[-1]),
         *(tw.morphometry.box_count(land.basin), tw.morphometry.order_laws([4, 1], [1, 2])),
         *(tw.InputError("why"), tw.MissingExtraError("why"), tw.sweep(dict, {"a": [1, 2]})),
+        tw.compare(land, land.basin, models=["growth", "capture"], members=2),
         *_meander(),
         *_seepage(),
     ]

@@ -46,7 +46,7 @@ def test_manual(page, command):
             Path(code.split()[1]).write_text(code)
         elif language == "sh" and not code.startswith(("# by hand", "#!")):
             for line in code.replace("\\\n", "").splitlines():
-                if line.startswith("thalweg ") and "--version" not in line:
+                if line.startswith("thalweg "):
                     command(*shlex.split(line, comments=True)[1:])
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target

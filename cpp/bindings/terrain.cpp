@@ -114,8 +114,8 @@ py::dict generate_terrain(const Array<double>& outline, const Array<double>& tru
       .maintenance = field<std::optional<double>>(fields, "maintenance"),
       .junction = number("junction"),
       .junction_spread = number("junction_spread"),
-      .length = number("length"),
-      .length_spread = number("length_spread"),
+      .extension = number("extension"),
+      .extension_spread = number("extension_spread"),
       .obtuse_bias = number("obtuse_bias"),
       .alternation = number("alternation")};
   return terrain_fields(

@@ -18,6 +18,7 @@ __version__ = _core.version()
 
 __all__ = [
     "Centerline",
+    "Comparison",
     "InputError",
     "MissingExtraError",
     "Network",
@@ -26,6 +27,7 @@ __all__ = [
     "Raster",
     "Result",
     "Table",
+    "compare",
     "drainage",
     "load",
     "meander",
@@ -43,11 +45,13 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from thalweg import drainage, meander, morphometry, seepage, skeleton, terrain
+    from thalweg._compare import Comparison, compare
     from thalweg._sweep import Table, sweep
     from thalweg.io import load, read_centerline, read_network, read_polygon, read_raster
     from thalweg.morphometry import measure
 else:
     _HOMES = {"Table": "_sweep", "sweep": "_sweep", "measure": "morphometry", "load": "io"}
+    _HOMES |= {"Comparison": "_compare", "compare": "_compare"}
     _HOMES |= {name: "io" for name in __all__ if name.startswith("read_")}
 
     def __getattr__(name: str) -> object:

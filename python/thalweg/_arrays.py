@@ -45,6 +45,12 @@ def as_whole(name: str, value: object) -> int:
     return int(value)
 
 
+def as_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def as_shape(name: str, shape: Any) -> tuple[int, int]:
     """The size of a grid or a picture."""
     try:

@@ -19,6 +19,9 @@ LOOKS_LIKE_DEGREES = (
 _MAX_SCALE_ERROR = 0.02
 """Survey grids stay within this, so they are used as they are. Web Mercator doesn't."""
 
+_WIDEST_BASIN = 60
+"""In degrees."""
+
 
 class Frame(NamedTuple):
     crs: str | None = None
@@ -94,6 +97,15 @@ def metres_in_unit(crs: str | None) -> float:
 
 def fits_degrees(xy: Floats) -> bool:
     return bool(np.abs(xy[:, 0]).max(initial=0) <= 360 and np.abs(xy[:, 1]).max(initial=0) <= 90)
+
+
+def looks_like_degrees(xy: Floats) -> bool:
+    """Shapes drawn in metres lie about their origin, which in degrees is open sea."""
+    if len(xy) == 0 or not fits_degrees(xy) or (xy == np.round(xy)).all():
+        return False
+    extent = np.ptp(xy, axis=0).max()
+    gap = np.maximum(xy.min(axis=0), -xy.max(axis=0)).max()
+    return bool(extent < _WIDEST_BASIN and gap > extent / 10)
 
 
 def _is_true_to_scale(system: Any, longitude: float, latitude: float) -> bool:

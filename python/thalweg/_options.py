@@ -7,9 +7,7 @@ import typing
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
-import numpy as np
-
-from thalweg._arrays import as_number, as_whole
+from thalweg._arrays import as_flag, as_number, as_whole
 from thalweg._errors import InputError
 
 _P = ParamSpec("_P")
@@ -70,9 +68,7 @@ class Parameter(NamedTuple):
         if kind is int:
             return as_whole(self.name, value)
         if kind is bool:
-            if not isinstance(value, bool | np.bool_):
-                raise InputError(f"{self.name} must be True or False, not {value!r}")
-            return bool(value)
+            return as_flag(self.name, value)
         if isinstance(value, str) and value in self.choices:
             return str(value)
         if kind is str or (self.choices and isinstance(value, str)):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from thalweg import _core
 from thalweg._arrays import as_number, frozen
 from thalweg._errors import InputError
 from thalweg._frame import LOCAL, crs_text, parse_crs
@@ -13,6 +14,11 @@ from thalweg._result import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def require_cells(rows: int, columns: int) -> None:
+    if rows * columns > _core.max_nodes:
+        raise InputError(f"{rows} x {columns} cells are past the limit of {_core.max_nodes:,}")
 
 
 def _as_table(values: ArrayLike) -> NDArray[Any]:
@@ -25,6 +31,7 @@ def _as_table(values: ArrayLike) -> NDArray[Any]:
         raise InputError(f"a raster must hold real numbers, not {array.dtype.name}")
     if array.ndim != 2:
         raise InputError(f"a raster must have rows and columns, not the shape {array.shape}")
+    require_cells(*array.shape)
     if hasattr(array, "mask") and array.mask.any():
         return np.where(array.mask, np.nan, np.asarray(array))
     return np.asarray(array)

@@ -9,6 +9,7 @@ from thalweg._arrays import frozen
 from thalweg._centerline import Centerline
 from thalweg._frame import Frame
 from thalweg._grid import Grid, as_affine
+from thalweg._network import Network
 from thalweg._polygon import Polygon
 from thalweg._raster import Raster
 from thalweg._result import Result
@@ -33,6 +34,8 @@ def stored(value: Any, path: str, arrays: dict[str, Any]) -> Any:
     elif isinstance(value, Raster):
         place = {"transform": value.transform, "crs": value.crs}
         value = {"type": "raster", "values": value.values} | place
+    elif isinstance(value, Network):
+        value = {"type": "network"} | value._pack()
     if isinstance(value, Mapping):
         return {
             key: stored(part, f"{path}.{key}".lstrip("."), arrays) for key, part in value.items()
@@ -55,6 +58,8 @@ def restored(value: Any, arrays: Mapping[str, Any]) -> Any:
             line = Centerline(own["xy"], own["width"])
             line._frame = Frame(*own["frame"])
             return line
+        case "network":
+            return Network._unpack(own)
         case "polygon":
             return Polygon._of(Polygon(own["rings"]).rings, Frame(*own["frame"]))
         case "raster":
@@ -64,14 +69,17 @@ def restored(value: Any, arrays: Mapping[str, Any]) -> Any:
     return own
 
 
+def _guarded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _guarded(part) for name, part in value.items()}
+    if isinstance(value, list):
+        return tuple(value)
+    return frozen(value) if isinstance(value, np.ndarray) else value
+
+
 def field(name: str, meaning: str) -> Any:
-    """A read-only attribute of a Record."""
-
-    def read(record: "Record") -> Any:
-        value = record._fields[name]
-        return frozen(value) if isinstance(value, np.ndarray) else value
-
-    return property(read, doc=meaning)
+    """An attribute of a Record, through which the record can't be changed."""
+    return property(lambda record: _guarded(record._fields[name]), doc=meaning)
 
 
 class Record(Result):
@@ -82,14 +90,14 @@ class Record(Result):
 
     def _pack(self) -> dict[str, Any]:
         arrays: dict[str, Any] = {}
-        return {
-            "fields": stored(self._fields, "", arrays),
-            "seed": self._fields.get("seed"),
-        } | arrays
+        fields = stored(self._fields, "", arrays)
+        described = {"parameters": fields.pop("parameters", {}), "seed": fields.pop("seed", None)}
+        return described | {"fields": fields} | arrays
 
     @classmethod
     def _unpack(cls: type[_Self], fields: Mapping[str, Any]) -> _Self:
-        record = cls(restored(fields["fields"], fields))
+        described = {name: fields[name] for name in ("parameters", "seed")}
+        record = cls(restored(fields["fields"] | described, fields))
         # This finds a damaged file now, while its name is known.
         record.summary()
         return record

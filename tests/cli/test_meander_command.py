@@ -34,6 +34,14 @@ def test_a_saved_run_is_continued(command):
 def test_demo_says_what_it_wrote(command):
     written = [Path(line.removeprefix("wrote ")) for line in command("demo").splitlines()]
     assert sorted(written) == sorted(Path("thalweg-demo").resolve().iterdir())
+    assert {path.stem for path in written if path.suffix == ".png"} == {
+        "gallery",
+        "meander",
+        "drainage",
+        "seepage",
+        "skeleton",
+        "terrain",
+    }
     with Image.open("thalweg-demo/meander.gif") as animation:
         assert animation.n_frames > 50
 

@@ -78,8 +78,8 @@ TEST(every_model_runs_on_many_threads_at_once_with_the_bits_of_one) {
   meander::Options banks;
   banks.bank_variation = 0.3;
   banks.chute_rate = 0.05;
-  banks.erodibility =
-      meander::erodibility_of({{{{{0.0, 2000.0, 0.0}, {-500.0, 0.0, 500.0}}}}}, {0.5});
+  const Polygon clay{{Polyline{{0.0, 2000.0, 0.0}, {-500.0, 0.0, 500.0}}}};
+  banks.erodibility = meander::erodibility_of(std::vector{clay}, {0.5});
 
   std::array<std::vector<double>, 3> figures;
   std::vector<std::thread> threads;

@@ -147,7 +147,7 @@ def test_periodic_edges_are_unwrapped():
 
 def test_a_real_basin():
     basin = tw.read_polygon(data("networks/mattole_basin.geojson"))
-    net = grow(basin, outlet_points=basin.xy[basin.xy[:, 0].argmin()], cell_size=500)
+    net = grow(basin, outlet=basin.xy[basin.xy[:, 0].argmin()], cell_size=500)
     assert (len(net.outlets), net.crs) == (1, basin.crs)
     assert net.area.max() == pytest.approx(768e6, rel=0.01)
     assert basin.contains(net.xy).all()

@@ -41,6 +41,7 @@ def test_newer_foreign_and_incomplete_files_are_refused(saved):
         "newer format 99": arrays | {"header": newer},
         "not a thalweg result": {"values": np.zeros(3)},
         "it has no 'times'": {name: array for name, array in arrays.items() if name != "times"},
+        "state_axis isn't of the shape": arrays | {"state_axis": np.zeros((1, 2))},
     }
     for message, content in cases.items():
         np.savez(saved, **content)

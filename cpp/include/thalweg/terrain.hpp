@@ -28,8 +28,8 @@ struct GrowthOptions {
 
   double junction = 0.5;  ///< Where a tributary joins, as a share of the link from its lower end.
   double junction_spread = 0.2;
-  double length = 0.75;  ///< Of a tributary, as a share of the way to its polygon's edge.
-  double length_spread = 0.15;
+  double extension = 0.75;  ///< Of a tributary, as a share of the way to its polygon's edge.
+  double extension_spread = 0.15;
 
   double obtuse_bias = 0.75;  ///< The chance of the outer side, in a stream's lowest third.
   double alternation = 0.75;  ///< The chance of changing sides, in its middle third.

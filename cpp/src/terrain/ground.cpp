@@ -99,7 +99,8 @@ class Hills {
     }
     for (std::vector<Index> next; !front.empty(); std::swap(front, next), next.clear()) {
       std::ranges::sort(front);
-      front.erase(std::ranges::unique(front).begin(), front.end());
+      // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 can't compile libstdc++'s subrange
+      front.erase(std::unique(front.begin(), front.end()), front.end());
       for (const Index from : front) {
         const Spot source = spots_[from];
         for (Index k = start[from]; k < start[from + 1]; ++k) {
@@ -184,8 +185,8 @@ class Hills {
   void divide(std::array<Index, 3> corners, std::array<Index, 3> cuts) {
     const auto count = std::ranges::count_if(cuts, [](Index cut) { return cut >= 0; });
     while (count > 0 && count < 3 && (cuts[0] < 0 || cuts[2] >= 0)) {
-      std::ranges::rotate(corners, corners.begin() + 1);
-      std::ranges::rotate(cuts, cuts.begin() + 1);
+      corners = {corners[1], corners[2], corners[0]};
+      cuts = {cuts[1], cuts[2], cuts[0]};
     }
     const auto [a, b, c] = corners;
     const auto add = [&](terrain::Triangle triangle, std::array<Index, 3> claims) {

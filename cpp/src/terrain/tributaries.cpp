@@ -90,7 +90,7 @@ class Basin {
 
   /// Equation 2.
   double vary(double mean, double spread) { return mean + spread * random_.uniform(-1.0, 1.0); }
-  double draw_reach() { return lesser(vary(growth_->length, growth_->length_spread), 0.98); }
+  double draw_reach() { return lesser(vary(growth_->extension, growth_->extension_spread), 0.98); }
 
   /// Recounted now and then, since a walk to the outlet at every split would dominate the time.
   std::size_t count_magnitudes() {
@@ -324,7 +324,7 @@ std::vector<GrowingLink> add_tributaries(GrowingLink trunk, const terrain::Growt
     require_within(name + "_spread", spread, 0.0, lesser(mean - 0.005, 1.0 - mean + 1e-12));
   };
   require_share("junction", growth.junction, growth.junction_spread);
-  require_share("length", growth.length, growth.length_spread);
+  require_share("extension", growth.extension, growth.extension_spread);
   require_within("obtuse_bias", growth.obtuse_bias, 0.0, 1.0);
   require_within("alternation", growth.alternation, 0.0, 1.0);
   return Basin(std::move(trunk), growth, options).grow(ticker);

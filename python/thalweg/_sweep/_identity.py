@@ -73,7 +73,7 @@ def _parts(value: Any) -> Any:
         return value.__qualname__, str(value.__module__).partition("._")[0]
     if isinstance(value, Centerline | Polygon | Raster):
         arrays: dict[str, Any] = {}
-        return stored(value, "", arrays), arrays
+        return stored(value, "", arrays), arrays, getattr(value, "nodata", None)
     if _is_ours(value) and hasattr(value, "_pack"):
         # A network on a grid works out its areas when asked, and packs them from then on.
         getattr(getattr(value, "network", value), "area", None)

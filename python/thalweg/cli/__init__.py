@@ -9,11 +9,13 @@ from pathlib import Path
 from thalweg import _core
 from thalweg._errors import InputError, MissingExtraError
 from thalweg.cli import (
+    _compare,
     _demo,
     _drainage,
     _forecast,
     _meander,
     _measure,
+    _plot,
     _seepage,
     _skeleton,
     _sweep,
@@ -23,7 +25,10 @@ from thalweg.cli._flags import Parser, command_name
 
 __all__ = ["main"]
 
-_COMMANDS = (_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain, _measure, _sweep)
+_COMMANDS = (
+    *(_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain),
+    *(_measure, _compare, _sweep, _plot),
+)
 
 
 class _PrintCMakeFolder(argparse.Action):

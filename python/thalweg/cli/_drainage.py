@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "metavar": ("ROW", "COLUMN"),
         "help": "An outlet's cell, from 0. May be repeated. (default all on the edge)",
     }
-    add_options(parser, "growth", tw.drainage.grow, {"outlets": cells, "outlet_points": None})
+    add_options(parser, "growth", tw.drainage.grow, {"outlets": cells, "outlet": None})
     for name, function in _STAGES.items():
         add_options(parser, name, function, {"source_discharge": {"type": float}})
     _networks.add_reader_flags(parser)
@@ -69,7 +69,7 @@ def _grow(arguments: argparse.Namespace) -> tw.Network:
             if isinstance(ground, tw.Raster)
             else getattr(ground, "_frame", None)
         )
-        options["outlet_points"] = places if frame is None else frame.from_source(places)
+        options["outlet"] = places if frame is None else frame.from_source(places)
     return tw.drainage.grow(ground, progress=arguments.progress, **options)
 
 
@@ -78,7 +78,7 @@ def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
     used |= (
         {*parameters_of(tw.read_network)}
         if arguments.input
-        else {*parameters_of(tw.drainage.grow), "outlet", "crs"}
+        else {*parameters_of(tw.drainage.grow), "crs"}
     )
     functions: list[Any] = [tw.read_network, tw.drainage.grow, *_STAGES.values()]
     unused = [
@@ -137,4 +137,4 @@ def run(arguments: argparse.Namespace) -> None:
         return report(shown)
 
     _networks.write_outputs(result, arguments.output, arguments.plot, draw)
-    print_summary(arguments, result.summary(), {"total_length": "m"})
+    print_summary(arguments, result.summary())

@@ -13,16 +13,6 @@ from thalweg.cli._output import add_output_flags, check_outputs, print_report, s
 from thalweg.io._csv import write_csv
 from thalweg.io._raster import GEOTIFF
 
-_UNITS = dict.fromkeys(
-    ("decay_length", "quarter_wavelength", "error", "displacement", "cell_size"), "m"
-)
-_UNITS |= {
-    "migration_rate": "m/yr",
-    "bank_drift": "m/yr",
-    "expected_erosion": "m2",
-    "area_at_risk": "m2",
-}
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("before", help="The earlier centerline (.csv, .geojson, .gpkg, .shp).")
@@ -113,7 +103,7 @@ def run(arguments: argparse.Namespace) -> None:
         "Forecast",
     )
     tables = (
-        f"{title}\n{summary_table(part, _UNITS)}"
+        f"{title}\n{summary_table(part)}"
         for title, part in zip(titles, parts.values(), strict=True)
     )
     print_report(arguments, parts | {"notes": fit.notes}, "\n\n".join(tables))

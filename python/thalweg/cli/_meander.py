@@ -8,11 +8,13 @@ import thalweg as tw
 from thalweg.cli import _networks
 from thalweg.cli._flags import add_options, given_options, number_or_name, refuse
 from thalweg.cli._output import add_output_flags, check_outputs, print_summary
+from thalweg.cli._plot import write_pictures
 from thalweg.io import _raster
+from thalweg.io._centerline import main_stem_of
+from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
-_UNITS = {"width": "m", "length": "m", "spacing": "m", "mean_rate": "m/yr"}
 
 ERODIBILITY: dict[str, Any] = {
     "metavar": "FILE",
@@ -39,7 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help="A centerline (.csv, .geojson, .gpkg, .shp), or a saved run (.npz) to continue.",
+        help="A centerline (.csv, .geojson, .gpkg, .shp), a saved run (.npz) to continue, "
+        "or a saved network, whose main stem is taken.",
     )
     add = parser.add_argument_group("input").add_argument
     add("--straight", type=float, metavar="LENGTH", help="Start from a straight channel. (m)")
@@ -49,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--layer", help="The layer to read.")
     add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
     add("--reverse", action="store_true", default=None, help="The file runs upstream.")
+    add("--main-stem", action="store_true", default=None, help="FILE is a network.")
     add("--smooth", type=float, metavar="LENGTH", help="Remove wiggles shorter than this. (m)")
     special: dict[str, dict[str, Any]] = {
         "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
@@ -72,24 +76,21 @@ def read_erodibility(path: str, crs: str | None) -> tw.Raster | tw.Polygon:
 def _starting_line(arguments: argparse.Namespace) -> tw.Centerline:
     if arguments.input is None:
         refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
+        refuse(arguments, ["main_stem"], "--straight")
         line = tw.meander.straight_channel(
             arguments.straight, **given_options(arguments, tw.meander.straight_channel)
         )
+    elif arguments.main_stem:
+        refuse(arguments, ["banks", "reverse"], "--main-stem")
+        place = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
+        line = main_stem_of(
+            arguments.read(tw.read_network, arguments.input, **place), arguments.width
+        )
     else:
         flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
+        flags["reverse"] = bool(flags["reverse"])
         line = arguments.read(tw.read_centerline, arguments.input, **flags)
     return line if arguments.smooth is None else line.smooth(arguments.smooth)
-
-
-def _resume(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
-    years = options.pop("years")
-    refuse(
-        arguments, [*options, *_READER_FLAGS, "smooth"], "a saved run, which keeps its own settings"
-    )
-    earlier = tw.load(arguments.input)
-    if not isinstance(earlier, tw.meander.Run):
-        raise tw.InputError(f"{arguments.input} isn't a meander run")
-    return earlier.resume(years, progress=arguments.progress)
 
 
 def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.meander.Run:
@@ -105,40 +106,41 @@ def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> tw.mean
     return tw.meander.simulate(line, progress=arguments.progress, **options)
 
 
-def write_outputs(result: tw.meander.Run, data: list[str], pictures: list[str]) -> None:
-    for name in data:
-        suffix = Path(name).suffix.lower()
-        if suffix in _raster.GEOTIFF:
-            result.floodplain(progress=True).age.write(name)
-        else:
-            (result.save if suffix == ".npz" else result.final.write)(name)
-    for name in pictures:
-        if Path(name).suffix.lower() == ".gif":
-            result.animate(name)
-        else:
-            from thalweg.plot._canvas import save_figure
-            from thalweg.plot._meander import report
-
-            save_figure(report(result), name)
+def _write(result: tw.meander.Run, name: str) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix in _raster.GEOTIFF:
+        result.floodplain(progress=True).age.write(name)
+    else:
+        (result.save if suffix == ".npz" else result.final.write)(name)
 
 
 def compute(arguments: argparse.Namespace) -> tw.meander.Run:
     if (arguments.input is None) == (arguments.straight is None):
         raise tw.InputError("give either a file to start from or --straight LENGTH")
     options = given_options(arguments, tw.meander.simulate)
-    is_saved_run = Path(arguments.input or "").suffix.lower() == ".npz"
-    return (_resume if is_saved_run else _simulate)(arguments, options)
+    saved = arguments.read(tw.load, arguments.input) if is_saved(arguments.input or "") else None
+    if not isinstance(saved, tw.meander.Run):
+        return _simulate(arguments, options)
+    years = options.pop("years")
+    unused = [*options, *_READER_FLAGS, "smooth", "main_stem"]
+    refuse(arguments, unused, "a saved run, which keeps its own settings")
+    return saved.resume(years, progress=arguments.progress)
 
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = [arguments.input, arguments.valley, arguments.erodibility, *(arguments.banks or [])]
+    is_run = is_saved(arguments.input or "") and isinstance(
+        tw.load(arguments.input), tw.meander.Run
+    )
     check_outputs(
         arguments,
         (*SUFFIXES, *_raster.GEOTIFF, ".npz"),
         inputs,
         more_pictures=(".gif",),
-        resumes=True,
+        resumes=is_run,
     )
     result = compute(arguments)
-    write_outputs(result, arguments.output, arguments.plot)
-    print_summary(arguments, result.summary(), _UNITS)
+    for name in arguments.output:
+        _write(result, name)
+    write_pictures(result, arguments.plot)
+    print_summary(arguments, result.summary())

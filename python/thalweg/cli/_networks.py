@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import thalweg as tw
 from thalweg._network import as_network
 from thalweg.cli._flags import add_options, given_options
+from thalweg.cli._plot import write_pictures
 from thalweg.io import _links
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def add_reader_flags(parser: argparse.ArgumentParser) -> None:
     special: dict[str, dict[str, Any]] = {
         "outlet": {"type": float, "nargs": 2, "action": "append", "metavar": ("X", "Y")},
         "crs": {"metavar": "CRS"},
+        "columns": {"nargs": 2, "metavar": ("X", "Y")},
         "layer": {"metavar": "NAME"},
     }
     add_options(parser, "reading a network", tw.read_network, special)
@@ -56,20 +58,18 @@ def read_basin(path: str | None, arguments: argparse.Namespace) -> tw.Polygon | 
     return None if path is None else arguments.read(read_outline, path, arguments.crs)
 
 
-def figure_of(result: tw.Result) -> "Figure":
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(9, 7), layout="constrained")
-    result.plot(figure.add_subplot())
-    return figure
-
-
 def write_outputs(
-    result: tw.Result, data: Iterable[str], pictures: Iterable[str], draw: Callable[[], "Figure"]
+    result: tw.Result,
+    data: Iterable[str],
+    pictures: Iterable[str] = (),
+    draw: Callable[[], "Figure"] | None = None,
 ) -> None:
     for name in data:
         is_whole = Path(name).suffix.lower() == ".npz"
         (result.save if is_whole else as_network("the result", result).write)(name)
+    if draw is None:
+        write_pictures(result, pictures)
+        return
     for name in pictures:
         from thalweg.plot._canvas import save_figure
 

@@ -12,6 +12,15 @@ from thalweg.io._files import check_target
 from thalweg.io._gis import DRIVERS
 from thalweg.io._raster import GEOTIFF
 
+_NAMES_BY_UNIT = {
+    "m": "width length spacing total_length main_length perimeter angle_length maintenance relief "
+    "cell_size decay_length quarter_wavelength error displacement lag",
+    "m/yr": "mean_rate greatest_rate migration_rate bank_drift",
+    "m2": "area basin_area expected_erosion area_at_risk point_bar_area oxbow_area channel_area",
+    "m3/yr": "discharge outflow",
+}
+_UNITS = {name: unit for unit, names in _NAMES_BY_UNIT.items() for name in names.split()}
+
 
 def add_output_flags(parser: argparse.ArgumentParser, data: str, pictures: str) -> None:
     group = parser.add_argument_group("output")
@@ -62,6 +71,10 @@ def _shown(value: object) -> str:
     return str(value)
 
 
+def _unit(name: str, value: object) -> str:
+    return "" if value is None else _UNITS.get(name.removesuffix("_interval"), "")
+
+
 def print_report(arguments: argparse.Namespace, values: Mapping[str, Any], table: str) -> None:
     if arguments.json:
         print(json.dumps(values, indent=2, allow_nan=False))
@@ -71,15 +84,13 @@ def print_report(arguments: argparse.Namespace, values: Mapping[str, Any], table
         print(f"wrote {name}", file=sys.stderr)
 
 
-def summary_table(summary: Mapping[str, Any], units: Mapping[str, str]) -> str:
+def summary_table(summary: Mapping[str, Any]) -> str:
     width = max(map(len, summary))
     return "\n".join(
-        f"{name.replace('_', ' '):{width}}  {_shown(value)} {units.get(name, '')}".rstrip()
+        f"{name.replace('_', ' '):{width}}  {_shown(value)} {_unit(name, value)}".rstrip()
         for name, value in summary.items()
     )
 
 
-def print_summary(
-    arguments: argparse.Namespace, summary: Mapping[str, Any], units: Mapping[str, str]
-) -> None:
-    print_report(arguments, summary, summary_table(summary, units))
+def print_summary(arguments: argparse.Namespace, summary: Mapping[str, Any]) -> None:
+    print_report(arguments, summary, summary_table(summary))

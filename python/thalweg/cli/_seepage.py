@@ -146,5 +146,5 @@ def run(arguments: argparse.Namespace) -> None:
         )
         field.rasterize().write(name)
     data = [name for name in arguments.output if name not in rasters]
-    _networks.write_outputs(result, data, arguments.plot, lambda: _networks.figure_of(result))
-    print_summary(arguments, result.summary(), {"total_length": "m", "length": "m"})
+    _networks.write_outputs(result, data, arguments.plot)
+    print_summary(arguments, result.summary())

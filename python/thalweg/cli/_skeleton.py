@@ -122,4 +122,4 @@ def run(arguments: argparse.Namespace) -> None:
         else None
     )
     values = measures.to_dict() | more | {"notes": net.notes}
-    print_report(arguments, values, f"{measures}\n\n{summary_table(more, {})}")
+    print_report(arguments, values, f"{measures}\n\n{summary_table(more)}")

@@ -70,4 +70,4 @@ def run(arguments: argparse.Namespace) -> None:
         raise tw.InputError(f"every run failed, the first with {errors[0]}")
     if errors:
         print_notes([f"{len(errors):,} run(s) failed, the first with {errors[0]}"])
-    print_summary(arguments, {"runs": len(table["run"]), "failed": len(errors)}, {})
+    print_summary(arguments, {"runs": len(table["run"]), "failed": len(errors)})

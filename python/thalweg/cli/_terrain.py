@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from thalweg.cli._flags import add_options, given_options, refuse
 from thalweg.cli._output import add_output_flags, check_outputs, print_summary
 from thalweg.io._files import check_target, writing
 from thalweg.io._terrain import SUFFIXES
-
-_UNITS = dict.fromkeys(("total_length", "maintenance", "relief", "cell_size"), "m")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -67,18 +64,6 @@ def compute(arguments: argparse.Namespace) -> tw.terrain.Terrain:
     return tw.terrain.generate(basin, trunk, progress=arguments.progress, **options)
 
 
-def write_outputs(
-    terrain: tw.terrain.Terrain, data: list[str], pictures: list[str], **camera: Any
-) -> None:
-    for name in data:
-        (terrain.save if Path(name).suffix.lower() == ".npz" else terrain.write)(name)
-    for name in pictures:
-        from thalweg.plot._canvas import save_figure
-        from thalweg.plot._terrain import report
-
-        save_figure(report(terrain, **camera), name)
-
-
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(
         arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk]
@@ -89,11 +74,17 @@ def run(arguments: argparse.Namespace) -> None:
     camera = given_options(arguments, tw.terrain.Terrain.view)
     terrain = compute(arguments)
     _networks.print_notes(terrain.notes)
-    write_outputs(terrain, arguments.output, arguments.plot, **camera)
+    for name in arguments.output:
+        (terrain.save if Path(name).suffix.lower() == ".npz" else terrain.write)(name)
+    for name in arguments.plot:
+        from thalweg.plot._canvas import save_figure
+        from thalweg.plot._terrain import report
+
+        save_figure(report(terrain, **camera), name)
     if arguments.view is not None:
         from PIL import Image
 
         with writing(arguments.view, photos) as draft:
             Image.fromarray(terrain.view(**camera)).save(draft, quality=92)
         arguments.plot = [*arguments.plot, arguments.view]
-    print_summary(arguments, terrain.summary(), _UNITS | {"basin_area": "m2"})
+    print_summary(arguments, terrain.summary())

@@ -66,7 +66,7 @@ def _nearest_cells(
     inside = np.flatnonzero(mask)
     centres = grid.centres(inside, frame)
     found = []
-    for place in as_points("outlet_points", np.atleast_2d(as_floats("outlet_points", places))):
+    for place in as_points("outlet", np.atleast_2d(as_floats("outlet", places))):
         distances = np.hypot(*(centres - place).T)
         cell = max(grid.cell_sides(frame))
         if not len(inside) or distances.min() > 2 * cell + 0.02 * np.ptp(centres, axis=0).max():
@@ -84,9 +84,9 @@ def grow(
     outlets: Annotated[
         Literal["edges"] | ArrayLike, Option("Every cell on the edge, or a list of (row, column).")
     ] = "edges",
-    outlet_points: Annotated[
+    outlet: Annotated[
         ArrayLike | None,
-        Option("In place of outlets: places whose nearest cells are the outlets.", "m"),
+        Option("In place of outlets: a place (x, y), or several, whose nearest cell drains.", "m"),
     ] = None,
     cell_size: Annotated[
         float | None, Option("Default 1, or what divides a polygon into 10,000 cells.", "m")
@@ -104,10 +104,15 @@ def grow(
     """
     mask, grid, frame = _ground(shape, cell_size)
     cells: ArrayLike = np.empty(0, np.uint64)
-    if outlet_points is not None:
+    if outlet is not None:
         if not isinstance(outlets, str):
-            raise InputError("give outlets or outlet_points, not both")
-        cells = _nearest_cells(outlet_points, mask, grid, frame)
+            raise InputError("give outlets or outlet, not both")
+        if not isinstance(shape, Raster | Polygon):
+            raise InputError(
+                "outlet is a place (x, y) in a Raster or a Polygon: "
+                "for a bare grid give outlets, a list of (row, column)"
+            )
+        cells = _nearest_cells(outlet, mask, grid, frame)
     elif not isinstance(outlets, str):
         cells = _given_cells(outlets, grid)
     # Cutting a polygon into cells can leave specks that the user didn't draw.

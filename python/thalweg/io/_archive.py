@@ -37,6 +37,7 @@ def save(path: PathLike, kind: str, fields: Mapping[str, Any]) -> None:
             arrays[name + _OFFSETS] = np.cumsum([0, *map(len, value)], dtype=np.int64)
         else:
             header[name] = value
+    header["shapes"] = {name: array.shape for name, array in arrays.items()}
     with writing(path, SUFFIXES) as draft:
         np.savez(draft, header=np.array(json.dumps(header, allow_nan=False)), **arrays)
 
@@ -83,6 +84,11 @@ def read(path: Path) -> tuple[str, dict[str, Any]]:
             f"written by thalweg {library} in the newer format {version}, and this release reads "
             f"formats up to {FORMAT_VERSION}: upgrade thalweg"
         )
+    for name, shape in header.pop("shapes", {}).items():
+        if name not in fields:
+            raise InputError(f"the file is damaged (it has no {name!r})")
+        if list(fields[name].shape) != shape:
+            raise InputError(f"the file is damaged ({name} isn't of the shape {shape})")
     for name in [name for name in fields if name + _OFFSETS in fields]:
         offsets = fields.pop(name + _OFFSETS)
         if offsets.ndim != 1 or offsets[-1:].tolist() != list(fields[name].shape[:1]):

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_number, as_points
+from thalweg._arrays import Floats, as_flag, as_length, as_number, as_points
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
-from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, place
+from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, looks_like_degrees, place
+from thalweg._network import Network
 from thalweg._result import PathLike
 from thalweg.io._columns import find_width, index_of, listing, unit_of
 from thalweg.io._csv import coordinate_names, write_csv
@@ -16,6 +17,7 @@ from thalweg.io._features import Features
 from thalweg.io._files import check_target, reading
 from thalweg.io._gis import write_gis
 from thalweg.io._join import join
+from thalweg.io._load import is_saved, load, refuse
 from thalweg.io._shapes import SUFFIXES, read_shapes
 
 _LAYER_HINTS = ("centerline", "centreline", "cl")
@@ -59,6 +61,24 @@ def _width_from_banks(xy: Floats, frame: Frame, banks: Sequence[PathLike], crs: 
     return float(np.median(widths))
 
 
+def main_stem_of(net: Network, width: float | str | None) -> Centerline:
+    if width is None and net.width is None:
+        raise InputError("the network has no widths: give its main stem one with width (--width)")
+    return net.main_stem(width=None if width is None else as_number("width", width))
+
+
+def _line_of(path: PathLike, width: float | str | None) -> Centerline:
+    result = load(path)
+    with reading(path):
+        if isinstance(net := getattr(result, "network", result), Network):
+            return main_stem_of(net, width)
+        if not isinstance(line := getattr(result, "final", None), Centerline):
+            raise InputError(f"a {type(result).__name__} has no one centerline")
+    if width is None:
+        return line
+    return Centerline._from_metres(line.xy, as_length("width", width), line._frame)
+
+
 def read_centerline(
     path: PathLike,
     width: float | str | None = None,
@@ -70,6 +90,12 @@ def read_centerline(
     reverse: bool = False,
 ) -> Centerline:
     """Read a centerline from a text table or, with the ``gis`` extra, from a GIS file.
+
+    A saved result gives the last channel of a meander run, or the main stem of a network.
+
+    >>> tw.meander.straight_channel(5000, width=80).write("river.csv")
+    >>> read_centerline("river.csv").width
+    80.0
 
     Parameters
     ----------
@@ -88,6 +114,11 @@ def read_centerline(
     """
     if width is not None and banks is not None:
         raise InputError("give width or banks, not both")
+    reverse = as_flag("reverse", reverse)
+    if is_saved(path):
+        refuse("a saved result", banks=banks, crs=crs, layer=layer, columns=columns)
+        line = _line_of(path, width)
+        return line.reverse() if reverse else line
     with reading(path) as source:
         features = read_shapes(
             source, "line", crs=crs, layer=layer, columns=columns, hints=_LAYER_HINTS
@@ -101,10 +132,11 @@ def read_centerline(
         elif width is None or isinstance(width, str):
             widths = _widths_from_column(features, width)
         else:
-            widths = np.full(len(xy), Centerline([(0, 0), (1, 0)], as_number("width", width)).width)
+            widths = np.full(len(xy), as_length("width", width))
 
         typical = float(np.nanmedian(widths))
-        if features.crs is None and fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * typical:
+        is_speck = fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * typical
+        if features.crs is None and (is_speck or looks_like_degrees(xy)):
             raise InputError(LOOKS_LIKE_DEGREES)
         starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
         joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=typical)

@@ -53,7 +53,8 @@ def index_of(names: Sequence[str], wanted: str) -> int:
 def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coordinates:
     words = [_bare(name) for name in names]
     if chosen is not None:
-        if isinstance(chosen, str) or len(chosen) != 2:
+        is_pair = isinstance(chosen, list | tuple) and len(chosen) == 2
+        if not is_pair or not all(isinstance(name, str) for name in chosen):
             raise InputError(f"columns must be the two names of x and y, not {chosen!r}")
         x, y = (index_of(names, name) for name in chosen)
         return Coordinates(x, y, any(word in _DEGREES for word in words[x]))

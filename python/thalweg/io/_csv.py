@@ -30,7 +30,9 @@ def _stated_crs(path: Path) -> str | None:
 
 def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, Any, str | None]:
     shapely = import_gis("shapely", "a WKT column")
-    prefixes, _, cells = zip(*(cell.rpartition(";") for cell in table.text(column)), strict=True)
+    prefixes, _, cells = zip(
+        *(cell.replace("\u00a0", " ").rpartition(";") for cell in table.text(column)), strict=True
+    )
     geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
         raise InputError(f"line {table.line_number(row)}: {cells[row][:40]!r} isn't valid WKT")

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -16,6 +17,7 @@ from thalweg._result import PathLike
 from thalweg.io._columns import listing, words_of
 from thalweg.io._features import Features, Shape, parts_of
 from thalweg.io._files import writing
+from thalweg.io._table import decode
 
 DRIVERS = {".geojson": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}
 
@@ -30,7 +32,13 @@ def _libraries(path: Path) -> Iterator[tuple[Any, Any]]:
     purpose = f"a {path.suffix or 'GIS'} file"
     pyogrio, shapely = import_gis("pyogrio", purpose), import_gis("shapely", purpose)
     with warnings.catch_warnings():
-        for harmless in ("Measured", "'crs' was not provided", "invalid value", "Several features"):
+        for harmless in (
+            "Measured",
+            "'crs' was not provided",
+            "invalid value",
+            "Several features",
+            "geometry type",
+        ):
             warnings.filterwarnings("ignore", message=f".*{harmless}")
         yield pyogrio, shapely
 
@@ -64,24 +72,68 @@ def _numbers(name: str, values: Any) -> Floats:
         raise InputError(f"attribute {name!r} doesn't hold numbers") from None
 
 
+def _zipped(path: Path) -> list[str]:
+    """GDAL by itself finds only what lies at the top of an archive called .zip, in lower case."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if not Path(name).name.startswith("._")]
+    except zipfile.BadZipFile:
+        raise InputError("the archive is truncated or damaged") from None
+    found = [name for name in names if Path(name).suffix.lower() in DRIVERS]
+    return [f"/vsizip/{{{path.resolve()}}}/{name}" for name in found] or [str(path.resolve())]
+
+
+def _sources_in(path: Path) -> Sequence[str | bytes]:
+    if path.suffix.lower() == ".zip":
+        return _zipped(path)
+    if path.suffix.lower() in (".geojson", ".json"):
+        data = path.read_bytes()
+        if not data.strip():
+            raise InputError("the file is empty")
+        # GDAL takes GeoJSON in UTF-8 alone, and Windows editors save it in other ways.
+        if not data.isascii() or b"\0" in data:
+            return [decode(data).encode()]
+    return [str(path.resolve())]
+
+
+def _require_whole_geojson(path: Path, missing: int) -> None:
+    """GDAL gives a geometry that it can't read as an empty one, without a word."""
+    stated = len(re.findall(r'"geometry"\s*:\s*null', decode(path.read_bytes())))
+    if missing > stated:
+        raise InputError(
+            f"{missing - stated} feature(s) have a geometry that isn't valid GeoJSON: "
+            "check its type and coordinates"
+        )
+
+
 def read_gis(
     path: Path, shape: Shape, crs: object, layer: str | None, hints: Sequence[str]
 ) -> Features:
     """``hints`` are words that mark the obvious layer, the most telling first."""
     with _libraries(path) as (pyogrio, shapely):
-        source = str(path.resolve())
         try:
-            layer = _choose_layer(pyogrio.list_layers(source), shape, layer, hints)
-            meta, _, wkb, values = pyogrio.raw.read(source, layer=layer)
-            info = pyogrio.read_info(source, layer=layer)
+            layers = [
+                (path.stem if name.startswith("pyogrio_") else name, kind, source, index)
+                for source in _sources_in(path)
+                for index, (name, kind) in enumerate(pyogrio.list_layers(source))
+            ]
+            layer = _choose_layer([own[:2] for own in layers], shape, layer, hints)
+            source, index = next(own[2:] for own in layers if own[0] == layer)
+            meta, _, wkb, values = pyogrio.raw.read(source, layer=index)
+            info = pyogrio.read_info(source, layer=index)
             geometries = shapely.from_wkb(wkb)
         except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
             cause = str(error).split(";")[0].splitlines()[0]
             raise InputError(f"it can't be read as a GIS file ({cause})") from None
         if wkb is None:
             raise InputError(f"layer {layer!r} has no shapes")
-        if info["driver"] == "ESRI Shapefile" and shapely.is_missing(geometries).any():
-            _require_whole_shapefile(path)
+        if missing := int(shapely.is_missing(geometries).sum()):
+            if info["driver"] == "ESRI Shapefile":
+                _require_whole_shapefile(path)
+            elif info["driver"] == "GeoJSON" and path.suffix.lower() != ".zip":
+                _require_whole_geojson(path, missing)
         parts, rows, heights = parts_of(shapely, geometries, shape)
 
     if crs is None:

@@ -1,7 +1,6 @@
 """Reads networks from lines, D8 rasters and saved results."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,7 +9,14 @@ from numpy.typing import ArrayLike
 from thalweg import _core
 from thalweg._arrays import Floats, as_floats, as_points
 from thalweg._errors import InputError
-from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, metres_in_unit, place
+from thalweg._frame import (
+    LOOKS_LIKE_DEGREES,
+    Frame,
+    fits_degrees,
+    looks_like_degrees,
+    metres_in_unit,
+    place,
+)
 from thalweg._network import Network, as_network
 from thalweg._options import Option, with_options
 from thalweg._raster import Raster
@@ -18,7 +24,7 @@ from thalweg._result import PathLike
 from thalweg.io._features import Features
 from thalweg.io._files import reading
 from thalweg.io._links import stated_links
-from thalweg.io._load import load
+from thalweg.io._load import load, refuse
 from thalweg.io._raster import READABLE, read_raster
 from thalweg.io._shapes import read_shapes
 
@@ -65,8 +71,8 @@ def _notes(report: Mapping[str, Any], rank: str) -> tuple[str, ...]:
 def _require_metres(xy: Floats) -> None:
     """Surveyed points in degrees are far closer together than any in metres."""
     steps = np.hypot(*np.diff(xy, axis=0).T)
-    is_speck = np.ptp(xy, axis=0).max() < min(2.0, np.abs(xy).max() / 4)
-    if fits_degrees(xy) and steps.any() and (np.median(steps[steps > 0]) < 0.05 or is_speck):
+    is_dense = fits_degrees(xy) and steps.any() and np.median(steps[steps > 0]) < 0.05
+    if is_dense or looks_like_degrees(xy):
         raise InputError(LOOKS_LIKE_DEGREES)
 
 
@@ -91,6 +97,10 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
         points, receiver = stated
         net = Network(xy[points], receiver, elevation=None if heights is None else heights[points])
         net._frame = frame
+        lengths = _attribute(features, "length")
+        # Our own file states its lengths in metres, which tells if it has lost its system.
+        if features.crs is None and lengths is not None and lengths.sum() > 1e4 * net.length:
+            raise InputError(LOOKS_LIKE_DEGREES)
         return net
 
     if features.crs is None:
@@ -127,12 +137,6 @@ def _from_nodes(features: Features) -> Network:
     return Network(features.parts[0], features.column(names.index("receiver")), features.crs)
 
 
-def _refuse(kind: str, **given: object) -> None:
-    for name, value in given.items():
-        if value is not None:
-            raise InputError(f"{name} doesn't apply to {kind}")
-
-
 @with_options
 def read_network(
     path: PathLike,
@@ -153,38 +157,44 @@ def read_network(
     ] = None,
     crs: Annotated[object, Option("Such as EPSG:4326, or 'local' for plain metres.")] = None,
     layer: Annotated[str | None, Option("The layer to read.")] = None,
+    columns: Annotated[
+        Sequence[str] | None, Option("The names of x and y in a table of nodes.")
+    ] = None,
 ) -> Network:
     """Read a network from a file of lines, a raster of ESRI D8 codes or a saved result.
 
     Its ``notes`` say what was reversed, snapped or dropped.
+
+    >>> tw.drainage.grow((5, 5), outlets=[(4, 2)]).write("streams.gpkg")
+    >>> len(read_network("streams.gpkg").outlets)
+    1
     """
+    stated = None if direction == "auto" else direction
     with reading(path) as source:
         suffix = source.suffix.lower()
         if suffix != ".npz" and suffix not in READABLE:
-            _refuse("a file of lines", min_cells=min_cells)
-            return _read_lines(source, outlet, direction, snap, crs, layer)
-        stated = None if direction == "auto" else direction
-        _refuse(f"a {suffix} file", outlet=outlet, direction=stated, snap=snap, layer=layer)
+            refuse("a file of lines", min_cells=min_cells)
+            places = as_floats("outlet", [] if outlet is None else outlet)
+            outlets = as_points("outlet", np.atleast_2d(places))
+            features = read_shapes(
+                source, "line", crs=crs, layer=layer, columns=columns, hints=_LAYER_HINTS
+            )
+            if features.rows is None:
+                refuse("a table of nodes", outlet=outlet, direction=stated, snap=snap)
+                return _from_nodes(features)
+            return _from_lines(features, outlets, direction, snap)
+        refuse(
+            f"a {suffix} file",
+            outlet=outlet,
+            direction=stated,
+            snap=snap,
+            layer=layer,
+            columns=columns,
+        )
         if suffix == ".npz":
-            _refuse("a saved result", min_cells=min_cells, crs=crs)
+            refuse("a saved result", min_cells=min_cells, crs=crs)
     content = load(source) if suffix == ".npz" else read_raster(source, crs=crs)
     with reading(path):
         if isinstance(content, Raster):
             return Network.from_d8(content, min_cells or 1)
         return as_network("the saved result", content)
-
-
-def _read_lines(
-    path: Path,
-    outlet: ArrayLike | None,
-    direction: str,
-    snap: float | None,
-    crs: object,
-    layer: str | None,
-) -> Network:
-    places = as_floats("outlet", [] if outlet is None else outlet)
-    outlets = as_points("outlet", np.atleast_2d(places))
-    features = read_shapes(path, "line", crs=crs, layer=layer, hints=_LAYER_HINTS)
-    if features.rows is None:
-        return _from_nodes(features)
-    return _from_lines(features, outlets, direction, snap)

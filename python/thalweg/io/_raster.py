@@ -2,30 +2,26 @@
 
 import contextlib
 import errno
+import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg import _core
+from thalweg._arrays import as_whole
 from thalweg._errors import InputError, import_gis
-from thalweg._raster import Raster
+from thalweg._raster import Raster, require_cells
 from thalweg._result import PathLike
-from thalweg.io._files import reading, writing
+from thalweg.io._files import as_path, reading, writing
 
 GEOTIFF = (".tif", ".tiff")
 SUFFIXES = (*GEOTIFF, ".png", ".npy")
 """What can be written."""
 
 READABLE = (*SUFFIXES, ".asc", ".img", ".bil", ".vrt")
-
-
-def _require_size(rows: int, columns: int) -> None:
-    if rows * columns > _core.max_nodes:
-        raise InputError(f"{rows} x {columns} cells are past the limit of {_core.max_nodes:,}")
 
 
 @contextlib.contextmanager
@@ -44,7 +40,7 @@ def _read_png(path: Path) -> NDArray[Any]:
 
     try:
         with PngImageFile(path) as image:
-            _require_size(*image.size)
+            require_cells(*image.size)
             if image.mode in ("1", "L", "I", "I;16") and "transparency" not in image.info:
                 return np.array(image) != 0 if image.mode == "1" else np.array(image)
             colours = np.array(image.convert("RGBA"))
@@ -57,12 +53,22 @@ def _read_png(path: Path) -> NDArray[Any]:
     )
 
 
+def _read_npy(stream: BinaryIO) -> NDArray[Any]:
+    """NumPy allocates what the header claims before it reads, so that is checked first."""
+    npy = np.lib.format
+    is_first = npy.read_magic(stream) == (1, 0)
+    shape = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(stream)[0]
+    require_cells(math.prod(shape[:1]), math.prod(shape[1:]))
+    stream.seek(0)
+    return npy.read_array(stream, allow_pickle=False)
+
+
 def _read_gdal(path: Path, band: int | None, crs: object) -> Raster:
     with _rasterio(path) as rasterio:
         try:
             with rasterio.open(path.resolve()) as source:
-                _require_size(*source.shape)
-                if (band is None and source.count > 1) or not 1 <= (band or 1) <= source.count:
+                require_cells(*source.shape)
+                if (band is None and source.count > 1) or band == 0 or (band or 1) > source.count:
                     raise InputError(f"it has {source.count} band(s): choose one with band, from 1")
                 values, nodata = source.read(band or 1), source.nodatavals[(band or 1) - 1]
                 transform = None if source.transform.is_identity else source.transform
@@ -77,15 +83,24 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
     """Read a PNG or ``.npy`` file or, with the ``gis`` extra, a GeoTIFF or another of GDAL's.
 
     ``band`` counts from 1, and is needed if there are several. ``crs`` overrides the file's.
+
+    >>> tw.Raster([[1, 2, 3]]).write("grid.tif")
+    >>> read_raster("grid.tif").values.tolist()
+    [[1, 2, 3]]
     """
+    band = None if band is None else as_whole("band", band)
     with reading(path) as source:
+        if source.suffix.lower() in (".png", ".npy") and band not in (None, 1):
+            raise InputError(f"a {source.suffix} file is read as one band")
         if source.suffix.lower() == ".png":
             return Raster(_read_png(source), crs=crs)
         if source.suffix.lower() != ".npy":
             return _read_gdal(source, band, crs)
         try:
             with source.open("rb") as stream:
-                values = np.lib.format.read_array(stream, allow_pickle=False)
+                values = _read_npy(stream)
+        except InputError:
+            raise
         except (ValueError, EOFError, SyntaxError) as error:
             raise InputError(f"it can't be read as an .npy file ({error})") from None
         return Raster(values, crs=crs)
@@ -135,7 +150,8 @@ def _write_geotiff(raster: Raster, draft: Path) -> None:
 def write_raster(raster: Raster, path: PathLike) -> None:
     if raster.values.size == 0:
         raise InputError("the raster has no cells to write")
-    stale = (f"{Path(path).suffix}.aux.xml", f"{Path(path).suffix}.ovr")
+    suffix = as_path(path).suffix
+    stale = (f"{suffix}.aux.xml", f"{suffix}.ovr")
     with writing(path, SUFFIXES, stale) as draft:
         if draft.suffix == ".npy":
             np.save(draft, raster.values)

@@ -23,12 +23,14 @@ def read_shapes(
     columns: Sequence[str] | None = None,
     hints: Sequence[str] = (),
 ) -> Features:
+    if not isinstance(layer, str | None):
+        raise InputError(f"layer must be a name, not {layer!r}")
     if path.suffix.lower() in _TEXT:
         if layer is not None:
             raise InputError("a text table has no layers")
         return read_csv(path, shape, crs, columns)
     if path.suffix.lower() == ".npz":
-        raise InputError("this is a saved result: open it with thalweg.load")
+        raise InputError("this is a saved result, not a file of shapes")
     if columns is not None:
         raise InputError("columns names the coordinates of a text table, and this is a GIS file")
     return read_gis(path, shape, crs, layer, hints)

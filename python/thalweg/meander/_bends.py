@@ -67,7 +67,8 @@ def bends(
     >>> bends(wave).wavelength.round(-1).tolist()[-3:]
     [4000.0, 4000.0, 4000.0]
     """
-    wavelength = 3 * as_centerline("line", line).width if smoothing is None else smoothing
+    line = as_centerline("line", line)
+    wavelength = 3 * line.width if smoothing is None else smoothing
     smooth = line.smooth(wavelength)
     xy, along, curvature = smooth.xy, stations(smooth.xy), smooth.curvature
     places = _inflections(along, curvature)

@@ -31,7 +31,9 @@ class Calibration(Record):
         "bank_variation", "That with which an ensemble covers the misfit."
     )
     bank_drift: float = field("bank_drift", "Likewise, in m/yr.")
-    notes: list[str] = field("notes", "What was mended in the surveys, and what limited the fit.")
+    notes: tuple[str, ...] = field(
+        "notes", "What was mended in the surveys, and what limited the fit."
+    )
 
     @property
     def parameters(self) -> dict[str, Any]:

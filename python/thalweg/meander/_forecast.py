@@ -46,6 +46,7 @@ class Forecast(Record):
         "probability", "That the channel covers each cell within that time."
     )
     arrival: Raster = field("arrival", "The mean year in which it first does, if it does, or NaN.")
+    parameters: dict[str, Any] = field("parameters", "Those about which the members vary.")
 
     @property
     def cutoffs(self) -> tuple[CutoffSite, ...]:
@@ -119,9 +120,10 @@ def run_ensemble(
     keywords = keywords_of(fit, changes) | {"seed": seed}
     if isinstance(fit, Calibration):
         keywords = {"bank_variation": fit.bank_variation, "bank_drift": fit.bank_drift} | keywords
-    options = starting_options(resolve(with_defaults(simulate, keywords), line), line)
+    parameters = resolve(with_defaults(simulate, keywords), line)
+    options = starting_options(parameters, line)
     with reporter(progress, "ensemble") as report:
-        return _core.meander_forecast(
+        return {"parameters": parameters} | _core.meander_forecast(
             line.xy, years, options, _draws(fit, changes, seed), members, cell_size, probes, report
         )
 
@@ -166,6 +168,7 @@ def forecast(
         "line": line,
         "years": years,
         "members": members,
+        "parameters": made["parameters"],
         "seed": seed,
         "sites": made["sites"].reshape(-1, 5),
     }

@@ -31,9 +31,13 @@ class Hindcast(Record):
     skill: float = field("skill", "1 - error / displacement.")
     error: float = field("error", "The mean distance from the later survey to the prediction, m.")
     displacement: float = field("displacement", "That to the earlier survey.")
-    cutoffs_predicted: list[Centerline] = field("cutoffs_predicted", "Loops rightly cut off.")
-    cutoffs_missed: list[Centerline] = field("cutoffs_missed", "Loops that only the river cut off.")
-    cutoffs_false: list[Centerline] = field("cutoffs_false", "Loops that only the model cut off.")
+    cutoffs_predicted: tuple[Centerline, ...] = field("cutoffs_predicted", "Loops rightly cut off.")
+    cutoffs_missed: tuple[Centerline, ...] = field(
+        "cutoffs_missed", "Loops that only the river cut off."
+    )
+    cutoffs_false: tuple[Centerline, ...] = field(
+        "cutoffs_false", "Loops that only the model cut off."
+    )
     ranks: Floats = field("ranks", "For points of the later survey, the members to their right.")
 
     def coverage(self, level: ArrayLike = 0.9) -> Any:
@@ -118,6 +122,7 @@ def hindcast(
             "before": surveys.before,
             "after": surveys.after,
             "predicted": run.final,
+            "parameters": made["parameters"],
             "seed": seed,
             "skill": skill,
             "error": error,

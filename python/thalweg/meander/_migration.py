@@ -26,10 +26,10 @@ class Migration(Record):
     along: Floats = field("along", "Their distance from the earlier survey's start, in metres.")
     curvature: Floats = field("curvature", "In 1/m, positive in a clockwise turn.")
     displacement: Floats = field("displacement", "To the left, in metres. NaN in a lost loop.")
-    cutoffs: list[Centerline] = field("cutoffs", "The loops that were cut off.")
+    cutoffs: tuple[Centerline, ...] = field("cutoffs", "The loops that were cut off.")
     lag: float = field("lag", "How far migration lies downstream of curvature, in metres.")
     correlation: float = field("correlation", "Between the two, at that lag.")
-    notes: list[str] = field("notes", "What was mended in the surveys.")
+    notes: tuple[str, ...] = field("notes", "What was mended in the surveys.")
 
     def summary(self) -> dict[str, Any]:
         rates = np.abs(self.displacement) / self.years

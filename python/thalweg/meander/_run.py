@@ -9,7 +9,7 @@ import numpy as np
 from thalweg import _core
 from thalweg._arrays import Floats, as_number, as_points, frozen
 from thalweg._cached import cached_property
-from thalweg._centerline import Centerline
+from thalweg._centerline import Centerline, as_centerline
 from thalweg._frame import Frame
 from thalweg._options import Option, with_options
 from thalweg._progress import Progress, reporter
@@ -101,7 +101,7 @@ class Run(Result):
 
     def rates(self, line: Centerline | None = None) -> Rates:
         """Equation 1 with this run's parameters, on ``line`` or else on the final channel."""
-        line = self.final if line is None else line
+        line = self.final if line is None else as_centerline("line", line)
         options = core_options(self._parameters, line.width)
         options.reference_sinuosity = max(1.0, self._fields["reference_sinuosity"])
         return Rates(*_core.meander_rates(line.xy, options))

@@ -60,7 +60,7 @@ def junction_angles(
     [45.0, 17.55]
     """
     models = typing.get_args(Model)
-    if model not in models:
+    if not isinstance(model, str) or model not in models:
         raise InputError(f"model must be one of {', '.join(models)}, not {model!r}")
     ratios, totals = as_floats("ratio", ratio), as_floats("total", total)
     if totals.shape not in ((), ratios.shape):

@@ -154,5 +154,6 @@ def seeds(x: ArrayLike, length: ArrayLike = 0.01, *, y: float = 0.0) -> Network:
     if places.ndim != 1 or lengths.shape not in ((), places.shape):
         raise InputError("x must be a list of numbers, and length one number or one for each")
     feet = np.column_stack([places, np.full(len(places), as_number("y", y))])
-    tips = feet + [(0, as_length("length", own)) for own in np.broadcast_to(lengths, places.shape)]
+    tips = feet.copy()
+    tips[:, 1] += [as_length("length", own) for own in np.broadcast_to(lengths, places.shape)]
     return Network(np.vstack([feet, tips]), [*[-1] * len(feet), *range(len(feet))])

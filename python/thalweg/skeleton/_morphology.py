@@ -57,17 +57,29 @@ def erosion(mask: AnyMask, element: _Element = "square") -> Bools:
 
 
 def dilation(mask: AnyMask, element: _Element = "square") -> Bools:
-    """The union of the element placed at every pixel of the mask."""
+    """The union of the element placed at every pixel of the mask.
+
+    >>> dilation([[0, 0, 1, 0, 0]]).astype(int).tolist()
+    [[0, 1, 1, 1, 0]]
+    """
     return _transform(1, mask, element)
 
 
 def opening(mask: AnyMask, element: _Element = "square") -> Bools:
-    """An erosion and then a dilation, which removes what is thinner than the element."""
+    """An erosion and then a dilation, which removes what is thinner than the element.
+
+    >>> opening([[1, 0, 1, 1, 1]], np.ones((1, 3))).astype(int).tolist()
+    [[0, 0, 1, 1, 1]]
+    """
     return _transform(2, mask, element)
 
 
 def closing(mask: AnyMask, element: _Element = "square") -> Bools:
-    """A dilation and then an erosion, which fills gaps thinner than the element."""
+    """A dilation and then an erosion, which fills gaps thinner than the element.
+
+    >>> closing([[0, 0, 1, 0, 1, 0, 0]], np.ones((1, 3))).astype(int).tolist()
+    [[0, 0, 1, 1, 1, 0, 0]]
+    """
     return _transform(3, mask, element)
 
 
@@ -82,7 +94,11 @@ def skeletonize(mask: AnyMask, element: _Element = "square") -> Bools:
 
 
 def subsets(mask: AnyMask, element: _Element = "square") -> NDArray[np.int32]:
-    """The n of equation 17 at each pixel of the skeleton, and -1 elsewhere."""
+    """The n of equation 17 at each pixel of the skeleton, and -1 elsewhere.
+
+    >>> subsets(np.ones((3, 5))).tolist()[1]
+    [-1, 1, 1, 1, -1]
+    """
     pixels = pixels_of(mask)
     cells, n = _core.skeleton_subsets(pixels, _element(element))
     image = np.full(pixels.shape, -1, dtype=np.int32)

@@ -74,10 +74,10 @@ def generate(
         float, Option("Where a tributary joins, as a share of the link from its lower end.")
     ] = 0.5,
     junction_spread: Annotated[float, Option("The most by which that varies.")] = 0.2,
-    length: Annotated[
+    extension: Annotated[
         float, Option("A tributary's share of the way to the edge of its polygon.")
     ] = 0.75,
-    length_spread: Annotated[float, Option("The most by which that varies.")] = 0.15,
+    extension_spread: Annotated[float, Option("The most by which that varies.")] = 0.15,
     obtuse_bias: Annotated[
         float, Option("The chance of a tributary on the outer side, in a stream's lowest third.")
     ] = 0.75,

@@ -1,0 +1,84 @@
+"""Programs and files that work with this release must work with every later one."""
+
+import inspect
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import thalweg as tw
+from freeze import FOLDER, interface, members_of
+from specimens import MODULES, contents, public_objects, specimens
+from support import ROOT
+from thalweg.io._load import CLASSES
+
+SUMMARIES = json.loads((FOLDER / "summaries.json").read_text())
+
+
+def test_the_interface_is_the_listed_one():
+    """Lines may be added, and keywords with defaults. Any other change breaks someone's program."""
+    assert interface() == (FOLDER / "interface.txt").read_text().splitlines()
+
+
+def test_nothing_is_public_by_accident():
+    for module in MODULES:
+        assert {name for name in dir(module) if name[0] != "_"} == set(module.__all__)
+    for path in (ROOT / "python/thalweg").rglob("*.py"):
+        assert path.name[0] == "_"
+
+
+@pytest.mark.parametrize(("name", "value"), public_objects().items(), ids=public_objects())
+def test_help(name, value):
+    assert value.__doc__
+    if inspect.isfunction(value):
+        assert ">>>" in value.__doc__
+    elif value in specimens():
+        assert " at 0x" not in repr(specimens()[value])
+        for own, member in members_of(value).items():
+            assert own[0] == "_" or member is None or inspect.getdoc(member), own
+
+
+def test_every_kind_of_result_has_a_saved_file():
+    kinds = {cls._kind for cls in specimens() if issubclass(cls, tw.Result)}
+    assert kinds == set(CLASSES) == {name.rpartition("-")[0] for name in SUMMARIES}
+
+
+@pytest.mark.parametrize("name", SUMMARIES)
+def test_a_saved_file_opens_whole_and_is_drawn(name, command):
+    result = tw.load(FOLDER / name)
+    summary = json.loads(json.dumps(result.summary()))
+    for key, value in SUMMARIES[name].items():
+        assert summary[key] == pytest.approx(value, rel=1e-9), key
+    result.save("again.npz")
+    np.testing.assert_equal(contents(tw.load("again.npz")), contents(result))
+    command("plot", "again.npz")
+    with Image.open("again.png") as picture:
+        assert len(picture.getcolors(1 << 24)) > 20
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_saving_loses_nothing(kind):
+    (result,) = (each for cls, each in specimens().items() if getattr(cls, "_kind", 0) == kind)
+    result.save("a.npz")
+    np.testing.assert_equal(contents(tw.load("a.npz")), contents(result))
+
+
+def test_saved_runs_go_on():
+    assert tw.load(FOLDER / "meander-1.npz").resume(5).times[-1] == 305
+    assert tw.load(FOLDER / "drainage.anneal-1.npz").resume().steps == 20
+    grown = tw.load(FOLDER / "seepage.growth-1.npz")
+    assert grown.resume(steps=1).network.length > grown.network.length
+
+
+def test_a_saved_sweep_goes_on(command):
+    """Its journal has two of four runs, and they must not be run again."""
+    for name in ("plan.toml", "plan.csv.journal"):
+        shutil.copy(FOLDER / name, name)
+    command("sweep", "plan.toml")
+    assert len(Path("plan.csv").read_text().splitlines()) == 5
+    runs = re.findall(r"^\w+ \[(\d)", Path("plan.csv.journal").read_text(), re.MULTILINE)
+    assert sorted(runs) == list("0123")

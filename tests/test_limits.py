@@ -1,0 +1,57 @@
+"""Each limit in docs/limits.md is refused, with its number, under caps on memory and processor time."""
+
+import sys
+
+import pytest
+
+from support import ROOT, run_python
+
+SETUP = """
+import resource, numpy as np, thalweg as tw
+line, net = tw.meander.straight_channel(5000), tw.drainage.grow((4, 4), cell_size=100)
+square, box = [(0, 0), (1, 0), (1, 1), (0, 1)], tw.seepage.Domain.box()
+vast = np.broadcast_to(np.uint8(1), (40_000, 40_000))
+with open("vast.npy", "wb") as file:
+    np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": vast.shape})
+resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
+resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+try:
+    CALL
+except tw.InputError as error:
+    print(error)
+"""
+PAST = {
+    "tw.Centerline([(0, 0), (2e12, 0)])": 1e12,
+    "line.resample(1e-4)": 2e7,
+    "tw.meander.straight_channel(2e9)": 2e7,
+    "tw.skeleton.fractal_basin(iterations=8)": 2e7,
+    "tw.meander.simulate(line, 1e10)": 1e9,
+    "tw.meander.simulate(line, 100, save_every=1e-5)": 2.5e8,
+    "tw.meander.forecast(line, 1, {}, members=2_000_000)": 1e6,
+    "tw.meander.forecast(line, 1, {}, cell_size=0.01)": 5e8,
+    "tw.drainage.grow((10_001, 10_000))": 1e8,
+    "tw.drainage.grow(vast)": 1e9,
+    "tw.drainage.anneal(net, sweeps=10**9)": 1e8,
+    "tw.seepage.grow(tw.seepage.seeds(0), box, steps=10**8)": 1e7,
+    "tw.Raster(vast)": 1e9,
+    "tw.read_raster('vast.npy')": 1e9,
+    "tw.Network.from_d8(vast)": 1e9,
+    "net.rasterize(cell_size=1e-3)": 1e9,
+    "tw.skeleton.skeletonize(vast)": 1e9,
+    "tw.skeleton.rasterize(square, pixels=40_000)": 1e9,
+    "tw.skeleton.erosion([[1]], np.ones((65, 65)))": 63,
+    "tw.skeleton.medial_axis(np.tile(np.eye(2, dtype=bool), (1500, 1500)))": 1e7,
+    "tw.terrain.generate(shape=(40_000, 40_000))": 1e9,
+    "tw.terrain.generate(maintenance=1)": 3e5,
+    "tw.sweep(dict, {'a': range(4000), 'b': range(4000)})": 1e7,
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
+@pytest.mark.parametrize("call", PAST)
+def test_past_a_limit(call):
+    limit = int(PAST[call])
+    message = run_python(SETUP.replace("CALL", call)).replace("e+0", "e").replace("e+", "e")
+    short = f"{limit:.2g}".replace("e+0", "e").replace("e+", "e")
+    assert any(number in message for number in (f"{limit:,}", str(limit), short)), message
+    assert f"| {limit:,} " in (ROOT / "docs/limits.md").read_text()
