@@ -52,7 +52,9 @@ def test_a_saved_file_opens_whole_and_is_drawn(name, command):
     result = tw.load(FOLDER / name)
     summary = json.loads(json.dumps(result.summary()))
     for key, value in SUMMARIES[name].items():
-        assert summary[key] == pytest.approx(value, rel=1e-9), key
+        assert summary[key] == (
+            pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
+        )
     result.save("again.npz")
     np.testing.assert_equal(contents(tw.load("again.npz")), contents(result))
     command("plot", "again.npz")

@@ -13,6 +13,9 @@
 
 namespace thalweg {
 
+/// The number of a node, a point or a cell.
+using Index = std::int32_t;
+
 /// The library's version, such as "0.1.0".
 std::string_view version();
 

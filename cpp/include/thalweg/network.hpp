@@ -15,8 +15,6 @@
 
 namespace thalweg {
 
-using Index = std::int32_t;
-
 /// The most nodes in a network, and the most cells in a grid.
 inline constexpr std::size_t max_nodes = 1'000'000'000;
 

@@ -13,7 +13,7 @@
 
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
-#include "thalweg/network.hpp"
+#include "thalweg/core.hpp"
 
 namespace thalweg::detail {
 
