@@ -11,8 +11,9 @@ namespace {
 
 namespace core = thalweg::detail;
 
-/// `number` gives each node's new place, or -1, and `next` is in the old numbers.
-void renumber(Basin& basin, const std::vector<Index>& number, std::size_t count) {
+/// `number` gives each node's new place, and `next` is in the old numbers.
+void renumber(Basin& basin, const std::vector<Index>& number) {
+  const std::size_t count = number.size();
   Basin sorted;
   core::resize(sorted.points, count);
   sorted.next.resize(count);
@@ -21,7 +22,6 @@ void renumber(Basin& basin, const std::vector<Index>& number, std::size_t count)
   sorted.cargo.resize(count);
   for (Index i = 0; i < std::ssize(number); ++i) {
     const Index k = number[i];
-    if (k < 0) continue;
     put(sorted.points, k, at(basin.points, i));
     sorted.next[k] = number[basin.next[i]];
     sorted.spring[k] = basin.spring[i];
@@ -89,7 +89,21 @@ std::vector<Index> Basin::remove(std::span<const std::uint8_t> marked) {
   for (Index i = segments() - 1; i >= 0; --i) {
     if (number[next[i]] < 0) next[i] = next[next[i]];
   }
-  renumber(*this, number, count);
+  // The order stays, so the nodes can move up in place.
+  for (Index i = 0; i < std::ssize(number); ++i) {
+    const Index k = number[i];
+    if (k < 0) continue;
+    put(points, k, at(points, i));
+    next[k] = number[next[i]];
+    inflows[k] = inflows[i];
+    spring[k] = spring[i];
+    cargo[k] = cargo[i];
+  }
+  core::resize(points, count);
+  next.resize(count);
+  inflows.resize(count);
+  spring.resize(count);
+  cargo.resize(count);
   return number;
 }
 
@@ -108,7 +122,7 @@ std::vector<Index> Basin::reorder(Index mouth) {
     unused[next[i]] -= size[i];
     unused[i] = number[i] - 1;
   }
-  renumber(*this, number, number.size());
+  renumber(*this, number);
   return number;
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/simd.hpp"
 #include "geometry/point.hpp"
 #include "thalweg/drainage.hpp"
 
@@ -56,6 +57,30 @@ struct Law {
   double alpha = 1.0;
 };
 
+/// Equation 15, from a segment's length, its discharges and their costs.
+class SegmentPower {
+ public:
+  explicit SegmentPower(Law law)
+      : alpha_(law.alpha),
+        curvature_(law.exponent * (law.exponent - 1.0) / 12.0),
+        scale_(1.0 / thalweg::detail::greater(law.alpha * (law.exponent + 1.0), 1e-100)) {}
+
+  THALWEG_KERNEL double operator()(double length, double entering, double leaving,
+                                   double cost_entering, double cost_leaving) const {
+    // Where discharge hardly grows, the equation cancels, and a corrected trapezoid is exact.
+    const double growth = 2.0 * alpha_ * length / (entering + leaving + 1e-300);
+    const double gentle =
+        0.5 * length * (cost_entering + cost_leaving) * (1.0 - curvature_ * growth * growth);
+    const double full = scale_ * (leaving * cost_leaving - entering * cost_entering);
+    return growth < 3e-3 ? gentle : full;
+  }
+
+ private:
+  double alpha_;
+  double curvature_;
+  double scale_;
+};
+
 /// The state of each segment of a basin.
 class Flow {
  public:
@@ -70,9 +95,6 @@ class Flow {
 
   /// The exact gradient, from `weight`.
   void exact_gradient(const Basin& basin, Polyline& gradient) const;
-
-  /// Equation 16, which sees only the segments that meet at a node.
-  void local_gradient(const Basin& basin, Polyline& gradient);
 
   Polyline direction;  ///< Downstream, and zero if there is no length.
   std::vector<double> length;

@@ -33,16 +33,10 @@ void Flow::update(const Basin& basin, const Polyline& points, Law law) {
 }
 
 double Flow::power(Law law) const {
-  const double curvature = law.exponent * (law.exponent - 1.0) / 12.0;
-  const double scale = 1.0 / core::greater(law.alpha * (law.exponent + 1.0), 1e-100);
+  const SegmentPower power_of(law);
   return core::vectorised([&] {
     return core::sum(length.size(), [&](std::size_t i) {
-      // Where discharge hardly grows, equation 15 cancels, and a corrected trapezoid is exact.
-      const double growth = 2.0 * law.alpha * length[i] / (entering[i] + leaving[i] + 1e-300);
-      const double gentle = 0.5 * length[i] * (cost_entering[i] + cost_leaving[i]) *
-                            (1.0 - curvature * growth * growth);
-      const double full = scale * (leaving[i] * cost_leaving[i] - entering[i] * cost_entering[i]);
-      return growth < 3e-3 ? gentle : full;
+      return power_of(length[i], entering[i], leaving[i], cost_entering[i], cost_leaving[i]);
     });
   });
 }
@@ -64,22 +58,6 @@ void Flow::exact_gradient(const Basin& basin, Polyline& gradient) const {
     const Point pull = weight[i] * at(direction, i);
     put(gradient, i, at(gradient, i) - pull);
     put(gradient, basin.next[i], at(gradient, basin.next[i]) + pull);
-  }
-}
-
-void Flow::local_gradient(const Basin& basin, Polyline& gradient) {
-  core::resize(gradient, length.size());
-  below.resize(length.size());
-  core::vectorised([&] {
-    for (std::size_t i = 0; i < length.size(); ++i)
-      gradient.x[i] = -cost_leaving[i] * direction.x[i];
-    for (std::size_t i = 0; i < length.size(); ++i)
-      gradient.y[i] = -cost_leaving[i] * direction.y[i];
-    for (std::size_t i = 0; i < length.size(); ++i) below[i] = cost_leaving[i] - cost_entering[i];
-  });
-  for (Index i = 0; i < basin.segments(); ++i) {
-    const Index next = basin.next[i];
-    put(gradient, next, at(gradient, next) + (cost_leaving[i] + below[next]) * at(direction, i));
   }
 }
 

@@ -6,7 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "core/ticker.hpp"
-#include "drainage/basin.hpp"
+#include "drainage/local_flow.hpp"
 #include "geometry/box_grid.hpp"
 
 namespace thalweg::drainage::detail {
@@ -31,27 +31,26 @@ class Migration {
   void step() {
     if (history.empty()) start();
     if (stop) return;
-    flow_.local_gradient(*basin_, gradient_);
-    const double steepest = hold_fixed_nodes();
+    const double steepest = flow_.steepest;
     first_steepest_ = first_steepest_ > 0.0 ? first_steepest_ : steepest;
     // Straight streams have a gradient of rounding errors, which the step would blow up.
-    if (steepest <=
-        std::max(small_gradient_share * first_steepest_, 1e-12 * flow_.cost_entering.back())) {
+    if (steepest <= std::max(small_gradient_share * first_steepest_, 1e-12 * flow_.outlet_cost)) {
       stop = Stop::small_gradient;
       return;
     }
     move(relaxation_ * mean_length() / steepest);
-    flow_.update(*basin_, basin_->points, law_);
+    flow_.update(*basin_, law_, true);
     handle_events();
-    history.push_back(flow_.power(law_));
+    history.push_back(flow_.power);
     if (history.back() < history[lowest_]) lowest_ = history.size() - 1;
     if (!stop && history.size() > lowest_ + patience) stop = Stop::stalled;
   }
 
  private:
   void start() {
-    flow_.update(*basin_, basin_->points, law_);
-    history.push_back(flow_.power(law_));
+    flow_.index(*basin_);
+    flow_.update(*basin_, law_, true);
+    history.push_back(flow_.power);
     if (history.back() == 0.0) stop = Stop::small_gradient;
     reach_ = 0.5 * mean_length();
     marked_.resize(basin_->next.size());
@@ -60,35 +59,25 @@ class Migration {
   }
 
   [[nodiscard]] double mean_length() const {
-    const double total = core::vectorised([&] {
-      return core::sum(flow_.length.size(), [&](std::size_t i) { return flow_.length[i]; });
-    });
-    return total / std::max(1, basin_->segments());
+    return flow_.total_length / std::max(1, basin_->segments());
   }
 
-  /// Returns the largest gradient that is left.
-  double hold_fixed_nodes() {
-    put(gradient_, basin_->segments(), {});
-    return std::sqrt(core::vectorised([&] {
-      const std::size_t count = gradient_.size();
-      for (std::size_t i = 0; i < count; ++i) {
-        put(gradient_, i, (basin_->inflows[i] > 0 ? 1.0 : 0.0) * at(gradient_, i));
-      }
-      return core::largest(count, [&](std::size_t i) { return squared(at(gradient_, i)); });
-    }));
-  }
-
-  /// Leaves the displacements in `gradient_`.
+  /// Leaves the gradient that it followed in `moved_`.
   void move(double factor) {
-    travel_.resize(gradient_.size());
+    factor_ = factor;
+    std::swap(moved_, flow_.gradient);
+    core::resize(flow_.gradient, moved_.size());
+    travel_.resize(moved_.size());
     core::vectorised([&] {
+      const std::size_t count = moved_.size();
+      const double size = factor;
       for (const auto axis : {&Polyline::x, &Polyline::y}) {
-        const std::span<double> shift = gradient_.*axis;
+        const std::span<const double> slope = moved_.*axis;
         const std::span<double> place = basin_->points.*axis;
-        for (std::size_t i = 0; i < shift.size(); ++i) place[i] += shift[i] *= -factor;
+        for (std::size_t i = 0; i < count; ++i) place[i] -= size * slope[i];
       }
-      for (std::size_t i = 0; i < travel_.size(); ++i) {
-        travel_[i] = std::abs(gradient_.x[i]) + std::abs(gradient_.y[i]);
+      for (std::size_t i = 0; i < count; ++i) {
+        travel_[i] = size * (std::abs(moved_.x[i]) + std::abs(moved_.y[i]));
       }
     });
   }
@@ -106,7 +95,8 @@ class Migration {
   /// Marks the sources that segment i has just swept over, and finds how far off the rest are.
   void look_around(Index i) {
     const Segment now = basin_->segment(i);
-    const Segment before{now.from - at(gradient_, i), now.to - at(gradient_, basin_->next[i])};
+    const Segment before{now.from + factor_ * at(moved_, i),
+                         now.to + factor_ * at(moved_, basin_->next[i])};
     const Box swept = merged(around(now), around(before));
     double nearest = reach_ * reach_;
     const auto visit = [&](std::size_t k) {
@@ -146,12 +136,19 @@ class Migration {
 
   void handle_events() {
     const double shortest = short_share * mean_length();
-    for (Index i = 0, count = basin_->segments(); i < count; ++i) {
+    const Index count = basin_->segments();
+    for (Index i = 0; flow_.shortest < 2.0 * shortest && i < count; ++i) {
       if (flow_.length[i] < shortest) drop_short_segment(i);
-      // Sources are fixed, so a segment needn't look for one until it has used up its clearance.
-      clearance_[i] -= core::greater(travel_[i], travel_[basin_->next[i]]);
-      if (clearance_[i] < 0.0) look_around(i);
     }
+    // Sources are fixed, so a segment needn't look for one until it has used up its clearance.
+    due_.resize(count + 1);
+    std::size_t due = 0;
+    for (Index i = 0; i < count; ++i) {
+      clearance_[i] -= core::greater(travel_[i], travel_[basin_->next[i]]);
+      due_[due] = i;
+      due += static_cast<std::size_t>(clearance_[i] < 0.0);
+    }
+    for (std::size_t k = 0; k < due; ++k) look_around(due_[k]);
     if (any_marked_) remove_marked();
   }
 
@@ -175,16 +172,19 @@ class Migration {
     }
     marked_.assign(basin_->next.size(), 0);
     any_marked_ = false;
-    flow_.update(*basin_, basin_->points, law_);
+    flow_.index(*basin_);
+    flow_.update(*basin_, law_, true);
   }
 
   Basin* basin_;
   Law law_;
   double relaxation_;
-  Flow flow_;
-  Polyline gradient_;
+  LocalFlow flow_;
+  Polyline moved_;
+  double factor_ = 0.0;
   std::vector<double> travel_;
   std::vector<double> clearance_;
+  std::vector<Index> due_;
   std::vector<std::uint8_t> marked_;
   bool any_marked_ = false;
   std::vector<Index> sources_;  ///< Those in `grid_`, and then any that have formed since.

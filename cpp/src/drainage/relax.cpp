@@ -7,6 +7,7 @@
 #include "core/parallel.hpp"
 #include "core/ticker.hpp"
 #include "drainage/descent.hpp"
+#include "drainage/local_flow.hpp"
 #include "geometry/predicates.hpp"
 #include "network/checks.hpp"
 
@@ -136,7 +137,10 @@ Power power(const Network& network, const Hydrology& hydrology, bool published) 
     flow.update(basins[b], basins[b].points, detail::law_of(hydrology));
     result.total += flow.power(detail::law_of(hydrology));
     if (published) {
-      flow.local_gradient(basins[b], gradient);
+      detail::LocalFlow local;
+      local.index(basins[b]);
+      local.update(basins[b], detail::law_of(hydrology), false);
+      gradient = std::move(local.gradient);
     } else {
       flow.find_weights(basins[b]);
       flow.exact_gradient(basins[b], gradient);

@@ -1,6 +1,26 @@
 #include "mesh/mesh.hpp"
 
+#include "geometry/locality.hpp"
+
 namespace thalweg::detail {
+namespace {
+
+/// Refinement scatters the triangles, and a pass over them in that order would miss the cache.
+std::vector<Index> inside_by_place(const Triangulation& triangulation) {
+  std::vector<Index> inside;
+  Polyline corners;
+  for (Index t = 0; t < triangulation.triangle_count(); ++t) {
+    if (!triangulation.is_inside(t)) continue;
+    inside.push_back(t);
+    append(corners, triangulation.point(triangulation.origin(3 * t)));
+  }
+  const std::vector<Index> ranks = ranks_by_place(corners);
+  std::vector<Index> sorted(inside.size());
+  for (std::size_t k = 0; k < inside.size(); ++k) sorted[ranks[k]] = inside[k];
+  return sorted;
+}
+
+}  // namespace
 
 Mesh mesh_of(const Triangulation& triangulation) {
   Mesh mesh;
@@ -14,8 +34,7 @@ Mesh mesh_of(const Triangulation& triangulation) {
     return own;
   };
   std::vector<Index> edge_of(3 * static_cast<std::size_t>(triangulation.triangle_count()), -1);
-  for (Index t = 0; t < triangulation.triangle_count(); ++t) {
-    if (!triangulation.is_inside(t)) continue;
+  for (const Index t : inside_by_place(triangulation)) {
     const std::array<Index, 3> corners{number(3 * t), number(3 * t + 1), number(3 * t + 2)};
     std::array<Index, 3> edges{};
     for (Index k = 0; k < 3; ++k) {

@@ -298,8 +298,14 @@ std::vector<double> outflows(const Mesh& mesh, const Element& element, const Pro
   // What the equations of the fixed nodes are short of is the flow out through them.
   const Nodes nodes(mesh, element);
   std::vector<double> residual = boundary_loads(mesh, element, problem, nodes);
+  std::vector<double> shared(mesh.points.size());
+  for (const Mesh::Edge& edge : mesh.edges) {
+    for (const Index end : {edge.from, edge.to})
+      shared[end] += is_fixed(problem, edge) ? length_of(mesh, edge) : 0.0;
+  }
   Local local{};
   for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
+    if (std::ranges::all_of(mesh.triangles[t], [&](Index v) { return shared[v] == 0.0; })) continue;
     const Triangle triangle = triangle_of(mesh, t);
     if (!is_usable(triangle)) continue;
     const auto own = nodes.of_triangle(t);
@@ -310,11 +316,6 @@ std::vector<double> outflows(const Mesh& mesh, const Element& element, const Pro
           problem.source * triangle.area * element.mean[a] -
           std::inner_product(row, row + element.size(), &values[t * element.size()], 0.0);
     }
-  }
-  std::vector<double> shared(mesh.points.size());
-  for (const Mesh::Edge& edge : mesh.edges) {
-    for (const Index end : {edge.from, edge.to})
-      shared[end] += is_fixed(problem, edge) ? length_of(mesh, edge) : 0.0;
   }
   std::vector<double> flows(mesh.edges.size());
   for (Index e = 0; e < std::ssize(flows); ++e) {

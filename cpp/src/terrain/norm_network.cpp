@@ -7,8 +7,10 @@
 #include <Eigen/Core>
 #include <Eigen/IterativeLinearSolvers>
 #include <cmath>
+#include <numeric>
 
 #include "core/memory.hpp"
+#include "geometry/locality.hpp"
 #include "terrain/patch.hpp"
 #include "terrain/surface.hpp"
 
@@ -34,8 +36,7 @@ struct NormMatrix : Eigen::EigenBase<NormMatrix> {
     thalweg::Index from = 0;
     thalweg::Index to = 0;
     Point start;
-    Point end;
-    double shared = 0.0;  ///< Over own.
+    Point end;  ///< Times shared over own.
   };
 
   // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): Eigen's base calls these.
@@ -52,8 +53,8 @@ struct NormMatrix : Eigen::EigenBase<NormMatrix> {
       product[2 * i + 1] += p.y;
     };
     for (const Edge& edge : edges) {
-      add(edge.from, edge.shared * dot(edge.end, pair(edge.to)) * edge.start);
-      add(edge.to, edge.shared * dot(edge.start, pair(edge.from)) * edge.end);
+      add(edge.from, dot(edge.end, pair(edge.to)) * edge.start);
+      add(edge.to, dot(edge.start, pair(edge.from)) * edge.end);
     }
     ticker->tick(edges.size());
     return product;
@@ -98,8 +99,16 @@ void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeT
     return is_free(i) ? Point{} : Point{samples.gradients[i][0], samples.gradients[i][1]};
   };
   const auto count = static_cast<Index>(samples.z.size());
+  const std::vector<Index> rank = ranks_by_place(samples.points);
+  // The edges are stored in runs that start at the same 64 points.
+  std::vector<std::size_t> start(count / 64 + 2);
+  for (const auto& edge : edges) {
+    start[rank[edge.from] / 64 + 1] +=
+        static_cast<std::size_t>(is_free(edge.from) && is_free(edge.to));
+  }
+  std::partial_sum(start.begin(), start.end(), start.begin());
   NormMatrix matrix{
-      {}, large_room<NormMatrix::Edge>(edges.size()), 2 * Eigen::Index{count}, &ticker};
+      {}, large_vector(start.back(), NormMatrix::Edge{}), 2 * Eigen::Index{count}, &ticker};
   std::vector<Block> blocks(count);
   std::vector<Point> loads(count);
   Stiffness stiffness;
@@ -113,11 +122,13 @@ void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeT
     const double weight = std::sqrt(own / length) / length;
     const Point along = weight * chord;
     const double rise = weight * (samples.z[to] - samples.z[from]);
-    loads[from] = loads[from] + (rise + shared * (rise - dot(along, known(to)))) * along;
-    loads[to] = loads[to] + (rise + shared * (rise - dot(along, known(from)))) * along;
-    if (is_free(from)) blocks[from].add(along);
-    if (is_free(to)) blocks[to].add(along);
-    if (is_free(from) && is_free(to)) matrix.edges.push_back({from, to, along, along, shared});
+    const Index a = rank[from];
+    const Index b = rank[to];
+    loads[a] = loads[a] + (rise + shared * (rise - dot(along, known(to)))) * along;
+    loads[b] = loads[b] + (rise + shared * (rise - dot(along, known(from)))) * along;
+    if (is_free(from)) blocks[a].add(along);
+    if (is_free(to)) blocks[b].add(along);
+    if (is_free(from) && is_free(to)) matrix.edges[start[a / 64]++] = {a, b, along, shared * along};
     ticker.tick(3);
   }
   Eigen::VectorXd load(matrix.unknowns);
@@ -135,8 +146,8 @@ void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeT
       solver(matrix);
   const Eigen::VectorXd solution = solver.setTolerance(1e-15).setMaxIterations(60).solve(load);
   for (Index i = 0; i < count; ++i) {
-    const Eigen::Index x = 2 * Eigen::Index{i};
-    if (is_free(i)) samples.gradients[i] = blocks[i].unscaled({solution[x], solution[x + 1]});
+    const Eigen::Index x = 2 * Eigen::Index{rank[i]};
+    if (is_free(i)) samples.gradients[i] = blocks[rank[i]].unscaled({solution[x], solution[x + 1]});
   }
 }
 
