@@ -5,7 +5,6 @@ import pytest
 
 from thalweg.skeleton import fractal_basin, medial_axis, rasterize, skeletonize
 from timing import best_time, peak_bytes
-from units import figure
 
 
 def basin(pixels):
@@ -25,9 +24,6 @@ def test_the_papers_skeleton(bench):
     assert (theirs() != skeletonize(mask)).mean() < 1e-4
     ours = bench.ours(lambda: skeletonize(mask))
     bench.faster("the paper's skeleton at 4096 x 4096, against OpenCV", ours, best_time(theirs), 3)
-    bench.row(
-        "its time over that of copying the mask", f"{figure(ours / best_time(mask.copy, 15))}x"
-    )
 
 
 def test_the_connected_skeleton(bench):
