@@ -59,9 +59,8 @@ def interface():
         is_built_by_users &= not dataclasses.is_dataclass(value)
         lines.append(name + (_signature(value) if is_built_by_users else ""))
         for own, member in members_of(value).items():
-            lines.append(
-                f"{name}.{own}{_signature(member) if inspect.isroutine(member) and callable(member) else ''}"
-            )
+            is_method = inspect.isroutine(member) and callable(member)
+            lines.append(f"{name}.{own}{_signature(member) if is_method else ''}")
     return [*lines, *_flags("$ thalweg", cli._parser())]
 
 

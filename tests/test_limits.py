@@ -1,4 +1,4 @@
-"""Each limit in docs/limits.md is refused, with its number, under caps on memory and processor time."""
+"""Past a limit of docs/limits.md comes a refusal, under caps on memory and processor time."""
 
 import sys
 
@@ -12,7 +12,8 @@ line, net = tw.meander.straight_channel(5000), tw.drainage.grow((4, 4), cell_siz
 square, box = [(0, 0), (1, 0), (1, 1), (0, 1)], tw.seepage.Domain.box()
 vast = np.broadcast_to(np.uint8(1), (40_000, 40_000))
 with open("vast.npy", "wb") as file:
-    np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": vast.shape})
+    header = {"descr": "<f8", "fortran_order": False, "shape": vast.shape}
+    np.lib.format.write_array_header_1_0(file, header)
 resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 try:

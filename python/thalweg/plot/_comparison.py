@@ -26,9 +26,11 @@ def draw_spreads(comparison: Comparison, ax: Axes | None) -> Axes:
         ax.vlines(x, low, high, color=f"C{k}", linewidth=2)
         ax.plot(x, median, "o", color=f"C{k}", markersize=4, label=model)
     ax.axhline(1, color="black", linewidth=0.8)
-    ax.set_xticks(range(len(observed)), [name.replace("_", "\n") for name in observed])
+    ax.set_xticks(
+        range(len(observed)), [name.replace("_", " ") for name in observed], rotation=40, ha="right"
+    )
     ax.set_ylabel("model over the real river")
-    ax.legend(frameon=False, ncols=3, fontsize="small")
+    ax.legend(frameon=False, ncols=3, fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1))
     return ax
 
 
