@@ -1,6 +1,7 @@
-"""What later releases must keep. `python tests/freeze.py` records new names and kinds of result."""
+"""What later releases must keep. `python tests/freeze.py` appends new names and kinds of result."""
 
 import argparse
+import ast
 import dataclasses
 import inspect
 import json
@@ -64,8 +65,56 @@ def interface():
     return [*lines, *_flags("$ thalweg", cli._parser())]
 
 
+def _parts(line):
+    """The name that a line records, the parameters that go by position, and its other parts."""
+    if line.startswith("$"):
+        name, _, last = line.rpartition(" ")
+        return (name, [], set(last.split("|"))) if "|" in last else (line, [], set())
+    name, bracket, rest = line.partition("(")
+    if not bracket:
+        return name, None, set()
+    given = ast.parse(f"def f({rest}: pass").body[0].args
+    positional = [*given.posonlyargs, *given.args]
+    defaults = [None] * (len(positional) - len(given.defaults)) + given.defaults
+
+    def spelled(parameters, values):
+        pairs = zip(parameters, values, strict=True)
+        return [p.arg + (f"={ast.unparse(v)}" if v else "") for p, v in pairs]
+
+    starred = {mark + p.arg + "=" for mark, p in (("*", given.vararg), ("**", given.kwarg)) if p}
+    keywords = set(spelled(given.kwonlyargs, given.kw_defaults))
+    return name, spelled(positional, defaults), keywords | starred
+
+
+def is_kept(old, new):
+    """Whether a program written for the line ``old`` works with the line ``new``."""
+    (name, positional, others), (new_name, new_positional, new_others) = _parts(old), _parts(new)
+    if name != new_name or positional is None or new_positional is None:
+        return name == new_name and positional is None
+    added = (
+        [] if old.startswith("$") else [*new_positional[len(positional) :], *new_others - others]
+    )
+    return (
+        new_positional[: len(positional)] == positional
+        and others <= new_others
+        and all("=" in parameter for parameter in added)
+    )
+
+
+def broken_lines(listed, current):
+    """The listed lines that no current line keeps."""
+    by_name = {_parts(line)[0]: line for line in current}
+    return [line for line in listed if not is_kept(line, by_name.get(_parts(line)[0], ""))]
+
+
+def listed_interface():
+    return (FOLDER / "interface.txt").read_text().splitlines()
+
+
 def main():
-    (FOLDER / "interface.txt").write_text("".join(f"{line}\n" for line in interface()))
+    listed = set(listed_interface())
+    with (FOLDER / "interface.txt").open("a") as file:
+        file.writelines(f"{line}\n" for line in interface() if line not in listed)
     listing = FOLDER / "summaries.json"
     summaries = json.loads(listing.read_text()) if listing.exists() else {}
     for result in specimens().values():

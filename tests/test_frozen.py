@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 import thalweg as tw
-from freeze import FOLDER, interface, members_of
+from freeze import FOLDER, broken_lines, interface, listed_interface, members_of
 from specimens import MODULES, contents, public_objects, specimens
 from support import ROOT
 from thalweg.io._load import CLASSES
@@ -21,7 +21,27 @@ SUMMARIES = json.loads((FOLDER / "summaries.json").read_text())
 
 def test_the_interface_is_the_listed_one():
     """Lines may be added, and keywords with defaults. Any other change breaks someone's program."""
-    assert interface() == (FOLDER / "interface.txt").read_text().splitlines()
+    assert broken_lines(listed_interface(), interface()) == []
+    assert set(interface()) - set(listed_interface()) == set(), "run python tests/freeze.py"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_broken"),
+    [
+        ("f(a, *, b=1)", "f(a, c=2, *, d=3, b=1)", False),
+        ("f(a, *, b=1)", "g(a, *, b=1)", True),
+        ("f(a, *, b=1)", "f(a)", True),
+        ("f(a, *, b=1)", "f(a, *, b=2)", True),
+        ("f(a, *, b=1)", "f(a, *, b=1, c)", True),
+        ("f(a, b=1)", "f(a, c=2, b=1)", True),
+        ("f(a)", "f", True),
+        ("$ thalweg x --y a|b", "$ thalweg x --y a|c|b", False),
+        ("$ thalweg x --y a|b", "$ thalweg x --y a|c", True),
+        ("$ thalweg x --y", "$ thalweg x --y (2)", True),
+    ],
+)
+def test_additions_pass_and_other_changes_do_not(old, new, is_broken):
+    assert broken_lines([old], [new]) == [old] * is_broken
 
 
 def test_nothing_is_public_by_accident():
