@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <string_view>
 #include <vector>
 
 namespace thalweg::detail {
@@ -24,6 +26,29 @@ std::vector<T> large_vector(std::size_t count, T value = {}) {
   values.resize(count, value);
   return values;
 }
+
+/// Doubles that start without a value, so that the thread that fills a page is the first to touch
+/// it.
+class Buffer {
+ public:
+  Buffer() = default;
+  explicit Buffer(std::size_t size);
+
+  [[nodiscard]] double* data() const { return values_; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+ private:
+  std::unique_ptr<double[]> storage_;  // NOLINT(modernize-avoid-c-arrays)
+  double* values_ = nullptr;           ///< The first that starts a cache line.
+  std::size_t size_ = 0;
+};
+
+/// The bytes that this process can still take, as far as the system tells: the least of the free
+/// memory, and of what its control group and its limit on address space leave.
+double available_memory();
+
+/// Throws, with both figures, if `work` needs more bytes than are available.
+void require_memory(std::string_view work, double bytes);
 
 inline void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__

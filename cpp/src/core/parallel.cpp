@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <atomic>
 #include <charconv>
+#include <chrono>
+#include <condition_variable>
 #include <cstdlib>
 #include <exception>
 #include <mutex>
@@ -69,6 +71,43 @@ class Queue {
   std::exception_ptr failure_;
 };
 
+/// Once the calling thread is out of tasks, it calls `poll`, if given, until the others are too.
+void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task, std::size_t threads,
+               const std::function<void()>& poll) {
+  if (inside_task || count <= 1) {
+    for (std::size_t index = 0; index < count; ++index) task(index);
+    return;
+  }
+  threads = std::min(count, threads == 0 ? thread_count() : threads);
+  Queue queue(count, task);
+  std::mutex mutex;
+  std::condition_variable ended;
+  std::size_t ended_helpers = 0;
+  std::vector<std::thread> helpers;
+  helpers.reserve(threads - 1);
+  while (helpers.size() + 1 < threads) {
+    try {
+      helpers.emplace_back([&] {
+        queue.drain();
+        const std::scoped_lock lock(mutex);
+        ++ended_helpers;
+        ended.notify_one();
+      });
+    } catch (const std::system_error&) {
+      break;  // The threads that did start share the work.
+    }
+  }
+  queue.drain();
+  const auto wait_for_helpers = [&] {
+    std::unique_lock lock(mutex);
+    return ended.wait_for(lock, std::chrono::milliseconds(5),
+                          [&] { return ended_helpers == helpers.size(); });
+  };
+  while (poll && !wait_for_helpers()) poll();
+  for (std::thread& helper : helpers) helper.join();
+  queue.rethrow();
+}
+
 }  // namespace
 
 std::size_t default_thread_count() {
@@ -85,24 +124,7 @@ std::size_t default_thread_count() {
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task,
                   std::size_t threads) {
-  if (inside_task || count <= 1) {
-    for (std::size_t index = 0; index < count; ++index) task(index);
-    return;
-  }
-  threads = std::min(count, threads == 0 ? thread_count() : threads);
-  Queue queue(count, task);
-  std::vector<std::thread> helpers;
-  helpers.reserve(threads - 1);
-  while (helpers.size() + 1 < threads) {
-    try {
-      helpers.emplace_back([&queue] { queue.drain(); });
-    } catch (const std::system_error&) {
-      break;  // The threads that did start share the work.
-    }
-  }
-  queue.drain();
-  for (std::thread& helper : helpers) helper.join();
-  queue.rethrow();
+  run_tasks(count, task, threads, {});
 }
 
 void parallel_for(std::size_t count, const Progress& progress,
@@ -122,16 +144,19 @@ void parallel_for(std::size_t count, const Progress& progress,
     }
     return !cancelled;
   };
+  const auto run = [&](std::size_t index) {
+    if (!shared(0.0)) throw Cancelled();
+    task(index, shared);
+    ++done;
+  };
   try {
-    parallel_for(count, [&](std::size_t index) {
-      if (!shared(0.0)) throw Cancelled();
-      task(index, shared);
-      ++done;
-    });
+    run_tasks(count, run, 0, [&] { shared(0.0); });
   } catch (const Cancelled&) {
-    if (cause) std::rethrow_exception(cause);
-    throw;
+    cancelled = true;
   }
+  // The last tasks may have ended without seeing a cancellation.
+  if (cause) std::rethrow_exception(cause);
+  if (cancelled) throw Cancelled();
 }
 
 }  // namespace thalweg::detail

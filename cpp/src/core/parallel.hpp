@@ -22,7 +22,7 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 
 /// The same, with progress. A long task polls the Progress that it is given, which passes on a
 /// cancellation. `progress` itself is called on the calling thread only, with the share of tasks
-/// done.
+/// done. That thread goes on calling it while it waits for the others.
 void parallel_for(std::size_t count, const Progress& progress,
                   const std::function<void(std::size_t, const Progress&)>& task);
 

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <utility>
 
+#include "core/parallel.hpp"
 #include "thalweg/core.hpp"
 
 namespace thalweg::detail {
@@ -19,6 +21,21 @@ class Ticker {
   }
 
   void set_fraction(double fraction) { fraction_ = fraction; }
+
+  /// Runs tasks side by side, each with a Ticker that passes on a cancellation. With `is_threaded`
+  /// false they run in turn, which suits work that is shorter than the start of a thread.
+  void parallel_for(std::size_t count, const std::function<void(std::size_t, Ticker&)>& task,
+                    bool is_threaded = true) {
+    if (!is_threaded || count <= 1) {
+      for (std::size_t index = 0; index < count; ++index) task(index, *this);
+      return;
+    }
+    const Progress report = [this](double) { return !progress_ || progress_(fraction_); };
+    detail::parallel_for(count, report, [&](std::size_t index, const Progress& shared) {
+      Ticker ticker(shared);
+      task(index, ticker);
+    });
+  }
 
   void finish() {
     fraction_ = 1.0;
