@@ -33,7 +33,7 @@ def test_python():
 
 
 def test_the_core():
-    levels = {"core": 0, "geometry": 1, "mesh": 2, "network": 2, "measure": 3}
+    levels = {"core": 0, "geometry": 1, "linear": 2, "mesh": 2, "network": 2, "measure": 3}
     levels |= dict.fromkeys(MODELS, 4)
     homes = {
         "floodplain": "meander",
