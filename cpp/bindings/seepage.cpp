@@ -8,14 +8,16 @@ namespace {
 seepage::Streams to_streams(const py::dict& given) {
   return {{to_line(field<Array<double>>(given, "xy")), field<Forest>(given, "forest")},
           to_vector(field<Array<double>>(given, "elevation")),
-          to_vector(field<Array<double>>(given, "age"))};
+          to_vector(field<Array<double>>(given, "age")),
+          to_vector(field<Array<Index>>(given, "stopped"))};
 }
 
 seepage::Domain to_domain(const py::dict& given) {
   seepage::Domain domain{to_polygon(field<Rings>(given, "rings")),
                          {},
                          field<double>(given, "recharge"),
-                         field<double>(given, "conductivity")};
+                         field<double>(given, "conductivity"),
+                         field<bool>(given, "periodic")};
   const auto is_head = field<Array<bool>>(given, "is_head");
   const auto values = field<Array<double>>(given, "values");
   for (py::ssize_t k = 0; k < values.size(); ++k)
@@ -48,6 +50,7 @@ py::dict streams_to_dict(seepage::Streams streams) {
   py::dict fields = bindings::to_dict(streams.network);
   fields["elevation"] = to_array(std::move(streams.elevation));
   fields["age"] = to_array(std::move(streams.age));
+  fields["stopped"] = to_array(std::move(streams.stopped));
   return fields;
 }
 
@@ -95,6 +98,8 @@ py::dict solve_field(const py::dict& given, double tolerance, const py::object& 
   fields["triangles"] = to_array(std::move(solution.field.triangles));
   fields["order"] = solution.field.order;
   fields["values"] = to_array(std::move(solution.field.values));
+  fields["series_points"] = to_array(std::move(solution.field.series_points));
+  fields["series"] = to_array(std::move(solution.field.series));
   return fields;
 }
 
@@ -130,8 +135,10 @@ void bind_seepage(py::module_& module) {
              });
   py::class_<seepage::Sampler>(module, "FieldSampler")
       .def(py::init([](const Array<double>& xy, const Array<Index>& triangles, int order,
-                       const Array<double>& values) {
-        return seepage::Sampler({to_line(xy), to_vector(triangles), order, to_vector(values)});
+                       const Array<double>& values, const Array<Index>& series_points,
+                       const Array<double>& series, double period) {
+        return seepage::Sampler({to_line(xy), to_vector(triangles), order, to_vector(values),
+                                 to_vector(series_points), to_vector(series), period});
       }))
       .def("sample", [](const seepage::Sampler& sampler, const Array<double>& xy) {
         const Polyline points = to_line(xy);

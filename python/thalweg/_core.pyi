@@ -170,7 +170,15 @@ def drainage_relax(
 
 class FieldSampler:
     def __init__(
-        self, xy: _Floats, triangles: _Indices, order: int, values: _Floats, /
+        self,
+        xy: _Floats,
+        triangles: _Indices,
+        order: int,
+        values: _Floats,
+        series_points: _Indices,
+        series: _Floats,
+        period: float,
+        /,
     ) -> None: ...
     def sample(self, points: _Floats, /) -> tuple[_Floats, _Floats]: ...
 

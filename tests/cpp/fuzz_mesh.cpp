@@ -7,6 +7,7 @@
 
 #include "geometry/predicates.hpp"
 #include "mesh/mesh.hpp"
+#include "mesh/refine.hpp"
 
 namespace fuzz {
 namespace {

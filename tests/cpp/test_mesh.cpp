@@ -6,6 +6,8 @@
 #include "fuzz_mesh.hpp"
 #include "geometry/predicates.hpp"
 #include "harness.hpp"
+#include "mesh/refine.hpp"
+#include "seepage/field.hpp"
 #include "seepage/poisson.hpp"
 
 using namespace thalweg;
@@ -33,17 +35,21 @@ double manufactured_error(int order, double size) {
   const auto exact = [](Point p) {
     return std::exp(2.0 * p.x) * std::cos(2.0 * p.y) - p.y - 1.5 * p.y * p.y;
   };
-  const Mesh mesh = mesh_of_an_l(size);
-  fem::Problem problem{3.0, std::vector<std::optional<double>>(10),
-                       [&](Index, Point p) { return exact(p); }};
+  fem::Problem problem;
+  problem.mesh = mesh_of_an_l(size);
+  problem.order = order;
+  problem.source = 3.0;
+  problem.inflow.resize(10);
   problem.inflow[0] = 1.0;
-  const fem::Element& element = fem::Element::of_order(order);
+  problem.dirichlet_value = [&](Index, Point p) { return exact(p); };
+  const fem::Element& element = problem.element();
   seepage::Seconds seconds;
   Ticker ticker;
-  const std::vector<double> values = fem::solve_poisson(mesh, element, problem, seconds, ticker);
+  const std::vector<double> values =
+      field_of(problem, fem::solve_poisson(problem, seconds, ticker), ticker).values;
   double total = 0.0;
-  for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
-    const fem::Triangle triangle = fem::triangle_of(mesh, t);
+  for (std::size_t t = 0; t < problem.mesh.triangles.size(); ++t) {
+    const fem::Triangle triangle = problem.triangle(t);
     for (const auto& q : element.quadrature) {
       const double error = element.sample(triangle, q.shapes, &values[t * element.size()]).value -
                            exact(triangle.at(q.place));
@@ -97,6 +103,9 @@ TEST(elements_converge_at_one_more_than_their_order) {
         std::log2(manufactured_error(order, 0.3) / manufactured_error(order, 0.075)) / 2.0;
     CHECK(harness::near(rate, order + 1.0, 0.4));
   }
+  // Higher orders would reach rounding on the finer mesh, so they are compared on one.
+  for (int order = 6; order <= seepage::detail::max_order; ++order)
+    CHECK(manufactured_error(order, 0.6) < manufactured_error(order - 1, 0.6) / 8.0);
 }
 
 TEST(a_network_that_fills_its_box_conserves_water) {

@@ -33,12 +33,19 @@ struct Domain {
   std::vector<Boundary> boundaries;  ///< For each edge of each ring. If empty, all are divides.
   double recharge = 1.0;
   double conductivity = 1.0;
+
+  /// Joins the left and right sides of an outline that is a rectangle along the axes. A stream that
+  /// passes one keeps its coordinates, and acts as if it had come in by the other.
+  bool is_periodic = false;
 };
 
 struct Streams {
   Network network;
   std::vector<double> elevation;  ///< Of each node, above the aquifer's base. If empty, zero.
   std::vector<double> age;        ///< Of each node. If empty, zero.
+
+  /// The nodes that are tips but have stopped for good, in rising order. `grow` leaves them there.
+  std::vector<Index> stopped{};  // NOLINT(readability-redundant-member-init): it may be left out.
 };
 
 /// What was cut from the ends of streams that passed the outline.
@@ -47,7 +54,10 @@ struct Clipping {
   double longest = 0.0;
 };
 
-/// The potential, as a polynomial on each triangle of a mesh.
+/// The numbers before the coefficients in a row of Field::series.
+inline constexpr std::size_t series_head = 5;
+
+/// The potential, as a polynomial on each triangle of a mesh and as a series around each tip.
 struct Field {
   Polyline points;
   std::vector<Index> triangles;  ///< Three corners each, anticlockwise.
@@ -56,6 +66,24 @@ struct Field {
   /// For each triangle, the values at the (order + 1) (order + 2) / 2 points of its even lattice:
   /// the corners, then those within each edge in turn, then those inside.
   std::vector<double> values;
+
+  // NOLINTBEGIN(readability-redundant-member-init): older programs leave these out.
+
+  /// The points that are tips. No polynomial can follow the field in the triangles that start at
+  /// one, so there `values` only interpolate a series, and a Sampler uses the series itself.
+  std::vector<Index> series_points{};
+
+  /// For each of those points, a row: ahead_x, ahead_y, level, slope, source, c_1, c_2, ... With
+  /// z = x + i y the position from the tip, divided by ahead_x + i ahead_y, the potential is
+  ///
+  ///   level + slope x - source y^2 / 2 + c_1 Re z^(1/2) + c_2 Im z + c_3 Re z^(3/2) + ...
+  std::vector<double> series{};
+
+  // NOLINTEND(readability-redundant-member-init)
+
+  /// The width of a periodic domain, or else 0. The mesh then covers one period, which may start
+  /// anywhere, and a Sampler takes points at any x.
+  double period = 0.0;
 };
 
 class Sampler {
@@ -75,8 +103,8 @@ class Sampler {
 
 struct Seconds {
   double meshing = 0.0;
-  double assembly = 0.0;
-  double factorisation = 0.0;
+  double assembly = 0.0;       ///< Numbering and ordering the unknowns.
+  double factorisation = 0.0;  ///< This includes the element matrices, which are made as needed.
   double extraction = 0.0;
 };
 

@@ -1,36 +1,13 @@
-// Refinement of a triangulation, and the plain mesh that comes out of it.
+// The plain mesh that comes out of a triangulation.
 #pragma once
 
 #include <array>
 #include <cstddef>
-#include <limits>
 #include <vector>
 
 #include "mesh/triangulation.hpp"
 
 namespace thalweg::detail {
-
-inline constexpr std::size_t max_mesh_triangles = 20'000'000;
-
-struct Sizing {
-  /// Edges may be `size` long at the vertex, and longer by `grading` times the distance from it.
-  struct Focus {
-    Index vertex = 0;
-    double size = 0.0;
-  };
-
-  std::vector<Focus> foci;
-  double grading = 1.0;
-  double largest = std::numeric_limits<double>::infinity();
-
-  /// Angles are raised to 20.7 degrees, but not by edges under this share of the size allowed. That
-  /// is what ends the refinement of a sharp wedge or a hair-thin gap.
-  double finest = 1.0 / 64.0;
-};
-
-/// Ruppert's (1995) refinement of what is inside, splitting a constraint only when it is in the
-/// way.
-void refine(Triangulation& triangulation, const Sizing& sizing, Ticker& ticker);
 
 struct Mesh {
   struct Edge {
@@ -44,6 +21,14 @@ struct Mesh {
   std::vector<std::array<Index, 3>> triangle_edges;  ///< Edge k joins corners k and k + 1.
   std::vector<Edge> edges;
   std::vector<Index> vertex_of;  ///< For each vertex of the triangulation, or -1 if it is outside.
+
+  /// In a periodic mesh, the two ends have separate vertices but share their edges. This is then
+  /// the vertex that stands for each one, and otherwise it is empty.
+  std::vector<Index> periodic_image;
+
+  [[nodiscard]] Index image_of(Index vertex) const {
+    return periodic_image.empty() ? vertex : periodic_image[vertex];
+  }
 };
 
 /// The triangles that are inside.

@@ -42,7 +42,8 @@ double touching_distance(const Box& bounds) {
 }
 
 Triangulation::Triangulation(std::span<const Point> given, std::span<const Constraint> constraints,
-                             Ticker& ticker) {
+                             Ticker& ticker, double least_resolution)
+    : resolution_(least_resolution) {
   add_points(given, ticker);
   for (const Constraint& constraint : constraints) constrain(constraint, ticker);
   find_inside();
@@ -53,7 +54,7 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
   for (const Point p : given) box = merged(box, around(p));
   const double extent =
       given.empty() ? 0.0 : std::max(box.high.x - box.low.x, box.high.y - box.low.y);
-  resolution_ = touching_distance(box);
+  resolution_ = std::max(resolution_, touching_distance(box));
   if (!(extent > std::max(1e-12, 1e3 * resolution_)))
     fail("the points are too close together to mesh");
   for (const Point corner : {Point{-4, -4}, Point{5, -4}, Point{5, 5}, Point{-4, 5}})

@@ -38,8 +38,9 @@ class Triangulation {
  public:
   static constexpr Index none = -1;
 
+  /// The resolution is the touching distance of the points, or `least_resolution` if that is more.
   Triangulation(std::span<const Point> given, std::span<const Constraint> constraints,
-                Ticker& ticker);
+                Ticker& ticker, double least_resolution = 0.0);
 
   [[nodiscard]] static Index next(Index side) { return side % 3 == 2 ? side - 2 : side + 1; }
   [[nodiscard]] static Index previous(Index side) { return side % 3 == 0 ? side + 2 : side - 1; }
@@ -59,6 +60,9 @@ class Triangulation {
   [[nodiscard]] Segment segment(Index side) const {
     return {point(origin(side)), point(origin(next(side)))};
   }
+
+  /// The side from one vertex to another, or `none`.
+  [[nodiscard]] Index side_between(Index from, Index to) const;
 
   /// Whether `p` is inside the circle around the triangle of a side.
   [[nodiscard]] bool conflicts(Index side, Point p) const;
@@ -93,7 +97,6 @@ class Triangulation {
   void flip(Index side);
   void restore_delaunay(bool around_new_vertex);
 
-  [[nodiscard]] Index side_between(Index from, Index to) const;
   [[nodiscard]] bool lies_between(Index vertex, Index from, Index to) const;
   Index trace(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed) const;
   void clear_way(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed,

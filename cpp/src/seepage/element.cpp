@@ -1,23 +1,13 @@
 #include "seepage/element.hpp"
 
+#include <numbers>
 #include <utility>
+
+#include "core/elementary.hpp"
+#include "core/lazy.hpp"
 
 namespace thalweg::seepage::detail {
 namespace {
-
-/// Gauss and Legendre's rule of six points, on [0, 1].
-std::vector<std::pair<double, double>> gauss_rule() {
-  constexpr std::array<std::pair<double, double>, 3> half{
-      {{0.2386191860831969086, 0.4679139345726910474},
-       {0.6612093864662645137, 0.3607615730481386076},
-       {0.9324695142031520278, 0.1713244923791703450}}};
-  std::vector<std::pair<double, double>> rule;
-  for (const auto& [place, weight] : half) {
-    rule.emplace_back(0.5 - place / 2.0, weight / 2.0);
-    rule.emplace_back(0.5 + place / 2.0, weight / 2.0);
-  }
-  return rule;
-}
 
 std::vector<std::array<int, 3>> lattice(int order) {
   std::vector<std::array<int, 3>> nodes{{order, 0, 0}, {0, order, 0}, {0, 0, order}};
@@ -36,6 +26,25 @@ std::vector<std::array<int, 3>> lattice(int order) {
 
 }  // namespace
 
+std::vector<std::pair<double, double>> gauss_rule(int count) {
+  std::vector<std::pair<double, double>> rule;
+  for (int k = 0; k < count; ++k) {
+    // Newton's method finds a root of Legendre's polynomial, from Tricomi's estimate.
+    double x = thalweg::detail::math::direction(std::numbers::pi * (k + 0.75) / (count + 0.5)).cos;
+    double slope = 0.0;
+    for (int step = 0; step < 6; ++step) {
+      double value = 1.0;
+      double previous = 0.0;
+      for (int n = 1; n <= count; ++n)
+        previous = std::exchange(value, ((2 * n - 1) * x * value - (n - 1) * previous) / n);
+      slope = count * (x * value - previous) / (x * x - 1.0);
+      x -= value / slope;
+    }
+    rule.emplace_back((1.0 - x) / 2.0, 1.0 / ((1.0 - x * x) * slope * slope));
+  }
+  return rule;
+}
+
 Triangle::Triangle(Point a, Point b, Point c) : corners{a, b, c}, area(cross(b - a, c - a) / 2.0) {
   for (std::size_t k = 0; k < 3; ++k) {
     slopes[k] = (0.5 / area) * left_of(corners[(k + 2) % 3] - corners[(k + 1) % 3]);
@@ -45,15 +54,14 @@ Triangle::Triangle(Point a, Point b, Point c) : corners{a, b, c}, area(cross(b -
 Element::Element(int degree)
     : order(degree), nodes(lattice(degree)), mean(size()), mean_on_an_edge(degree + 1) {
   for (auto& part : stiffness) part.resize(size() * size());
-  for (const auto& [u, across] : gauss_rule()) {
-    for (const auto& [v, along] : gauss_rule()) {
+  const auto rule = gauss_rule(order + 2);
+  for (const auto& [u, across] : rule) {
+    for (const auto& [v, along] : rule) {
       const Barycentric place{u, (1.0 - u) * v, (1.0 - u) * (1.0 - v)};
       quadrature.push_back({place, 2.0 * (1.0 - u) * across * along, shapes_at(place)});
     }
-    const Shapes on_edge = shapes_at({1.0 - u, u, 0.0});
-    for (std::size_t a = 0; a < size(); ++a) {
-      if (nodes[a][2] == 0) mean_on_an_edge[nodes[a][1]] += across * on_edge.value[a];
-    }
+    const std::vector<double> on_edge = shapes_on_an_edge(u);
+    for (int k = 0; k <= order; ++k) mean_on_an_edge[k] += across * on_edge[k];
   }
   for (const QuadraturePoint& q : quadrature) {
     for (std::size_t a = 0; a < size(); ++a) {
@@ -70,8 +78,21 @@ Element::Element(int degree)
 }
 
 const Element& Element::of_order(int order) {
-  static const std::array<Element, 4> elements{Element(2), Element(3), Element(4), Element(5)};
-  return elements.at(order - 2);
+  static std::array<thalweg::detail::Lazy<Element>, max_order + 1> elements;
+  return elements.at(order).get([&] { return Element(order); });
+}
+
+std::size_t Element::node_on_ring(std::size_t position) const {
+  const std::size_t side = position / order;
+  const std::size_t step = position % order;
+  return step == 0 ? side : 3 + side * (order - 1) + step - 1;
+}
+
+std::vector<double> Element::shapes_on_an_edge(double t) const {
+  const Shapes shapes = shapes_at({1.0 - t, t, 0.0});
+  std::vector<double> values(order + 1);
+  for (std::size_t k = 0; k < values.size(); ++k) values[k] = shapes.value[node_on_ring(k)];
+  return values;
 }
 
 Shapes Element::shapes_at(const Barycentric& place) const {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "geometry/point.hpp"
@@ -12,8 +13,11 @@ namespace thalweg::seepage::detail {
 using thalweg::detail::Point;
 using Barycentric = std::array<double, 3>;
 
-inline constexpr int max_order = 5;
+inline constexpr int max_order = 8;
 inline constexpr std::size_t max_element_nodes = (max_order + 1) * (max_order + 2) / 2;
+
+/// The points and weights of Gauss-Legendre quadrature on [0, 1].
+std::vector<std::pair<double, double>> gauss_rule(int count);
 
 struct Shapes {
   std::array<double, max_element_nodes> value{};
@@ -37,6 +41,19 @@ struct Triangle {
             dot(slopes[2], p - corners[0])};
   }
 
+  /// Rounding can leave a triangle between touching lines no area to compute with.
+  [[nodiscard]] bool is_degenerate() const {
+    return !(area > 1e-14 * (squared(corners[1] - corners[0]) + squared(corners[2] - corners[0])));
+  }
+
+  /// Half the cotangent of the angle at each corner. A degenerate triangle has those of a
+  /// well-shaped one, which ties its nodes together.
+  [[nodiscard]] Barycentric stiffness_weights() const {
+    if (is_degenerate()) return {0.0, 0.5, 0.5};
+    return {-area * dot(slopes[1], slopes[2]), -area * dot(slopes[2], slopes[0]),
+            -area * dot(slopes[0], slopes[1])};
+  }
+
   std::array<Point, 3> corners;
   std::array<Point, 3> slopes;
   double area;
@@ -54,15 +71,23 @@ class Element {
   static const Element& of_order(int order);
 
   [[nodiscard]] std::size_t size() const { return nodes.size(); }
+
+  /// The nodes on the edges, in anticlockwise order from the first corner, are the ring.
+  [[nodiscard]] std::size_t ring_size() const { return 3 * static_cast<std::size_t>(order); }
+  [[nodiscard]] std::size_t node_on_ring(std::size_t position) const;
+
+  /// The order + 1 shape functions that aren't zero on an edge, at the fraction `t` along it.
+  [[nodiscard]] std::vector<double> shapes_on_an_edge(double t) const;
+
   [[nodiscard]] Shapes shapes_at(const Barycentric& place) const;
   [[nodiscard]] Sample sample(const Triangle& triangle, const Shapes& shapes,
                               const double* values) const;
 
   int order;
   std::vector<std::array<int, 3>> nodes;    ///< Barycentric coordinates, times the order.
-  std::vector<QuadraturePoint> quadrature;  ///< Exact to degree 10.
+  std::vector<QuadraturePoint> quadrature;  ///< It is exact to degree 2 order + 2.
 
-  /// The stiffness matrix is the sum of these, each times half the cotangent of its corner's angle.
+  /// The stiffness matrix is the sum of these, each times its corner's stiffness weight.
   std::array<std::vector<double>, 3> stiffness;
 
   std::vector<double> mean;  ///< Of each shape function over the triangle.

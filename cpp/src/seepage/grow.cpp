@@ -29,6 +29,10 @@ class Grower {
       core::fail("a step of " + core::show(options.step) +
                  " m is too small for a domain of this size");
     }
+    for (Reach& reach : reaches_.all) {
+      reach.is_stopped =
+          reach.is_tip() && std::ranges::binary_search(streams.stopped, reach.nodes.back().id);
+    }
   }
 
   Growth run() {

@@ -1,23 +1,14 @@
-// From streams and a domain to a graded mesh.
+// From streams and a domain to Poisson's equation on a graded mesh.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
-#include "seepage/poisson.hpp"
+#include "seepage/accuracy.hpp"
+#include "seepage/problem.hpp"
 #include "seepage/reaches.hpp"
 
 namespace thalweg::seepage::detail {
-
-/// How finely a tolerance is met.
-struct Accuracy {
-  explicit Accuracy(double relative_error);
-
-  double tolerance;
-  int order = 2;
-  double grading = 1.0;
-  bool simplify = true;  ///< Leave out the nodes whose bends the tolerance can't feel.
-};
 
 /// A straight run of a reach, from node `first` up to node `last`.
 struct Piece {
@@ -28,19 +19,14 @@ struct Piece {
 
 struct Tip {
   Index reach = 0;
-  Point place;
   Point heading;
-
-  /// Within this distance there is nothing but the tip's own straight piece. Zero if it touches.
-  double radius = 0.0;
-
   double potential = 0.0;
-  double potential_slope = 0.0;  ///< Along the heading.
-  double memory = 0.0;           ///< Of the kinks that were meshed; see steering.hpp.
+  double potential_slope = 0.0;  ///< This is the stream's own, along the heading.
+  double memory = 0.0;           ///< This is that of the kinks that were meshed; see steering.hpp.
+  Index polygon = -1;            ///< Its place in Problem::tips, or -1 if the tip touches a line.
 };
 
 struct Layout {
-  Mesh mesh;
   Problem problem;  ///< Its tags are the edges of the outline, and then the pieces.
   std::size_t outline_edges = 0;
   std::vector<Piece> pieces;

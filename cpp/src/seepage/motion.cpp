@@ -19,7 +19,7 @@ namespace core = thalweg::detail;
 constexpr double nearly = 1.0 - 1e-9;
 
 /// A tip keeps this share of its step away from other streams.
-constexpr double berth = 0.25;
+constexpr double clearance = 0.25;
 
 /// Of the circle through three nodes.
 double curvature_at(const Reach& reach, std::size_t k) {
@@ -28,6 +28,44 @@ double curvature_at(const Reach& reach, std::size_t k) {
   const double shorter = std::sqrt(std::min(squared(in), squared(out)));
   const double longer = std::sqrt(std::max(squared(in), squared(out)));
   return longer > 3.0 * shorter ? 0.0 : 2.0 * angle_between(in, out) / (shorter + longer);
+}
+
+/// Tells which steps come too near to a stream. `boxes` are around them, with their clearance.
+std::vector<bool> blocked_by_streams(const Reaches& reaches, const std::vector<Segment>& steps,
+                                     std::vector<core::Box> boxes) {
+  std::vector<bool> blocked(steps.size());
+  if (steps.empty()) return blocked;
+  core::Box whole;
+  for (const core::Box& box : boxes) whole = merged(whole, box);
+  const double resolution = reaches.resolution;
+  core::BoxGrid grid;
+  grid.build(std::move(boxes), resolution);
+  const auto check = [&](const Segment& other) {
+    grid.search(around(other), [&](std::size_t m) {
+      const Segment& step = steps[m];
+      const double size = norm(step.to - step.from);
+      const bool is_joined = other.from == step.from || other.to == step.from;
+      const bool is_near =
+          !is_joined && (norm(other.at(other.project(step.to)) - step.to) < clearance * size ||
+                         closest_approach(step, other).squared_gap <= resolution * resolution);
+      if (is_near || size < 16.0 * resolution) blocked[m] = true;
+    });
+  };
+  const double period = reaches.period;
+  for (const Reach& reach : reaches.all) {
+    for (std::size_t k = 0; k < reach.segments(); ++k) {
+      const Segment other = reach.segment(k);
+      if (period == 0.0) {
+        check(other);
+        continue;
+      }
+      const core::Box box = around(other);
+      const auto first = static_cast<int>(std::ceil((whole.low.x - box.high.x) / period));
+      for (int turns = first; box.low.x + turns * period <= whole.high.x; ++turns)
+        check({other.from + Point{turns * period, 0.0}, other.to + Point{turns * period, 0.0}});
+    }
+  }
+  return blocked;
 }
 
 }  // namespace
@@ -113,7 +151,7 @@ bool shorten(Reach& reach, double length, Reaches& owner) {
 }
 
 Obstacles::Obstacles(const Domain& domain, double resolution)
-    : outline_(core::edges_of(domain.outline)), resolution_(resolution) {}
+    : outline_(walls_of(domain)), resolution_(resolution) {}
 
 std::size_t Obstacles::stop_blocked_tips(Reaches& reaches, const std::vector<Index>& moved) const {
   std::vector<Segment> steps;
@@ -122,9 +160,9 @@ std::size_t Obstacles::stop_blocked_tips(Reaches& reaches, const std::vector<Ind
   for (const Index r : moved) {
     Reach& reach = reaches.all[r];
     const Segment step = reach.segment(reach.segments() - 1);
-    const double margin = berth * norm(step.to - step.from);
+    const double margin = clearance * norm(step.to - step.from);
     // A tip that would stop just short of the outline goes on to it.
-    const Segment longer{step.from, step.at(1.0 + berth)};
+    const Segment longer{step.from, step.at(1.0 + clearance)};
     double first = 2.0;
     outline_.search_near(around(longer), resolution_, [&](std::size_t, const Segment& edge) {
       const core::Approach approach = closest_approach(longer, edge);
@@ -140,23 +178,7 @@ std::size_t Obstacles::stop_blocked_tips(Reaches& reaches, const std::vector<Ind
     boxes.push_back({around(steps.back()).low - Point{margin, margin},
                      around(steps.back()).high + Point{margin, margin}});
   }
-  core::BoxGrid grid;
-  grid.build(std::move(boxes), resolution_);
-  std::vector<bool> blocked(moved.size());
-  for (const Reach& reach : reaches.all) {
-    for (std::size_t k = 0; k < reach.segments(); ++k) {
-      const Segment other = reach.segment(k);
-      grid.search(around(other), [&](std::size_t m) {
-        const Segment& step = steps[m];
-        const double size = norm(step.to - step.from);
-        const bool is_joined = other.from == step.from || other.to == step.from;
-        const bool is_near =
-            !is_joined && (norm(other.at(other.project(step.to)) - step.to) < berth * size ||
-                           closest_approach(step, other).squared_gap <= resolution_ * resolution_);
-        if (is_near || size < 16.0 * resolution_) blocked[m] = true;
-      });
-    }
-  }
+  const std::vector<bool> blocked = blocked_by_streams(reaches, steps, std::move(boxes));
   for (std::size_t m = 0; m < moved.size(); ++m) {
     Reach& reach = reaches.all[moved[m]];
     if (!blocked[m]) continue;

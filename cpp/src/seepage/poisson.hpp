@@ -1,29 +1,16 @@
-// laplacian(phi) = -source by Galerkin's method on a mesh, with a sparse Cholesky factorisation.
+// Solves laplacian(phi) = -source by Galerkin's method, with phi given on Dirichlet edges and its
+// inflow on Neumann edges. The elements are Lagrange triangles of one order, and a singular element
+// at each tip. The system is ordered by nested dissection and solved by the multifrontal method.
 #pragma once
 
 #include <chrono>
-#include <functional>
-#include <optional>
 #include <utility>
 #include <vector>
 
-#include "mesh/mesh.hpp"
-#include "seepage/element.hpp"
+#include "seepage/problem.hpp"
 #include "thalweg/seepage.hpp"
 
 namespace thalweg::seepage::detail {
-
-using thalweg::detail::Mesh;
-using thalweg::detail::Ticker;
-
-struct Problem {
-  double source = 0.0;
-
-  /// For each tag of the mesh's edges: the inflow on a unit of length, or none if phi is fixed.
-  std::vector<std::optional<double>> inflow;
-
-  std::function<double(Index tag, Point place)> fixed_value;
-};
 
 class Stopwatch {
  public:
@@ -38,17 +25,20 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// Field::values. Throws if some part of the mesh has no fixed value.
-std::vector<double> solve_poisson(const Mesh& mesh, const Element& element, const Problem& problem,
-                                  Seconds& seconds, Ticker& ticker);
+/// Returns the value of each degree of freedom. Throws if some part of the mesh has no Dirichlet
+/// edge.
+std::vector<double> solve_poisson(const Problem& problem, Seconds& seconds, Ticker& ticker);
 
-/// What leaves through each edge on which phi is fixed. It balances what enters exactly.
-std::vector<double> outflows(const Mesh& mesh, const Element& element, const Problem& problem,
-                             const std::vector<double>& values);
-
-inline Triangle triangle_of(const Mesh& mesh, std::size_t t) {
-  const auto [a, b, c] = mesh.triangles[t];
-  return {mesh.points[a], mesh.points[b], mesh.points[c]};
+/// Calls add(degree of freedom, load) for the inflow through each Neumann edge.
+template <class Add>
+void for_each_neumann_load(const Problem& problem, const Add& add) {
+  const std::vector<double>& means = problem.element().mean_on_an_edge;
+  for (Index e = 0; e < std::ssize(problem.mesh.edges); ++e) {
+    const Mesh::Edge& edge = problem.mesh.edges[e];
+    const double inflow = edge.tag < 0 ? 0.0 : problem.inflow[edge.tag].value_or(0.0);
+    for (int k = 0; inflow != 0.0 && k <= problem.order; ++k)
+      add(problem.dof_on_edge(e, k), inflow * problem.length_of(edge) * means[k]);
+  }
 }
 
 }  // namespace thalweg::seepage::detail

@@ -14,6 +14,21 @@ namespace {
 
 namespace core = thalweg::detail;
 
+/// A stream may wind around a periodic domain this often in either direction.
+constexpr double most_periods = 64.0;
+
+void require_periodic_box(const Domain& domain, const std::vector<Segment>& edges) {
+  for (std::size_t k = 0; k < edges.size(); ++k) {
+    const Point along = edges[k].to - edges[k].from;
+    const Point next = edges[(k + 1) % edges.size()].to - edges[k].to;
+    if (edges.size() != 4 || (along.x == 0.0) == (along.y == 0.0) || dot(along, next) != 0.0)
+      core::fail("a periodic domain must be a rectangle along the axes");
+    if (along.x == 0.0 && !domain.boundaries.empty() &&
+        (domain.boundaries[k].is_head || domain.boundaries[k].value != 0.0))
+      core::fail("the sides of a periodic domain can have no head and no flux");
+  }
+}
+
 void require_arguments(const Streams& streams, const Domain& domain,
                        const std::vector<Segment>& edges) {
   core::require_network(streams.network);
@@ -33,6 +48,12 @@ void require_arguments(const Streams& streams, const Domain& domain,
     core::require_within(own.is_head ? "a head" : "a flux", own.value, own.is_head ? 0.0 : -1e30,
                          1e30);
   }
+  const auto is_node = [&](Index i) {
+    return i >= 0 && std::cmp_less(i, streams.network.forest.size());
+  };
+  if (!std::ranges::is_sorted(streams.stopped) || !std::ranges::all_of(streams.stopped, is_node))
+    core::fail("stopped must list nodes of the network, in rising order");
+  if (domain.is_periodic) require_periodic_box(domain, edges);
   if (const auto place = core::find_crossing(edges)) {
     core::fail("the outline crosses itself at " + core::show_place(place->x, place->y));
   }
@@ -61,6 +82,17 @@ void split_at_outline(Reach& reach, const core::SegmentIndex& outline, Reaches& 
 
 }  // namespace
 
+std::vector<Segment> walls_of(const Domain& domain) {
+  std::vector<Segment> edges = core::edges_of(domain.outline);
+  if (!domain.is_periodic) return edges;
+  const auto [left, right] = std::ranges::minmax(domain.outline.rings[0].x);
+  for (Segment& edge : edges) {
+    for (double* const x : {&edge.from.x, &edge.to.x})
+      *x += (*x == left ? -most_periods : most_periods) * (right - left);
+  }
+  return edges;
+}
+
 double Reach::length() const {
   double total = 0.0;
   for (std::size_t k = 0; k < segments(); ++k) total += norm(segment(k).to - segment(k).from);
@@ -78,9 +110,9 @@ Reaches::Reaches(const Streams& streams, const Domain& domain)
       next_id_(static_cast<Index>(streams.network.forest.size())) {
   const std::vector<Segment> edges = core::edges_of(domain.outline);
   require_arguments(streams, domain, edges);
-  core::Box bounds;
   for (const Segment& edge : edges) bounds = merged(bounds, around(edge));
   resolution = core::touching_distance(bounds);
+  if (domain.is_periodic) period = bounds.high.x - bounds.low.x;
 
   // Downstream first, so that a reach without length can hand its children to its parent.
   const Paths paths = links(streams.network.forest);
@@ -107,7 +139,7 @@ Reaches::Reaches(const Streams& streams, const Domain& domain)
 }
 
 void Reaches::clip(const Domain& domain) {
-  const core::SegmentIndex outline(core::edges_of(domain.outline));
+  const core::SegmentIndex outline(walls_of(domain));
   const auto is_outside = [&](const Reach& reach, std::size_t k) {
     const Point middle = reach.segment(k).at(0.5);
     return !outline.encloses(middle) &&
@@ -168,6 +200,10 @@ Streams Reaches::streams(double now, std::vector<Index>* number) const {
     if (place[id] >= 0) receiver.push_back(below[id] < 0 ? -1 : place[below[id]]);
   }
   result.network.forest = Forest(std::move(receiver));
+  for (const Reach& reach : all) {
+    if (reach.is_tip() && reach.is_stopped) result.stopped.push_back(place[reach.nodes.back().id]);
+  }
+  std::ranges::sort(result.stopped);
   if (number != nullptr) *number = std::move(place);
   return result;
 }

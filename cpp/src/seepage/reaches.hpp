@@ -43,7 +43,9 @@ class Reaches {
 
   std::vector<Reach> all;
   Clipping clipping;
+  thalweg::detail::Box bounds;  ///< This is the box around the outline.
   double resolution = 0.0;
+  double period = 0.0;  ///< The width of a periodic domain, or else 0.
 
   Index new_id() { return next_id_++; }
 
@@ -59,6 +61,9 @@ class Reaches {
   bool has_elevation_;
   Index next_id_;
 };
+
+/// The edges that streams can't pass. In a periodic domain the sides are moved far apart.
+std::vector<Segment> walls_of(const Domain& domain);
 
 /// The node a share `t` of the way from `a` to `b`.
 inline Node between(const Node& a, const Node& b, double t, Index id) {

@@ -7,14 +7,18 @@
 #include "core/parallel.hpp"
 #include "geometry/polyline.hpp"
 #include "geometry/segment_index.hpp"
-#include "seepage/element.hpp"
+#include "seepage/tip_element.hpp"
 #include "thalweg/seepage.hpp"
 
 namespace thalweg::seepage {
 namespace core = thalweg::detail;
 
 struct Sampler::Parts {
-  explicit Parts(Field own) : field(std::move(own)), index(diagonals()) {}
+  explicit Parts(Field own)
+      : field(std::move(own)), index(diagonals()), series_row(field.points.size(), -1) {
+    for (Index k = 0; k < std::ssize(field.series_points); ++k)
+      series_row[field.series_points[k]] = k;
+  }
 
   [[nodiscard]] detail::Triangle triangle(std::size_t t) const {
     const auto corner = [&](std::size_t k) {
@@ -34,7 +38,22 @@ struct Sampler::Parts {
     return result;
   }
 
+  [[nodiscard]] detail::Sample sample_near_tip(Index tip, core::Point p) const {
+    const std::size_t width = field.series.size() / field.series_points.size();
+    const std::span<const double> row(&field.series[series_row[tip] * width], width);
+    const core::Point axis{row[0], row[1]};
+    const core::Point x_slope = (1.0 / squared(axis)) * axis;
+    const core::Point offset = p - core::at(field.points, tip);
+    const core::Point z{dot(x_slope, offset), cross(x_slope, offset)};
+    const detail::Sample smooth = detail::ParticularSolution{row[2], row[3], row[4]}.at(z);
+    const detail::Sample singular = detail::sample_series(row.subspan(series_head), z);
+    const core::Point gradient = smooth.gradient + singular.gradient;
+    return {smooth.value + singular.value, gradient.x * x_slope + gradient.y * left_of(x_slope)};
+  }
+
   [[nodiscard]] detail::Sample sample(core::Point p) const {
+    if (field.period > 0.0)
+      p.x -= field.period * std::floor((p.x - index.bounds().low.x) / field.period);
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
     const double margin = 1e-10 * norm(index.bounds().high - index.bounds().low);
     std::pair<double, std::size_t> best{margin, field.triangles.size()};
@@ -48,6 +67,8 @@ struct Sampler::Parts {
       if (own.area > 0.0) best = std::min(best, {outside, t});
     });
     if (best.second == field.triangles.size()) return {nan, {nan, nan}};
+    if (const Index first = field.triangles[3 * best.second]; series_row[first] >= 0)
+      return sample_near_tip(first, p);
     const detail::Element& element = detail::Element::of_order(field.order);
     const detail::Triangle own = triangle(best.second);
     return element.sample(own, element.shapes_at(own.place_of(p)),
@@ -56,6 +77,7 @@ struct Sampler::Parts {
 
   Field field;
   core::SegmentIndex index;
+  std::vector<Index> series_row;  ///< It is -1 for a point that has no series.
 };
 
 Sampler::Sampler(Field field) {
@@ -68,6 +90,11 @@ Sampler::Sampler(Field field) {
       field.values.size() != count * detail::Element::of_order(field.order).size()) {
     core::fail("the field's points, triangles and values don't match");
   }
+  const std::size_t tips = field.series_points.size();
+  if (!std::ranges::all_of(field.series_points, is_corner) ||
+      (tips > 0 && (field.series.size() % tips != 0 || field.series.size() <= tips * series_head)))
+    core::fail("the field's series don't match its points");
+  core::require_within("period", field.period, 0.0, 2.0 * max_coordinate);
   parts_ = std::make_shared<const Parts>(std::move(field));
 }
 

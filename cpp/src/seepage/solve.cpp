@@ -1,18 +1,18 @@
 #include <algorithm>
 #include <utility>
 
+#include "seepage/field.hpp"
 #include "seepage/water_table.hpp"
 
 namespace thalweg::seepage {
 
 Solution solve(const Streams& streams, const Domain& domain, double tolerance,
                const Progress& progress) {
-  detail::Accuracy accuracy(tolerance);
-  accuracy.simplify = false;  // Each segment needs its own inflow.
+  const detail::Accuracy accuracy = detail::Accuracy::of_field(tolerance);
   const detail::Reaches reaches(streams, domain);
   detail::Ticker ticker(progress);
   Solution result;
-  detail::WaterTable table(reaches, domain, accuracy, result.seconds, ticker);
+  const detail::WaterTable table(reaches, domain, accuracy, result.seconds, ticker);
   const detail::Layout& layout = table.layout;
   std::vector<Index> number;
   result.streams = reaches.streams(0.0, &number);
@@ -30,24 +30,20 @@ Solution solve(const Streams& streams, const Domain& domain, double tolerance,
     result.a3.push_back(table.expansions[reach].a3);
   }
 
-  const std::vector<double> flows = outflows(layout.mesh, detail::Element::of_order(accuracy.order),
-                                             layout.problem, table.values);
+  detail::Stopwatch watch;
+  ticker.set_fraction(0.9);
+  result.field = field_of(layout.problem, table.values, ticker);
+  result.field.period = reaches.period;
+  const std::vector<double> flows = outflows(layout.problem, table.values, result.field, ticker);
+  for (std::size_t tag = 0; tag < layout.outline_edges; ++tag) result.outflow += flows[tag];
   std::vector<double> inflow(result.streams.network.forest.size());
-  for (std::size_t e = 0; e < flows.size(); ++e) {
-    const Index tag = layout.mesh.edges[e].tag;
-    if (std::cmp_less(tag, layout.outline_edges)) {
-      result.outflow += flows[e];
-      continue;
-    }
-    const detail::Piece& piece = layout.pieces[tag - layout.outline_edges];
-    inflow[number[reaches.all[piece.reach].nodes[piece.last].id]] += flows[e];
+  for (std::size_t k = 0; k < layout.pieces.size(); ++k) {
+    const detail::Piece& piece = layout.pieces[k];
+    inflow[number[reaches.all[piece.reach].nodes[piece.last].id]] +=
+        flows[layout.outline_edges + k];
   }
   result.discharge = accumulate(result.streams.network.forest, std::move(inflow));
-
-  result.field = {{}, {}, accuracy.order, std::move(table.values)};
-  for (const detail::Point p : layout.mesh.points) append(result.field.points, p);
-  for (const auto& corners : layout.mesh.triangles)
-    result.field.triangles.insert(result.field.triangles.end(), corners.begin(), corners.end());
+  result.seconds.extraction += watch.lap();
   return result;
 }
 

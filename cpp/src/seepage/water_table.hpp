@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "seepage/layout.hpp"
+#include "seepage/poisson.hpp"
 #include "seepage/steering.hpp"
 
 namespace thalweg::seepage::detail {
@@ -13,7 +14,7 @@ struct WaterTable {
              Seconds& seconds, Ticker& ticker);
 
   Layout layout;
-  std::vector<double> values;
+  std::vector<double> values;         ///< There is one for each degree of freedom.
   std::vector<Expansion> expansions;  ///< For each reach, and zero unless it has a free tip.
 };
 

@@ -7,7 +7,7 @@
 #include "core/random.hpp"
 #include "geometry/polyline.hpp"
 #include "geometry/segment_index.hpp"
-#include "mesh/mesh.hpp"
+#include "mesh/refine.hpp"
 #include "terrain/growth.hpp"
 #include "terrain/laws.hpp"
 

@@ -7,6 +7,7 @@
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
 #include "mesh/mesh.hpp"
+#include "mesh/refine.hpp"
 #include "thalweg/terrain.hpp"
 
 namespace thalweg::detail {

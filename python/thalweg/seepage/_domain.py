@@ -31,6 +31,9 @@ class Domain:
     <seepage.Domain: 45 m2, recharge 1, 1 of 4 edges at a fixed head>
     """
 
+    # Pickles of older releases have no such attribute of their own.
+    _periodic = False
+
     def __init__(
         self, outline: Polygon | ArrayLike, *, recharge: float = 1.0, conductivity: float = 1.0
     ) -> None:
@@ -47,11 +50,20 @@ class Domain:
         y: ArrayLike = (0, 30),
         top_flux: float = 1.0,
         recharge: float = 0.0,
+        *,
+        periodic: bool = False,
     ) -> "Domain":
-        """The paper's box: zero head below, divides at the sides, and an inflow at the top."""
+        """The paper's box: zero head below, divides at the sides, and an inflow at the top.
+
+        With ``periodic`` the two sides are joined instead. A stream that passes one keeps its
+        coordinates, and acts as if it had come in by the other.
+        """
+        if not isinstance(periodic, bool | np.bool_):
+            raise InputError(f"periodic must be True or False, not {periodic!r}")
         (left, right), (bottom, top) = _span("x", x), _span("y", y)
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
         closed = cls(corners, recharge=recharge).with_head(0.0, *corners[:2])
+        closed._periodic = bool(periodic)
         return closed.with_flux(top_flux, *corners[2:])
 
     @property
@@ -68,6 +80,11 @@ class Domain:
     def conductivity(self) -> float:
         """In metres a year."""
         return self._conductivity
+
+    @property
+    def periodic(self) -> bool:
+        """Whether the left and right sides are joined, which ``box`` can do."""
+        return self._periodic
 
     def with_head(
         self, height: float, start: ArrayLike | None = None, end: ArrayLike | None = None
@@ -126,6 +143,7 @@ class Domain:
             "rings": list(self._outline.rings),
             "is_head": self._is_head,
             "values": self._values,
+            "periodic": self._periodic,
         }
         return edges | {"recharge": self._recharge, "conductivity": self._conductivity}
 
@@ -135,12 +153,14 @@ class Domain:
             fields["rings"], recharge=fields["recharge"], conductivity=fields["conductivity"]
         )
         domain._is_head[:], domain._values[:] = fields["is_head"], fields["values"]
+        domain._periodic = bool(fields.get("periodic", False))
         return domain._in(frame)
 
     def __repr__(self) -> str:
         return (
             f"<seepage.Domain: {self._outline.area:.6g} m2, recharge {self._recharge:g}, "
-            f"{self._is_head.sum()} of {len(self._is_head)} edges at a fixed head>"
+            f"{self._is_head.sum()} of {len(self._is_head)} edges at a fixed head"
+            f"{', periodic' * self._periodic}>"
         )
 
 

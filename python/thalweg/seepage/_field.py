@@ -87,7 +87,7 @@ class Field(SeepageResult):
 
     def rasterize(self, *, cell_size: float | None = None) -> Raster:
         """The height of the water table, by default in 500 cells along the longer side."""
-        xy = self.mesh.xy
+        xy = np.concatenate(self.domain.outline.rings)
         size = (
             np.ptp(xy, axis=0).max() / 500
             if cell_size is None
@@ -116,7 +116,16 @@ class Field(SeepageResult):
 
     @cached_property
     def _sampler(self) -> _core.FieldSampler:
-        return _core.FieldSampler(*self.mesh, self._fields["order"], self._fields["values"])
+        fields, domain = self._fields, self.domain
+        return _core.FieldSampler(
+            *self.mesh,
+            fields["order"],
+            fields["values"],
+            # A field that an older release saved has polynomials alone.
+            fields.get("series_points", np.empty(0, np.int32)),
+            fields.get("series", np.empty(0)),
+            np.ptp(domain.outline.xy[:, 0]) if domain.periodic else 0.0,
+        )
 
     def _sample(self, points: ArrayLike) -> tuple[Floats, Floats]:
         given = as_floats("points", points)

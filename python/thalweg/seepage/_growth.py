@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats
+from thalweg._arrays import Floats, Indices, frozen
 from thalweg._errors import InputError
 from thalweg._network import Network
 from thalweg._network_result import nested, part_of
@@ -71,6 +71,14 @@ class Run(_Course):
 
     _kind = "seepage.growth"
 
+    @property
+    def stopped(self) -> Indices:
+        """The tips that have stopped for good, at the outline or a stream, as nodes of ``network``.
+
+        It is empty for a run saved by a release that didn't record them.
+        """
+        return frozen(np.asarray(self._fields.get("stopped", np.empty(0, np.int32))))
+
     @with_options
     def resume(
         self,
@@ -83,7 +91,7 @@ class Run(_Course):
         """A new run that goes on from this one, with the same law, up to new limits."""
         setting = Setting(self.network, self.domain, self._parameters["use_elevation"])
         limits = {"length": length, "years": years, "steps": steps}
-        later = _grow(setting, self._parameters | limits, len(self.times) - 1, progress)
+        later = _grow(setting, self._parameters | limits, self, progress)
         later._fields["times"] = np.append(self.times, self.times[-1] + later.times[1:])
         for name in ("length", "branchings", "stopped_tips"):
             later._fields[name] += self._fields[name]
@@ -127,11 +135,17 @@ def _with_step(arguments: Mapping[str, Any], setting: Setting) -> dict[str, Any]
     return parameters
 
 
-def _grow(setting: Setting, parameters: dict[str, Any], first_step: int, progress: Progress) -> Run:
+def _grow(
+    setting: Setting, parameters: dict[str, Any], earlier: Run | None, progress: Progress
+) -> Run:
     rule = typing.get_args(_Branching).index(parameters["branching"])
-    options = parameters | {"branching": rule, "first_step": first_step}
+    options = parameters | {"branching": rule, "first_step": 0}
+    start = setting.for_core()
+    if earlier is not None:
+        options["first_step"], start["stopped"] = len(earlier.times) - 1, earlier.stopped
     with reporter(progress, "grow") as report:
-        fields = _core.seepage_grow(setting.for_core(), options, report)
+        fields = _core.seepage_grow(start, options, report)
+    fields["stopped"] = fields["streams"]["stopped"]
     grown = setting.network(fields.pop("streams"), fields.pop("clipping"), aged=True)
     del fields["seconds"]
     return Run(grown, parameters, fields | setting.fields())
@@ -175,7 +189,7 @@ def grow(
     if (branching == "none") != (branch_at is None):
         raise InputError("branching and branch_at go together: give both or neither")
     setting = Setting.of(net, domain, use_elevation)
-    return _grow(setting, _with_step(arguments, setting), 0, progress)
+    return _grow(setting, _with_step(arguments, setting), None, progress)
 
 
 @with_options

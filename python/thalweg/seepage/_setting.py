@@ -14,7 +14,9 @@ from thalweg._polygon import Polygon
 from thalweg.seepage._domain import Domain
 
 AnyDomain: TypeAlias = Domain | Polygon | ArrayLike
-Tolerance: TypeAlias = Annotated[float, Option("About the relative error of a1, from 1e-8 to 0.1.")]
+Tolerance: TypeAlias = Annotated[
+    float, Option("The relative error allowed in a1, from 1e-8 to 0.1.")
+]
 Eta: TypeAlias = Annotated[float, Option("A tip's speed varies as a1 to this power.")]
 UseElevation: TypeAlias = Annotated[
     bool, Option("Hold streams at their elevation above the aquifer's base, and not at zero.")
@@ -40,6 +42,7 @@ class Setting(NamedTuple):
             "xy": net.xy,
             "forest": net._forest,
             "age": nothing if net.age is None else net.age,
+            "stopped": np.empty(0, np.int32),
         }
         return (
             streams

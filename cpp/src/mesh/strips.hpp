@@ -1,0 +1,44 @@
+// Cuts a drawing into parallel strips, which separate threads can then mesh. The cuts depend on the
+// drawing alone. A periodic domain is a ring of strips, whose last cut is its first a period on.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "geometry/point.hpp"
+#include "thalweg/core.hpp"
+
+namespace thalweg::detail {
+
+/// A segment that a mesh must follow. Its tag and its part in the rim are those of a Constraint.
+struct TaggedSegment {
+  Segment segment;
+  Index tag = 0;
+  bool is_rim = false;
+};
+
+struct Cuts {
+  double Point::* across = &Point::x;  ///< The coordinate that is constant along a cut.
+  double Point::* along = &Point::y;
+
+  /// Strip k lies between positions k and k + 1. Without a period, the outer two are infinite.
+  std::vector<double> positions{-HUGE_VAL, HUGE_VAL};
+  double period = 0.0;
+
+  [[nodiscard]] std::size_t strips() const { return positions.size() - 1; }
+};
+
+/// Parts `points` into strips of about equal work, by cuts that keep clear of them. A point that is
+/// listed several times counts so much more. With a period, which is in x, there are at least two
+/// strips, and they move with the points.
+Cuts choose_cuts(std::span<const Point> points, const Box& bounds, double period,
+                 double resolution);
+
+/// The parts of the segments in each strip, and seams with the tag `seam_tag` where a cut is inside
+/// the rim. With a period, each part is moved by whole periods into its strip.
+std::vector<std::vector<TaggedSegment>> cut_into_strips(std::span<const TaggedSegment> segments,
+                                                        const Cuts& cuts, Index seam_tag,
+                                                        double resolution);
+
+}  // namespace thalweg::detail
