@@ -46,7 +46,7 @@ double manufactured_error(int order, double size) {
   seepage::Seconds seconds;
   Ticker ticker;
   const std::vector<double> values =
-      field_of(problem, fem::solve_poisson(problem, seconds, ticker), ticker).values;
+      field_of(problem, fem::solve_poisson(problem, false, seconds, ticker), ticker).values;
   double total = 0.0;
   for (std::size_t t = 0; t < problem.mesh.triangles.size(); ++t) {
     const fem::Triangle triangle = problem.triangle(t);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace thalweg::detail {
 namespace {
@@ -33,19 +34,6 @@ std::size_t middle_of(const Dissection& tree, std::size_t begin, std::size_t end
   return std::partition_point(paths + begin, paths + end, is_in_first) - paths;
 }
 
-/// Adds a node whose blocks are the task's keys from `first_key` on.
-void add_node(FrontTask& task, std::size_t first_key, BlockKey height, const BlockLayout& layout) {
-  FrontNode node{{}, first_key, first_key, task.keys.size()};
-  for (const BlockKey key : task.keys_of(node)) {
-    node.shape.unknowns += layout.size_of(block_of(key));
-    if ((key >> 32U) > height) continue;
-    node.shape.pivots = node.shape.unknowns;
-    ++node.first_kept;
-  }
-  task.factor_entries += node.shape.factor_entries();
-  task.nodes.push_back(node);
-}
-
 class Analyser {
  public:
   Analyser(const ElementSystem& system, const Dissection& tree, const std::vector<BlockKey>& key_of)
@@ -61,42 +49,84 @@ class Analyser {
     }
     const std::size_t middle = middle_of(*tree_, begin, end);
     add_subtree(task, begin, middle, ticker);
-    const FrontNode first = task.nodes.back();
+    const std::size_t first = task.nodes.size() - 1;
     add_subtree(task, middle, end, ticker);
-    add_parent(task, begin, end, task.kept_by(first), task.kept_by(task.nodes.back()));
+    add_parent(task, begin, end, {&task, first}, {&task, task.nodes.size() - 1});
   }
 
-  void add_parent(FrontTask& task, std::size_t begin, std::size_t end,
-                  std::span<const BlockKey> first, std::span<const BlockKey> second) {
-    keys_.resize(first.size() + second.size());
-    keys_.erase(std::ranges::set_union(first, second, keys_.begin()).out, keys_.end());
-    add_keys(task, height_between(tree_->paths[begin], tree_->paths[end - 1]));
+  struct Child {
+    const FrontTask* task;
+    std::size_t index;
+
+    [[nodiscard]] const FrontNode& node() const { return task->nodes[index]; }
+    [[nodiscard]] std::span<const BlockKey> kept() const { return task->kept_by(node()); }
+  };
+
+  void add_parent(FrontTask& task, std::size_t begin, std::size_t end, Child first, Child second) {
+    keys_.resize(first.kept().size() + second.kept().size());
+    keys_.erase(std::ranges::set_union(first.kept(), second.kept(), keys_.begin()).out, keys_.end());
+    add_node(task, height_between(tree_->paths[begin], tree_->paths[end - 1]),
+             first.node().is_wanted || second.node().is_wanted);
   }
 
  private:
   void add_leaf(FrontTask& task, std::size_t begin, std::size_t end) {
     keys_.clear();
+    bool is_wanted = false;
     for (std::size_t k = begin; k < end; ++k) {
+      is_wanted = is_wanted || tree_->order[k] >= system_->first_wanted;
       for (const Index block : system_->blocks_of(tree_->order[k])) {
         if (block >= 0) keys_.push_back((*key_of_)[block]);
       }
     }
-    std::ranges::sort(keys_);
-    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile std::ranges::unique.
-    keys_.erase(std::unique(keys_.begin(), keys_.end()), keys_.end());
-    add_keys(task, 0);
+    sort_keys();
+    add_node(task, 0, is_wanted);
     task.nodes.back().elements = end - begin;
   }
 
-  void add_keys(FrontTask& task, BlockKey height) {
+  /// Sorts the keys and drops repeats. A leaf has so few that counting the smaller ones, with no
+  /// branch, beats a true sort.
+  void sort_keys() {
+    constexpr BlockKey gap = ~BlockKey{0};
+    std::swap(keys_, unsorted_);
+    keys_.assign(unsorted_.size(), gap);
+    vectorised([&] {
+      for (const BlockKey key : unsorted_) {
+        std::size_t rank = 0;
+        for (const BlockKey other : unsorted_) rank += static_cast<std::size_t>(other < key);
+        keys_[rank] = key;
+      }
+    });
+    std::size_t count = 0;
+    for (const BlockKey key : keys_) {
+      keys_[count] = key;
+      count += static_cast<std::size_t>(key != gap);
+    }
+    keys_.resize(count);
+  }
+
+  /// Adds the node whose blocks are `keys_`.
+  void add_node(FrontTask& task, BlockKey height, bool is_wanted) {
+    const std::size_t first = task.keys.size();
     task.keys.insert(task.keys.end(), keys_.begin(), keys_.end());
-    add_node(task, task.keys.size() - keys_.size(), height, system_->layout);
+    FrontNode node{{}, first, first, task.keys.size(), 0, is_wanted};
+    for (const BlockKey key : keys_) {
+      const auto size = static_cast<std::size_t>(system_->layout.size_of(block_of(key)));
+      const auto is_pivot = static_cast<std::size_t>((key >> 32U) <= height);
+      node.shape.unknowns += size;
+      node.shape.pivots += is_pivot * size;
+      node.first_kept += is_pivot;
+    }
+    task.work += node.shape.entries();
+    if (is_wanted) task.factor_entries += node.shape.factor_entries();
+    task.nodes.push_back(node);
   }
 
   const ElementSystem* system_;
   const Dissection* tree_;
   const std::vector<BlockKey>* key_of_;
   std::vector<BlockKey> keys_;
+  std::vector<BlockKey> unsorted_;
 };
 
 }  // namespace
@@ -129,15 +159,15 @@ AssemblyTree::AssemblyTree(const ElementSystem& system, const Dissection& tree, 
   for (std::size_t t = tasks.size(); t-- > 0;) {
     const std::size_t child = tasks[t].first_child;
     if (child == 0) continue;
-    const auto kept = [&](std::size_t k) { return tasks[k].kept_by(tasks[k].nodes.back()); };
-    analyser.add_parent(tasks[t], tasks[t].begin, tasks[t].end, kept(child), kept(child + 1));
+    const auto root = [&](std::size_t k) { return Analyser::Child{&tasks[k], tasks[k].nodes.size() - 1}; };
+    analyser.add_parent(tasks[t], tasks[t].begin, tasks[t].end, root(child), root(child + 1));
     stage_of[t] = 1 + std::max(stage_of[child], stage_of[child + 1]);
     stages.resize(std::max(stages.size(), stage_of[t] + 1));
     stages[stage_of[t]].push_back(t);
   }
   // Threads end together if the largest tasks go first.
   std::ranges::stable_sort(stages[0], std::greater{},
-                           [&](std::size_t t) { return tasks[t].factor_entries; });
+                           [&](std::size_t t) { return tasks[t].work; });
 }
 
 }  // namespace thalweg::detail

@@ -22,6 +22,7 @@ struct FrontNode {
   std::size_t first_kept = 0;
   std::size_t end_key = 0;
   std::size_t elements = 0;  ///< A leaf has some, and any other node has two children.
+  bool is_wanted = false;    ///< It is above a wanted element, so its pivots are solved for.
 };
 
 /// A subtree for one thread, or a single node above such subtrees.
@@ -31,6 +32,7 @@ struct FrontTask {
   std::size_t first_child = 0;   ///< The first of the two tasks below a single node, or else 0.
   std::vector<FrontNode> nodes;  ///< Children come before their parent.
   std::vector<BlockKey> keys;
+  std::size_t work = 0;  ///< This counts the entries of all its fronts.
   std::size_t factor_entries = 0;
 
   [[nodiscard]] std::span<const BlockKey> keys_of(const FrontNode& node) const {

@@ -53,17 +53,22 @@ THALWEG_KERNEL void factorise_block(const Front& front, std::size_t column) {
   const std::size_t stride = front.stride();
   const std::size_t pivots = front.pivots - column;
   double* const block = front.column(column) + column;
+  std::array<std::array<double, 4>, 4> corner{};
+  for (std::size_t j = 0; j < 4; ++j) std::copy_n(block + j * stride, 4, corner[j].begin());
   std::array<double, 4> scale{1.0, 1.0, 1.0, 1.0};
   std::array<std::array<double, 4>, 4> lower{};
 #pragma GCC unroll 4
   for (std::size_t j = 0; j < 4; ++j) {
     if (j >= pivots) break;
-    block[j * stride + j] = scale[j] = 1.0 / std::sqrt(block[j * stride + j]);
-    for (std::size_t i = j + 1; i < 4; ++i) lower[j][i] = block[j * stride + i] *= scale[j];
+    // The next pivot waits only for the division, and not for the root.
+    const double inverse = 1.0 / corner[j][j];
     for (std::size_t k = j + 1; k < 4; ++k) {
-      for (std::size_t i = k; i < 4; ++i) block[k * stride + i] -= lower[j][k] * lower[j][i];
+      for (std::size_t i = k; i < 4; ++i) corner[k][i] -= corner[j][k] * corner[j][i] * inverse;
     }
+    corner[j][j] = scale[j] = std::sqrt(inverse);
+    for (std::size_t i = j + 1; i < 4; ++i) lower[j][i] = corner[j][i] *= scale[j];
   }
+  for (std::size_t j = 0; j < 4; ++j) std::ranges::copy(corner[j], block + j * stride);
   for (double* rows = block + 4; rows < block + (stride - column); rows += 4) {
     const Quad a = scale[0] * Quad::load(rows);
     const Quad b = scale[1] * (Quad::load(rows + stride) - lower[0][1] * a);
@@ -85,7 +90,7 @@ double* factorise_panel(const Front& front, PivotRange panel, double* factor) {
     for (std::size_t column = panel.begin; column < panel.end; column += 4) {
       if (column > panel.begin) update_block(front, column, {panel.begin, column});
       factorise_block(front, column);
-      for (std::size_t j = column; j < std::min(column + 4, panel.end); ++j) {
+      for (std::size_t j = column; to != nullptr && j < std::min(column + 4, panel.end); ++j) {
         to = std::copy(front.column(j) + column, front.column(j) + stride, to);
       }
     }

@@ -39,7 +39,7 @@ struct Front : FrontShape {
   void clear() const;
 };
 
-/// Leaves the Schur complement C - W W' in the front, and copies L, W and g to `factor`. A matrix
+/// Leaves the Schur complement C - W W' in the front, and copies L, W and g to `factor` unless that is null. A matrix
 /// that isn't positive definite gives values that aren't finite.
 void eliminate(const Front& front, double* factor, Ticker& ticker);
 

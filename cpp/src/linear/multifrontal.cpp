@@ -40,8 +40,8 @@ class FrontWorker {
         spare_.push_back(std::move(pending.back().storage));
         pending.pop_back();
       }
-      eliminate(front, factor, ticker);
-      factor += node.shape.factor_entries();
+      eliminate(front, node.is_wanted ? factor : nullptr, ticker);
+      if (node.is_wanted) factor += node.shape.factor_entries();
       pending.push_back({front, task_->kept_by(node), std::move(storage)});
     }
     return std::move(pending.back());
@@ -53,7 +53,7 @@ class FrontWorker {
     factor += task_->factor_entries;
     for (std::size_t n = task_->nodes.size(); n-- > 0;) {
       const FrontNode& node = task_->nodes[n];
-      if (node.shape.pivots == 0) continue;
+      if (!node.is_wanted || node.shape.pivots == 0) continue;
       factor -= node.shape.factor_entries();
       solution.resize(std::max(solution.size(), node.shape.stride()));
       double* entry = &solution[node.shape.pivots];
@@ -172,12 +172,12 @@ void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
 
   const auto run = [&](const std::vector<std::size_t>& stage, const auto& work) {
     std::size_t entries = 0;
-    for (const std::size_t t : stage) entries += plan.tasks[t].factor_entries;
+    for (const std::size_t t : stage) entries += plan.tasks[t].work;
     const auto run_task = [&](std::size_t k, Ticker& own) {
       FrontWorker worker(system, plan, plan.tasks[stage[k]], values);
       work(stage[k], worker, own);
     };
-    ticker.parallel_for(stage.size(), run_task, entries > 30'000);
+    ticker.parallel_for(stage.size(), run_task, entries > 100'000);
   };
   std::vector<Update> updates(plan.tasks.size());
   for (const std::vector<std::size_t>& stage : plan.stages) {

@@ -37,6 +37,10 @@ struct ElementSystem {
   /// For each side, the block of its first corner and that of its edge. A known block is -1.
   std::vector<Index> blocks;
 
+  /// The solution is wanted on this element and those after it. The factor is then kept only on the
+  /// way from them to the root.
+  Index first_wanted = 0;
+
   [[nodiscard]] std::span<const Index> blocks_of(Index element) const {
     return {blocks.data() + 2 * std::ptrdiff_t{first_side[element]},
             blocks.data() + 2 * std::ptrdiff_t{first_side[element + 1]}};
@@ -55,7 +59,7 @@ class Assembler {
 using MakeAssembler = std::function<std::unique_ptr<Assembler>(std::span<const Index> elements)>;
 
 /// On entry `values` has a load for each unknown, beside those that the elements add, and on return
-/// its solution. Known blocks are left alone. Throws before the factorisation if it can't fit in
+/// its solution if that is wanted. Known blocks are left alone. Throws before the factorisation if it can't fit in
 /// memory.
 void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
                         const MakeAssembler& make_assembler, std::span<double> values,

@@ -22,7 +22,7 @@ constexpr std::array<Level, 10> levels{{{3e-2, {2, 4, 2.0}, {2, 5, 1.8}},
                                         {3e-3, {3, 5, 2.0}, {4, 5, 2.0}},
                                         {1e-3, {3, 5, 1.4}, {4, 6, 1.8}},
                                         {3e-4, {4, 6, 1.8}, {5, 6, 1.5}},
-                                        {1e-4, {4, 6, 1.35}, {6, 6, 1.35}},
+                                        {1e-4, {4, 6, 1.35}, {5, 6, 1.0}},
                                         {1e-5, {5, 6, 1.25}, {7, 7, 1.1}},
                                         {1e-6, {6, 6, 1.1}, {8, 8, 1.0}},
                                         {1e-7, {7, 7, 1.0}, {8, 8, 0.8}},
@@ -42,7 +42,7 @@ Accuracy::Accuracy(double relative_error)
 Accuracy Accuracy::of_field(double relative_error) {
   Accuracy accuracy(relative_error);
   static_cast<Discretisation&>(accuracy) = level_of(relative_error).for_field;
-  accuracy.simplify = false;
+  accuracy.tips_only = accuracy.simplify = false;
   return accuracy;
 }
 

@@ -19,6 +19,7 @@ struct Accuracy : Discretisation {
   static Accuracy of_field(double relative_error);
 
   double tolerance;
+  bool tips_only = true;
   bool simplify = true;  ///< Leave out the nodes whose bends the tolerance can't feel.
 };
 

@@ -105,7 +105,7 @@ core::ElementGraph graph_of(const Problem& problem) {
 
 }  // namespace
 
-std::vector<double> solve_poisson(const Problem& problem, Seconds& seconds, Ticker& ticker) {
+std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds, Ticker& ticker) {
   Stopwatch watch;
   core::ElementGraph graph;
   core::ElementSystem system;
@@ -118,9 +118,10 @@ std::vector<double> solve_poisson(const Problem& problem, Seconds& seconds, Tick
     own.tick(2 * problem.elements());
   };
   ticker.parallel_for(4, prepare, problem.elements() > 4000);
+  if (tips_only) system.first_wanted = static_cast<Index>(problem.mesh.triangles.size());
   // A leaf's front is dense, so leaves of high order must be smaller.
   const core::Dissection tree =
-      dissect(std::move(graph), std::max(5, 20 - 3 * problem.order), ticker);
+      dissect(std::move(graph), std::max(6, 22 - 3 * problem.order), ticker);
   seconds.assembly += watch.lap();
 
   const auto assembler = [&](std::span<const Index> elements) {

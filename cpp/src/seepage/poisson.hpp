@@ -25,9 +25,10 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// Returns the value of each degree of freedom. Throws if some part of the mesh has no Dirichlet
-/// edge.
-std::vector<double> solve_poisson(const Problem& problem, Seconds& seconds, Ticker& ticker);
+/// Returns the value of each degree of freedom. With `tips_only`, those away from the tips'
+/// polygons mean nothing, which saves most of the memory. Throws if some part of the mesh has no
+/// Dirichlet edge.
+std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds, Ticker& ticker);
 
 /// Calls add(degree of freedom, load) for the inflow through each Neumann edge.
 template <class Add>

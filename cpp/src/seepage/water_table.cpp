@@ -11,7 +11,7 @@ WaterTable::WaterTable(const Reaches& reaches, const Domain& domain, const Accur
   layout = lay_out(reaches, domain, accuracy, ticker);
   seconds.meshing += watch.lap();
   const Problem& problem = layout.problem;
-  values = solve_poisson(problem, seconds, ticker);
+  values = solve_poisson(problem, accuracy.tips_only, seconds, ticker);
 
   watch.lap();
   Problem::Ring ring{};
