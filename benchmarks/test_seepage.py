@@ -1,86 +1,81 @@
-"""Beside reticuler 7, which needs Debian's freefem++."""
-
-import json
-import shutil
-import subprocess
-import time
-from pathlib import Path
+"""The water table around rows of streams, beside NGSolve, and as the rows grow."""
 
 import numpy as np
 import pytest
 
-from exact_path import path_error
-from thalweg import _core
-from thalweg.seepage import Domain, grow, seeds
-from thalweg.seepage._setting import Setting
+import thalweg as tw
+from ngsolve_peer import ngsolve_a1
+from support import ROOT, data, row_of_streams
+from thalweg.seepage import grow, solve
 from timing import best_time, peak_bytes
-from units import duration
+from units import duration, figure
+
+SIZES = (100, 1000, 10_000)
+SEEDS = range(3)
 
 
-def reticulate(box, solver, growth, *more):
-    """The seconds and the streams. Its start-up is taken off."""
-    if not shutil.which("FreeFem++") or not shutil.which("reticulate"):
-        pytest.skip("needs reticuler and freefem++")
-    start_up = best_time(lambda: subprocess.run(["reticulate", "-h"], capture_output=True), 2)
-    settings = {"--kwargs_box": box, "--pde_solver_params": solver, "--growth_params": growth}
-    words = [word for flag, value in settings.items() for word in (flag, json.dumps(value))]
-    began = time.perf_counter()
-    subprocess.run(["reticulate", "-out", "run", *words, *more], capture_output=True, check=True)
-    seconds = time.perf_counter() - began - start_up
-    branches = json.loads(Path("run.json").read_text())["network"]["branches"].values()
-    return seconds, [np.array(branch["points_and_steps"])[:, :2] for branch in branches]
+def solving(count, seed=0, **options):
+    net, domain = row_of_streams(count, seed)
+    return lambda: solve(net, domain, **options)
 
 
-def test_one_stream(bench):
-    limit = {"growth_thresh_type": 1, "growth_thresh": 1.5}
-    theirs, (path,) = reticulate({"seeds_x": [0.5], "height": 30}, {"eta": 1, "ds": 0.01}, limit)
-
-    def ours():
-        return grow(seeds(-0.5), Domain.box(), length=1.51, step=0.01).network.xy
-
-    bench.faster("one stream up to y = 1.5", bench.ours(ours, 5), theirs, 300)
-    errors = path_error(ours(), -0.5), path_error(path - (1, 0), -0.5)
-    bench.row("its error, ours and reticuler's", "{:.1e} and {:.1e}".format(*errors))
+def time_of(count, seed=0, **options):
+    return best_time(solving(count, seed, **options), 30 if count <= 100 else 7)
 
 
-def row_of(count):
-    return seeds(0.25 + np.arange(count) / 2, 0.3), Domain.box(
-        (0, count / 2), (0, 8), top_flux=0, recharge=1
-    )
-
-
-def test_thirty_two_streams(bench):
-    net, domain = row_of(32)
-    box = {"seeds_x": net.xy[:32, 0].tolist(), "initial_lengths": [0.3], "width": 16, "height": 8}
-    limit = {"growth_thresh_type": 0, "growth_thresh": 1}
-    theirs, _ = reticulate(box, {"equation": 1, "eta": 1, "ds": 0.01}, limit, "-ic", "101")
-    ours = bench.ours(lambda: grow(net, domain, steps=1, step=0.01), 5)
-    bench.faster("a first step of 32 streams in a Poisson field", ours, theirs, 300)
+@pytest.mark.parametrize("count", SIZES[:2])
+def test_beside_ngsolve(bench, count):
+    ngsolve_a1(*row_of_streams(10), 6, 5)
+    bench.ours(solving(count))
+    times, errors = [], []
+    for seed in SEEDS:
+        row = row_of_streams(count, seed)
+        theirs = best_time(lambda row=row: ngsolve_a1(*row, 6, 5), 3)
+        times.append((time_of(count, seed), theirs))
+        exact = ngsolve_a1(*row, 8, 8)
+        found = solve(*row).a1, ngsolve_a1(*row, 6, 5)
+        errors.append([np.sqrt(np.mean((a1 / exact - 1) ** 2)) for a1 in found])
+    ours, theirs = min(times, key=lambda pair: pair[1] / pair[0])
+    bench.faster(f"{count:,} tips, the least ratio of three rows", ours, theirs, 10)
+    worst = np.max(errors, axis=0)
+    result = "{:.1e} and {:.1e}".format(*worst)
+    bench.row("the largest error, ours and NGSolve's", result, "at most 1e-4", met=worst[0] <= 1e-4)
 
 
 def test_scaling(bench):
-    times, sizes = [], []
-    for count in (100, 1000):
-        net, domain = row_of(count)
+    bench.ours(solving(SIZES[0]))
+    times = [time_of(count) for count in SIZES]
+    for k in (1, 2):
+        case = f"{SIZES[k]:,} tips over {SIZES[k - 1]:,}"
+        case += f", {duration(times[k])} and {duration(times[k - 1])}"
+        bench.at_most(case, times[k] / times[k - 1], 13)
+    gains = [own / time_of(count, tolerance=1e-3) for own, count in zip(times, SIZES, strict=True)]
+    result = ", ".join(f"**{figure(gain)}x**" for gain in gains)
+    bench.row("`tolerance=1e-3` over the default, at each size", result, "2x", met=min(gains) >= 2)
+    bench.two_threads("1,000 tips", solving(1000), 25)
 
-        def work(net=net, domain=domain):
-            return grow(net, domain, steps=3, step=0.01)
+    setup = f"import sys; sys.path.append({str(ROOT / 'tests')!r}); import support, thalweg as tw"
+    setup += "; row = support.row_of_streams(1000); s = tw.seepage"
+    for name, work in (("solve", "s.solve(*row)"), ("grow", "s.grow(*row, steps=10, step=0.01)")):
+        bench.at_most(f"memory a tip in `{name}`", peak_bytes(setup, work) / 1e6, 200, " kB")
 
-        times.append((bench.ours(work, 2) if times else best_time(work, 4)) / 4)
-        setup = f"import numpy as np, thalweg as tw; s = tw.seepage; count = {count}"
-        setup += "; d = s.Domain.box((0, count / 2), (0, 8), 0, 1)"
-        setup += "; n = s.seeds(0.25 + np.arange(count) / 2, 0.3)"
-        sizes.append(peak_bytes(setup, "s.grow(n, d, steps=1, step=0.01)"))
-    bench.at_most(
-        f"a step at 1,000 tips over 100, {duration(times[1])} and {duration(times[0])}",
-        times[1] / times[0],
-        20,
+
+def test_a_step_of_growth(bench):
+    net, domain = row_of_streams(1000)
+    run = grow(net, domain, steps=5, step=0.01)
+    start = best_time(lambda: run.resume(steps=0), 5)
+    step = (bench.ours(lambda: run.resume(steps=4), 4) - start) / 4
+    later = run.resume(steps=2)
+    fresh = best_time(lambda: solve(later, domain), 5)
+    case = f"a step at 1,000 tips over `solve` on the same streams, {duration(step)} and "
+    bench.at_most(case + duration(fresh), 100 * step / fresh, 60, "%")
+    bench.row("that step over `solve` on the straight row", f"{figure(step / time_of(1000))}x")
+
+
+def test_the_mattole(bench):
+    net = tw.read_network(data("networks/mattole.geojson"))
+    basin = tw.read_polygon(data("networks/mattole_basin.geojson"))
+    seconds = bench.ours(lambda: solve(net, basin), 3)
+    bench.row(
+        f"the Mattole, with {len(net.sources)} tips and {len(net):,} nodes", duration(seconds)
     )
-    bench.at_most(
-        f"memory, {sizes[1] / 1e6:.0f} and {sizes[0] / 1e6:.0f} MB", sizes[1] / sizes[0], 15
-    )
-    seconds = np.array(
-        _core.seepage_solve(Setting.of(net, domain, False).for_core(), 1e-4, None)["seconds"]
-    )
-    shares = ", ".join(f"{share:.0%}" for share in seconds / seconds.sum())
-    bench.row("meshing, assembly, factorisation and extraction at 1,000", shares)

@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 from support import run_python
+from thalweg import _core
 from units import duration, figure
 
 
@@ -18,6 +19,23 @@ def best_time(work: Callable[[], object], rounds: int = 5) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def best_times_in_turn(*works: Callable[[], object], rounds: int = 5) -> list[float]:
+    """The works take turns, so that a slow spell of the machine falls on all of them alike."""
+    times = [[best_time(work, 1) for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
+def on_threads(count: int, work: Callable[[], object]) -> Callable[[], object]:
+    def limited() -> object:
+        before = _core.limit_threads(count)
+        try:
+            return work()
+        finally:
+            _core.limit_threads(before)
+
+    return limited
 
 
 def best_time_elsewhere(setup: str, work: str, **environment: str) -> float:
@@ -66,6 +84,10 @@ class Bench:
         result = f"{duration(ours)} against {duration(theirs)}: **{figure(theirs / ours)}x**"
         goal = f"{target:,g}x" if target else ""
         self.row(case, result, goal, met=theirs / ours >= (target or 0))
+
+    def two_threads(self, case: str, work: Callable[[], object], rounds: int = 9) -> None:
+        two, one = best_times_in_turn(on_threads(2, work), on_threads(1, work), rounds=rounds)
+        self.faster(f"{case}, two threads against one", two, one, 1.6)
 
     def at_most(self, case: str, value: float, limit: float, unit: str = "x") -> None:
         self.row(case, f"**{figure(value)}{unit}**", f"at most {limit:g}{unit}", met=value <= limit)

@@ -80,3 +80,12 @@ def crossings(net):
     flowing = np.flatnonzero(net.receiver >= 0)
     lines = shapely.linestrings(np.stack([net.xy[flowing], net.xy[net.receiver[flowing]]], axis=1))
     return shapely.STRtree(lines).query(lines, predicate="crosses").shape[1] // 2
+
+
+def row_of_streams(count, seed=0):
+    """Straight streams of random lengths and leans, 0.5 apart, in a box with unit recharge."""
+    random = np.random.default_rng(seed)
+    feet = np.column_stack([0.25 + np.arange(count) / 2, np.zeros(count)])
+    tips = feet + np.column_stack([random.uniform(-0.1, 0.1, count), random.uniform(0.2, 1, count)])
+    net = tw.Network(np.vstack([feet, tips]), [*[-1] * count, *range(count)])
+    return net, tw.seepage.Domain.box((0, count / 2), (0, 8), top_flux=0, recharge=1)

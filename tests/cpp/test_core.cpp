@@ -86,6 +86,32 @@ TEST(parallel_for_runs_tasks_at_the_same_time) {
   parallel_for(2, meet, 2);
 }
 
+TEST(the_caller_polls_while_it_waits_and_a_late_cancellation_is_kept) {
+  const std::size_t limit = thalweg::limit_threads(2);
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<int> arrived = 0;
+  std::atomic<int> polls_while_waiting = 0;
+  bool is_waiting = false;
+  const auto wait_until = [](const auto& condition) {
+    for (int i = 0; i < 20'000 && !condition(); ++i)
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  };
+  const auto progress = [&](double) { return !is_waiting || ++polls_while_waiting < 3; };
+  const auto task = [&](std::size_t, const thalweg::Progress&) {
+    ++arrived;
+    wait_until([&] { return arrived == 2; });
+    if (std::this_thread::get_id() == caller) {
+      is_waiting = true;
+    } else {
+      wait_until([&] { return polls_while_waiting >= 3; });
+    }
+  };
+  const bool was_cancelled =
+      harness::throws<thalweg::Cancelled>([&] { parallel_for(2, progress, task); });
+  thalweg::limit_threads(limit);
+  CHECK(was_cancelled && polls_while_waiting == 3);
+}
+
 TEST(parallel_for_rethrows_the_first_failure) {
   const auto task = [](std::size_t i) {
     if (i >= 40) throw std::logic_error("task " + std::to_string(i));

@@ -1,4 +1,6 @@
 import pickle
+import re
+import sys
 
 import numpy as np
 import pytest
@@ -6,7 +8,7 @@ import skfem
 from skfem.models.poisson import laplace, unit_load
 
 import thalweg as tw
-from support import data, rotated
+from support import crossings, data, rotated, run_python
 from thalweg.seepage import Domain, seeds, solve
 
 BOX = Domain.box()
@@ -51,6 +53,47 @@ def test_a_straight_stream(length, tolerance):
         2 * np.sqrt(np.tanh(np.pi * length / 2) / np.pi), rel=tolerance
     )
     assert abs(field.a2[0]) * length**0.5 < tolerance * field.a1[0]
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-4, 1e-5, 1e-6])
+def test_the_tolerance_bounds_the_potential_up_to_the_tip(tolerance):
+    random = np.random.default_rng(0)
+    z = 1j + 10 ** random.uniform(-7, 0, 3000) * np.exp(2j * np.pi * random.random(3000))
+    field = solve(seeds(0, 1), BOX, tolerance=tolerance)
+    assert field(np.column_stack([z.real, z.imag])) == pytest.approx(slit(z, 1), abs=tolerance)
+    assert field((0, 1)) == 0
+    assert field.flux((0, 1 + 1e-10)) == pytest.approx((0, -field.a1[0] / 2e-5), rel=1e-5, abs=1)
+
+
+@pytest.mark.parametrize("degrees", [0, 30, 90])
+def test_a_long_row_is_one_stream_between_divides(degrees):
+    """It is meshed in strips, and solved in subtrees."""
+    row = seeds(np.arange(150) * 2 + 1, 1)
+    corners = rotated([(0, 0), (300, 0), (300, 30), (0, 30)], degrees)
+    domain = Domain(corners, recharge=0).with_head(0, *corners[:2]).with_flux(1, *corners[2:])
+    field = solve(tw.Network(rotated(row.xy, degrees), row.receiver), domain)
+    assert field.a1 == pytest.approx(2 * np.sqrt(np.tanh(np.pi / 2) / np.pi), rel=1e-5)
+    points = np.random.default_rng(0).uniform(0, (300, 3), (3000, 2))
+    exact = slit(points[:, 0] % 2 - 1 + 1j * points[:, 1], 1)
+    assert field(rotated(points, degrees)) == pytest.approx(exact, abs=1e-4)
+    xy, triangles = field.mesh
+    edges = np.sort(np.stack([triangles, np.roll(triangles, 1, axis=1)], 2).reshape(-1, 2))
+    assert len(xy) - len(np.unique(edges, axis=0)) + len(triangles) == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
+@pytest.mark.parametrize(("tips", "work"), [(100_000, "100000 tips"), (4000, "the factorisation")])
+def test_a_problem_too_large_for_memory_is_refused_with_its_size(tips, work):
+    code = f"""import re, resource, numpy as np, thalweg as tw
+row, box = tw.seepage.seeds(np.arange({tips}) + 0.5, 0.01), tw.seepage.Domain.box((0, {tips}))
+used = 1024 * int(re.search(r"VmData:\\s*(\\d+)", open("/proc/self/status").read())[1])
+resource.setrlimit(resource.RLIMIT_DATA, (used + (400 << 20),) * 2)
+try:
+    tw.seepage.solve(row, box)
+except tw.InputError as error:
+    print(error)"""
+    message = run_python(code, THALWEG_THREADS="2")
+    assert re.search(rf"{work}.* needs about [\d.]+ [MG]B of memory, and \d+ MB is", message)
 
 
 def test_potential_flux_and_a3():
@@ -171,6 +214,9 @@ def test_the_mattole():
     assert field.discharge.max() == pytest.approx(768.0e6, rel=1e-3)
     assert (len(field.tips), (field.a1 > 0).sum()) in ((174, 173), (174, 174))
     assert "22.1 m" in field.notes[0]
+    run = tw.seepage.grow(field, basin, steps=2, step=20, tolerance=0.01)
+    assert crossings(run.network) == 0
+    assert 0 < run.network.length - field.network.length < 174 * 40
 
 
 def test_it_saves_and_pickles():

@@ -24,8 +24,8 @@ def test_the_exact_path_is_the_published_one():
 
 @pytest.mark.parametrize("x0", [-0.5, -0.8, 0.25])
 def test_the_path_at_default_settings(x0):
-    assert error(x0) < 5e-4
-    assert error(x0, step=0.01) < 5e-4
+    assert error(x0) < 1e-4
+    assert error(x0, step=0.01) < 1e-4
 
 
 def test_the_path_converges_with_the_square_of_the_step():
@@ -112,6 +112,19 @@ def test_a_run_continues():
     assert parts.times == pytest.approx(whole.times, abs=2e-4)
 
 
+def test_a_saved_run_keeps_its_stopped_tips():
+    """One tip runs into the side of another stream, which goes on."""
+    net = tw.Network([(0, 0), (0, 0.6), (0.5, 0), (0.02, 0.3)], [-1, 0, -1, 2])
+    whole = grow(net, BOX, steps=5, step=0.05, eta=0)
+    grow(net, BOX, steps=2, step=0.05, eta=0).save("a.npz")
+    first = tw.load("a.npz")
+    assert first.network.xy[first.stopped].tolist() == [[0.02, 0.3]]
+    parts = first.resume(steps=2).resume(steps=1)
+    assert parts.summary()["stopped_tips"] == whole.summary()["stopped_tips"] == 1
+    assert parts.network.xy[parts.stopped].tolist() == [[0.02, 0.3]]
+    assert parts.network.length == pytest.approx(whole.network.length)
+
+
 def test_retraction_replays_the_past_through_junctions():
     options = {"branching": "random", "branch_at": 0.25, "min_link": 0.2, "tolerance": 1e-3}
     run = grow(seeds(0.2, 0.1), POND, length=0.7, step=0.025, **options)
@@ -121,10 +134,16 @@ def test_retraction_replays_the_past_through_junctions():
     assert past.dated.age[1:] == pytest.approx(run.network.age[1:], abs=0.05 * run.times[-1])
 
 
-def test_the_same_bits_on_any_instructions():
-    code = """from thalweg.seepage import *
-print(grow(seeds([-0.5, 0.2]), Domain.box(), steps=5).network.xy.tobytes())"""
-    assert run_python(code, THALWEG_SIMD="baseline") == run_python(code)
+def test_the_same_bits_on_any_instructions_and_threads():
+    code = """import hashlib, numpy as np
+from thalweg.seepage import *
+row = seeds(np.arange(100) + 0.5, 0.3 + np.arange(100) % 7 / 10)
+run = grow(row, Domain.box((0, 100), (0, 4)), steps=2, step=0.05)
+field = solve(run, run.domain)
+arrays = run.network.xy, field.a3, field.discharge, field(run.network.xy + 0.01)
+print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest())"""
+    settings = [("baseline", "1"), ("avx2", "2"), ("avx512", "5")]
+    assert len({run_python(code, THALWEG_SIMD=s, THALWEG_THREADS=t) for s, t in settings}) == 1
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,8 @@ struct Solution {
 
 inline constexpr double default_tolerance = 1e-4;
 
-/// `tolerance` is about the relative error of a1.
+/// `tolerance` bounds the relative error of a1, and that of the potential away from sharp bends.
+/// A problem that can't fit in memory is refused with its estimated size.
 Solution solve(const Streams& streams, const Domain& domain, double tolerance = default_tolerance,
                const Progress& progress = {});
 

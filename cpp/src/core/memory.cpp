@@ -6,6 +6,7 @@
 #include <optional>
 #include <sstream>
 #include <string>
+#include <utility>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -69,9 +70,11 @@ double available_memory() {
 #ifdef __APPLE__
   bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
 #endif
-  if (const auto limit = read_status("/proc/self/limits", "Max address space"))
-    bytes = std::min(bytes,
-                     *limit - 1024.0 * read_status("/proc/self/status", "VmSize:").value_or(0.0));
+  for (const auto& [name, used] :
+       {std::pair{"Max address space", "VmSize:"}, {"Max data size", "VmData:"}})
+    if (const auto limit = read_status("/proc/self/limits", name))
+      bytes =
+          std::min(bytes, *limit - 1024.0 * read_status("/proc/self/status", used).value_or(0.0));
   return std::max(0.0, std::min(bytes, left_by_control_groups()));
 }
 

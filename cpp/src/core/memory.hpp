@@ -44,7 +44,7 @@ class Buffer {
 };
 
 /// The bytes that this process can still take, as far as the system tells: the least of the free
-/// memory, and of what its control group and its limit on address space leave.
+/// memory, and of what its control group and its resource limits leave.
 double available_memory();
 
 /// Throws, with both figures, if `work` needs more bytes than are available.

@@ -11,11 +11,13 @@ namespace {
 BlockKey height_between(std::uint64_t a, std::uint64_t b) { return std::bit_width(a ^ b); }
 
 /// A block is eliminated where the paths to its first and last elements part.
-std::vector<BlockKey> keys_of_blocks(const ElementSystem& system, const Dissection& tree) {
+std::vector<BlockKey> keys_of_blocks(const ElementSystem& system, const Dissection& tree,
+                                     Ticker& ticker) {
   const auto count = static_cast<std::size_t>(system.layout.vertices) + system.layout.edges;
   std::vector<BlockKey> keys(count);
   std::vector<Index> first(count, -1);
   for (Index k = 0; k < std::ssize(tree.order); ++k) {
+    ticker.tick(3);
     for (const Index block : system.blocks_of(tree.order[k])) {
       if (block < 0) continue;
       first[block] = first[block] < 0 ? k : first[block];
@@ -64,7 +66,8 @@ class Analyser {
 
   void add_parent(FrontTask& task, std::size_t begin, std::size_t end, Child first, Child second) {
     keys_.resize(first.kept().size() + second.kept().size());
-    keys_.erase(std::ranges::set_union(first.kept(), second.kept(), keys_.begin()).out, keys_.end());
+    keys_.erase(std::ranges::set_union(first.kept(), second.kept(), keys_.begin()).out,
+                keys_.end());
     add_node(task, height_between(tree_->paths[begin], tree_->paths[end - 1]),
              first.node().is_wanted || second.node().is_wanted);
   }
@@ -132,7 +135,7 @@ class Analyser {
 }  // namespace
 
 AssemblyTree::AssemblyTree(const ElementSystem& system, const Dissection& tree, Ticker& ticker)
-    : key_of(keys_of_blocks(system, tree)), tasks(1), stages(1) {
+    : key_of(keys_of_blocks(system, tree, ticker)), tasks(1), stages(1) {
   const std::size_t task_size = elements_per_task(tree.order.size());
   tasks[0].end = tree.order.size();
   for (std::size_t t = 0; t < tasks.size(); ++t) {
@@ -159,15 +162,16 @@ AssemblyTree::AssemblyTree(const ElementSystem& system, const Dissection& tree, 
   for (std::size_t t = tasks.size(); t-- > 0;) {
     const std::size_t child = tasks[t].first_child;
     if (child == 0) continue;
-    const auto root = [&](std::size_t k) { return Analyser::Child{&tasks[k], tasks[k].nodes.size() - 1}; };
+    const auto root = [&](std::size_t k) {
+      return Analyser::Child{&tasks[k], tasks[k].nodes.size() - 1};
+    };
     analyser.add_parent(tasks[t], tasks[t].begin, tasks[t].end, root(child), root(child + 1));
     stage_of[t] = 1 + std::max(stage_of[child], stage_of[child + 1]);
     stages.resize(std::max(stages.size(), stage_of[t] + 1));
     stages[stage_of[t]].push_back(t);
   }
   // Threads end together if the largest tasks go first.
-  std::ranges::stable_sort(stages[0], std::greater{},
-                           [&](std::size_t t) { return tasks[t].work; });
+  std::ranges::stable_sort(stages[0], std::greater{}, [&](std::size_t t) { return tasks[t].work; });
 }
 
 }  // namespace thalweg::detail

@@ -13,7 +13,8 @@ namespace {
 constexpr std::array<Point, 4> directions{{{1, 0}, {0, 1}, {1, 1}, {1, -1}}};
 
 /// A radix sort of the centres' positions along a direction, to 32 bits.
-std::vector<Index> sorted_along(Point direction, const std::vector<Point>& centres) {
+std::vector<Index> sorted_along(Point direction, const std::vector<Point>& centres,
+                                Ticker& ticker) {
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
   for (const Point centre : centres) {
@@ -35,6 +36,7 @@ std::vector<Index> sorted_along(Point direction, const std::vector<Point>& centr
     std::exclusive_scan(start.begin(), start.end(), start.begin(), 0);
     for (const Index e : order) next[start[(keys[e] >> shift) & digit_mask]++] = e;
     std::swap(order, next);
+    ticker.tick(order.size());
   }
   return order;
 }
@@ -49,7 +51,9 @@ class Dissector {
 
   Dissection run(Ticker& ticker) {
     const std::size_t task_size = elements_per_task(paths_.size());
-    const auto sort = [&](std::size_t d, Ticker&) { sweeps_[d] = sweep_along(directions[d]); };
+    const auto sort = [&](std::size_t d, Ticker& own) {
+      sweeps_[d] = sweep_along(directions[d], own);
+    };
     ticker.parallel_for(directions.size(), sort, task_size < paths_.size());
     std::vector<Part> large;
     std::vector<Part> small;
@@ -91,8 +95,8 @@ class Dissector {
     Index edges = 0;
   };
 
-  [[nodiscard]] Sweep sweep_along(Point direction) const {
-    Sweep sweep{sorted_along(direction, graph_.centres), std::vector<Index>(paths_.size()),
+  [[nodiscard]] Sweep sweep_along(Point direction, Ticker& ticker) const {
+    Sweep sweep{sorted_along(direction, graph_.centres, ticker), std::vector<Index>(paths_.size()),
                 std::vector<std::int16_t>(paths_.size())};
     for (Index k = 0; k < std::ssize(paths_); ++k) sweep.rank[sweep.order[k]] = k;
     for (Index e = 0; e < std::ssize(paths_); ++e) {
@@ -102,6 +106,7 @@ class Dissector {
         gain += static_cast<int>(other > sweep.rank[e]) - static_cast<int>(other < sweep.rank[e]);
       }
       sweep.gain[e] = static_cast<std::int16_t>(gain);
+      ticker.tick(1);
     }
     return sweep;
   }

@@ -107,7 +107,7 @@ class Joiner {
     }
   }
 
-  Mesh run() {
+  Mesh run(Ticker& ticker) {
     const std::vector<Mesh>& meshes = *meshes_;
     std::size_t triangles = 0;
     for (const Mesh& mesh : meshes) triangles += mesh.triangles.size();
@@ -116,7 +116,10 @@ class Joiner {
     whole_.triangle_edges.reserve(triangles);
     whole_.points.reserve(triangles);
     whole_.edges.reserve(2 * triangles);
-    for (std::size_t k = 0; k < meshes.size(); ++k) add_points_and_edges(k);
+    for (std::size_t k = 0; k < meshes.size(); ++k) {
+      add_points_and_edges(k);
+      ticker.tick(meshes[k].edges.size());
+    }
     if (!lower_seam(0).empty()) close_ring();
     for (std::size_t k = 0; k < meshes.size(); ++k) {
       for (const auto& [a, b, c] : meshes[k].triangles)
@@ -228,7 +231,7 @@ Mesh mesh_strips(const Cuts& cuts, Index seam_tag, double resolution,
     meshes[k] = strips[k]->finish(later[k]);
     strips[k].reset();
   });
-  return Joiner(meshes, later, resolution).run();
+  return Joiner(meshes, later, resolution).run(ticker);
 }
 
 }  // namespace thalweg::detail

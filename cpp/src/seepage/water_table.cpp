@@ -10,6 +10,7 @@ WaterTable::WaterTable(const Reaches& reaches, const Domain& domain, const Accur
   Stopwatch watch;
   layout = lay_out(reaches, domain, accuracy, ticker);
   seconds.meshing += watch.lap();
+  if (!accuracy.tips_only) ticker.set_fraction(0.15);
   const Problem& problem = layout.problem;
   values = solve_poisson(problem, accuracy.tips_only, seconds, ticker);
 

@@ -21,7 +21,7 @@ _TASKS: dict[str, Any] = {
     "infer-eta": tw.seepage.infer_eta,
 }
 _LIMITS = ("length", "years", "steps")
-_DOMAIN_FLAGS = ("basin", "box", "top_flux", "recharge", "conductivity")
+_DOMAIN_FLAGS = ("basin", "box", "top_flux", "periodic", "recharge", "conductivity")
 _BOX = (6.0, 4.0)
 
 
@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="Centred on x = 0, with zero head along y = 0. (m; default 6 4)",
     )
     add("--top-flux", type=float, metavar="N", help="Inflow at the box's top. (m2/yr; default 0)")
+    add("--periodic", action="store_const", const=True, help="Join the box's two sides.")
     add("--recharge", type=float, metavar="N", help="(m/yr; default 1)")
     add("--conductivity", type=float, metavar="N", help="Within --basin. (m/yr; default 1)")
     add("--seeds", type=float, nargs="+", metavar="X", help="Where streams start on y = 0. (m)")
@@ -69,15 +70,14 @@ def _domain(arguments: argparse.Namespace, saved: Any) -> tw.seepage.Domain:
     if not given and hasattr(saved, "domain"):
         return saved.domain  # type: ignore[no-any-return]
     if (basin := _networks.read_basin(given.pop("basin", None), arguments)) is not None:
-        refuse(arguments, ["box", "top_flux"], "--basin")
+        refuse(arguments, ["box", "top_flux", "periodic"], "--basin")
         return tw.seepage.Domain(basin, **given)
     if arguments.input and "box" not in given:
         raise tw.InputError("give the network's domain, with --basin FILE or --box WIDTH HEIGHT")
     refuse(arguments, ["conductivity"], "a box")
     width, height = given.pop("box", _BOX)
-    return tw.seepage.Domain.box(
-        (-width / 2, width / 2), (0, height), **{"top_flux": 0, "recharge": 1} | given
-    )
+    given = {"top_flux": 0, "recharge": 1} | given
+    return tw.seepage.Domain.box((-width / 2, width / 2), (0, height), **given)
 
 
 def _from_seeds(

@@ -12,6 +12,26 @@ from thalweg.plot._network import draw_outline, draw_streams, map_bounds
 from thalweg.seepage import Domain, Field, Inference, Regrowth
 
 
+def _copies(net: Network, domain: Domain) -> Network:
+    """The streams of a periodic domain, copied by each shift that brings some into the box."""
+    if not domain.periodic or len(net) == 0:
+        return net
+    left, period = domain.outline.xy[:, 0].min(), np.ptp(domain.outline.xy[:, 0])
+    turns = np.unique((net.xy[:, 0] - left) // period)
+    xy = np.vstack([net.xy - (turn * period, 0) for turn in turns])
+    first = len(net) * np.arange(len(turns))[:, None]
+    receiver = np.where(net.receiver < 0, -1, net.receiver + first).ravel()
+    return Network(xy, receiver, age=None if net.age is None else np.tile(net.age, len(turns)))
+
+
+def _frame(net: Network, domain: Domain, ax: Axes) -> None:
+    draw_outline(domain.outline, ax)
+    if domain.periodic:
+        for artist in (*ax.lines, *ax.collections):
+            artist.set_clip_path(ax.patches[-1])
+    frame_map(ax, _view(net, domain))
+
+
 def _view(net: Network, domain: Domain) -> Floats:
     """The domain, less what lies far beyond the streams, as in a tall box."""
     whole = bounds_of(domain.outline.rings)
@@ -23,21 +43,22 @@ def _view(net: Network, domain: Domain) -> Floats:
 
 def draw_field(field: Field, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (7, 7))
-    view = _view(field.network, field.domain)
+    net = _copies(field.network, field.domain)
+    view = _view(net, field.domain)
     counts = np.ceil(450 * np.ptp(view, axis=0) / np.ptp(view, axis=0).max()).astype(int)
     x, y = np.meshgrid(*(np.linspace(view[0, k], view[1, k], counts[k]) for k in (0, 1)))
     bands = ax.contourf(x, y, field.height(np.dstack([x, y])), 20, cmap="YlGnBu")
     ax.figure.colorbar(
         bands, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="height of the water table (m)"
     )
-    draw_streams(field.network, ax, widest=1.8, colour="black")
-    draw_outline(field.domain.outline, ax)
-    frame_map(ax, view)
+    draw_streams(net, ax, widest=1.8, colour="black")
+    _frame(net, field.domain, ax)
     return ax
 
 
 def draw_ages(net: Network, domain: Domain, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (7, 6))
+    net = _copies(net, domain)
     flowing = net.receiver >= 0
     ages = np.zeros(len(net)) if net.age is None else net.age
     lines = LineCollection(
@@ -50,8 +71,7 @@ def draw_ages(net: Network, domain: Domain, ax: Axes | None) -> Axes:
     )
     ax.add_collection(lines)
     ax.figure.colorbar(lines, cax=ax.inset_axes((1.02, 0, 0.025, 1)), label="age (years)")
-    draw_outline(domain.outline, ax)
-    frame_map(ax, _view(net, domain))
+    _frame(net, domain, ax)
     return ax
 
 
