@@ -143,9 +143,10 @@ class Domain:
             "rings": list(self._outline.rings),
             "is_head": self._is_head,
             "values": self._values,
-            "periodic": self._periodic,
         }
-        return edges | {"recharge": self._recharge, "conductivity": self._conductivity}
+        fields = edges | {"recharge": self._recharge, "conductivity": self._conductivity}
+        # Sweep journals hold a digest of these fields, so other domains must keep theirs.
+        return fields | {"periodic": True} if self._periodic else fields
 
     @classmethod
     def _unpack(cls, fields: Mapping[str, Any], frame: Frame) -> "Domain":

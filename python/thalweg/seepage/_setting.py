@@ -48,6 +48,7 @@ class Setting(NamedTuple):
             streams
             | {"elevation": net.elevation if self.use_elevation else nothing}
             | self.domain._pack()
+            | {"periodic": self.domain.periodic}
         )
 
     def network(
