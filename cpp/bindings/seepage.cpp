@@ -117,11 +117,25 @@ py::tuple regrow_tips(const py::dict& given, const std::vector<double>& etas, do
                         py::make_tuple(clipping.ends, clipping.longest), results);
 }
 
+py::tuple trace_asymmetry(const py::dict& given, const std::vector<double>& etas, double length,
+                          std::size_t steps, double tolerance, const py::object& report) {
+  py::list results;
+  auto [streams, clipping, by_eta] =
+      run_seepage(seepage::trace_asymmetry, given, report, etas, length, steps, tolerance);
+  for (seepage::Asymmetry& own : by_eta) {
+    results.append(py::make_tuple(to_array(std::move(own.links)), to_array(std::move(own.removed)),
+                                  to_array(std::move(own.a1)), to_array(std::move(own.ratio))));
+  }
+  return py::make_tuple(streams_to_dict(std::move(streams)),
+                        py::make_tuple(clipping.ends, clipping.longest), results);
+}
+
 }  // namespace
 
 void bind_seepage(py::module_& module) {
   module.def("seepage_solve", &solve_field);
   module.def("seepage_regrow", &regrow_tips);
+  module.def("seepage_asymmetry", &trace_asymmetry);
   module.def(
       "seepage_grow", [](const py::dict& given, const py::dict& options, const py::object& report) {
         return growth_to_dict(run_seepage(seepage::grow, given, report, to_grow_options(options)));

@@ -190,6 +190,15 @@ def seepage_retract(
 def seepage_regrow(
     setting: _Fields, etas: Sequence[float], length: float, tolerance: float, report: _Report, /
 ) -> tuple[dict[str, Any], tuple[int, float], list[Any]]: ...
+def seepage_asymmetry(
+    setting: _Fields,
+    etas: Sequence[float],
+    length: float,
+    steps: int,
+    tolerance: float,
+    report: _Report,
+    /,
+) -> tuple[dict[str, Any], tuple[int, float], list[Any]]: ...
 
 # Skeletons
 

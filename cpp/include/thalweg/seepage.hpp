@@ -213,4 +213,24 @@ Regrowths regrow(const Streams& streams, const Domain& domain, const std::vector
                  double length, double tolerance = default_tolerance,
                  const Progress& progress = {});
 
+/// Samples of the field at the tips during a retraction, one for each moving tip at each step.
+struct Asymmetry {
+  std::vector<Index> links;     ///< The node at the upstream end of the tip's link, as given.
+  std::vector<double> removed;  ///< From that link.
+  std::vector<double> a1;
+  std::vector<double> ratio;  ///< a2 / a1 for a smooth curve through the nodes.
+};
+
+struct Asymmetries {
+  Streams streams;  ///< As they were given, but clipped to the outline.
+  Clipping clipping;
+  std::vector<Asymmetry> by_eta;
+};
+
+/// Removes `length` from the mean tip in `steps` steps, through junctions, by the law of each of
+/// `etas`. With the exponent that the streams grew by, the ratio stays zero.
+Asymmetries trace_asymmetry(const Streams& streams, const Domain& domain,
+                            const std::vector<double>& etas, double length, std::size_t steps,
+                            double tolerance = default_tolerance, const Progress& progress = {});
+
 }  // namespace thalweg::seepage

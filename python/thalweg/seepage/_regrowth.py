@@ -1,6 +1,5 @@
 """The paper's test of local symmetry: retract the tips, and grow them again."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
@@ -96,34 +95,6 @@ class Regrowth(SeepageResult):
         )
 
 
-def regrow_each(
-    setting: Setting,
-    etas: Sequence[float],
-    length: float | None,
-    tolerance: float,
-    progress: Progress,
-) -> list[Regrowth]:
-    net = setting.net
-    if len(net.sources) == 0:
-        raise InputError("the network has no heads")
-    if length is None:
-        links = np.bincount(net.links.label + 1, net.segment_lengths)[1:]
-        length = float(np.median(links[net.links.label[net.sources]])) / 4
-    with reporter(progress, "regrow") as report:
-        streams, clipping, found = _core.seepage_regrow(
-            setting.for_core(), etas, length, tolerance, report
-        )
-    clipped = setting.network(streams, clipping, aged=False)
-    parameters = {"length": length, "tolerance": tolerance, "use_elevation": setting.use_elevation}
-    results = []
-    for eta, columns in zip(etas, found, strict=True):
-        order = np.argsort(columns[0])
-        names = ("tips", "a1", "lengths", "beta", "tangent")
-        fields = {name: column[order] for name, column in zip(names, columns, strict=True)}
-        results.append(Regrowth(clipped, {"eta": eta} | parameters, fields | setting.fields()))
-    return results
-
-
 @with_options
 def regrow(
     net: Network | Result,
@@ -142,6 +113,22 @@ def regrow(
     >>> bool(abs(test.beta[0]) < abs(test.tangent[0]) / 10)
     True
     """
-    return regrow_each(Setting.of(net, domain, use_elevation), [eta], length, tolerance, progress)[
-        0
-    ]
+    setting = Setting.of(net, domain, use_elevation)
+    net = setting.net
+    if len(net.sources) == 0:
+        raise InputError("the network has no heads")
+    if length is None:
+        links = np.bincount(net.links.label + 1, net.segment_lengths)[1:]
+        length = float(np.median(links[net.links.label[net.sources]])) / 4
+    with reporter(progress, "regrow") as report:
+        streams, clipping, (columns,) = _core.seepage_regrow(
+            setting.for_core(), [eta], length, tolerance, report
+        )
+    order = np.argsort(columns[0])
+    names = ("tips", "a1", "lengths", "beta", "tangent")
+    fields = {name: column[order] for name, column in zip(names, columns, strict=True)}
+    return Regrowth(
+        setting.network(streams, clipping, aged=False),
+        {"eta": eta, "length": length, "tolerance": tolerance, "use_elevation": use_elevation},
+        fields | setting.fields(),
+    )

@@ -1,0 +1,159 @@
+// The length x removed from each link obeys dx/dt = a1^eta. Each step predicts x by the
+// Adams-Bashforth rule, solves the field there, and corrects x by the trapezoid rule.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "core/check.hpp"
+#include "core/parallel.hpp"
+#include "seepage/motion.hpp"
+#include "seepage/steering.hpp"
+
+namespace thalweg::seepage {
+namespace detail {
+namespace {
+
+/// The integral in steering.hpp, with its factor, for a smooth curve through the nodes of a path.
+/// Each turn is spread between the middles of its two segments, and the last one on to the tip.
+double memory_of_curve(std::span<const Point> path) {
+  double total = 0.0;
+  double distance = 0.0;
+  for (std::size_t k = path.size() - 2; k > 0; --k) {
+    const Point ahead = path[k + 1] - path[k];
+    const Point behind = path[k] - path[k - 1];
+    const double curvature = 2.0 * angle_between(behind, ahead) / (norm(ahead) + norm(behind));
+    const double near = distance == 0.0 ? 0.0 : distance + norm(ahead) / 2.0;
+    distance += norm(ahead);
+    const double far = distance + norm(behind) / 2.0;
+    total += curvature * 2.0 * (std::sqrt(far) - std::sqrt(near));
+  }
+  return 2.0 / (3.0 * std::numbers::pi) * total;
+}
+
+class AsymmetryTracer {
+ public:
+  AsymmetryTracer(const Reaches& present, double eta)
+      : present_(&present), state_(present), law_{eta, 1.0, 0.0}, links_(present.all.size()) {}
+
+  [[nodiscard]] const Reaches& state() const { return state_; }
+
+  /// Records the solution for `state()`, and corrects the step that led to it.
+  void observe(const std::vector<Expansion>& expansions, Asymmetry& samples) {
+    const Speeds speeds(state_, expansions, law_, 0.0);
+    for (std::size_t r = 0; r < links_.size(); ++r) {
+      Link& link = links_[r];
+      const double speed = speeds.shares[r] > 0.0 ? speeds.shares[r] / speeds.slowness : 0.0;
+      if (speed > 0.0) {
+        samples.links.push_back(present_->all[r].nodes.back().id);
+        samples.removed.push_back(link.removed + link.advance);
+        samples.a1.push_back(expansions[r].a1);
+        samples.ratio.push_back(expansions[r].push - memory_of_curve(state_.all[r].places()));
+      }
+      const bool was_moving = link.speed > 0.0 && link.duration > 0.0;
+      const double mean_speed = was_moving ? (link.speed + speed) / 2.0 : speed;
+      link.removed += std::min(link.duration * mean_speed, 2.0 * link.advance);
+      link.acceleration = was_moving ? (speed - link.speed) / link.duration : 0.0;
+      link.speed = speed;
+      link.advance = link.duration = 0.0;
+    }
+  }
+
+  /// Takes `length` from the mean tip. Returns false if no tip moves.
+  bool step_back(double length) {
+    double total = 0.0;
+    double moving = 0.0;
+    for (const Link& link : links_) {
+      total += link.speed;
+      moving += link.speed > 0.0 ? 1.0 : 0.0;
+    }
+    if (moving == 0.0) return false;
+    const double duration = length * moving / total;
+    for (Link& link : links_) {
+      if (link.speed == 0.0) continue;
+      const double change = std::clamp(link.acceleration * duration, -link.speed, link.speed);
+      link.duration = duration;
+      link.advance = duration * (link.speed + change / 2.0);
+    }
+    cut();
+    return true;
+  }
+
+ private:
+  struct Link {
+    double removed = 0.0;   ///< Before this step.
+    double advance = 0.0;   ///< What this step is predicted to remove.
+    double duration = 0.0;  ///< The part of this step in which the link has a tip.
+    double speed = 0.0;
+    double acceleration = 0.0;
+    bool is_gone = false;
+  };
+
+  /// Each state is cut from the present one, so that the cuts don't wear the curves down.
+  /// A parent comes before its children, and gets what is left of the step when the last is gone.
+  void cut() {
+    state_ = *present_;
+    std::vector<double> time_left(links_.size(), HUGE_VAL);
+    std::vector<double> arrival_speed(links_.size());
+    for (Index r = static_cast<Index>(links_.size()); r-- > 0;) {
+      Link& link = links_[r];
+      Reach& reach = state_.all[r];
+      if (!reach.is_tip()) continue;
+      if (time_left[r] < HUGE_VAL) {
+        link.duration = time_left[r];
+        link.advance = time_left[r] * arrival_speed[r];
+      }
+      const double removed = link.removed + link.advance;
+      const double excess = std::max(0.0, removed - reach.length());
+      if (!link.is_gone && (removed == 0.0 || shorten(reach, removed, state_))) continue;
+      link.is_gone = true;
+      state_.remove(r);
+      if (reach.parent < 0 || link.advance == 0.0) continue;
+      const double left = link.duration * std::min(1.0, excess / link.advance);
+      if (left >= time_left[reach.parent]) continue;
+      time_left[reach.parent] = left;
+      arrival_speed[reach.parent] = link.advance / link.duration;
+    }
+  }
+
+  const Reaches* present_;
+  Reaches state_;
+  GrowthLaw law_;
+  std::vector<Link> links_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Asymmetries trace_asymmetry(const Streams& streams, const Domain& domain,
+                            const std::vector<double>& etas, double length, std::size_t steps,
+                            double tolerance, const Progress& progress) {
+  namespace core = thalweg::detail;
+  core::require_positive("length", length);
+  core::require_within("steps", static_cast<double>(steps), 1.0, max_steps);
+  for (const double eta : etas) core::require_within("eta", eta, -10.0, 10.0);
+  const detail::Reaches present(streams, domain);
+  const detail::Accuracy accuracy(tolerance);
+  Asymmetries result{present.streams(0.0), present.clipping, std::vector<Asymmetry>(etas.size())};
+  if (etas.empty()) return result;
+  if (length < 1e7 * present.resolution)
+    core::fail("a length of " + core::show(length) + " m is too small for a domain of this size");
+  const auto expansions_of = [&](const detail::Reaches& reaches, core::Ticker& ticker) {
+    Seconds seconds;
+    return detail::WaterTable(reaches, domain, accuracy, seconds, ticker).expansions;
+  };
+  core::Ticker first(progress);
+  const std::vector<detail::Expansion> now = expansions_of(present, first);
+  core::parallel_for(etas.size(), progress, [&](std::size_t k, const Progress& own) {
+    core::Ticker ticker(own);
+    detail::AsymmetryTracer tracer(present, etas[k]);
+    tracer.observe(now, result.by_eta[k]);
+    for (std::size_t step = 0; step < steps; ++step) {
+      if (!tracer.step_back(length / static_cast<double>(steps))) break;
+      if (std::ranges::none_of(tracer.state().all, &detail::Reach::is_tip)) break;
+      tracer.observe(expansions_of(tracer.state(), ticker), result.by_eta[k]);
+    }
+  });
+  return result;
+}
+
+}  // namespace thalweg::seepage

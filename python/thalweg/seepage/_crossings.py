@@ -1,0 +1,114 @@
+"""Find where lines cross, and part those that cross by no more than their noise."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from thalweg._arrays import Floats
+from thalweg.seepage._smoothing import Numbers, Points
+
+_MOST_PASSES = 20
+
+
+def _cross(a: Points, b: Points) -> Floats:
+    return np.asarray((a.conj() * b).imag)
+
+
+def nearest_on(line: Points, points: Points) -> Points:
+    """The point of a polyline that is nearest to each of ``points``."""
+    start, along = line[:-1], np.diff(line)
+    squares = np.maximum(np.abs(along) ** 2, np.finfo(float).tiny)
+    nearest = np.empty_like(points)
+    for k, point in enumerate(points):
+        feet = start + along * (((point - start) * along.conj()).real.clip(0, squares) / squares)
+        nearest[k] = feet[np.abs(feet - point).argmin()]
+    return nearest
+
+
+def find_crossings(lines: Sequence[Points]) -> Numbers:
+    """A row for each crossing: a line, its segment, a line that is no earlier, and its segment."""
+    from scipy.spatial import KDTree
+
+    line = np.repeat(np.arange(len(lines)), [len(own) - 1 for own in lines])
+    segment = np.arange(len(line)) - np.searchsorted(line, line)
+    start, end = np.concatenate([p[:-1] for p in lines]), np.concatenate([p[1:] for p in lines])
+    middles = np.column_stack([(start + end).real, (start + end).imag]) / 2
+    # The middles of two segments that cross are no further apart than the longer is long.
+    near = KDTree(middles).query_ball_point(middles, np.abs(end - start))
+    pairs = np.column_stack([np.repeat(np.arange(len(line)), list(map(len, near))), np.hstack(near)])
+
+    def straddles(a: Numbers, b: Numbers) -> Numbers:
+        along = end[a] - start[a]
+        sides = np.sign(_cross(along, start[b] - start[a])) * np.sign(_cross(along, end[b] - start[a]))
+        return np.asarray(sides < 0)
+
+    a, b = pairs.astype(np.intp).T
+    is_joined = (start[a] == start[b]) | (start[a] == end[b]) | (end[a] == start[b])
+    crosses = straddles(a, b) & straddles(b, a) & ~is_joined & (end[a] != end[b])
+    a, b = np.unique(np.sort(np.column_stack([a, b])[crosses], axis=1), axis=0).T
+    return np.column_stack([line[a], segment[a], line[b], segment[b]])
+
+
+def _gap(points: Points, line: Points) -> float:
+    return float(np.abs(nearest_on(line, points) - points).max(initial=0))
+
+
+def _exchange(a: Points, b: Points, hits: Numbers, margin: float) -> tuple[Points, Points] | None:
+    """Swap the parts between two crossings, or between a shared junction and a crossing."""
+    ends = [(int(i) + 1, int(j) + 1) for i, j in hits]
+    ends += [(1, 1)] * bool(a[0] == b[0])
+    if len(ends) < 2:
+        return None
+    (i, j), (k, m) = sorted(ends)[:2]
+    way = 1 if j <= m else -1
+    own, other = a[i:k], b[min(j, m) : max(j, m)]
+    if max(_gap(own, b), _gap(other, a)) > margin:
+        return None
+    return np.r_[a[:i], other[::way], a[k:]], np.r_[b[: min(j, m)], own[::way], b[max(j, m) :]]
+
+
+def _trim(head: Points, segment: int, other: Points, margin: float) -> Points | None:
+    """End a head short of the line that it crosses."""
+    if _gap(head[segment + 1 :], other) > margin:
+        return None
+    return head[: segment + 1] if segment else np.array([head[0], head[:2].mean()])
+
+
+def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) -> list[Points]:
+    """Undo the crossings that are no deeper than ``margin``, and leave the others.
+
+    Parameters
+    ----------
+    lines
+        The links of a network, each running upstream.
+    is_head
+        Whether each may be shortened.
+    margin
+        How far one line may have strayed past another, in metres.
+
+    Returns
+    -------
+    list
+        The links. Those that needed no change are the arrays that were given.
+    """
+    lines = list(lines)
+    for _ in range(_MOST_PASSES):
+        crossings, changed = find_crossings(lines), set()
+        for a, b in np.unique(crossings[:, ::2], axis=0).tolist():
+            if a == b or {a, b} & changed:
+                continue
+            hits = crossings[(crossings[:, ::2] == (a, b)).all(axis=1), 1::2]
+            if (pair := _exchange(lines[a], lines[b], hits, margin)) is not None:
+                lines[a], lines[b] = pair
+                changed |= {a, b}
+                continue
+            options = [(a, b, int(hits[:, 0].max())), (b, a, int(hits[:, 1].max()))]
+            for own, other, segment in sorted(options, key=lambda o: len(lines[o[0]]) - o[2]):
+                trimmed = _trim(lines[own], segment, lines[other], margin) if is_head[own] else None
+                if trimmed is not None:
+                    lines[own] = trimmed
+                    changed.add(own)
+                    break
+        if not changed:
+            break
+    return lines

@@ -1,0 +1,159 @@
+"""From surveyed lines to a smooth network on which the water table can be solved."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from thalweg import _core
+from thalweg._network import Network
+from thalweg.seepage._crossings import find_crossings, nearest_on, part_lines
+from thalweg.seepage._setting import Setting
+from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Points, SplineFit, as_complex
+
+_PASSES = 5
+_FIRST_GUESS = 0.01
+"""Of the noise, as a share of the mean link."""
+_MARGIN = 4.0
+"""In standard deviations. A node that is further from where it belongs isn't put down to noise."""
+_SHORTEST_LINK = 2.0
+"""In standard deviations. A shorter link has no direction."""
+
+
+class Survey(NamedTuple):
+    """A smoothed network. ``curves`` has each link that kept its shape, by its upstream node."""
+
+    net: Network
+    curves: dict[int, Curve]
+    notes: tuple[str, ...]
+
+
+def _link_lengths(net: Network) -> np.ndarray:
+    return np.bincount(net.links.label + 1, net.segment_lengths)[1:]
+
+
+def _without(net: Network, links: np.ndarray) -> Network:
+    """Contract the marked links, so that what flowed into each joins its downstream end."""
+    label, nodes, offsets = net.links.label, net.links.nodes, net.links.offsets
+    is_gone = np.append(links, False)[label]
+    stand_in = np.where(is_gone, nodes[offsets[1:] - 1][label], np.arange(len(net)))
+    while is_gone[stand_in].any():
+        stand_in = stand_in[stand_in]
+    number = (~is_gone).cumsum() - 1
+    receiver = np.where(net.receiver < 0, -1, number[stand_in[net.receiver]])[~is_gone]
+    values = {} if net.elevation is None else {"elevation": net.elevation[~is_gone]}
+    return Network._of(net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), net._frame, **values)
+
+
+def _fitted(net: Network, noise: float | None) -> tuple[SplineFit, float]:
+    fit = SplineFit(net)
+    found = _FIRST_GUESS * float(fit.lengths.mean())
+    for _ in range(_PASSES):
+        found = fit.refine(found if noise is None else noise)
+    return fit, found if noise is None else noise
+
+
+def _with_length(net: Network) -> Network:
+    lengths = _link_lengths(net)
+    return _without(net, lengths <= 1e-9 * lengths.mean())
+
+
+def measure_noise(net: Network, noise: float | None) -> tuple[float, float]:
+    """The ``noise``, estimated if it is None, and the mean length of the smoothed links."""
+    fit, noise = _fitted(_with_length(net), noise)
+    return noise, float(fit.lengths.mean())
+
+
+def _onto_outline(ends: Points, setting: Setting, margin: float) -> Points:
+    """Each of ``ends``, or the nearest point of the outline if that is within ``margin``."""
+    moved = ends.copy()
+    for ring in setting.domain.outline.rings:
+        closed = np.vstack([ring, ring[:1]])
+        near = _core.distance_to(closed, np.column_stack([ends.real, ends.imag])) <= margin
+        moved[near] = nearest_on(as_complex(closed), ends[near])
+    return moved
+
+
+def _joined_to_outline(
+    lines: list[Points], paths: list[np.ndarray], setting: Setting, margin: float
+) -> tuple[list[Points], int]:
+    """Shear the links whose outlet or head is near the outline, and count the ends that missed it."""
+    net, lines, count = setting.net, list(lines), 0
+    for end, is_free in ((0, net.receiver < 0), (-1, net.inflows == 0)):
+        links = [k for k, path in enumerate(paths) if is_free[path[end]]]
+        surveyed = as_complex(net.xy[[paths[k][end] for k in links]])
+        smoothed = np.array([lines[k][end] for k in links])
+        targets = _onto_outline(smoothed, setting, margin)
+        misses = np.abs(_onto_outline(surveyed, setting, margin) - surveyed) > 1e-3 * margin
+        for k, target, is_miss in zip(links, targets, misses, strict=True):
+            # A short link with both ends on the outline would lie along it.
+            if target == lines[k][end] or (end and abs(target - lines[k][0]) < 2 * margin):
+                continue
+            taper = np.linspace(*((0, 1) if end else (1, 0)), len(lines[k]))
+            lines[k] = lines[k] + taper * (target - lines[k][end])
+            count += int(is_miss)
+    return lines, count
+
+
+def _assembled(
+    net: Network, lines: list[Points], paths: list[np.ndarray], curves: list[Curve]
+) -> tuple[Network, list[int]]:
+    """The network of ``lines``, which are joined as ``paths`` are, and each one's upstream node."""
+    counts = np.array([len(line) - 1 for line in lines])
+    tops = counts.cumsum() - 1
+    outlets = {int(p[0]): line[0] for p, line in zip(paths, lines, strict=True) if net.receiver[p[0]] < 0}
+    number = np.empty(len(net), dtype=np.int32)
+    number[[path[-1] for path in paths]] = tops
+    number[list(outlets)] = counts.sum() + np.arange(len(outlets))
+    receiver = np.r_[np.arange(counts.sum()) - 1, np.full(len(outlets), -1)].astype(np.int32)
+    receiver[tops - counts + 1] = number[[path[0] for path in paths]]
+    points = np.concatenate([*(line[1:] for line in lines), list(outlets.values())])
+    values = {}
+    if net.elevation is not None:
+        levels = [
+            np.interp(
+                np.abs(np.diff(line)).cumsum(), np.sort(curve.stations), net.elevation[path]
+            )
+            for line, path, curve in zip(lines, paths, curves, strict=True)
+        ]
+        values["elevation"] = np.concatenate([*levels, net.elevation[list(outlets)]])
+    xy = np.column_stack([points.real, points.imag])
+    return Network._of(xy, _core.Forest(receiver), net._frame, **values), tops.tolist()
+
+
+def smooth_survey(setting: Setting, noise: float) -> Survey:
+    """Smooth the streams, and mend what the noise broke.
+
+    Parameters
+    ----------
+    setting
+        The surveyed streams, of which some have length, and their domain.
+    noise
+        The standard deviation of each coordinate, in metres.
+
+    Returns
+    -------
+    Survey
+        Crossings that are too deep for the noise are still in its network.
+    """
+    net = _with_length(setting.net)
+    fit, _ = _fitted(net, noise)
+    is_short = (fit.lengths < min(_SHORTEST_LINK * noise, fit.lengths.max()))[::-1]
+    if is_short.any():
+        net = _with_length(_without(net, is_short))
+        fit, _ = _fitted(net, noise)
+    paths, curves = fit.paths, fit.curves()
+    margin = _MARGIN * max(noise, LEAST_NOISE * float(fit.lengths.mean()))
+    smooth, joined = _joined_to_outline(
+        [curve.points for curve in curves], paths, setting._replace(net=net), margin
+    )
+    lines = part_lines(smooth, [net.inflows[path[-1]] == 0 for path in paths], margin)
+    result, tops = _assembled(net, lines, paths, curves)
+    surveyed = as_complex(net.xy)
+    mended = len(find_crossings([surveyed[path] for path in paths]))
+    notes = {
+        f"mended {mended} crossing(s) within the noise of {noise:.2g} m": mended,
+        f"joined {joined} end(s) to the outline, which they missed within the noise": joined,
+        f"dropped {is_short.sum()} link(s) too short to tell from the noise": is_short.any(),
+    }
+    kept = {top: curves[k] for k, top in enumerate(tops) if lines[k] is smooth[k]}
+    return Survey(result, kept, tuple(note for note, applies in notes.items() if applies))
