@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <stdexcept>
 
 #include "core/check.hpp"
 #include "core/parallel.hpp"
@@ -36,6 +37,22 @@ class AsymmetryTracer {
       : present_(&present), state_(present), law_{eta, 1.0, 0.0}, links_(present.all.size()) {}
 
   [[nodiscard]] const Reaches& state() const { return state_; }
+
+  /// Moves the tips from the smooth curves onto the given segments, which can't cross.
+  void keep_to_segments() {
+    for (std::size_t r = 0; r < links_.size(); ++r) {
+      Reach& reach = state_.all[r];
+      if (!reach.is_tip()) continue;
+      const Reach& whole = present_->all[r];
+      std::size_t k = whole.segments() - 1;
+      double left = links_[r].removed + links_[r].advance;
+      const auto size = [&] { return norm(whole.segment(k).to - whole.segment(k).from); };
+      for (; k > 0 && left > 0.99 * size(); --k) left -= size();
+      reach.nodes.assign(whole.nodes.begin(), whole.nodes.begin() + static_cast<Index>(k) + 1);
+      const double share = std::clamp(1.0 - left / size(), 0.01, 1.0);
+      reach.nodes.push_back(between(whole.nodes[k], whole.nodes[k + 1], share, state_.new_id()));
+    }
+  }
 
   /// Records the solution for `state()`, and corrects the step that led to it.
   void observe(const std::vector<Expansion>& expansions, Asymmetry& samples) {
@@ -150,7 +167,15 @@ Asymmetries trace_asymmetry(const Streams& streams, const Domain& domain,
     for (std::size_t step = 0; step < steps; ++step) {
       if (!tracer.step_back(length / static_cast<double>(steps))) break;
       if (std::ranges::none_of(tracer.state().all, &detail::Reach::is_tip)) break;
-      tracer.observe(expansions_of(tracer.state(), ticker), result.by_eta[k]);
+      std::vector<detail::Expansion> expansions;
+      try {
+        expansions = expansions_of(tracer.state(), ticker);
+      } catch (const std::invalid_argument&) {
+        // A tip on its smooth curve may have crossed a close neighbour.
+        tracer.keep_to_segments();
+        expansions = expansions_of(tracer.state(), ticker);
+      }
+      tracer.observe(expansions, result.by_eta[k]);
     }
   });
   return result;
