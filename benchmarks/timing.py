@@ -80,6 +80,10 @@ class Bench:
         self._benchmark.pedantic(work, rounds=rounds, warmup_rounds=1)
         return self._benchmark.stats.stats.min
 
+    def once(self, work: Callable[[], object]) -> None:
+        """In place of ``ours``, for a study that is too long to repeat."""
+        self._benchmark.pedantic(work, rounds=1)
+
     def faster(self, case: str, ours: float, theirs: float, target: float | None = None) -> None:
         result = f"{duration(ours)} against {duration(theirs)}: **{figure(theirs / ours)}x**"
         goal = f"{target:,g}x" if target else ""

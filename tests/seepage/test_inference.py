@@ -5,9 +5,12 @@ import pytest
 from scipy import stats
 
 import thalweg as tw
-from thalweg.seepage import Domain, _inference, grow, infer_eta, regrow, seeds
+from surveys import PLAIN, grow_network, mean_link, with_noise
+from thalweg.seepage import Domain, _inference, _survey, grow, infer_eta, regrow, seeds
+from thalweg.seepage._path_fit import PathFit
+from thalweg.seepage._search import Search
+from thalweg.seepage._setting import Setting
 
-PLAIN = Domain.box((-12, 12), (0, 3), top_flux=0, recharge=1)
 ETAS = np.arange(6) * 0.37
 
 
@@ -23,12 +26,62 @@ def test_a_network_gives_its_eta_back(eta):
     found = infer_eta(grown(eta), PLAIN, etas=ETAS, tolerance=1e-3)
     summary = found.summary()
     assert summary["heads"] >= 50
-    assert found.eta == pytest.approx(eta, abs=0.1)
-    assert found.interval[0] <= found.eta <= found.interval[1] < found.interval[0] + 0.3
+    assert found.eta == pytest.approx(eta, abs=0.05)
+    assert found.interval[0] <= eta <= found.interval[1] < found.interval[0] + 0.2
+    assert found.notes == ()
     assert summary["p_value"] < 1e-9
     found.save("a.npz")
     assert tw.load("a.npz").summary() == summary
-    found.plot()
+    ax = found.plot()
+    assert ax.get_title() == f"eta = {found.eta:.2f}"
+    etas, errors = ax.figure.axes[1].lines[0].get_data()
+    assert etas[errors.argmin()] == pytest.approx(eta, abs=0.37)
+
+
+def test_a_noisy_survey_gives_its_eta_back_in_any_units():
+    net = grow_network(1.3, seed=1, tolerance=1e-3)
+    survey, options = with_noise(net, 0.01, seed=1), {"etas": [0, 1, 2], "tolerance": 1e-3}
+    found = infer_eta(survey, PLAIN, **options)
+    assert found.noise == pytest.approx(0.01 * mean_link(net), rel=0.06)
+    assert found.eta == pytest.approx(1.3, abs=0.15)
+    assert found.interval[0] <= 1.3 <= found.interval[1] < found.interval[0] + 0.5
+    assert "crossing(s) within the noise" in found.notes[0]
+    assert "joined 40 end(s)" in found.notes[1]
+
+    shares = []
+    far = tw.Network(500 * survey.xy + 4e6, survey.receiver)
+    box = Domain.box(4e6 + np.array([-6000, 6000]), (4e6, 4e6 + 1500), top_flux=0, recharge=0.3)
+    scaled = infer_eta(far, box, progress=shares.append, **options)
+    assert (scaled.eta, scaled.noise / 500) == pytest.approx((found.eta, found.noise), rel=0.02)
+    assert shares == sorted(shares)
+
+
+def test_too_much_noise_is_named():
+    survey = with_noise(grown(1), 0.08, seed=0)
+    found = infer_eta(survey, PLAIN)
+    assert (found.eta, found.crossing.eta) == (None, None)
+    assert "of the mean link, and the limit is 5%" in found.reason
+    assert found.noise == pytest.approx(0.08 * mean_link(grown(1)), rel=0.1)
+    assert "noise of 0.5 m" in infer_eta(grown(1), PLAIN, noise=0.5).reason
+
+
+@pytest.mark.parametrize("noise", [-1, np.nan, np.inf])
+def test_an_unfit_noise_is_refused(noise):
+    with pytest.raises(tw.InputError, match="noise must be"):
+        infer_eta(seeds(0, 1), PLAIN, noise=noise)
+
+
+def test_the_linear_paths_agree_with_real_regrowth():
+    """Straight streams beside a wall are far from symmetric, and should have turned away."""
+    box = Domain.box()
+    net = tw.Network([(-0.6, y) for y in np.linspace(0, 1, 21)], np.arange(21) - 1)
+    survey = _survey.smooth_survey(Setting.of(net, box, False), 0.0)
+    fit = PathFit(survey.curves, 0.0, 1.0)
+    (trace,) = Search(Setting.of(survey.net, box, False), fit, 0.03, 1e-4, None).scan(np.ones(1))
+    beta, tangent = fit.angles(trace, survey.net.sources)
+    assert beta == pytest.approx(regrow(net, box, length=0.03).beta, rel=0.1)
+    assert abs(beta[0]) > 3
+    assert tangent == pytest.approx(0, abs=1e-6)
 
 
 def test_local_symmetry_beats_the_tangent():
@@ -41,7 +94,9 @@ def test_local_symmetry_beats_the_tangent():
     assert test.lengths[known] / test.a1[known] == pytest.approx(
         test.lengths.mean() / test.a1.mean(), rel=0.35
     )
-    test.plot()
+    bars = test.plot().containers
+    assert [sum(own.datavalues) for own in bars] == [known.sum()] * 2
+    assert max(bars[0].datavalues) > max(bars[1].datavalues)
 
 
 def test_it_says_when_the_data_cannot_tell():
@@ -61,5 +116,5 @@ def test_the_crossing_of_errors_that_behave_as_the_paper_supposes():
     assert _inference._correlations(a1, errors)[0] == pytest.approx(
         stats.spearmanr(a1, errors[0])[0]
     )
-    eta, (low, high), _ = _inference._estimate(_inference._crossing, ETAS, a1, errors, 0)
+    eta, (low, high), _ = _inference._bootstrap_crossing(ETAS, a1, errors, 0)
     assert 0.7 < low < eta < high < 0.9

@@ -103,6 +103,8 @@ def draw_inference(result: Inference, ax: Axes | None) -> Axes:
         own.set_ylabel(label, color=colour)
         if estimate.interval is not None:
             ax.axvspan(*estimate.interval, color=colour, alpha=0.2, linewidth=0)
+        if estimate.eta is not None:
+            ax.axvline(estimate.eta, color=colour, linewidth=0.8)
     ax.set(
         xlabel="eta",
         title="The data can't tell" if result.eta is None else f"eta = {result.eta:.2f}",

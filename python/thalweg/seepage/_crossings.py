@@ -35,11 +35,15 @@ def find_crossings(lines: Sequence[Points]) -> Numbers:
     middles = np.column_stack([(start + end).real, (start + end).imag]) / 2
     # The middles of two segments that cross are no further apart than the longer is long.
     near = KDTree(middles).query_ball_point(middles, np.abs(end - start))
-    pairs = np.column_stack([np.repeat(np.arange(len(line)), list(map(len, near))), np.hstack(near)])
+    pairs = np.column_stack(
+        [np.repeat(np.arange(len(line)), list(map(len, near))), np.hstack(near)]
+    )
 
     def straddles(a: Numbers, b: Numbers) -> Numbers:
         along = end[a] - start[a]
-        sides = np.sign(_cross(along, start[b] - start[a])) * np.sign(_cross(along, end[b] - start[a]))
+        sides = np.sign(_cross(along, start[b] - start[a])) * np.sign(
+            _cross(along, end[b] - start[a])
+        )
         return np.asarray(sides < 0)
 
     a, b = pairs.astype(np.intp).T
@@ -71,7 +75,12 @@ def _trim(head: Points, segment: int, other: Points, margin: float) -> Points | 
     """End a head short of the line that it crosses."""
     if _gap(head[segment + 1 :], other) > margin:
         return None
-    return head[: segment + 1] if segment else np.array([head[0], head[:2].mean()])
+    start, along = head[segment], head[segment + 1] - head[segment]
+    # A step that is shorter than the gap can't reach the other line.
+    share = min(0.75 * _gap(head[segment : segment + 1], other) / abs(along), 0.75)
+    if share < 0.1:
+        return head[: segment + 1] if segment else np.array([start, start + 0.1 * along])
+    return np.append(head[: segment + 1], start + share * along)
 
 
 def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) -> list[Points]:
@@ -93,7 +102,8 @@ def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) 
     """
     lines = list(lines)
     for _ in range(_MOST_PASSES):
-        crossings, changed = find_crossings(lines), set()
+        crossings = find_crossings(lines)
+        changed: set[int] = set()
         for a, b in np.unique(crossings[:, ::2], axis=0).tolist():
             if a == b or {a, b} & changed:
                 continue

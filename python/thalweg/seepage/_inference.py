@@ -25,7 +25,7 @@ _FEWEST_HEADS = 10
 _RESAMPLES = 400
 _SIGNIFICANCE = 0.01
 _MOST_NOISE = 0.05
-"""As a share of the mean link."""
+"""No estimate is tried above this share of the mean link."""
 
 
 class Estimate(NamedTuple):
@@ -210,14 +210,16 @@ def infer_eta(
     """Find the exponent of the law that a surveyed network grew by, from ten heads or more.
 
     The streams are smoothed and retracted with each exponent. The estimate is the one whose paths
-    of local symmetry pass closest to the surveyed nodes.
+    of local symmetry pass closest to the surveyed nodes. The result's ``network`` is the smoothed
+    one, and its ``notes`` say what was mended.
 
     >>> infer_eta(tw.seepage.seeds([-0.5, 0.5], 1), tw.seepage.Domain.box()).reason
     'only 2 heads can be regrown at every exponent, and 10 are needed'
     """
     tried = _as_exponents(etas)
     length = None if length is None else as_length("length", length)
-    if noise is not None and not 0 <= as_number("noise", noise) <= _core.max_coordinate:
+    noise = None if noise is None else as_number("noise", noise)
+    if noise is not None and not 0 <= noise <= _core.max_coordinate:
         raise InputError(f"noise must be finite and not negative, not {noise:g}")
     setting = Setting.of(net, domain, use_elevation)
     if setting.net.length == 0:

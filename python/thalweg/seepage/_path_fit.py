@@ -16,11 +16,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from thalweg._arrays import Floats, Indices
-from thalweg.seepage._smoothing import LEAST_NOISE, Curve
+from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Numbers
 
 _CELLS = 32
 _NEAREST_STATION = 0.075
-"""As a share of the mean link. Closer to a junction, e changes too fast to interpolate."""
+"""Within this share of the mean link from a junction, e changes too fast to interpolate."""
 _HISTORY_CELLS = 3
 _HISTORY_SPREAD = 2.0
 """The prior standard deviation of e before the retracted part, over noise / (mean link)^(3/2)."""
@@ -66,8 +66,8 @@ class Comparison(NamedTuple):
         total = self.information.sum()
         return float(self.middle - self.scores.sum() / total) if total > 0 else np.nan
 
-    def half_width(self, clusters: Indices) -> float:
-        """Of the 95% interval, by the jackknife over ``clusters``, which label the links.
+    def half_width(self, clusters: Indices | Numbers) -> float:
+        """Half the 95% interval, by the jackknife over ``clusters``, which label the links.
 
         A few clusters hold most of the information, so Student's t has Satterthwaite's degrees of
         freedom.

@@ -16,12 +16,12 @@ LARGEST_ETA = 10.0
 _ROUGH_STEPS = 6
 _ROUGH_TOLERANCE = 3e-3
 _ROUGH_SHARE = 0.7
-"""Of the time."""
+"""The share of the progress bar that the rough retractions take."""
 _FINE_STEPS = 12
 _HALF_BRACKET = 0.1
 _MOST_ITERATIONS = 5
 _BLOCK_SIZE = 3.0
-"""In mean links. Streams that are closer than this feel each other's errors."""
+"""The side of a square, in mean links. Streams that are closer feel each other's errors."""
 _FEWEST_BLOCKS = 10
 
 
@@ -98,8 +98,8 @@ class Search:
         bottoms = net.links.nodes[net.links.offsets[1:] - 1][net.links.label[comparison.links]]
         squares = (net.xy[bottoms] - net.xy.min(axis=0)) // (_BLOCK_SIZE * self.fit.mean_link)
         blocks = np.unique(squares, axis=0, return_inverse=True)[1].ravel()
-        groupings = [bottoms, blocks] if blocks.max() + 1 >= _FEWEST_BLOCKS else [bottoms]
-        return max(map(comparison.half_width, groupings))
+        by_block = comparison.half_width(blocks) if blocks.max() + 1 >= _FEWEST_BLOCKS else 0.0
+        return max(comparison.half_width(bottoms), by_block)
 
     def _retract(
         self, etas: Sequence[float], steps: int, tolerance: float, share: float

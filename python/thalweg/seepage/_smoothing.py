@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Floats
+from thalweg._arrays import Floats, Indices
 from thalweg._network import Network
 
 Points: TypeAlias = NDArray[np.complex128]
@@ -27,7 +27,7 @@ _CURVATURE_WEIGHT = 1e-3
 """A weak penalty on curvature keeps a link of two nodes straight."""
 _PROBES = 8
 LEAST_NOISE = 1e-4
-"""As a share of the mean link. The splines themselves fit no better."""
+"""The splines themselves fit no better than this share of the mean link."""
 
 
 class Curve(NamedTuple):
@@ -64,7 +64,7 @@ class SplineFit:
         self._shares = (along - along[self._first][self._link]) / self.lengths[self._link]
 
     @property
-    def paths(self) -> list[NDArray[np.int32]]:
+    def paths(self) -> list[Indices]:
         """The surveyed nodes of each link, running upstream."""
         return np.split(self._nodes, self._first[1:])
 
@@ -113,7 +113,8 @@ class SplineFit:
     def _parameter(self, link: Numbers, shares: Floats) -> Floats:
         """All links lie end to end on one spline, which breaks between them."""
         ends = (self._starts + self._spans)[link].astype(float)
-        return np.minimum(self._starts[link] + shares * self._spans[link], np.nextafter(ends, 0))
+        parameter = self._starts[link] + shares * self._spans[link]
+        return np.asarray(np.minimum(parameter, np.nextafter(ends, 0)))
 
     def _lattice(self, per_span: int) -> tuple[Numbers, Floats]:
         """Evenly spaced shares of each link, with both ends."""
@@ -122,7 +123,7 @@ class SplineFit:
         return link, (np.arange(len(link)) - (counts.cumsum() - counts)[link]) / (counts - 1)[link]
 
     def _shared_ends(self) -> Any:
-        """The matrix from the unknowns to the coefficients, of which those at a junction are one."""
+        """The matrix from the unknowns to the coefficients. Links that meet share an unknown."""
         from scipy.sparse import csr_matrix
 
         ends = (self._spans + 3).cumsum()
@@ -156,7 +157,9 @@ class SplineFit:
             tangent = self._spline(parameter, 1)
             speed = np.maximum(np.abs(tangent), 1e-9 * self.lengths.mean())
             local = (self._points - self._spline(parameter)) * tangent.conj() / speed
-            shares = np.clip(shares + (local.real / speed).clip(-1, 1) / self._spans[self._link], 0, 1)
+            shares = np.clip(
+                shares + (local.real / speed).clip(-1, 1) / self._spans[self._link], 0, 1
+            )
             shares[self._first], shares[self._last] = 0, 1
         self._offsets: Floats = local.imag
 

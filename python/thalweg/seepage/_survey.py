@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thalweg import _core
+from thalweg._arrays import Indices
 from thalweg._network import Network
 from thalweg.seepage._crossings import find_crossings, nearest_on, part_lines
 from thalweg.seepage._setting import Setting
@@ -12,11 +14,11 @@ from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Points, SplineFit, as
 
 _PASSES = 5
 _FIRST_GUESS = 0.01
-"""Of the noise, as a share of the mean link."""
+"""The noise that the first pass assumes, as a share of the mean link."""
 _MARGIN = 4.0
-"""In standard deviations. A node that is further from where it belongs isn't put down to noise."""
+"""A miss of more than this many standard deviations isn't put down to noise."""
 _SHORTEST_LINK = 2.0
-"""In standard deviations. A shorter link has no direction."""
+"""A link of fewer standard deviations than this has no direction."""
 
 
 class Survey(NamedTuple):
@@ -27,11 +29,7 @@ class Survey(NamedTuple):
     notes: tuple[str, ...]
 
 
-def _link_lengths(net: Network) -> np.ndarray:
-    return np.bincount(net.links.label + 1, net.segment_lengths)[1:]
-
-
-def _without(net: Network, links: np.ndarray) -> Network:
+def _contracted(net: Network, links: NDArray[np.bool_]) -> Network:
     """Contract the marked links, so that what flowed into each joins its downstream end."""
     label, nodes, offsets = net.links.label, net.links.nodes, net.links.offsets
     is_gone = np.append(links, False)[label]
@@ -41,7 +39,9 @@ def _without(net: Network, links: np.ndarray) -> Network:
     number = (~is_gone).cumsum() - 1
     receiver = np.where(net.receiver < 0, -1, number[stand_in[net.receiver]])[~is_gone]
     values = {} if net.elevation is None else {"elevation": net.elevation[~is_gone]}
-    return Network._of(net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), net._frame, **values)
+    return Network._of(
+        net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), net._frame, **values
+    )
 
 
 def _fitted(net: Network, noise: float | None) -> tuple[SplineFit, float]:
@@ -52,21 +52,26 @@ def _fitted(net: Network, noise: float | None) -> tuple[SplineFit, float]:
     return fit, found if noise is None else noise
 
 
-def _with_length(net: Network) -> Network:
-    lengths = _link_lengths(net)
-    return _without(net, lengths <= 1e-9 * lengths.mean())
+def _without_empty_links(net: Network) -> Network:
+    lengths = np.bincount(net.links.label + 1, net.segment_lengths)[1:]
+    return _contracted(net, lengths <= 1e-9 * lengths.mean())
 
 
 def measure_noise(net: Network, noise: float | None) -> tuple[float, float]:
     """The ``noise``, estimated if it is None, and the mean length of the smoothed links."""
-    fit, noise = _fitted(_with_length(net), noise)
+    fit, noise = _fitted(_without_empty_links(net), noise)
     return noise, float(fit.lengths.mean())
 
 
 def _onto_outline(ends: Points, setting: Setting, margin: float) -> Points:
     """Each of ``ends``, or the nearest point of the outline if that is within ``margin``."""
-    moved = ends.copy()
-    for ring in setting.domain.outline.rings:
+    moved, rings = ends.copy(), setting.domain.outline.rings
+    if setting.domain.periodic:
+        # Streams pass the sides freely, so only the bottom and the top can be met.
+        for level in np.unique(rings[0][:, 1]):
+            moved.imag[np.abs(ends.imag - level) <= margin] = level
+        return moved
+    for ring in rings:
         closed = np.vstack([ring, ring[:1]])
         near = _core.distance_to(closed, np.column_stack([ends.real, ends.imag])) <= margin
         moved[near] = nearest_on(as_complex(closed), ends[near])
@@ -74,9 +79,9 @@ def _onto_outline(ends: Points, setting: Setting, margin: float) -> Points:
 
 
 def _joined_to_outline(
-    lines: list[Points], paths: list[np.ndarray], setting: Setting, margin: float
+    lines: list[Points], paths: list[Indices], setting: Setting, margin: float
 ) -> tuple[list[Points], int]:
-    """Shear the links whose outlet or head is near the outline, and count the ends that missed it."""
+    """Shear each link that ends near the outline onto it, and count the ends that missed it."""
     net, lines, count = setting.net, list(lines), 0
     for end, is_free in ((0, net.receiver < 0), (-1, net.inflows == 0)):
         links = [k for k, path in enumerate(paths) if is_free[path[end]]]
@@ -95,12 +100,14 @@ def _joined_to_outline(
 
 
 def _assembled(
-    net: Network, lines: list[Points], paths: list[np.ndarray], curves: list[Curve]
+    net: Network, lines: list[Points], paths: list[Indices], curves: list[Curve]
 ) -> tuple[Network, list[int]]:
     """The network of ``lines``, which are joined as ``paths`` are, and each one's upstream node."""
     counts = np.array([len(line) - 1 for line in lines])
     tops = counts.cumsum() - 1
-    outlets = {int(p[0]): line[0] for p, line in zip(paths, lines, strict=True) if net.receiver[p[0]] < 0}
+    outlets = {
+        int(p[0]): line[0] for p, line in zip(paths, lines, strict=True) if net.receiver[p[0]] < 0
+    }
     number = np.empty(len(net), dtype=np.int32)
     number[[path[-1] for path in paths]] = tops
     number[list(outlets)] = counts.sum() + np.arange(len(outlets))
@@ -110,9 +117,7 @@ def _assembled(
     values = {}
     if net.elevation is not None:
         levels = [
-            np.interp(
-                np.abs(np.diff(line)).cumsum(), np.sort(curve.stations), net.elevation[path]
-            )
+            np.interp(np.abs(np.diff(line)).cumsum(), np.sort(curve.stations), net.elevation[path])
             for line, path, curve in zip(lines, paths, curves, strict=True)
         ]
         values["elevation"] = np.concatenate([*levels, net.elevation[list(outlets)]])
@@ -135,11 +140,11 @@ def smooth_survey(setting: Setting, noise: float) -> Survey:
     Survey
         Crossings that are too deep for the noise are still in its network.
     """
-    net = _with_length(setting.net)
+    net = _without_empty_links(setting.net)
     fit, _ = _fitted(net, noise)
     is_short = (fit.lengths < min(_SHORTEST_LINK * noise, fit.lengths.max()))[::-1]
     if is_short.any():
-        net = _with_length(_without(net, is_short))
+        net = _without_empty_links(_contracted(net, is_short))
         fit, _ = _fitted(net, noise)
     paths, curves = fit.paths, fit.curves()
     margin = _MARGIN * max(noise, LEAST_NOISE * float(fit.lengths.mean()))
@@ -149,7 +154,7 @@ def smooth_survey(setting: Setting, noise: float) -> Survey:
     lines = part_lines(smooth, [net.inflows[path[-1]] == 0 for path in paths], margin)
     result, tops = _assembled(net, lines, paths, curves)
     surveyed = as_complex(net.xy)
-    mended = len(find_crossings([surveyed[path] for path in paths]))
+    mended = max(len(find_crossings(own)) for own in ([surveyed[p] for p in paths], smooth))
     notes = {
         f"mended {mended} crossing(s) within the noise of {noise:.2g} m": mended,
         f"joined {joined} end(s) to the outline, which they missed within the noise": joined,
