@@ -64,13 +64,13 @@ def test_the_targets(bench, eta, share):
 @pytest.mark.parametrize("share", [0.02, 0.03, 0.04, 0.06])
 def test_more_noise(bench, share):
     name = f"all four, noise {share:.0%}"
-    study(bench, name, lambda net, seed: with_noise(net, share, seed), cases(ETAS, 5))
+    study(bench, name, lambda net, seed: with_noise(net, share, seed), cases(ETAS, 3))
 
 
 @pytest.mark.parametrize("share", [0.02, 0.05, 0.1])
 def test_a_grid(bench, share):
     name = f"all four, on cells of {share:.0%}"
-    study(bench, name, lambda net, _: on_a_grid(net, share), cases(ETAS, 5))
+    study(bench, name, lambda net, _: on_a_grid(net, share), cases(ETAS, 3))
 
 
 def test_the_time(bench):

@@ -14,21 +14,30 @@ namespace thalweg::seepage {
 namespace detail {
 namespace {
 
-/// The integral in steering.hpp, with its factor, for a smooth curve through the nodes of a path.
-/// Each turn is spread between the middles of its two segments, and the last one on to the tip.
-double memory_of_curve(std::span<const Point> path) {
-  double total = 0.0;
+/// a2 / a1 for a smooth curve through the nodes of a path, from the field of its polygon.
+///
+/// The kernel in steering.hpp goes on as s^(-1/2) + 9 (a3 / a1) s^(1/2). The push is free of the
+/// kinks' first term, but still holds their second. Each turn is spread between the middles of its
+/// two segments, and the last one on to the tip.
+double smooth_ratio(std::span<const Point> path, const Expansion& field) {
+  double first_term = 0.0;
+  double second_term = 0.0;
   double distance = 0.0;
   for (std::size_t k = path.size() - 2; k > 0; --k) {
     const Point ahead = path[k + 1] - path[k];
     const Point behind = path[k] - path[k - 1];
-    const double curvature = 2.0 * angle_between(behind, ahead) / (norm(ahead) + norm(behind));
+    const double turn = angle_between(behind, ahead);
+    const double curvature = 2.0 * turn / (norm(ahead) + norm(behind));
     const double near = distance == 0.0 ? 0.0 : distance + norm(ahead) / 2.0;
     distance += norm(ahead);
     const double far = distance + norm(behind) / 2.0;
-    total += curvature * 2.0 * (std::sqrt(far) - std::sqrt(near));
+    first_term += curvature * 2.0 * (std::sqrt(far) - std::sqrt(near));
+    second_term += curvature * 2.0 / 3.0 * (far * std::sqrt(far) - near * std::sqrt(near)) -
+                   turn * std::sqrt(distance);
   }
-  return 2.0 / (3.0 * std::numbers::pi) * total;
+  const double limit = 0.3 / norm(path.back() - path[path.size() - 2]);
+  const double factor = 9.0 * std::clamp(field.a3 / field.a1, -limit, limit);
+  return field.push - 2.0 / (3.0 * std::numbers::pi) * (first_term + factor * second_term);
 }
 
 class AsymmetryTracer {
@@ -64,7 +73,7 @@ class AsymmetryTracer {
         samples.links.push_back(present_->all[r].nodes.back().id);
         samples.removed.push_back(link.removed + link.advance);
         samples.a1.push_back(expansions[r].a1);
-        samples.ratio.push_back(expansions[r].push - memory_of_curve(state_.all[r].places()));
+        samples.ratio.push_back(smooth_ratio(state_.all[r].places(), expansions[r]));
       }
       const bool was_moving = link.speed > 0.0 && link.duration > 0.0;
       const double mean_speed = was_moving ? (link.speed + speed) / 2.0 : speed;

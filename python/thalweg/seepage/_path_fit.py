@@ -24,7 +24,7 @@ _NEAREST_STATION = 0.075
 _HISTORY_CELLS = 3
 _HISTORY_SPREAD = 2.0
 """The prior standard deviation of e before the retracted part, over noise / (mean link)^(3/2)."""
-_NUMERICAL_ERROR = 0.01
+_NUMERICAL_ERROR = 0.015
 """The standard deviation that stepping and interpolation add to an exponent."""
 
 

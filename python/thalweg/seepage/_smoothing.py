@@ -21,6 +21,8 @@ Points: TypeAlias = NDArray[np.complex128]
 Numbers: TypeAlias = NDArray[np.intp]
 
 _KNOTS_PER_LINK = 16
+_NODES_PER_SPAN = 3
+"""Longer chords change a2 enough to bias the exponent of nearly straight streams."""
 _FLEXIBILITY = 2.0
 """About how many radians the curvature times the mean link changes by along a mean link."""
 _CURVATURE_WEIGHT = 1e-3
@@ -97,7 +99,7 @@ class SplineFit:
 
     def curves(self) -> list[Curve]:
         """The links, in the order of ``paths``."""
-        link, shares = self._lattice(1)
+        link, shares = self._lattice(_NODES_PER_SPAN)
         points = self._spline(self._parameter(link, shares)) + self._origin
         return [
             Curve(own, float(length), stations * length, offsets)
