@@ -120,7 +120,7 @@ class AsymmetryTracer {
     state_ = *present_;
     std::vector<double> time_left(links_.size(), HUGE_VAL);
     std::vector<double> arrival_speed(links_.size());
-    for (Index r = static_cast<Index>(links_.size()); r-- > 0;) {
+    for (auto r = static_cast<Index>(links_.size()); r-- > 0;) {
       Link& link = links_[r];
       Reach& reach = state_.all[r];
       if (!reach.is_tip()) continue;

@@ -224,20 +224,18 @@ def infer_eta(
     setting = Setting.of(net, domain, use_elevation)
     if setting.net.length == 0:
         raise InputError("the network has no heads")
-    # This checks the domain and the tolerance, even if the noise then rules out an estimate.
-    network = clipped_network(setting, tolerance)
     noise, mean_link = measure_noise(setting.net, noise)
+    survey = smooth_survey(setting, noise) if noise <= _MOST_NOISE * mean_link else None
+    setting = setting if survey is None else setting._replace(net=survey.net)
+    network = clipped_network(setting, tolerance)
     fields: dict[str, Any] = {"heads": len(network.sources), "heads_used": 0}
     fields |= {"f_ratio": None, "p_value": None, "errors": np.empty(0), "correlations": np.empty(0)}
-    if noise > _MOST_NOISE * mean_link:
+    if survey is None:
         fields |= _no_estimates(
-            f"the noise of {noise:.3g} m is {100 * noise / mean_link:.2g}% of the mean link, "
+            f"the noise of {noise:.3g} m is {noise / mean_link:.1%} of the mean link, "
             f"and the limit is {_MOST_NOISE:.0%}"
         )
     else:
-        survey = smooth_survey(setting, noise)
-        setting = setting._replace(net=survey.net)
-        network = clipped_network(setting, tolerance)
         network._notes = survey.notes + network.notes
         length = length or default_length(survey.net, noise, mean_link)
         with reporter(progress, "infer eta") as report:
