@@ -4,6 +4,7 @@ BENCH ?= benchmarks
 SECONDS ?= 600
 PICTURES ?= $(wildcard examples/*.py)
 THALWEG_DATA ?= ../shared/data
+RELEASE := 297111357aac4e999a14320485401471e1d4d538
 
 DEV := .venv/dev
 DEMO := .venv/demo
@@ -59,7 +60,7 @@ format: $(DEV)/.group-lint
 	$(RUN) ruff format
 	$(RUN) clang-format -i $(CXX_FILES)
 
-bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench
+bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench build/release/.$(RELEASE)
 ifdef COMPARE
 	@test -f ".benchmarks/$(COMPARE).json" || { echo "no baseline yet: make bench SAVE=$(COMPARE)"; exit 2; }
 endif
@@ -70,9 +71,15 @@ endif
 ifdef COMPARE
 	$(RUN) python benchmarks/compare.py ".benchmarks/$(COMPARE).json" build/benchmarks.json
 endif
-ifeq ($(SAVE)$(COMPARE),)
-	$(RUN) python benchmarks/report.py build/benchmarks.json docs/performance.md
-endif
+	$(RUN) python benchmarks/report.py build/benchmarks.json $(if $(SAVE)$(COMPARE),,docs/performance.md)
+
+# The benchmarks time the release beside this checkout.
+build/release/.$(RELEASE): | $(DEV)/.group-build
+	rm -rf $(@D) && mkdir -p $(@D)/source
+	git archive -o $(@D)/source.tar $(RELEASE) && tar -xf $(@D)/source.tar -C $(@D)/source
+	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --no-deps \
+		--target $(@D)/site $(@D)/source
+	touch $@
 
 pictures: $(DEV)/.thalweg $(DEV)/.group-test
 	cd docs/images && for script in $(abspath $(PICTURES)); do \

@@ -48,7 +48,9 @@ def peak_bytes(setup: str, work: str) -> float:
     return timed_peak(setup, work)[1]
 
 
-def timed_peak(setup: str, work: str, afterward: str = "") -> tuple[float, float]:
+def timed_peak(
+    setup: str, work: str, afterward: str = "", run: Callable[[str], str] = run_python
+) -> tuple[float, float]:
     """The seconds that ``work`` takes once in a new process, and how far it raises its memory."""
     if not Path("/proc/self/clear_refs").exists():
         pytest.skip("measuring memory needs Linux")
@@ -64,12 +66,12 @@ before, began = size("VmRSS"), time.perf_counter()
 print(time.perf_counter() - began, size("VmHWM") - before)
 {afterward}
 """
-    seconds, size = map(float, run_python(code).split())
+    seconds, size = map(float, run(code).split())
     return seconds, size
 
 
 class Bench:
-    """A missed target is marked in its row, and fails nothing."""
+    """Records rows. report.py publishes the results, and fails if a target is missed."""
 
     def __init__(self, benchmark: Any) -> None:
         self._benchmark = benchmark
@@ -97,4 +99,4 @@ class Bench:
         self.row(case, f"**{figure(value)}{unit}**", f"at most {limit:g}{unit}", met=value <= limit)
 
     def row(self, case: str, result: str, target: str = "", *, met: bool = True) -> None:
-        self._rows.append([case, result, target if met else f"{target}, **missed**"])
+        self._rows.append({"case": case, "result": result, "target": target, "met": bool(met)})
