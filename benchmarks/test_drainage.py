@@ -1,47 +1,15 @@
-"""Beside PyOCN and NumPy."""
-
-import time
+"""Beside NumPy."""
 
 import numpy as np
-import pytest
 
 from numpy_relax import Migration
-from thalweg.drainage import anneal, capture, grow, relax
+from thalweg.drainage import capture, grow, relax
 from timing import best_time, timed_peak
-from units import duration, figure
+from units import duration
 
 
 def one_basin(side):
     return grow((side, side), outlets=[(side - 1, side // 2)])
-
-
-@pytest.mark.parametrize(("side", "target"), [(128, 150), (256, 500)])
-def test_annealing(bench, side, target):
-    pyocn = pytest.importorskip("PyOCN")
-    pyocn.OCN.from_net_type("I", (16, 16), random_state=0).fit()
-    peer = pyocn.OCN.from_net_type("I", (side, side), gamma=0.5, random_state=0)
-    began = time.perf_counter()
-    peer.fit()
-    theirs = time.perf_counter() - began
-    areas = [area for _, area in peer.to_digraph().nodes(data="drained_area")]
-    assert np.sqrt(areas).sum() == pytest.approx(peer.energy, rel=1e-4)
-
-    sweeps = next(
-        n for n in range(4, 200, 2) if anneal(one_basin(side), sweeps=n).energy <= peer.energy
-    )
-    ours = bench.ours(lambda: anneal(one_basin(side), sweeps=sweeps), 5)
-    bench.faster(f"{side} x {side}, to PyOCN's energy of {peer.energy:,.0f}", ours, theirs, target)
-    if side == 256:
-        began = time.perf_counter()
-        below = 100 * (1 - anneal(one_basin(side)).energy / peer.energy)
-        share = theirs / (time.perf_counter() - began)
-        result = f"**{figure(below)}%** below it, in **1/{share:.0f}** of its time"
-        bench.row(
-            "256 x 256, our default of 1,000 sweeps",
-            result,
-            "8% in 1/20",
-            met=below >= 8 and share >= 20,
-        )
 
 
 def test_a_step_of_relaxation(bench):

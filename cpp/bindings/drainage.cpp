@@ -38,10 +38,13 @@ Array<std::uint8_t> grow(const Array<std::uint8_t>& mask, const py::dict& given,
 
 py::dict anneal(const py::dict& cells, const py::dict& given, const py::object& report) {
   const drainage::Grid grid = to_grid(cells);
-  const drainage::AnnealOptions options{
-      field<double>(given, "gamma"),        field<std::uint64_t>(given, "sweeps"),
-      field<double>(given, "temperature"),  field<std::uint64_t>(given, "seed"),
-      field<std::uint64_t>(given, "first"), field<std::optional<std::uint64_t>>(given, "count")};
+  const drainage::AnnealOptions options{field<double>(given, "gamma"),
+                                        field<std::uint64_t>(given, "sweeps"),
+                                        field<double>(given, "temperature"),
+                                        field<std::uint64_t>(given, "seed"),
+                                        field<std::uint64_t>(given, "first"),
+                                        field<std::optional<std::uint64_t>>(given, "count"),
+                                        field<std::optional<std::uint64_t>>(given, "max_inflows")};
   const Progress progress = to_progress(report);
   return to_dict(without_gil([&] { return drainage::anneal(grid, options, progress); }));
 }

@@ -30,6 +30,11 @@ def test_annealing_in_two_parts(command):
     )
 
 
+def test_annealing_with_a_limit_on_inflows(command):
+    command("drainage", "--shape", 20, 20, "--stages", "anneal", "--max-inflows", 2, "-o", "a.npz")
+    assert tw.load("a.npz").network.inflows.max() == 2
+
+
 def test_mistakes(command):
     assert "between -1 and 0" in command.error("drainage", "--shape", 9, 9, "--z", 1)
     assert "--gamma doesn't apply" in command.error("drainage", "--shape", 9, 9, "--gamma", 1)

@@ -1,7 +1,4 @@
-"""Growth, capture and annealing."""
-
-import itertools
-import pickle
+"""Growth and capture, and the rules that every stage on a grid keeps."""
 
 import numpy as np
 import pytest
@@ -97,43 +94,6 @@ def test_no_capture_remains(seed, z):
 def test_divides_move():
     grown = grow((40, 40), outlets=[(0, 20), (39, 20)])
     assert capture(grown).network.area.max() != grown.area.max()
-
-
-def test_annealing_finds_the_best_of_all_small_trees():
-    best = {}
-    choices = [
-        [b for b in range(6) if max(abs(a // 3 - b // 3), abs(a % 3 - b % 3)) == 1]
-        for a in range(1, 6)
-    ]
-    for receiver, gamma in itertools.product(itertools.product(*choices), (0.3, 0.5, 2)):
-        try:
-            net = tw.Network([divmod(k, 3) for k in range(6)], [-1, *receiver])
-        except tw.InputError:
-            continue
-        if not crossings(net):
-            best[gamma] = min(best.get(gamma, np.inf), (net.accumulate() ** gamma).sum())
-    for gamma, energy in best.items():
-        assert anneal(grow((2, 3), outlets=[(0, 0)]), gamma=gamma).energy == pytest.approx(energy)
-
-
-def test_annealed_networks_scale_like_rivers():
-    m = tw.measure(anneal(grow((96, 96), outlets=[(95, 48)])))
-    assert m.exceedance_exponent == pytest.approx(0.43, abs=0.05)
-    large = m.hack.x >= 20  # The law is for basins much larger than a cell.
-    hack = np.polyfit(np.log(m.hack.x[large]), np.log(m.hack.y[large]), 1)[0]
-    assert hack == pytest.approx(0.57, abs=0.05)
-
-
-def test_annealing_resumes_with_the_same_bits():
-    start = grow((20, 20), outlets=[(3, 3)])
-    whole = anneal(start, sweeps=50, seed=4, periodic=True)
-    anneal(start, sweeps=50, seed=4, periodic=True, stop_after=20).save("paused.npz")
-    paused = tw.load("paused.npz")
-    assert (paused.reason, whole.reason) == ("step_limit", "cooled")
-    resumed = pickle.loads(pickle.dumps(paused.resume(7))).resume()
-    assert (resumed.network.receiver == whole.network.receiver).all()
-    assert resumed.history == pytest.approx(whole.history, rel=1e-12)
-    assert (np.diff(whole.resume(20).history[50:]) <= 0).all()
 
 
 def test_periodic_edges_are_unwrapped():

@@ -73,9 +73,19 @@ struct AnnealOptions {
   /// takes only what lowers the energy.
   std::uint64_t first = 0;
   std::optional<std::uint64_t> count;
+
+  /// The most donors of any cell, from 2 up. The first sweep brings the start within this limit.
+  std::optional<std::uint64_t> max_inflows = std::nullopt;
 };
 
 /// Lowers the energy, the sum over cells of A^gamma with A in cells, by simulated annealing.
+///
+/// @param grid The start. Its cells and outlets are kept.
+/// @param options The energy, the cooling schedule and the part of it to do now.
+/// @param progress Gets the fraction done, and may cancel the run.
+/// @return The last network, and the energy at the start and after each sweep.
+/// @throws std::invalid_argument on a bad grid or option, or if the start has a cell with more than
+///         `max_inflows` donors, none of which can be led elsewhere.
 GridRun anneal(const Grid& grid, const AnnealOptions& options = {}, const Progress& progress = {});
 
 /// The height above its outlet of each node of `from_d8`, if `gradient` is that below one cell.

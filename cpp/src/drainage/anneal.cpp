@@ -1,39 +1,141 @@
-// Simulated annealing of an optimal channel network. A sweep offers each cell one other neighbour.
-// The energy changes only on the two courses down to where they meet.
+// Simulated annealing of an optimal channel network, whose energy is
+//
+//   E = sum over cells of A^gamma,
+//
+// with the drainage area A in cells. Outlets stay as they are, and streams never cross. By
+// Metropolis's rule, a move is accepted if it changes E by less than T X, where X is drawn from the
+// exponential distribution. The temperature T falls linearly to zero. A sweep has three stages:
+//
+// 1. The grid is cut into tiles, at a random offset, and each cell is offered one other receiver.
+//    If the old and the new flow path meet inside the tile, nothing outside it changes. All tiles
+//    therefore make such moves at once, each with its exact change of energy.
+// 2. A sample of the offers that reach further is screened on the network as it then stands, with
+//    one avulsion for each cell of a large stream. This only reads, so it too is done in parallel.
+// 3. The few that pass are judged again, exactly and in a fixed order, and made.
+//
+// Moves of single cells shift a large stream only very slowly, and avulsions make up for that. They
+// have no reverse move, so this is a minimiser, and doesn't sample Boltzmann's distribution.
+//
+// Random numbers depend on the seed, the sweep and the tile alone. So the result is the same on any
+// number of threads, and a paused run resumes from nothing but its network.
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <span>
+#include <vector>
 
 #include "core/check.hpp"
 #include "core/elementary.hpp"
-#include "core/random.hpp"
-#include "core/ticker.hpp"
+#include "drainage/anneal_grid.hpp"
+#include "drainage/anneal_moves.hpp"
 #include "drainage/cells.hpp"
 
 namespace thalweg::drainage {
-namespace detail {
+namespace detail::annealing {
 namespace {
 
 namespace math = thalweg::detail::math;
+
+/// A tile of this side stays in the processor's fastest caches.
+constexpr std::size_t tile_side = 64;
+
+/// One in this many of the offers that reach beyond their tile is followed up. Their flow paths are
+/// long, so they would otherwise take most of the time.
+constexpr std::uint64_t far_offer_sampling = 16;
+
+/// On fewer cells, a stage is over about as soon as a thread has started.
+constexpr Index least_cells_for_threads = 6000;
 
 /// About what moving one cell can gain or lose. Above gamma = 1 that grows with the areas below it.
 double natural_temperature(double gamma, Index cells) {
   return 1.7 * std::abs(gamma) * math::pow(std::max(cells, 1), std::max(0.0, gamma - 1.0) / 2.0);
 }
 
+/// Where tiles start along one axis, and then where the last one ends.
+std::vector<std::size_t> tile_edges(std::size_t size, bool periodic, Random& random) {
+  const std::size_t start = periodic ? random.below(static_cast<std::uint32_t>(size)) : 0;
+  std::vector<std::size_t> edges{start};
+  if (size > tile_side) {
+    for (std::size_t k = 1 + random.below(tile_side); k < size; k += tile_side) {
+      edges.push_back(start + k);
+    }
+  }
+  edges.push_back(start + size);
+  return edges;
+}
+
+/// One tile's part in a sweep.
+struct Tile {
+  Window window;
+  Random random;
+  Tally tally;
+  std::vector<Rerouting> far_offers;
+  std::vector<Avulsion> avulsions;
+};
+
+/// The largest come first, so that the threads finish together.
+std::vector<Tile> cut_into_tiles(const FlowGrid& grid, Random random) {
+  const std::vector<std::size_t> rows = tile_edges(grid.rows(), grid.is_periodic(), random);
+  const std::vector<std::size_t> columns = tile_edges(grid.columns(), grid.is_periodic(), random);
+  std::vector<Tile> tiles;
+  for (std::size_t i = 0; i + 1 < rows.size(); ++i) {
+    for (std::size_t j = 0; j + 1 < columns.size(); ++j) {
+      const Window window{rows[i], rows[i + 1] - rows[i], columns[j], columns[j + 1] - columns[j]};
+      tiles.push_back({window, Random(random.bits()), {}, {}, {}});
+    }
+  }
+  std::stable_sort(tiles.begin(), tiles.end(), [](const Tile& a, const Tile& b) {
+    return a.window.rows * a.window.columns > b.window.rows * b.window.columns;
+  });
+  return tiles;
+}
+
+/// One of the seven other directions, from the upper half of some random bits.
+Direction another_direction(Direction present, std::uint64_t bits) {
+  return rotated(present, 1 + static_cast<unsigned>(((bits >> 32U) * 7U) >> 32U));
+}
+
+/// Another receiver for a cell, and the random bits that will decide on it.
+struct Offer {
+  Index cell;
+  Direction toward;
+  std::uint32_t bits;
+};
+
+/// Draws an offer for each cell in the row of a tile that starts at `first`, and returns how many
+/// it kept. A third would cross a stream or reverse one, and are dropped here without a branch.
+std::size_t draw_offers(const FlowGrid& tile, Index first, Random& generator,
+                        std::array<Offer, tile_side>& offers) {
+  Random random = generator;
+  std::size_t count = 0;
+  for (Index cell = first; cell < first + static_cast<Index>(tile.columns()); ++cell) {
+    const std::uint64_t bits = random.bits();
+    const Direction present = tile.direction(cell);
+    const Direction toward = another_direction(present, bits);
+    offers[count] = {cell, toward, static_cast<std::uint32_t>(bits)};
+    count += static_cast<std::size_t>(present < direction_count) &
+             static_cast<std::size_t>(!tile.crosses(cell, toward)) &
+             static_cast<std::size_t>(tile.receiver(tile.neighbour(cell, toward)) != cell);
+  }
+  generator = random;
+  return count;
+}
+
 class Annealer {
  public:
   Annealer(const Grid& grid, const AnnealOptions& options, const Progress& progress)
       : options_(options),
-        cells_(grid),
-        drains_(cells_, grid),
-        cost_(power_table(drains_.count, options.gamma)),
-        ticker_(progress) {
-    for (std::size_t k = 0; k < allowances_.size(); ++k) {
-      allowances_[k] =
-          -math::log((static_cast<double>(k) + 0.5) / static_cast<double>(allowances_.size()));
-    }
-    for (Index cell = 0; cell < cells_.size(); ++cell) {
-      if (cells_.way[cell] <= outlet) energy_ += cost_[drains_.nodes[cell].area];
+        grid_(grid),
+        cost_(power_table(grid_.cell_count(), options.gamma)),
+        objective_{cost_, static_cast<unsigned>(std::min<std::uint64_t>(
+                              options.max_inflows.value_or(direction_count), direction_count))},
+        ticker_(progress),
+        mover_(grid_, objective_, ticker_),
+        energy_(grid_.energy(objective_)),
+        peak_energy_(energy_) {
+    for (std::size_t k = 0; k < exponential_quantiles_.size(); ++k) {
+      exponential_quantiles_[k] = -math::log((static_cast<double>(k) + 0.5) /
+                                             static_cast<double>(exponential_quantiles_.size()));
     }
   }
 
@@ -43,66 +145,136 @@ class Annealer {
     result.history.push_back(energy_);
     for (std::uint64_t done = 0; done < count; ++done) {
       ticker_.set_fraction(static_cast<double>(done) / static_cast<double>(count));
-      result.reroutings += sweep(options_.first + done);
+      Tally tally;
+      if (done == 0) tally += mover_.enforce_inflow_limit(Random(options_.seed));
+      tally += sweep(options_.first + done);
+      update_energy(tally.energy_change);
+      result.reroutings += tally.reroutings;
       result.history.push_back(energy_);
     }
     result.reason = options_.first + count < options_.sweeps ? Stop::step_limit : Stop::cooled;
-    result.grid.codes = cells_.codes();
+    result.grid.codes = grid_.codes();
   }
 
  private:
-  [[nodiscard]] double temperature(std::uint64_t number) const {
+  [[nodiscard]] double temperature_of(std::uint64_t sweep_number) const {
     const double left =
-        1.0 - static_cast<double>(number + 1) / static_cast<double>(options_.sweeps);
+        1.0 - static_cast<double>(sweep_number + 1) / static_cast<double>(options_.sweeps);
     if (left <= 0.0) return 0.0;
-    return options_.temperature * natural_temperature(options_.gamma, drains_.count) * left;
+    return options_.temperature * natural_temperature(options_.gamma, grid_.cell_count()) * left;
   }
 
-  std::uint64_t sweep(std::uint64_t number) {
-    thalweg::detail::Random random(options_.seed, number);
-    const double warmth = temperature(number);
-    std::uint64_t accepted = 0;
-    for (Index cell = 0; cell < cells_.size(); ++cell) {
-      if (cells_.way[cell] >= ways) continue;
+  /// The largest rise of energy to accept, from the lowest ten of some random bits.
+  [[nodiscard]] double threshold(std::uint64_t bits) const {
+    return temperature_ * exponential_quantiles_[bits % exponential_quantiles_.size()];
+  }
+
+  Tally sweep(std::uint64_t number) {
+    temperature_ = temperature_of(number);
+    const Random random(options_.seed, number);
+    return options_.gamma < 0.0 ? sweep_cell_by_cell(random) : sweep_by_tiles(random);
+  }
+
+  /// At a negative gamma streams gain by winding. Few flow paths then meet within a tile, and
+  /// straight avulsions are of no help.
+  Tally sweep_cell_by_cell(Random random) {
+    Tally tally;
+    grid_.for_each_cell(grid_.extent(), [&](Index cell) {
+      ticker_.tick(1);
+      if (grid_.direction(cell) >= direction_count) return;
       const std::uint64_t bits = random.bits();
-      const Way toward =
-          turned(cells_.way[cell], 1U + static_cast<unsigned>(((bits >> 32U) * 7U) >> 32U));
-      const Index to = cells_.neighbour(cell, toward);
-      if (cells_.way[to] > outlet || cells_.crosses(cell, toward)) continue;
-      const Index moved = drains_.nodes[cell].area;
-      double change = 0.0;
-      std::size_t steps = 1;
-      const auto leave = [&](Index on) {
-        change += cost_[drains_.nodes[on].area - moved] - cost_[drains_.nodes[on].area];
-      };
-      const auto enter = [&](Index on) {
-        const Index area = drains_.nodes[on].area;
-        change += cost_[std::min(area + moved, drains_.count)] - cost_[area];
-        ++steps;
-      };
-      // On the way up to `cell` itself, the sum of areas could pass the table's end.
-      const bool is_tree = drains_.walk(cell, to, leave, enter);
-      ticker_.tick(steps);
-      if (!is_tree || change >= warmth * allowances_[bits % allowances_.size()]) continue;
-      drains_.reroute(cell, to, [](Index) {});
-      cells_.way[cell] = toward;
-      energy_ += change;
-      ++accepted;
+      const Direction toward = another_direction(grid_.direction(cell), bits);
+      tally += mover_.attempt(Rerouting{cell, toward, threshold(bits)});
+    });
+    return tally;
+  }
+
+  Tally sweep_by_tiles(Random random) {
+    std::vector<Tile> tiles = cut_into_tiles(grid_, random);
+    const bool is_threaded = grid_.cell_count() >= least_cells_for_threads;
+    ticker_.parallel_for(
+        tiles.size(), [&](std::size_t k, Ticker& ticker) { reroute_within(tiles[k], ticker); },
+        is_threaded);
+    ticker_.parallel_for(
+        tiles.size(), [&](std::size_t k, Ticker& ticker) { screen_far_moves(tiles[k], ticker); },
+        is_threaded);
+    Tally tally;
+    for (const Tile& tile : tiles) {
+      tally += tile.tally;
+      for (const Rerouting& move : tile.far_offers) tally += mover_.attempt(move);
+      for (const Avulsion& move : tile.avulsions) tally += mover_.attempt(move);
     }
-    return accepted;
+    return tally;
+  }
+
+  /// Stage 1, on a copy of the tile.
+  void reroute_within(Tile& tile, Ticker& ticker) {
+    const Window window = tile.window;
+    const Objective objective = objective_;
+    FlowGrid local(grid_, window);
+    Tally tally;
+    std::array<Offer, tile_side> offers;
+    for (std::size_t row = 0; row < window.rows; ++row) {
+      const Index first = local.cell_at(row, 0);
+      const std::size_t count = draw_offers(local, first, tile.random, offers);
+      std::size_t steps = 0;
+      for (const auto& [cell, toward, bits] : std::span(offers).first(count)) {
+        const Index to = local.neighbour(cell, toward);
+        if (local.crosses(cell, toward) || local.inflows(to) >= objective.max_inflows) continue;
+        const Trial trial = local.trial(cell, to, objective);
+        steps += trial.steps;
+        if (trial.outcome == Trial::Outcome::valid && trial.energy_change < threshold(bits)) {
+          local.reroute(cell, toward);
+          tally += {trial.energy_change, 1};
+        } else if (trial.outcome == Trial::Outcome::leaves_window &&
+                   (bits >> 10U) % far_offer_sampling == 0) {
+          const auto column = static_cast<std::size_t>(cell - first);
+          const Index in_grid = grid_.cell_at(window.first_row + row, window.first_column + column);
+          tile.far_offers.push_back({in_grid, toward, threshold(bits)});
+        }
+      }
+      ticker.tick(window.columns + steps);
+    }
+    grid_.paste(local, window);
+    tile.tally = tally;
+  }
+
+  /// Stage 2.
+  void screen_far_moves(Tile& tile, Ticker& ticker) const {
+    std::erase_if(tile.far_offers, [&](const Rerouting& move) {
+      return !is_promising(grid_, objective_, move, ticker);
+    });
+    Random random = tile.random;
+    grid_.for_each_cell(tile.window, [&](Index cell) {
+      if (grid_.area(cell) < Avulsion::least_area || grid_.direction(cell) == outlet_cell) return;
+      const std::uint64_t bits = random.bits();
+      const Avulsion move{cell, static_cast<std::uint32_t>(bits >> 32U), threshold(bits)};
+      if (is_promising(grid_, objective_, move, ticker)) tile.avulsions.push_back(move);
+    });
+  }
+
+  /// A running sum has the rounding error of its largest value, so it is summed afresh each time
+  /// that it halves. At a large gamma it falls by many powers of ten.
+  void update_energy(double change) {
+    energy_ += change;
+    peak_energy_ = std::max(peak_energy_, energy_);
+    if (energy_ < 0.5 * peak_energy_) energy_ = peak_energy_ = grid_.energy(objective_);
   }
 
   AnnealOptions options_;
-  Cells cells_;
-  Drains drains_;
+  FlowGrid grid_;
   std::vector<double> cost_;
-  std::array<double, 1024> allowances_{};  ///< Quantiles of the exponential distribution.
-  thalweg::detail::Ticker ticker_;
-  double energy_ = 0.0;
+  Objective objective_;
+  Ticker ticker_;
+  Mover mover_;
+  std::array<double, 1024> exponential_quantiles_{};
+  double temperature_ = 0.0;
+  double energy_;
+  double peak_energy_;
 };
 
 }  // namespace
-}  // namespace detail
+}  // namespace detail::annealing
 
 GridRun anneal(const Grid& grid, const AnnealOptions& options, const Progress& progress) {
   using thalweg::detail::require_within;
@@ -111,8 +283,12 @@ GridRun anneal(const Grid& grid, const AnnealOptions& options, const Progress& p
   require_within("sweeps", static_cast<double>(options.sweeps), 1.0, most_sweeps);
   require_within("sweeps", static_cast<double>(options.count.value_or(0)), 0.0, most_sweeps);
   require_within("temperature", options.temperature, 0.0, 1e6);
+  if (options.max_inflows && *options.max_inflows < 2) {
+    thalweg::detail::fail("max_inflows must be at least 2, since a junction needs that many, not " +
+                          std::to_string(*options.max_inflows));
+  }
   GridRun result{grid, {}};
-  detail::Annealer(grid, options, progress).run(result);
+  detail::annealing::Annealer(grid, options, progress).run(result);
   return result;
 }
 

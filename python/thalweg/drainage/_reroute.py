@@ -52,19 +52,38 @@ def capture(
     return Run(rerouted(net, cells, found["codes"], z, gradient), parameters, fields)
 
 
+def _default_sweeps(net: Network, gamma: float) -> int:
+    """Large basins need fewer sweeps, since avulsions do most of the work in them.
+
+    At a negative gamma, streams gain by winding, and straight avulsions are of little help.
+    """
+    basins = net.accumulate()[net.outlets]
+    if not (gamma > 0 and len(basins)):
+        return 1000
+    typical_cells = (basins**2).sum() / basins.sum()
+    return 50 * round(float(np.clip(20 * np.sqrt(2000 / typical_cells), 7, 20)))
+
+
 @with_options
 def anneal(
     net: Network | Result,
     *,
     gamma: Annotated[float, Option("Energy is the sum over cells of area to this power.")] = 0.5,
     sweeps: Annotated[
-        int | None, Option("Length of the cooling, in tries for each cell. Default 1,000.")
+        int | None,
+        Option(
+            "Length of the cooling, in tries for each cell. "
+            "Default 1,000, falling to 350 in large basins."
+        ),
     ] = None,
     temperature: Annotated[
         float, Option("At the start, as a multiple of one that suits gamma. 0 only descends.")
     ] = 1.0,
     stop_after: Annotated[
         int | None, Option("Pause after this many sweeps, to resume later.")
+    ] = None,
+    max_inflows: Annotated[
+        int | None, Option("The most donors of any cell, from 2 up. Default: no limit.")
     ] = None,
     gradient: Gradient = 0.1,
     periodic: Periodic = None,
@@ -73,6 +92,10 @@ def anneal(
 ) -> Annealing:
     """Find an optimal channel network on the grid of ``net``, by simulated annealing.
 
+    ``net`` is a network on a grid, or a result that has one. Its cells and outlets are kept. If it
+    breaks ``max_inflows``, the first sweep mends it. The result has the last ``network``, its
+    ``energy`` with areas in cells, and the ``history`` of the energy after each sweep.
+
     >>> run = anneal(tw.drainage.grow((16, 16), outlets=[(15, 8)]), sweeps=100)
     >>> bool(run.energy < run.history[0])
     True
@@ -80,11 +103,13 @@ def anneal(
     net = as_network("net", net)
     parameters = {
         "gamma": gamma,
-        "sweeps": 1000 if sweeps is None else sweeps,
+        "sweeps": _default_sweeps(net, gamma) if sweeps is None else sweeps,
         "temperature": temperature,
         "gradient": as_length("gradient", gradient),
         "periodic": core_grid(net, periodic)["periodic"],
         "seed": seed,
     }
+    if max_inflows is not None:
+        parameters["max_inflows"] = max_inflows
     start = Annealing(net, parameters, {"history": np.zeros(1), "events": {"reroutings": 0}})
     return start.resume(stop_after, progress=progress)

@@ -91,9 +91,8 @@ class Annealing(Run):
         options = self._parameters
         cells = core_grid(self.network, options["periodic"])
         with reporter(progress, "anneal") as report:
-            found = _core.drainage_anneal(
-                cells, options | {"first": self.steps, "count": count}, report
-            )
+            part = {"first": self.steps, "count": count}
+            found = _core.drainage_anneal(cells, {"max_inflows": None} | options | part, report)
         fields = {
             "history": np.append(self.history[:-1], found["history"]),
             "reason": found["reason"],
