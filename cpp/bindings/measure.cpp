@@ -33,8 +33,11 @@ py::tuple count_boxes(const py::dict& given, const Shape&... shape) {
 py::dict measure_network(const Forest& forest, const Array<double>& xy, const py::dict& given) {
   const Network network{to_line(xy), forest};
   const MeasureOptions options{
-      to_polygon(field<Rings>(given, "basin")), to_vector(field<Array<double>>(given, "area")),
-      field<double>(given, "z"), field<std::optional<double>>(given, "angle_length")};
+      to_polygon(field<Rings>(given, "basin")),
+      to_vector(field<Array<double>>(given, "area")),
+      field<double>(given, "z"),
+      field<std::optional<double>>(given, "angle_length"),
+      {field<double>(given, "hack_smallest"), field<double>(given, "hack_largest")}};
   const Progress progress = to_progress(py::none());
   Measures result = without_gil([&] { return measure(network, options, progress); });
   py::dict fields = to_dict(result.values);
@@ -48,6 +51,9 @@ py::dict measure_network(const Forest& forest, const Array<double>& xy, const py
   fields["junctions"] = py::make_tuple(to_array(std::move(node)), to_array(std::move(ratio)),
                                        to_array(std::move(large)), to_array(std::move(small)));
   fields["hack"] = to_tuple(std::move(result.hack));
+  if (const auto& range = result.hack_range) {
+    fields["_hack_range"] = py::make_tuple(range->smallest, range->largest);
+  }
   fields["exceedance"] = to_tuple(std::move(result.exceedance));
   fields["width_function"] = to_tuple(std::move(result.width_function));
   return fields;

@@ -26,6 +26,15 @@ def test_a_d8_raster(command):
     assert command.json("measure", "a.tif")["stream_counts"] == values["stream_counts"]
 
 
+def test_the_range_of_hacks_law(command):
+    command("drainage", "--shape", 40, 40, "--outlets", 0, 5, "--stages", "capture", "-o", "a.npz")
+    low, high = command.json("measure", "a.npz", "--hack-range", 20, "inf")["hack_range"]
+    assert 20 <= low < 25 < high <= 1600
+    assert f"(areas of {low:g} to {high:g} m2)" in command(
+        "measure", "a.npz", "--hack-range", 20, 1e9
+    )
+
+
 def test_mistakes(command):
     Path("v.csv").write_text('wkt\n"LINESTRING (0 900, 500 0)"\n"LINESTRING (900 900, 500 0)"\n')
     assert "--outlet X Y" in command.error("measure", "v.csv")

@@ -53,6 +53,43 @@ def test_angles_are_taken_over_the_stated_length():
     assert junctions.predicted("momentum").total == pytest.approx(45)
 
 
+def broken_power_law():
+    """Length grows as area to the power 0.5 below an area of 1e-12, and 0.7 above it."""
+    plain = comb([1] * 3000)
+    length = (plain.distance_from_source + plain.segment_lengths) / 100
+    area = 1e-12 * length ** (1 / np.where(length < 1, 0.5, 0.7))
+    return tw.Network(plain.xy, plain.receiver, area=area)
+
+
+def test_hacks_law_is_fitted_over_the_given_areas():
+    net = broken_power_law()
+    whole = tw.measure(net)
+    small = tw.measure(net, hack_range=(0, 1e-12))
+    large = tw.measure(net, hack_range=(1e-12, np.inf))
+    assert (small.hack_exponent, large.hack_exponent) == pytest.approx((0.5, 0.7))
+    assert 0.5 < whole.hack_exponent < 0.7
+    areas = whole.hack.x
+    assert whole.hack_range == (areas.min(), areas.max())
+    assert large.hack_range == (areas[areas >= 1e-12].min(), areas.max())
+    assert tw.measure(net, hack_range=large.hack_range).hack_exponent == large.hack_exponent
+    assert large.plot_hack().lines[1].get_xdata().tolist() == list(large.hack_range)
+    for m in (whole, large):
+        m.save("m.npz")
+        assert tw.load("m.npz").to_dict()["hack_range"] == list(m.hack_range)
+
+
+def test_a_range_without_links_has_no_exponent():
+    m = tw.measure(broken_power_law(), hack_range=(1, 2))
+    assert (m.hack_exponent, m.hack_range) == (None, None)
+    assert "within hack_range" in m.reasons["hack_exponent"]
+
+
+@pytest.mark.parametrize("limits", [5, (1, 2, 3), (2, 1), (-1, 1), (np.nan, 1), (1, None), "ab"])
+def test_a_bad_range_is_refused(limits):
+    with pytest.raises(tw.InputError, match="hack_range must be"):
+        tw.measure(fork(), hack_range=limits)
+
+
 def test_power_laws_are_recovered():
     plain = comb([1] * 3000)
     course = plain.distance_from_source + plain.segment_lengths

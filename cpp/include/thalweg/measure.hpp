@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <optional>
 #include <span>
@@ -100,11 +101,18 @@ struct Curve {
   std::vector<double> y;
 };
 
+/// Drainage areas in square metres, with both ends included.
+struct AreaRange {
+  double smallest = 0.0;
+  double largest = std::numeric_limits<double>::infinity();
+};
+
 struct MeasureOptions {
   Polygon basin;             ///< No rings for none.
   std::vector<double> area;  ///< At each node. If empty, it comes from `basin`.
   double z = -0.5;
   std::optional<double> angle_length;  ///< Half the median link unless set.
+  AreaRange hack_range = {};           ///< Hack's law is fitted to the links with these areas.
 };
 
 struct Measures {
@@ -115,6 +123,9 @@ struct Measures {
   Curve hack;            ///< Area and length from the divide, at the end of each link.
   Curve exceedance;      ///< Area, and the share of the length that drains at least that.
   Curve width_function;  ///< Distance to the outlet, and the mean number of channels there.
+
+  /// The smallest and the largest area in the fit of Hack's exponent, if there is one.
+  std::optional<AreaRange> hack_range = std::nullopt;
 };
 
 Measures measure(const Network& network, const MeasureOptions& options = {},

@@ -239,8 +239,28 @@ class Survey {
       result_.hack.y.push_back(courses[i]);
       totals.push_back(upstream_length_[i]);
     }
-    value("hack_exponent") = power_law(result_.hack.x, result_.hack.y, needs_junction);
     value("beta") = power_law(result_.hack.x, totals, needs_junction);
+    fit_hack();
+  }
+
+  /// Fits L ~ A^h by least squares on the logarithms, over the areas that were asked for.
+  void fit_hack() {
+    const AreaRange& range = options_->hack_range;
+    Curve fitted;
+    bool is_restricted = false;
+    for (std::size_t k = 0; k < result_.hack.x.size(); ++k) {
+      const double area = result_.hack.x[k];
+      const bool is_in_range = area >= range.smallest && area <= range.largest;
+      is_restricted = is_restricted || !is_in_range;
+      if (!is_in_range || area <= 0.0) continue;
+      fitted.x.push_back(area);
+      fitted.y.push_back(result_.hack.y[k]);
+    }
+    const Measure& exponent = value("hack_exponent") = power_law(
+        fitted.x, fitted.y,
+        is_restricted ? "it needs links of two different areas within hack_range" : needs_junction);
+    if (!exponent.value) return;
+    result_.hack_range = {std::ranges::min(fitted.x), std::ranges::max(fitted.x)};
   }
 
   void add_exceedance() {
@@ -317,6 +337,10 @@ Measures measure(const Network& network, const MeasureOptions& options, const Pr
   detail::require_within("z", options.z, -1.0, 0.0);
   if (!options.area.empty()) detail::require_one_each("area", options.area.size(), network.forest);
   for (const double area : options.area) detail::require_within("area", area, 0.0, 1e28);
+  if (const auto [low, high] = options.hack_range; !(low >= 0.0 && low < high)) {
+    detail::fail("hack_range must be an area of 0 or more and then a larger one, not " +
+                 detail::show(low) + " and " + detail::show(high));
+  }
   return detail::Survey(network, options, progress).run();
 }
 

@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="FILE", help=f"A network: {_networks.FILES}.")
     parser.add_argument("--basin", metavar="FILE", help="Its outline, for the measures of area.")
     _networks.add_reader_flags(parser)
-    add_options(parser, "measuring", tw.measure, {})
+    areas = {"type": float, "nargs": 2, "metavar": ("LEAST", "GREATEST")}
+    add_options(parser, "measuring", tw.measure, {"hack_range": areas})
     add_output_flags(parser, f"The network as it was read: {_networks.FILES}.", _networks.PICTURES)
 
 

@@ -1,6 +1,7 @@
 """All the measures of one network."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats
+from thalweg._arrays import Floats, as_floats
+from thalweg._errors import InputError
 from thalweg._network import Network, as_network
 from thalweg._options import Option, with_options
 from thalweg._polygon import Polygon, polygon_in
@@ -70,6 +72,17 @@ class Measures(OrderLaws, Result):
     hack: Curve
     exceedance: Curve
     width_function: Curve
+    _hack_range: tuple[float, float] | None = None
+    """Set only where the fit was restricted. Otherwise the range follows from ``hack``."""
+
+    @property
+    def hack_range(self) -> tuple[float, float] | None:
+        """The smallest and the largest area in the fit of ``hack_exponent``, in m2."""
+        if self.hack_exponent is None:
+            return None
+        areas = self.hack.x[self.hack.x > 0]
+        smallest, largest = self._hack_range or (areas.min(), areas.max())
+        return float(smallest), float(largest)
 
     def to_dict(self) -> dict[str, Any]:
         fits = {
@@ -86,7 +99,10 @@ class Measures(OrderLaws, Result):
         first = dict.fromkeys(
             ("order", "sources", "outlets", "links", "total_length", "stream_counts")
         )
-        return first | super().to_dict() | {"box_counts": fits} | curves
+        values = {name: v for name, v in super().to_dict().items() if name != "_hack_range"}
+        if self.hack_range is not None:
+            values["hack_range"] = list(self.hack_range)
+        return first | values | {"box_counts": fits} | curves
 
     def summary(self) -> dict[str, Any]:
         """The measures that are one number each, or None."""
@@ -115,7 +131,11 @@ class Measures(OrderLaws, Result):
 
     def _pack(self) -> dict[str, Any]:
         arrays: dict[str, Any] = {}
-        return {"fields": stored(vars(self), "", arrays)} | arrays
+        fields = dict(vars(self))
+        if self._hack_range is None:
+            # Sweep journals hold digests of what is packed, so the default must add nothing to it.
+            fields.pop("_hack_range", None)
+        return {"fields": stored(fields, "", arrays)} | arrays
 
     @classmethod
     def _unpack(cls, fields: Mapping[str, Any]) -> "Measures":
@@ -130,6 +150,8 @@ class Measures(OrderLaws, Result):
         fields["box_counts"] = {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()}
         node, ratio, *angles = fields["junctions"]
         fields["junctions"] = Junctions(node, ratio, Angles(*angles))
+        if "_hack_range" in fields:
+            fields["_hack_range"] = tuple(fields["_hack_range"])
         return cls(**fields)
 
     def __str__(self) -> str:
@@ -137,6 +159,17 @@ class Measures(OrderLaws, Result):
 
     def __repr__(self) -> str:
         return f"<Measures: streams {self.stream_counts}, {self.total_length:.6g} m long>"
+
+
+def _area_limits(hack_range: ArrayLike | None) -> tuple[float, float]:
+    if hack_range is None:
+        return 0.0, math.inf
+    limits = as_floats("hack_range", hack_range)
+    if limits.shape != (2,):
+        raise InputError(
+            f"hack_range must be two areas, such as (1e6, math.inf), not the shape {limits.shape}"
+        )
+    return limits[0], limits[1]
 
 
 @with_options
@@ -150,6 +183,14 @@ def measure(
     angle_length: Annotated[
         float | None,
         Option("Length of stream over which angles are taken. Default half the median link.", "m"),
+    ] = None,
+    hack_range: Annotated[
+        ArrayLike | None,
+        Option(
+            "The least and the greatest area in the fit of Hack's law. The greatest may be inf. "
+            "Default: all links.",
+            "m2",
+        ),
     ] = None,
 ) -> Measures:
     """Measure a network, or that of a model's result.
@@ -167,7 +208,10 @@ def measure(
         "z": z,
         "angle_length": angle_length,
     }
+    options["hack_smallest"], options["hack_largest"] = _area_limits(hack_range)
     fields = _core.measure(net._forest, net.xy, options)
+    if hack_range is None:
+        fields.pop("_hack_range", None)
     fields |= {name: int(fields[name]) for name in ("order", "sources", "outlets", "links")}
     fields["stream_counts"] = [int(count) for count in fields["stream_counts"]]
     if isinstance(fields["area"], str):

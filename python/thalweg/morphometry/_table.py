@@ -33,6 +33,9 @@ def _entry(values: Mapping[str, Any], name: str, scale: float, unit: str) -> str
     if fit := values["box_counts"].get(name):
         low, high = (_number(size / scale) for size in fit["fit_range"])
         return f"{text} +/- {fit['error']:.2g} (boxes of {low} to {high} {unit})"
+    if name == "hack_exponent":
+        low, high = (_number(area / scale**2) for area in values["hack_range"])
+        return f"{text} (areas of {low} to {high} {unit}2)"
     if name == "junction_angle":
         return f"{text} degrees (over {_number(values['angle_length'])} m)"
     if name == "junction_angle_bias":

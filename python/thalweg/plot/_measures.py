@@ -39,14 +39,16 @@ def draw_horton(m: Measures, ax: Axes | None) -> Axes:
 
 def draw_hack(m: Measures, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
-    if m.hack_exponent is None:
+    if m.hack_exponent is None or m.hack_range is None:
         return explain(ax, "Hack's law", m.reasons["hack_exponent"])
     positive = (m.hack.x > 0) & (m.hack.y > 0)
     area, length = m.hack.x[positive], m.hack.y[positive]
-    fitted = _through_middle(np.log(area), length, m.hack_exponent)
-    ends = [area.argmin(), area.argmax()]
     stride = len(area) // 20_000 + 1
     ax.loglog(area[::stride], length[::stride], ".", color=STILL_WATER, markersize=3)
+    in_fit = (area >= m.hack_range[0]) & (area <= m.hack_range[1])
+    area, length = area[in_fit], length[in_fit]
+    fitted = _through_middle(np.log(area), length, m.hack_exponent)
+    ends = [area.argmin(), area.argmax()]
     ax.plot(area[ends], fitted[ends], color=WATER, label=f"Hack's exponent {m.hack_exponent:.2f}")
     ax.set(xlabel="area (m²)", ylabel="length from the divide (m)")
     ax.legend(frameon=False, fontsize="small")
