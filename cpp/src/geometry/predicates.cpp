@@ -91,6 +91,20 @@ int exact_in_circle(Point a, Point b, Point c, Point d) {
   return total.sign();
 }
 
+int careful_in_circle(Point a, Point b, Point c, Point d) {
+  double value = 0.0;
+  double size = 0.0;
+  const auto add = [&](Point p, Point q, Point r) {
+    value += squared(p) * cross(q, r);
+    size += squared(p) * (std::abs(q.x * r.y) + std::abs(q.y * r.x));
+  };
+  add(a - d, b - d, c - d);
+  add(b - d, c - d, a - d);
+  add(c - d, a - d, b - d);
+  if (std::abs(value) > 1.2e-15 * size) return value > 0.0 ? 1 : -1;
+  return exact_in_circle(a, b, c, d);
+}
+
 std::optional<Point> find_crossing(const std::vector<Segment>& segments) {
   if (segments.empty()) return std::nullopt;
   const SegmentIndex index(segments);

@@ -13,6 +13,9 @@ namespace thalweg::detail {
 int exact_turn(Point a, Point b, Point c);
 int exact_in_circle(Point a, Point b, Point c, Point d);
 
+/// in_circle with the tightest error bound, for points that are nearly on one circle.
+int careful_in_circle(Point a, Point b, Point c, Point d);
+
 /// 1 if c is to the left of the line from a to b, -1 if to its right, and 0 if on it.
 inline int turn(Point a, Point b, Point c) {
   const double left = (a.x - c.x) * (b.y - c.y);
@@ -24,17 +27,15 @@ inline int turn(Point a, Point b, Point c) {
 
 /// 1 if d is inside the circle through the anticlockwise a, b and c, -1 if outside, and 0 if on it.
 inline int in_circle(Point a, Point b, Point c, Point d) {
-  double value = 0.0;
-  double size = 0.0;
-  const auto add = [&](Point p, Point q, Point r) {
-    value += squared(p) * cross(q, r);
-    size += squared(p) * (std::abs(q.x * r.y) + std::abs(q.y * r.x));
-  };
-  add(a - d, b - d, c - d);
-  add(b - d, c - d, a - d);
-  add(c - d, a - d, b - d);
-  if (std::abs(value) > 1.2e-15 * size) return value > 0.0 ? 1 : -1;
-  return exact_in_circle(a, b, c, d);
+  const Point p = a - d;
+  const Point q = b - d;
+  const Point r = c - d;
+  const double value =
+      squared(p) * cross(q, r) + squared(q) * cross(r, p) + squared(r) * cross(p, q);
+  // This bound on the sum of the terms' sizes is cheaper than the sum, and nearly always decides.
+  const double bound = squared(p) * squared(q) + squared(r) * (squared(p) + squared(q));
+  if (std::abs(value) > 1.3e-15 * bound) return value > 0.0 ? 1 : -1;
+  return careful_in_circle(a, b, c, d);
 }
 
 /// Touching isn't crossing.

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "core/batches.hpp"
 #include "geometry/predicates.hpp"
 #include "mesh/triangulation.hpp"
 
@@ -84,6 +85,40 @@ void Triangulation::clear_way(Index from, Index to, std::vector<std::pair<Index,
   }
 }
 
+/// The side that already is the constraint, or `none` if there is none or a vertex touches it.
+Index Triangulation::ready_side(const Constraint& constraint) const {
+  const Index from = vertex_of(constraint.from);
+  const Index to = vertex_of(constraint.to);
+  const Index side = side_between(from, to);
+  if (side == none || lies_between(origin(previous(side)), from, to) ||
+      lies_between(origin(previous(twin(side))), from, to))
+    return none;
+  return side;
+}
+
+void Triangulation::mark(Index side, const Constraint& constraint) {
+  const bool was_rim = sides_[side].mark > 0 && sides_[side].mark % 2 == 1;
+  sides_[side].mark = sides_[twin(side)].mark =
+      2 * std::max(tag(side), constraint.tag) + static_cast<Index>(was_rim != constraint.is_rim);
+}
+
+/// Most constraints are Delaunay edges already, and all threads can search for those.
+void Triangulation::add_constraints(std::span<const Constraint> constraints, Ticker& ticker) {
+  std::vector<Index> sides(constraints.size());
+  for_batches(sides.size(), 4096, ticker, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t k = begin; k < end; ++k) sides[k] = ready_side(constraints[k]);
+  });
+  for (std::size_t k = 0; k < sides.size(); ++k) {
+    // The flips for an earlier constraint may have moved the side.
+    if (sides[k] != none && origin(sides[k]) == vertex_of(constraints[k].from) &&
+        origin(next(sides[k])) == vertex_of(constraints[k].to)) {
+      mark(sides[k], constraints[k]);
+    } else {
+      constrain(constraints[k], ticker);
+    }
+  }
+}
+
 void Triangulation::constrain(const Constraint& constraint, Ticker& ticker) {
   std::vector<Index> goals{vertex_of(constraint.to)};
   std::vector<std::pair<Index, Index>> edges;
@@ -100,35 +135,35 @@ void Triangulation::constrain(const Constraint& constraint, Ticker& ticker) {
       continue;
     }
     if (!edges.empty()) clear_way(from, to, edges, ticker);
-    const Index side = side_between(from, to);
-    const bool was_rim = sides_[side].mark > 0 && sides_[side].mark % 2 == 1;
-    const Index mark =
-        2 * std::max(tag(side), constraint.tag) + static_cast<Index>(was_rim != constraint.is_rim);
-    sides_[side].mark = sides_[twin(side)].mark = mark;
+    mark(side_between(from, to), constraint);
     for (const auto& [a, b] : edges) {
       const Index fresh = side_between(a, b);
       for (const Index own : {fresh, twin(fresh)})
         suspects_.insert(suspects_.end(), {own, next(own), previous(own)});
     }
-    restore_delaunay(false);
+    restore_delaunay();
     from = to;
   }
 }
 
 void Triangulation::find_inside() {
-  std::vector<bool> seen(inside_.size());
-  std::vector<Index> pending{leaving_[0] / 3};
-  seen[pending.back()] = true;
-  while (!pending.empty()) {
-    const Index triangle = pending.back();
-    pending.pop_back();
+  // Breadth first and without branches, so that the processor can fetch several triangles at once.
+  constexpr std::uint8_t unseen = 2;
+  std::ranges::fill(inside_, unseen);
+  std::vector<Index> queue(inside_.size() + 1, leaving_[0] / 3);
+  std::uint8_t* const inside = inside_.data();
+  const Side* const sides = sides_.data();
+  inside[queue.front()] = 0;
+  for (std::size_t k = 0, count = 1; k < count; ++k) {
+    const Index triangle = queue[k];
+    const unsigned here = inside[triangle];
     for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
-      const Index other = twin(side) / 3;
-      if (twin(side) == none || seen[other]) continue;
-      seen[other] = true;
-      const bool is_rim = sides_[side].mark > 0 && sides_[side].mark % 2 == 1;
-      inside_[other] = static_cast<std::uint8_t>(is_inside(triangle) != is_rim);
-      pending.push_back(other);
+      const Index other = (sides[side].twin == none ? side : sides[side].twin) / 3;
+      const auto is_rim = static_cast<unsigned>(std::max(sides[side].mark, 0) % 2);
+      const unsigned is_new = inside[other] / unseen;
+      inside[other] = static_cast<std::uint8_t>(inside[other] % unseen + is_new * (here ^ is_rim));
+      queue[count] = other;
+      count += is_new;
     }
   }
 }

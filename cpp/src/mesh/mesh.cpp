@@ -9,6 +9,9 @@ namespace {
 std::vector<Index> inside_by_place(const Triangulation& triangulation) {
   std::vector<Index> inside;
   Polyline corners;
+  inside.reserve(triangulation.triangle_count());
+  corners.x.reserve(inside.capacity());
+  corners.y.reserve(inside.capacity());
   for (Index t = 0; t < triangulation.triangle_count(); ++t) {
     if (!triangulation.is_inside(t)) continue;
     inside.push_back(t);
@@ -34,7 +37,12 @@ Mesh mesh_of(const Triangulation& triangulation) {
     return own;
   };
   std::vector<Index> edge_of(3 * static_cast<std::size_t>(triangulation.triangle_count()), -1);
-  for (const Index t : inside_by_place(triangulation)) {
+  const std::vector<Index> inside = inside_by_place(triangulation);
+  mesh.points.reserve(mesh.vertex_of.size());
+  mesh.triangles.reserve(inside.size());
+  mesh.triangle_edges.reserve(inside.size());
+  mesh.edges.reserve(inside.size() + mesh.vertex_of.size());
+  for (const Index t : inside) {
     const std::array<Index, 3> corners{number(3 * t), number(3 * t + 1), number(3 * t + 2)};
     std::array<Index, 3> edges{};
     for (Index k = 0; k < 3; ++k) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <memory>
 #include <numeric>
@@ -12,17 +13,6 @@
 namespace thalweg::detail {
 namespace {
 
-struct SeamEdge {
-  double low = 0.0;  ///< The coordinates of its ends along the cut.
-  double high = 0.0;
-  Index low_vertex = 0;
-  Index high_vertex = 0;
-  Index edge = 0;  ///< Set once the strip is a Mesh.
-};
-
-/// The edges on a strip's lower cut and those on its upper cut, each in rising order.
-using Seams = std::array<std::vector<SeamEdge>, 2>;
-
 class Strip {
  public:
   Strip(UnrefinedStrip start, const Cuts& cuts, std::size_t index, Index seam_tag)
@@ -31,6 +21,8 @@ class Strip {
         seam_tag_(seam_tag),
         triangulation_(std::move(start.triangulation)),
         refiner_(triangulation_, std::move(start.sizing)) {}
+
+  [[nodiscard]] std::size_t triangle_count() const { return triangulation_.triangle_count(); }
 
   Seams refine(Ticker& ticker) {
     refiner_.run(ticker);
@@ -94,14 +86,29 @@ class Strip {
   Refiner refiner_;
 };
 
+void require_matching_seams(const StripMeshes& strips, double resolution) {
+  const auto is_same = [&](const SeamEdge& a, const SeamEdge& b) {
+    return std::abs(a.low - b.low) <= resolution && std::abs(a.high - b.high) <= resolution;
+  };
+  const std::size_t count = strips.meshes.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    const std::size_t before = (k + count - 1) % count;
+    const auto [ours, theirs] =
+        std::ranges::mismatch(strips.seams[k][0], strips.seams[before][1], is_same);
+    if (ours != strips.seams[k][0].end())
+      throw SeamMismatch(strips.meshes[k].points[ours->low_vertex]);
+    if (theirs != strips.seams[before][1].end())
+      throw SeamMismatch(strips.meshes[before].points[theirs->low_vertex]);
+  }
+}
+
 /// Numbers the vertices and edges of all strips. Those on a strip's lower cut take the numbers that
 /// they have in the strip before it.
 class Joiner {
  public:
-  Joiner(const std::vector<Mesh>& meshes, const std::vector<Seams>& seams, double resolution)
+  Joiner(const std::vector<Mesh>& meshes, const std::vector<Seams>& seams)
       : meshes_(&meshes), seams_(&seams), vertices_(meshes.size()), edges_(meshes.size()) {
     for (std::size_t k = 0; k < meshes.size(); ++k) {
-      require_match(k, resolution);
       vertices_[k].resize(meshes[k].points.size());
       edges_[k].resize(meshes[k].edges.size());
     }
@@ -111,7 +118,6 @@ class Joiner {
     const std::vector<Mesh>& meshes = *meshes_;
     std::size_t triangles = 0;
     for (const Mesh& mesh : meshes) triangles += mesh.triangles.size();
-    require_mesh_within_limit(triangles);
     whole_.triangles.reserve(triangles);
     whole_.triangle_edges.reserve(triangles);
     whole_.points.reserve(triangles);
@@ -137,16 +143,6 @@ class Joiner {
   }
   [[nodiscard]] const std::vector<SeamEdge>& facing_seam(std::size_t k) const {
     return (*seams_)[before(k)][1];
-  }
-
-  void require_match(std::size_t k, double resolution) const {
-    const auto is_same = [&](const SeamEdge& a, const SeamEdge& b) {
-      return std::abs(a.low - b.low) <= resolution && std::abs(a.high - b.high) <= resolution;
-    };
-    const auto [ours, theirs] = std::ranges::mismatch(lower_seam(k), facing_seam(k), is_same);
-    if (ours != lower_seam(k).end()) throw SeamMismatch((*meshes_)[k].points[ours->low_vertex]);
-    if (theirs != facing_seam(k).end())
-      throw SeamMismatch((*meshes_)[before(k)].points[theirs->low_vertex]);
   }
 
   void add_points_and_edges(std::size_t k) {
@@ -199,21 +195,27 @@ SeamMismatch::SeamMismatch(Point where)
     : std::invalid_argument("the lines at " + show_place(where.x, where.y) +
                             " are too close together to mesh") {}
 
-Mesh mesh_strips(const Cuts& cuts, Index seam_tag, double resolution,
-                 const std::function<UnrefinedStrip(std::size_t, Ticker&)>& triangulate,
-                 Ticker& ticker, bool is_threaded) {
+StripMeshes refine_strips(const Cuts& cuts, Index seam_tag, double resolution,
+                          const std::function<UnrefinedStrip(std::size_t, Ticker&)>& triangulate,
+                          Ticker& ticker, bool is_threaded) {
   const std::size_t count = cuts.strips();
   std::vector<std::unique_ptr<Strip>> strips(count);
   std::vector<Seams> seams(count);
   const auto for_each_strip = [&](const auto& work) {
     ticker.parallel_for(count, work, is_threaded);
   };
+  std::atomic<std::size_t> triangles = 0;
   for_each_strip([&](std::size_t k, Ticker& own) {
     strips[k] = std::make_unique<Strip>(triangulate(k, own), cuts, k, seam_tag);
     seams[k] = strips[k]->refine(own);
+    require_mesh_within_limit(triangles += strips[k]->triangle_count());
   });
   std::vector<Seams> later(count);
-  if (count == 1) return strips[0]->finish(later[0]);
+  std::vector<Mesh> meshes(count);
+  if (count == 1) {
+    meshes[0] = strips[0]->finish(later[0]);
+    return {std::move(meshes), std::move(later)};
+  }
 
   const auto match = [&](std::size_t k) {
     strips[k]->match(seams[k][0], seams[(k + count - 1) % count][1]);
@@ -225,13 +227,22 @@ Mesh mesh_strips(const Cuts& cuts, Index seam_tag, double resolution,
   });
   // The few points of the second exchange are taken without refinement, so that the seams agree.
   std::swap(seams, later);
-  std::vector<Mesh> meshes(count);
   for_each_strip([&](std::size_t k, Ticker&) {
     match(k);
     meshes[k] = strips[k]->finish(later[k]);
     strips[k].reset();
   });
-  return Joiner(meshes, later, resolution).run(ticker);
+  StripMeshes result{std::move(meshes), std::move(later)};
+  require_matching_seams(result, resolution);
+  return result;
+}
+
+Mesh mesh_strips(const Cuts& cuts, Index seam_tag, double resolution,
+                 const std::function<UnrefinedStrip(std::size_t, Ticker&)>& triangulate,
+                 Ticker& ticker, bool is_threaded) {
+  StripMeshes strips = refine_strips(cuts, seam_tag, resolution, triangulate, ticker, is_threaded);
+  if (cuts.strips() == 1) return std::move(strips.meshes[0]);
+  return Joiner(strips.meshes, strips.seams).run(ticker);
 }
 
 }  // namespace thalweg::detail

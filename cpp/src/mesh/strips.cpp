@@ -194,6 +194,41 @@ Cuts choose_cuts(std::span<const Point> points, const Box& bounds, double period
   return cuts;
 }
 
+Cuts vertical_cuts(std::span<const Point> points, std::size_t count, double resolution) {
+  // A sample gives the quantiles, and only the points near those need to be sorted.
+  std::vector<double> sample;
+  for (std::size_t k = 0; k < points.size(); k += 1 + points.size() / (1024 * count))
+    sample.push_back(points[k].x);
+  std::ranges::sort(sample);
+  const std::size_t share = sample.size() / count;
+  std::vector<double> limits;
+  for (std::size_t k = 1; k < count; ++k)
+    limits.insert(limits.end(), {sample[k * share - share / 64], sample[k * share + share / 64]});
+  std::vector<double> sorted = limits;
+  for (const Point p : points) {
+    const auto is_west = [&](double limit) { return limit < p.x; };
+    if (std::ranges::count_if(limits, is_west) % 2 == 1) sorted.push_back(p.x);
+  }
+  std::ranges::sort(sorted);
+  Cuts cuts;
+  cuts.positions.pop_back();
+  for (std::size_t k = 0; k < limits.size(); k += 2) {
+    // On a lattice both limits may be one column, and the cut then goes before the next column.
+    const auto next = std::ranges::upper_bound(sample, limits[k]);
+    if (next == sample.end() || limits[k] < cuts.positions.back()) continue;
+    if (*next > limits[k + 1]) {
+      double east = *next;
+      for (const Point p : points) east = p.x > limits[k] ? lesser(east, p.x) : east;
+      sorted.insert(std::ranges::upper_bound(sorted, east), limits[k + 1] = east);
+    }
+    const Candidate cut =
+        clearest_near((limits[k] + limits[k + 1]) / 2.0, (limits[k + 1] - limits[k]) / 2.0, sorted);
+    if (cut.clearance > 1e3 * resolution) cuts.positions.push_back(cut.position);
+  }
+  cuts.positions.push_back(HUGE_VAL);
+  return cuts;
+}
+
 std::vector<std::vector<TaggedSegment>> cut_into_strips(std::span<const TaggedSegment> segments,
                                                         const Cuts& cuts, Index seam_tag,
                                                         double resolution) {

@@ -35,6 +35,9 @@ struct Cuts {
 Cuts choose_cuts(std::span<const Point> points, const Box& bounds, double period,
                  double resolution);
 
+/// Up to `count` strips between cuts at constant x, each with about as many of the points.
+Cuts vertical_cuts(std::span<const Point> points, std::size_t count, double resolution);
+
 /// The parts of the segments in each strip, and seams with the tag `seam_tag` where a cut is inside
 /// the rim. With a period, each part is moved by whole periods into its strip.
 std::vector<std::vector<TaggedSegment>> cut_into_strips(std::span<const TaggedSegment> segments,

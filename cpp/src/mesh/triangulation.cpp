@@ -2,35 +2,13 @@
 #include "mesh/triangulation.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "core/check.hpp"
-#include "core/random.hpp"
 #include "geometry/predicates.hpp"
+#include "mesh/insertion_order.hpp"
 
 namespace thalweg::detail {
-namespace {
-
-/// The place along a Hilbert curve through the unit square.
-std::uint64_t hilbert(Point p) {
-  constexpr std::uint32_t side = 1U << 24U;
-  auto x = static_cast<std::uint32_t>(p.x * (side - 1));
-  auto y = static_cast<std::uint32_t>(p.y * (side - 1));
-  std::uint64_t place = 0;
-  for (std::uint32_t bit = side / 2; bit > 0; bit /= 2) {
-    const std::uint32_t right = (x & bit) != 0 ? 1 : 0;
-    const std::uint32_t up = (y & bit) != 0 ? 1 : 0;
-    place = 4 * place + ((3 * right) ^ up);
-    const std::uint32_t mirror = (right & ~up) * ~0U;
-    const std::uint32_t swap = (x ^ y) * (1 - up);
-    x ^= mirror ^ swap;
-    y ^= mirror ^ swap;
-  }
-  return place;
-}
-
-}  // namespace
 
 ConstraintsCross::ConstraintsCross(Point where)
     : std::invalid_argument("two segments cross at " + show_place(where.x, where.y)),
@@ -45,8 +23,8 @@ Triangulation::Triangulation(std::span<const Point> given, std::span<const Const
                              Ticker& ticker, double least_resolution)
     : resolution_(least_resolution) {
   add_points(given, ticker);
-  for (const Constraint& constraint : constraints) constrain(constraint, ticker);
-  find_inside();
+  add_constraints(constraints, ticker);
+  if (!constraints.empty()) find_inside();
 }
 
 void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
@@ -57,24 +35,19 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
   resolution_ = std::max(resolution_, touching_distance(box));
   if (!(extent > std::max(1e-12, 1e3 * resolution_)))
     fail("the points are too close together to mesh");
+  points_.reserve(given.size() + 4);
+  // Refinement often triples the points, and pages that it leaves unused cost nothing.
+  sides_.reserve((given.size() < 50'000 ? 18 : 6) * (given.size() + 1));
   for (const Point corner : {Point{-4, -4}, Point{5, -4}, Point{5, 5}, Point{-4, 5}})
     new_vertex(box.low + extent * corner);
   write(new_triangle(0), {{{0}, {1}, {2}}});
   write(new_triangle(0), {{{0, 2}, {2}, {3}}});
 
-  // Random rounds bound the flips, and a curve through each round keeps the walks short.
-  std::vector<std::pair<std::uint64_t, Index>> order(given.size());
-  Random random(0);
-  for (Index k = 0; k < std::ssize(given); ++k) {
-    const std::uint64_t round = 32 - std::countr_zero(random.bits()) / 3;
-    order[k] = {(round << 48U) | hilbert((1.0 / extent) * (given[k] - box.low)), k};
-  }
-  std::ranges::sort(order);
   // Digits far below the resolution are dropped, since their products could underflow.
   const double grain = std::ldexp(1.0, std::ilogb(extent) - 70);
   vertex_of_.resize(given.size());
   Index last = 0;
-  for (const auto& [key, k] : order) {
+  for (const Index k : insertion_order(given, box.low, extent, ticker)) {
     const Point p = grain * Point{std::rint(given[k].x / grain), std::rint(given[k].y / grain)};
     const Index triangle = locate(p, leaving_[last] / 3);
     last = vertex_near(p, triangle);
@@ -120,7 +93,7 @@ Index Triangulation::new_vertex(Point p) {
 }
 
 Index Triangulation::new_triangle(std::uint8_t inside) {
-  sides_.insert(sides_.end(), 3, Side{});
+  for (int k = 0; k < 3; ++k) sides_.push_back({});
   inside_.push_back(inside);
   return triangle_count() - 1;
 }
@@ -150,7 +123,7 @@ Index Triangulation::insert(Index triangle, Point p) {
                      {vertex, 3 * parts[(k + 2) % 3] + 1}});
     suspects_.push_back(3 * parts[k]);
   }
-  restore_delaunay(true);
+  flip_around(vertex);
   return vertex;
 }
 
@@ -173,7 +146,7 @@ Index Triangulation::split(Index side, Point p) {
     // A point that is off a constraint by rounding may leave even its own edges in doubt.
     suspects_.insert(suspects_.end(), {3 * parts[k], 3 * parts[k] + 1});
   }
-  restore_delaunay(false);
+  restore_delaunay();
   return vertex;
 }
 
@@ -188,7 +161,40 @@ void Triangulation::flip(Index side) {
   write(other / 3, {db, bc, {ca.origin, side - side % 3 + 1}});
 }
 
-void Triangulation::restore_delaunay(bool around_new_vertex) {
+/// The suspects face the new vertex, and so do the two that replace each one. This is the hottest
+/// loop of meshing, so it writes only the parts of the two triangles that a flip changes.
+void Triangulation::flip_around(Index vertex) {
+  const Point p = point(vertex);
+  Side* const sides = sides_.data();
+  const auto move_to = [&](Index side, Side value) {
+    sides[side] = value;
+    if (value.twin != none) sides[value.twin].twin = side;
+  };
+  while (!suspects_.empty()) {
+    Index side = suspects_.back();
+    suspects_.pop_back();
+    while (sides[side].twin != none && sides[side].mark == none) {
+      const Index other = sides[side].twin;
+      const Index first = other - other % 3;
+      const Side ad = sides[first + (other + 1) % 3];
+      const Side db = sides[first + (other + 2) % 3];
+      const Side bp = sides[side + 1];
+      if (in_circle(point(ad.origin), point(bp.origin), p, point(db.origin)) <= 0) break;
+      move_to(side, ad);
+      sides[side + 1] = {db.origin, first + 2};
+      move_to(first, db);
+      move_to(first + 1, bp);
+      sides[first + 2] = {vertex, side + 1};
+      leaving_[ad.origin] = side;
+      leaving_[db.origin] = first;
+      leaving_[bp.origin] = first + 1;
+      leaving_[vertex] = first + 2;
+      suspects_.push_back(std::exchange(side, first));
+    }
+  }
+}
+
+void Triangulation::restore_delaunay() {
   while (!suspects_.empty()) {
     const Index side = suspects_.back();
     suspects_.pop_back();
@@ -199,7 +205,6 @@ void Triangulation::restore_delaunay(bool around_new_vertex) {
     flip(side);
     suspects_.push_back(side - side % 3);
     suspects_.push_back(other - other % 3);
-    if (around_new_vertex) continue;
     suspects_.push_back(side - side % 3 + 2);
     suspects_.push_back(other - other % 3 + 1);
   }

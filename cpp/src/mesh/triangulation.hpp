@@ -95,12 +95,16 @@ class Triangulation {
   Index new_triangle(std::uint8_t inside);
   void write(Index triangle, const std::array<Side, 3>& sides);
   void flip(Index side);
-  void restore_delaunay(bool around_new_vertex);
+  void flip_around(Index vertex);
+  void restore_delaunay();
 
   [[nodiscard]] bool lies_between(Index vertex, Index from, Index to) const;
   Index trace(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed) const;
   void clear_way(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed,
                  Ticker& ticker);
+  [[nodiscard]] Index ready_side(const Constraint& constraint) const;
+  void mark(Index side, const Constraint& constraint);
+  void add_constraints(std::span<const Constraint> constraints, Ticker& ticker);
   void constrain(const Constraint& constraint, Ticker& ticker);
   void find_inside();
 

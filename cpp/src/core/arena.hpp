@@ -1,0 +1,48 @@
+// Many small arrays on huge pages, which take fewer page faults and stream faster.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+#include "core/memory.hpp"
+
+namespace thalweg::detail {
+
+/// Any thread may take arrays, and all are freed with the arena.
+class Arena {
+ public:
+  /// Memory is taken from the system in pieces of this size, or more for a larger array.
+  explicit Arena(std::size_t bytes_per_piece) : piece_(bytes_per_piece / sizeof(double)) {}
+
+  /// An array of zeros.
+  template <class T>
+  std::span<T> take(std::size_t count) {
+    static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= alignof(double));
+    T* const values = static_cast<T*>(reserve((count * sizeof(T) + 63) / 64 * 8));
+    std::uninitialized_value_construct_n(values, count);
+    return {values, count};
+  }
+
+ private:
+  void* reserve(std::size_t doubles) {
+    const std::scoped_lock lock(mutex_);
+    if (pieces_.empty() || used_ + doubles > pieces_.back().size()) {
+      pieces_.emplace_back(std::max(doubles, piece_));
+      used_ = 0;
+    }
+    used_ += doubles;
+    return pieces_.back().data() + (used_ - doubles);
+  }
+
+  std::size_t piece_;
+  std::mutex mutex_;
+  std::vector<Buffer> pieces_;
+  std::size_t used_ = 0;
+};
+
+}  // namespace thalweg::detail
