@@ -23,7 +23,8 @@ def test_the_papers_skeleton(bench):
     # OpenCV doesn't take the outside for background, so the two can differ beside the image's edge.
     assert (theirs() != skeletonize(mask)).mean() < 1e-4
     ours = bench.ours(lambda: skeletonize(mask))
-    bench.faster("the paper's skeleton at 4096 x 4096, against OpenCV", ours, best_time(theirs), 3)
+    bench.faster("the paper's skeleton at 4096 x 4096, against OpenCV", ours, best_time(theirs), 10)
+    bench.two_threads("the same", lambda: skeletonize(mask), 41)
 
 
 def test_the_connected_skeleton(bench):
@@ -34,8 +35,9 @@ def test_the_connected_skeleton(bench):
         "the connected skeleton, against DIPlib",
         ours,
         best_time(lambda: diplib.EuclideanSkeleton(mask)),
-        2,
+        6,
     )
+    bench.two_threads("the same", lambda: medial_axis(mask), 15)
     for name in ("medial_axis", "skeletonize"):
         theirs = best_time(lambda name=name: getattr(morphology, name)(mask), 1)
         bench.faster(f"against scikit-image's `{name}`", ours, theirs)

@@ -64,6 +64,10 @@ void bind_skeleton(py::module_& module) {
       return medial_axis(mask, {prune, fill}, progress);
     }));
   });
+  module.def("draw_cells", [](const Array<Index>& cells, Bytes image) {
+    const std::span<std::uint8_t> pixels(image.mutable_data(), image.size());
+    without_gil([&, chosen = view(cells)] { skeleton::draw_cells(chosen, pixels); });
+  });
   module.def("channel_network", &find_channels);
 }
 

@@ -28,3 +28,23 @@ TEST(skeletons_of_random_masks_rebuild_them_and_stay_inside) {
         std::ranges::all_of(channel_network(mask).width, [](double width) { return width > 0.5; }));
   }
 }
+
+TEST(skeletons_are_the_same_on_any_number_of_threads) {
+  namespace skeleton = thalweg::skeleton;
+  constexpr std::size_t side = 2050;
+  std::vector<std::uint8_t> pixels(side * side, 1);
+  thalweg::detail::Random random(1);
+  for (int k = 0; k < 200; ++k) pixels[random.below(side * side)] = 0;
+  const std::vector<std::uint8_t> square(9, 1);
+  const auto draw_both = [&](std::size_t threads) {
+    const std::size_t limit = thalweg::limit_threads(threads);
+    std::vector<std::uint8_t> images(2 * pixels.size(), 7);
+    const skeleton::Mask mask{pixels, side};
+    skeleton::draw_cells(subsets(mask, {square, 3}).cells, std::span(images).first(pixels.size()));
+    skeleton::draw_cells(medial_axis(mask), std::span(images).last(pixels.size()));
+    thalweg::limit_threads(limit);
+    return images;
+  };
+  const std::vector<std::uint8_t> images = draw_both(1);
+  CHECK(std::ranges::max(images) == 1 && images == draw_both(3));
+}

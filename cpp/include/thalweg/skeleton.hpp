@@ -62,6 +62,11 @@ Subsets subsets(const Mask& mask, const Mask& element, const Progress& progress 
 std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, std::size_t columns,
                                       const Mask& element, const Progress& progress = {});
 
+/// Draws a skeleton.
+/// @param cells The pixels to set to 1, counted row by row.
+/// @param image Overwritten, with 0 in all other pixels.
+void draw_cells(std::span<const Index> cells, std::span<std::uint8_t> image);
+
 struct AxisOptions {
   /// A branch stays if it reaches this many pixels beyond the largest disc at its foot. Unless set,
   /// that is 0.5% of the radius of the mask's largest disc, and at least 2.

@@ -22,11 +22,12 @@ using thalweg::detail::Point;
 class Axis {
  public:
   struct Node {
-    Point place;  ///< In pixels of unit area: x runs along the columns and y down the rows.
+    Point position;  ///< In pixels of unit area: x runs along the columns and y down the rows.
     double radius = 0.0;
     double area = 0.0;
     std::array<Index, 3> links{-1, -1, -1};
-    Index inward = -1;  ///< The way that the fire went on, or -1 on a loop or at a piece's middle.
+    Index inward =
+        -1;  ///< The next node that the fire burnt, or -1 on a loop or at a piece's middle.
     bool is_kept = false;
   };
 

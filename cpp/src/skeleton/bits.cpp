@@ -4,6 +4,7 @@
 #include <array>
 #include <cstring>
 
+#include "core/batches.hpp"
 #include "core/check.hpp"
 #include "core/disjoint_sets.hpp"
 #include "core/memory.hpp"
@@ -14,6 +15,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
+constexpr std::size_t pixels_per_batch = std::size_t{1} << 20U;
 constexpr Word lowest_bits = 0x0101010101010101U;
 
 Word pack(const std::uint8_t* pixels) {
@@ -34,6 +36,14 @@ Word pack(const std::uint8_t* pixels) {
     word |= ((flags * 0x0102040810204080U) >> 56U) << (8 * k);
   }
   return word;
+}
+
+void pack_row(std::span<const std::uint8_t> pixels, Word* words) {
+  const std::size_t whole = pixels.size() / 64;
+  for (std::size_t w = 0; w < whole; ++w) words[w] = pack(pixels.data() + 64 * w);
+  std::array<std::uint8_t, 64> rest{};
+  std::ranges::copy(pixels.subspan(64 * whole), rest.begin());
+  words[whole] = pack(rest.data());
 }
 
 Index checked_side(std::size_t count, std::size_t other) {
@@ -64,18 +74,15 @@ Bits::Bits(std::size_t row_count, std::size_t column_count)
     : rows(checked_side(row_count, column_count)),
       columns(checked_side(column_count, row_count)),
       words((columns + 63) / 64),
-      storage_(thalweg::detail::large_vector<Word>(place_of(rows + margin))) {}
+      storage_(thalweg::detail::large_vector<Word>(offset_of(rows + margin))) {}
 
-Bits::Bits(const Mask& mask)
+Bits::Bits(const Mask& mask, Ticker& ticker)
     : Bits(thalweg::detail::require_grid(mask.pixels.size(), mask.columns), mask.columns) {
-  for (Index r = 0; r < rows; ++r) {
-    const std::uint8_t* const pixels = &mask.pixels[r * mask.columns];
-    const std::size_t whole = mask.columns / 64;
-    for (std::size_t w = 0; w < whole; ++w) row(r)[w] = pack(pixels + 64 * w);
-    std::array<std::uint8_t, 64> rest{};
-    std::copy(pixels + 64 * whole, pixels + mask.columns, rest.begin());
-    row(r)[whole] = pack(rest.data());
-  }
+  const std::size_t band_rows = 1 + pixels_per_batch / (mask.columns + 64);
+  thalweg::detail::for_batches(rows, band_rows, ticker, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t r = begin; r < end; ++r)
+      pack_row(mask.pixels.subspan(r * mask.columns, mask.columns), row(static_cast<Index>(r)));
+  });
 }
 
 void Bits::set_run(Index r, Index begin, Index end) {
@@ -127,3 +134,22 @@ void fill_holes(Bits& bits, const Bits* spare) {
 }
 
 }  // namespace thalweg::skeleton::detail
+
+namespace thalweg::skeleton {
+
+void draw_cells(std::span<const Index> cells, std::span<std::uint8_t> image) {
+  const auto is_off = [&](Index cell) { return static_cast<std::size_t>(cell) >= image.size(); };
+  if (std::ranges::any_of(cells, is_off)) thalweg::detail::fail("each cell must be in the image");
+  // Each thread has one part, so that no two wait for the system to clear the same huge page.
+  const std::size_t parts = std::clamp<std::size_t>(image.size() >> 21U, 1, thread_count());
+  thalweg::detail::parallel_for(parts, [&](std::size_t k) {
+    const std::size_t begin = k * image.size() / parts;
+    const std::size_t end = (k + 1) * image.size() / parts;
+    std::ranges::fill(image.subspan(begin, end - begin), 0);
+    for (const Index cell : cells) {
+      if (cell - begin < end - begin) image[cell] = 1;
+    }
+  });
+}
+
+}  // namespace thalweg::skeleton

@@ -27,19 +27,27 @@ class Bits {
 
   /// All clear.
   Bits(std::size_t row_count, std::size_t column_count);
-  explicit Bits(const Mask& mask);
+  Bits(const Mask& mask, Ticker& ticker);
 
   Index rows;
   Index columns;
   Index words;  ///< In a row. Two more lie on each side, and `margin` more rows above and below.
 
-  [[nodiscard]] Word* row(Index r) { return &storage_[place_of(r)]; }
-  [[nodiscard]] const Word* row(Index r) const { return &storage_[place_of(r)]; }
+  [[nodiscard]] Word* row(Index r) { return &storage_[offset_of(r)]; }
+  [[nodiscard]] const Word* row(Index r) const { return &storage_[offset_of(r)]; }
 
   /// For a column from -64 on.
   [[nodiscard]] bool at(Index r, Index c) const {
     return (row(r)[(c + 64) / 64 - 1] & bit_of(c)) != 0;
   }
+
+  /// Columns c - 1, c and c + 1, as the lowest three bits.
+  [[nodiscard]] unsigned three_at(Index r, Index c) const {
+    const Word* const pair = row(r) + (c + 63) / 64 - 1;
+    const unsigned shift = static_cast<unsigned>(c + 63) % 64U;
+    return static_cast<unsigned>((pair[0] >> shift) | ((pair[1] << 1U) << (63U - shift))) & 7U;
+  }
+
   void set(Index r, Index c) { row(r)[c / 64] |= bit_of(c); }
   void clear(Index r, Index c) { row(r)[c / 64] &= ~bit_of(c); }
   void set_run(Index r, Index begin, Index end);
@@ -47,10 +55,10 @@ class Bits {
   /// Calls visit(begin, end) for each run of set pixels in a row whose margin is clear.
   template <class Visit>
   void for_runs(Index r, const Visit& visit) const {
-    const Word* const own = row(r);
+    const Word* const line = row(r);
     Index begin = -1;
     for (Index w = 0; w <= words; ++w) {
-      for (Word changes = own[w] ^ ((own[w] << 1U) | (own[w - 1] >> 63U)); changes != 0;
+      for (Word changes = line[w] ^ ((line[w] << 1U) | (line[w - 1] >> 63U)); changes != 0;
            changes &= changes - 1) {
         const Index column = 64 * w + std::countr_zero(changes);
         if (begin >= 0) visit(begin, column);
@@ -64,7 +72,7 @@ class Bits {
 
  private:
   static Word bit_of(Index column) { return Word{1} << (static_cast<unsigned>(column) % 64U); }
-  [[nodiscard]] std::size_t place_of(Index r) const {
+  [[nodiscard]] std::size_t offset_of(Index r) const {
     return static_cast<std::size_t>(r + margin) * static_cast<std::size_t>(words + 4) + 2;
   }
 
@@ -75,7 +83,7 @@ class Bits {
 /// ones.
 void fill_holes(Bits& bits, const Bits* spare = nullptr);
 
-/// What the 3 x 3 square and cross count as a step.
+/// The distances whose unit discs are the 3 x 3 square and cross.
 enum class Metric : std::uint8_t { chessboard, city_block };
 
 /// Equation 17 for those two: the local maxima of the distance to the background.

@@ -22,16 +22,16 @@ constexpr double junction_blur = 0.08;
 /// Adds a node at the outlet, linked to the nearest one whose disc holds it.
 Index add_outlet(Axis& axis, Point outlet, double extent) {
   const auto outside = [&](const Axis::Node& node) {
-    return std::max(0.0, norm(node.place - outlet) - node.radius);
+    return std::max(0.0, norm(node.position - outlet) - node.radius);
   };
   const auto nearest = std::ranges::min_element(axis.nodes, {}, [&](const Axis::Node& node) {
-    return 10.0 * outside(node) + norm(node.place - outlet);
+    return 10.0 * outside(node) + norm(node.position - outlet);
   });
   if (outside(*nearest) > 2.0 + 0.02 * extent)
     core::fail("the outlet is " + core::show(std::round(outside(*nearest))) +
                " pixels outside the mask");
   const auto node = static_cast<Index>(nearest - axis.nodes.begin());
-  const double radius = std::max(0.5, nearest->radius - norm(nearest->place - outlet));
+  const double radius = std::max(0.5, nearest->radius - norm(nearest->position - outlet));
   axis.keep(node);
   axis.nodes.push_back({outlet, radius, 0.0, {node, -1, -1}, -1, true});
   return static_cast<Index>(axis.nodes.size() - 1);
@@ -70,7 +70,7 @@ struct Drainage {
       downstream_first.push_back(n);
       for (const Index other : axis.nodes[n].links) {
         if (other < 0 || !axis.nodes[other].is_kept) continue;
-        const double further = reached + norm(axis.nodes[other].place - axis.nodes[n].place);
+        const double further = reached + norm(axis.nodes[other].position - axis.nodes[n].position);
         if (further >= distance[other]) continue;
         below[other] = n;
         queue.emplace(distance[other] = further, other);
@@ -95,7 +95,7 @@ std::vector<Index> merge_near_nodes(const Axis& axis, const Drainage& drainage,
     const Index junction = stand_in[foot[below[n]]];
     const double blur = std::max(1.5, junction_blur * axis.nodes[junction].radius);
     const bool is_blurred = drainage.distance[n] - drainage.distance[junction] < blur;
-    const bool is_crowded = norm(axis.nodes[n].place - axis.nodes[stand_in[below[n]]].place) <
+    const bool is_crowded = norm(axis.nodes[n].position - axis.nodes[stand_in[below[n]]].position) <
                             (inflows[n] == 1 ? 1.0 : 1e-3);
     if (inflows[n] == 1) foot[n] = foot[below[n]];
     if (is_blurred || is_crowded) stand_in[n] = stand_in[below[n]];
@@ -113,7 +113,7 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
   core::require_points("outlet", options.outlet);
   if (options.outlet.size() > 1) core::fail("give one outlet at most");
   detail::Ticker ticker(progress);
-  detail::Bits bits(mask);
+  detail::Bits bits(mask, ticker);
   if (options.axis.fill_holes) fill_holes(bits);
   detail::Axis axis(bits, options.axis, options.aspect, ticker);
   if (axis.nodes.empty()) return {};
@@ -148,7 +148,7 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
     number[n] = stand_in[n] == n ? static_cast<Index>(receiver.size()) : number[stand_in[n]];
     if (stand_in[n] == n) {
       receiver.push_back(drainage.below[n] < 0 ? -1 : number[drainage.below[n]]);
-      append(result.network.points, Point{node.place.x / stretch, node.place.y * stretch});
+      append(result.network.points, Point{node.position.x / stretch, node.position.y * stretch});
       result.width.push_back(2.0 * node.radius);
       result.area.push_back(0.0);
     }

@@ -1,10 +1,15 @@
 // Chessboard and city-block distances without the scan along each row that would stop vector code.
 //
-// A shortest way to the background can run along its own row first, and then only down or only up.
+// A shortest path to the background can run along its own row first, and then only down or only up.
 // The first part is a ramp over each run of pixels, and the rest depends on one neighbouring row.
-// The downward pass keeps every 32nd row and is redone in blocks, so no distance image is stored.
+//
+// The two halves of the mask are swept side by side, from their edges inward to the middle, where
+// they exchange a row, and then outward. The inward sweep keeps every 32nd row and is redone in
+// blocks, so no distance image is stored.
 #include <algorithm>
+#include <array>
 #include <cstring>
+#include <memory>
 #include <utility>
 
 #include "core/memory.hpp"
@@ -38,55 +43,69 @@ class Rows {
   std::vector<Distance> values_;
 };
 
+/// The top or the bottom half of a mask. Its rows are counted from the edge of the mask.
 template <Metric Kind>
-class Maxima {
+class Half {
  public:
   static constexpr Index block = 32;
 
-  explicit Maxima(const Bits& mask)
+  Half(const Bits& mask, bool is_bottom)
       : mask_(&mask),
-        kept_(mask.rows / block + 1, mask.columns),
-        down_(block + 1, mask.columns),
-        final_(3, mask.columns),
-        ramp_(mask.columns),
+        is_bottom_(is_bottom),
+        rows_((mask.rows + (is_bottom ? 0 : 1)) / 2),
+        kept_(rows_ / block + 1, mask.columns),
+        inward_(block, mask.columns),
+        middle_(1, mask.columns),
+        exact_(3, mask.columns),
+        rising_(mask.columns),
         flags_(mask.columns + 64) {
     // No distance is over half the shorter side, so the ramp may level off.
     for (Index c = 0; c < mask.columns; ++c)
-      ramp_[c] = static_cast<Distance>(std::min(c + 1, 60'000));
-    falling_.assign(ramp_.rbegin(), ramp_.rend());
+      rising_[c] = static_cast<Distance>(std::min(c + 1, 60'000));
+    falling_.assign(rising_.rbegin(), rising_.rend());
   }
 
-  Subsets run(Ticker& ticker) {
-    const Index rows = mask_->rows;
-    for (Index r = 0; r < rows / block * block; ++r) {
-      descend(r, r % block == 0 ? kept_[r / block] : down_[r % 2],
-              (r + 1) % block == 0 ? kept_[r / block + 1] : down_[(r + 1) % 2]);
+  void sweep_inward(Ticker& ticker) {
+    const Distance* before = kept_[0];
+    for (Index r = 0; r < rows_; ++r) {
+      Distance* const row = (r + 1) % block == 0 ? kept_[r / block + 1] : inward_[r % 2];
+      step_inward(r, before, row);
+      before = row;
       ticker.tick(1 + mask_->words);
     }
-    for (Index first = rows / block * block; first >= 0; first -= block) {
-      const Index count = std::min(block, rows - first);
+    std::copy_n(before, mask_->columns, middle_[0]);
+  }
+
+  /// Returns the maxima from the bottom row up, and from left to right in each row.
+  Subsets sweep_outward(Half& other, Ticker& ticker) {
+    step_outward(other.middle_[0], middle_[0], exact_row(rows_));
+    for (Index first = rows_ / block * block; first >= 0; first -= block) {
+      const Index count = std::min(block, rows_ - first);
       for (Index k = 0; k < count; ++k)
-        descend(first + k, k == 0 ? kept_[first / block] : down_[k - 1], down_[k]);
+        step_inward(first + k, k == 0 ? kept_[first / block] : inward_[k - 1], inward_[k]);
       for (Index r = first + count - 1; r >= first; --r) {
-        ascend(down_[r - first], final_row(r + 1), final_row(r));
-        if (r + 1 < rows) collect(r + 1);
+        step_outward(inward_[r - first], exact_row(r + 1), exact_row(r));
+        if (r + 1 < rows_) collect_maxima(r + 1);
         ticker.tick(1 + mask_->words);
       }
     }
-    std::fill_n(final_row(-1), mask_->columns, 0);
-    if (rows > 0) collect(0);
-    return std::move(result_);
+    std::fill_n(exact_row(-1), mask_->columns, 0);
+    if (rows_ > 0) collect_maxima(0);
+    if (is_bottom_) reverse_from(0);
+    return std::move(maxima_);
   }
 
  private:
-  Distance* final_row(Index r) { return final_[(r + 3) % 3]; }
+  [[nodiscard]] Index mask_row(Index r) const { return is_bottom_ ? mask_->rows - 1 - r : r; }
+  Distance* exact_row(Index r) { return exact_[(r + 3) % 3]; }
 
-  void descend(Index r, const Distance* above, Distance* own) const {
+  /// The distances to the background in this row and in those between it and the edge.
+  void step_inward(Index r, const Distance* before, Distance* row) const {
     Index done = 0;
-    mask_->for_runs(r, [&](Index begin, Index end) {
-      std::fill(own + done, own + begin, 0);
+    mask_->for_runs(mask_row(r), [&](Index begin, Index end) {
+      std::fill(row + done, row + begin, 0);
       done = end;
-      vectorised([count = end - begin, from = above + begin, to = own + begin, up = ramp_.data(),
+      vectorised([count = end - begin, from = before + begin, to = row + begin, up = rising_.data(),
                   down = falling_.data() + mask_->columns - (end - begin)] {
         for (Index c = 0; c < count; ++c) {
           to[c] =
@@ -94,50 +113,80 @@ class Maxima {
         }
       });
     });
-    std::fill(own + done, own + mask_->columns, 0);
+    std::fill(row + done, row + mask_->columns, 0);
   }
 
-  void ascend(const Distance* downward, const Distance* below, Distance* own) const {
+  void step_outward(const Distance* inward, const Distance* before, Distance* row) const {
     vectorised([=, count = mask_->columns] {
       for (Index c = 0; c < count; ++c)
-        own[c] = least(downward[c], static_cast<Distance>(across<Kind>(below, c, least) + 1));
+        row[c] = least(inward[c], static_cast<Distance>(across<Kind>(before, c, least) + 1));
     });
   }
 
   /// Its arguments are values, since a write through `flags` could change anything else.
-  THALWEG_KERNEL static void flag_maxima(const Distance* above, const Distance* own,
+  THALWEG_KERNEL static void flag_maxima(const Distance* above, const Distance* row,
                                          const Distance* below, Index count, std::uint8_t* flags) {
     for (Index c = 0; c < count; ++c) {
-      const Distance beside = most(most(own[c - 1], own[c + 1]), 1);
+      const Distance beside = most(most(row[c - 1], row[c + 1]), 1);
       flags[c] = static_cast<std::uint8_t>(
-          own[c] >= most(beside, most(across<Kind>(above, c, most), across<Kind>(below, c, most))));
+          row[c] >= most(beside, most(across<Kind>(above, c, most), across<Kind>(below, c, most))));
     }
   }
 
-  void collect(Index r) {
-    const Distance* const own = final_row(r);
+  void collect_maxima(Index r) {
+    const Distance* const row = exact_row(r);
     vectorised([&] {
-      flag_maxima(final_row(r - 1), own, final_row(r + 1), mask_->columns, flags_.data());
+      flag_maxima(exact_row(r - 1), row, exact_row(r + 1), mask_->columns, flags_.data());
     });
+    const std::ptrdiff_t first = std::ssize(maxima_.n);
     const std::uint8_t* const end = flags_.data() + mask_->columns;
     for (const std::uint8_t* at = flags_.data(); at < end; ++at) {
       at = static_cast<const std::uint8_t*>(std::memchr(at, 1, end - at));
       if (at == nullptr) break;
       const auto column = static_cast<Index>(at - flags_.data());
-      result_.cells.push_back(r * mask_->columns + column);
-      result_.n.push_back(static_cast<Distance>(own[column] - 1));
+      maxima_.cells.push_back(mask_row(r) * mask_->columns + column);
+      maxima_.n.push_back(static_cast<Distance>(row[column] - 1));
     }
+    if (is_bottom_) reverse_from(first);
+  }
+
+  void reverse_from(std::ptrdiff_t first) {
+    std::reverse(maxima_.cells.begin() + first, maxima_.cells.end());
+    std::reverse(maxima_.n.begin() + first, maxima_.n.end());
   }
 
   const Bits* mask_;
-  Rows kept_;  ///< The downward pass at the row above each block.
-  Rows down_;
-  Rows final_;
-  std::vector<Distance> ramp_;
+  bool is_bottom_;
+  Index rows_;
+  Rows kept_;  ///< The inward sweep at the row before each block.
+  Rows inward_;
+  Rows middle_;  ///< The last row of the inward sweep.
+  Rows exact_;
+  std::vector<Distance> rising_;
   std::vector<Distance> falling_;
   std::vector<std::uint8_t> flags_;
-  Subsets result_;
+  Subsets maxima_;
 };
+
+template <Metric Kind>
+Subsets local_maxima(const Bits& mask, Ticker& ticker) {
+  const bool is_threaded = mask.rows * mask.words > 16'384;
+  std::array<std::unique_ptr<Half<Kind>>, 2> halves;
+  const auto inward = [&](std::size_t k, Ticker& task_ticker) {
+    halves[k] = std::make_unique<Half<Kind>>(mask, k == 0);
+    halves[k]->sweep_inward(task_ticker);
+  };
+  ticker.parallel_for(2, inward, is_threaded);
+  std::array<Subsets, 2> found;
+  const auto outward = [&](std::size_t k, Ticker& task_ticker) {
+    found[k] = halves[k]->sweep_outward(*halves[1 - k], task_ticker);
+  };
+  ticker.parallel_for(2, outward, is_threaded);
+  auto& [cells, n] = found[0];
+  cells.insert(cells.end(), found[1].cells.begin(), found[1].cells.end());
+  n.insert(n.end(), found[1].n.begin(), found[1].n.end());
+  return std::move(found[0]);
+}
 
 /// Each pixel gets how far the largest disc over it still reaches, in two sweeps.
 template <Metric Kind>
@@ -173,8 +222,8 @@ std::vector<std::uint8_t> spread(const Subsets& subsets, Index rows, Index colum
 }  // namespace
 
 Subsets distance_maxima(const Bits& mask, Metric metric, Ticker& ticker) {
-  if (metric == Metric::chessboard) return Maxima<Metric::chessboard>(mask).run(ticker);
-  return Maxima<Metric::city_block>(mask).run(ticker);
+  if (metric == Metric::chessboard) return local_maxima<Metric::chessboard>(mask, ticker);
+  return local_maxima<Metric::city_block>(mask, ticker);
 }
 
 std::vector<std::uint8_t> union_of_discs(const Subsets& subsets, std::size_t rows,

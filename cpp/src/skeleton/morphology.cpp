@@ -121,7 +121,8 @@ std::vector<std::uint8_t> transform(Operation operation, const Mask& mask, const
   const std::vector<detail::Offset> offsets = detail::offsets_of(element);
   detail::Ticker ticker(progress);
   const bool erodes_first = operation == Operation::erosion || operation == Operation::opening;
-  const detail::Bits first = detail::combined(detail::Bits(mask), offsets, erodes_first, ticker);
+  const detail::Bits first =
+      detail::combined(detail::Bits(mask, ticker), offsets, erodes_first, ticker);
   if (operation == Operation::erosion || operation == Operation::dilation) return first.bytes();
   return detail::combined(first, offsets, !erodes_first, ticker).bytes();
 }
@@ -130,8 +131,8 @@ Subsets subsets(const Mask& mask, const Mask& element, const Progress& progress)
   const std::vector<detail::Offset> offsets = detail::skeleton_offsets(element);
   detail::Ticker ticker(progress);
   if (const auto metric = detail::metric_of(offsets))
-    return detail::distance_maxima(detail::Bits(mask), *metric, ticker);
-  return detail::peel(detail::Bits(mask), offsets, ticker);
+    return detail::distance_maxima(detail::Bits(mask, ticker), *metric, ticker);
+  return detail::peel(detail::Bits(mask, ticker), offsets, ticker);
 }
 
 std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, std::size_t columns,

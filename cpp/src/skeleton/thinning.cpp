@@ -3,6 +3,7 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/batches.hpp"
 #include "skeleton/axis.hpp"
 
 namespace thalweg::skeleton {
@@ -12,87 +13,152 @@ namespace {
 constexpr std::array<Offset, 8> ring{
     {{0, 1}, {1, 1}, {1, 0}, {1, -1}, {0, -1}, {-1, -1}, {-1, 0}, {-1, 1}}};
 
+/// For each 3 x 3 neighbourhood, the number of neighbours if the centre is simple, and otherwise 0.
+/// Clearing a simple pixel changes no piece and no hole: Yokoi's connectivity number is 1.
+constexpr auto simple_neighbours = [] {
+  std::array<std::uint8_t, 512> table{};
+  for (unsigned bits = 0; bits < table.size(); ++bits) {
+    const auto is_set = [bits](std::size_t k) {
+      return ((bits >> static_cast<unsigned>(3 * ring[k % 8].row + ring[k % 8].column + 4)) & 1U) !=
+             0;
+    };
+    int arcs = 0;
+    for (std::size_t k = 0; k < 8; k += 2)
+      arcs += static_cast<int>(!is_set(k) && (is_set(k + 1) || is_set(k + 2)));
+    if (arcs == 1) table[bits] = static_cast<std::uint8_t>(std::popcount(bits & ~16U));
+  }
+  return table;
+}();
+
+/// A pixel that the axis passes through.
+struct AxisPixel {
+  double nearness = -HUGE_VAL;  ///< Minus the squared distance from its centre to the axis.
+  Index row = 0;
+  Index column = 0;
+  bool is_end = false;
+
+  [[nodiscard]] bool is_at(const AxisPixel& other) const {
+    return row == other.row && column == other.column;
+  }
+  friend bool operator<(const AxisPixel& a, const AxisPixel& b) {
+    return std::tie(a.nearness, a.row, a.column) < std::tie(b.nearness, b.row, b.column);
+  }
+};
+
+/// The step along the axis, and how far a point of it may be moved to reach the mask, in pixels.
+constexpr double sampling_step = 0.3;
+
+/// The pixel that holds `p`, or the nearest set one if `p` is on the corner of a clear pixel.
+AxisPixel pixel_at(const Bits& mask, Point p) {
+  const auto candidate = [&](double x, double y) {
+    const Index row = static_cast<Index>(std::clamp(y, -1.0, 1.0 * mask.rows) + 1.0) - 1;
+    const Index column = static_cast<Index>(std::clamp(x, -1.0, 1.0 * mask.columns) + 1.0) - 1;
+    if (!mask.at(row, column)) return AxisPixel{};
+    return AxisPixel{-squared(p - Point{column + 0.5, row + 0.5}), row, column};
+  };
+  AxisPixel best = candidate(p.x, p.y);
+  if (best.nearness > -HUGE_VAL) return best;
+  for (const double y : {p.y - sampling_step, p.y + sampling_step}) {
+    for (const double x : {p.x - sampling_step, p.x + sampling_step})
+      best = std::max(best, candidate(x, y));
+  }
+  return best;
+}
+
+/// Appends the pixels of a node and of its links to later nodes.
+void sample_links(const Axis& axis, Index n, const Bits& mask, std::vector<AxisPixel>& pixels) {
+  const auto add = [&](Point p, bool is_end) {
+    const AxisPixel pixel = pixel_at(mask, p);
+    if (pixel.nearness == -HUGE_VAL) return;
+    if (pixels.empty() || !pixels.back().is_at(pixel)) pixels.push_back(pixel);
+    pixels.back().nearness = std::max(pixels.back().nearness, pixel.nearness);
+    pixels.back().is_end |= is_end;
+  };
+  const Axis::Node& node = axis.nodes[n];
+  int degree = 0;
+  for (const Index other : node.links) {
+    if (other < 0 || !axis.nodes[other].is_kept) continue;
+    ++degree;
+    if (other < n) continue;
+    const thalweg::detail::Segment link{node.position, axis.nodes[other].position};
+    const int parts = 1 + static_cast<int>(norm(link.to - link.from) / sampling_step);
+    for (int k = 1; k < parts; ++k) add(link.at(static_cast<double>(k) / parts), false);
+  }
+  add(node.position, degree <= 1);
+}
+
 class Thinner {
  public:
   explicit Thinner(const Bits& mask)
       : mask_(&mask), line_(mask.rows, mask.columns), ends_(mask.rows, mask.columns) {}
 
   std::vector<Index> run(const Axis& axis, Ticker& ticker) {
-    for (Index n = 0; n < std::ssize(axis.nodes); ++n) {
-      if (axis.nodes[n].is_kept) draw_from(axis, n);
-      ticker.tick(5);
-    }
+    draw(axis, ticker);
     // Branches that part slowly can enclose specks of the mask.
     fill_holes(line_, mask_);
-    std::ranges::sort(drawn_);
-    for (const auto& [nearness, row, column] : drawn_) {
-      if (is_spare({row, column}) && neighbours({row, column}) > 1) line_.clear(row, column);
+    // The pixels furthest from the axis go first.
+    const std::size_t buckets = drawn_.size() / 4 + 1;
+    thalweg::detail::bucket_sort(drawn_, buckets, ticker, [&](const AxisPixel& pixel) {
+      const double share = std::max(1.0 + 2.0 * pixel.nearness, 0.0);
+      return static_cast<std::size_t>(share * static_cast<double>(buckets - 1));
+    });
+    for (const AxisPixel& pixel : drawn_) {
+      const Offset at{pixel.row, pixel.column};
+      if (is_redundant(at) && !ends_.at(at.row, at.column)) line_.clear(at.row, at.column);
     }
     // What is left over is mostly at junctions. An end goes only if it doubles another pixel.
-    thin([&](Offset pixel) { return is_spare(pixel); });
-    thin([&](Offset pixel) { return is_simple(pixel) && neighbours(pixel) > 1; });
+    thin([&](Offset pixel) { return is_simple(pixel) && !ends_.at(pixel.row, pixel.column); });
+    thin([&](Offset pixel) { return is_redundant(pixel); });
     std::vector<Index> cells;
     for_pixels([&](Offset pixel) { cells.push_back(pixel.row * line_.columns + pixel.column); });
     return cells;
   }
 
  private:
-  void draw_from(const Axis& axis, Index n) {
-    const Axis::Node& node = axis.nodes[n];
-    int degree = 0;
-    for (const Index other : node.links) {
-      if (other < 0 || !axis.nodes[other].is_kept) continue;
-      ++degree;
-      const thalweg::detail::Segment link{node.place, axis.nodes[other].place};
-      const int parts = other < n ? 0 : 1 + static_cast<int>(norm(link.to - link.from) / 0.3);
-      for (int k = 1; k < parts; ++k) draw(link.at(static_cast<double>(k) / parts), false);
+  void draw(const Axis& axis, Ticker& ticker) {
+    constexpr std::size_t batch_size = 2048;
+    std::vector<std::vector<AxisPixel>> batches(
+        thalweg::detail::batch_count(axis.nodes.size(), batch_size));
+    thalweg::detail::for_batches(axis.nodes.size(), batch_size, ticker,
+                                 [&](std::size_t begin, std::size_t end) {
+                                   std::vector<AxisPixel> pixels;
+                                   for (std::size_t n = begin; n < end; ++n) {
+                                     if (axis.nodes[n].is_kept)
+                                       sample_links(axis, static_cast<Index>(n), *mask_, pixels);
+                                   }
+                                   batches[begin / batch_size] = std::move(pixels);
+                                 });
+    for (const std::vector<AxisPixel>& pixels : batches) {
+      for (const AxisPixel& pixel : pixels) draw(pixel);
+      ticker.tick(pixels.size());
     }
-    draw(node.place, degree <= 1);
   }
 
-  void draw(Point p, bool is_end) {
-    // A place on the corner of a clear pixel goes to the nearest set one.
-    std::tuple<double, Index, Index> best{-HUGE_VAL, 0, 0};
-    for (const double y : {p.y - 0.3, p.y + 0.3}) {
-      for (const double x : {p.x - 0.3, p.x + 0.3}) {
-        const auto row = static_cast<Index>(std::clamp(std::floor(y), -1.0, 1.0 * mask_->rows));
-        const auto column =
-            static_cast<Index>(std::clamp(std::floor(x), -1.0, 1.0 * mask_->columns));
-        if (mask_->at(row, column))
-          best = std::max(best, {-squared(p - Point{column + 0.5, row + 0.5}), row, column});
-      }
+  /// A pixel's nearness is that of the links that reach it before another pixel is drawn.
+  void draw(const AxisPixel& pixel) {
+    if (pixel.is_end) ends_.set(pixel.row, pixel.column);
+    if (!line_.at(pixel.row, pixel.column)) {
+      drawn_.push_back(pixel);
+    } else if (drawn_.back().is_at(pixel)) {
+      drawn_.back() = std::max(drawn_.back(), pixel);
     }
-    const auto [nearness, row, column] = best;
-    if (nearness == -HUGE_VAL) return;
-    if (is_end) ends_.set(row, column);
-    if (!line_.at(row, column)) {
-      drawn_.push_back(best);
-    } else if (std::get<1>(drawn_.back()) == row && std::get<2>(drawn_.back()) == column) {
-      drawn_.back() = std::max(drawn_.back(), best);
-    }
-    line_.set(row, column);
+    line_.set(pixel.row, pixel.column);
   }
 
-  [[nodiscard]] bool beside(Offset pixel, std::size_t k) const {
-    return line_.at(pixel.row + ring[k % 8].row, pixel.column + ring[k % 8].column);
+  /// The 3 x 3 pixels around one, as nine bits row by row.
+  [[nodiscard]] unsigned neighbourhood(Offset pixel) const {
+    return line_.three_at(pixel.row - 1, pixel.column) |
+           (line_.three_at(pixel.row, pixel.column) << 3U) |
+           (line_.three_at(pixel.row + 1, pixel.column) << 6U);
   }
 
-  [[nodiscard]] int neighbours(Offset pixel) const {
-    int count = 0;
-    for (std::size_t k = 0; k < 8; ++k) count += static_cast<int>(beside(pixel, k));
-    return count;
-  }
-
-  /// Whether clearing it changes no piece and no hole: Yokoi's connectivity number is 1.
   [[nodiscard]] bool is_simple(Offset pixel) const {
-    int arcs = 0;
-    for (std::size_t k = 0; k < 8; k += 2)
-      arcs += static_cast<int>(!beside(pixel, k) && (beside(pixel, k + 1) || beside(pixel, k + 2)));
-    return arcs == 1;
+    return simple_neighbours[neighbourhood(pixel)] > 0;
   }
 
-  [[nodiscard]] bool is_spare(Offset pixel) const {
-    return !ends_.at(pixel.row, pixel.column) && is_simple(pixel);
+  /// Whether it is simple, and not the end of a line.
+  [[nodiscard]] bool is_redundant(Offset pixel) const {
+    return simple_neighbours[neighbourhood(pixel)] > 1;
   }
 
   template <class Visit>
@@ -104,13 +170,13 @@ class Thinner {
     }
   }
 
-  template <class Goes>
-  void thin(const Goes& goes) {
+  template <class IsRemovable>
+  void thin(const IsRemovable& is_removable) {
     std::vector<Offset> pending;
     for_pixels([&](Offset pixel) { pending.push_back(pixel); });
     for (std::size_t k = 0; k < pending.size(); ++k) {
       const Offset pixel = pending[k];
-      if (!line_.at(pixel.row, pixel.column) || !goes(pixel)) continue;
+      if (!line_.at(pixel.row, pixel.column) || !is_removable(pixel)) continue;
       line_.clear(pixel.row, pixel.column);
       for (const Offset step : ring)
         pending.push_back({pixel.row + step.row, pixel.column + step.column});
@@ -120,8 +186,7 @@ class Thinner {
   const Bits* mask_;
   Bits line_;
   Bits ends_;
-  std::vector<std::tuple<double, Index, Index>>
-      drawn_;  ///< With minus the squared distance from the axis.
+  std::vector<AxisPixel> drawn_;
 };
 
 }  // namespace
@@ -130,7 +195,7 @@ class Thinner {
 std::vector<Index> medial_axis(const Mask& mask, const AxisOptions& options,
                                const Progress& progress) {
   detail::Ticker ticker(progress);
-  detail::Bits bits(mask);
+  detail::Bits bits(mask, ticker);
   if (options.fill_holes) fill_holes(bits);
   return detail::Thinner(bits).run(detail::Axis(bits, options, 1.0, ticker), ticker);
 }

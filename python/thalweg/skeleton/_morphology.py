@@ -25,8 +25,8 @@ def pixels_of(mask: AnyMask) -> NDArray[np.uint8]:
 
 
 def marked(cells: NDArray[np.int32], shape: tuple[int, ...]) -> Bools:
-    image = np.zeros(shape, dtype=bool)
-    image.ravel()[cells] = True
+    image = np.empty(shape, dtype=bool)
+    _core.draw_cells(cells, image.view(np.uint8))
     return image
 
 
