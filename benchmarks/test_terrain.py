@@ -1,8 +1,10 @@
-"""Beside SciPy's Clough-Tocher interpolator."""
+"""Beside SciPy's Clough-Tocher interpolator, and the release."""
 
 import numpy as np
+import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
 
+from release import timed
 from thalweg.terrain import TensionSurface, generate
 from timing import best_time, peak_bytes
 from units import duration
@@ -31,7 +33,7 @@ def test_the_surface(bench):
 
     assert np.nanmedian(np.abs(both(0).values - peer(points))) < 1e-6
     theirs, surface = their_fit + their_grid, TensionSurface(xy, z)
-    bench.faster("fit 50,000 points and fill 4096 x 4096", bench.ours(lambda: both(0)), theirs, 10)
+    bench.faster("fit 50,000 points and fill 4096 x 4096", bench.ours(lambda: both(0)), theirs, 30)
     bench.faster("the fit alone", best_time(lambda: TensionSurface(xy, z), 15), their_fit)
     bench.faster(
         "the grid alone", best_time(lambda: surface.rasterize((SIZE, SIZE)), 15), their_grid
@@ -39,6 +41,17 @@ def test_the_surface(bench):
     bench.faster("both, with our tension at 5", best_time(lambda: both(5), 15), theirs, 5)
     work = f"TensionSurface(xy, z, tension=5).rasterize(({SIZE}, {SIZE}))"
     bench.at_most("memory a pixel", peak_bytes(SETUP, work) / SIZE**2, 12, " bytes")
+
+
+def test_a_large_basin(bench):
+    work = "tw.terrain.generate(maintenance=27.8, shape=(1, 1))"
+    answer = "[result.summary()['links'], result.network.length, result.surface.z.max()]"
+    runs = []
+    bench.once(lambda: runs.append(timed("", work, answer, rounds=2, release=False)))
+    ours, basin = runs[0]
+    theirs, released_basin = timed("", work, answer, rounds=2, release=True)
+    assert basin == pytest.approx(released_basin, rel=0.01)
+    bench.faster(f"a basin of {basin[0]:,} links, against the release", ours, theirs, 5)
 
 
 def test_scaling(bench):

@@ -48,3 +48,20 @@ TEST(a_terrain_is_made_and_drawn) {
   const std::size_t middle = std::size_t{3} * (20 * 64 + 32);
   CHECK(image[2] > image[1] && image[middle + 2] < image[middle + 1]);
 }
+
+TEST(a_basin_in_strips_is_the_same_on_any_number_of_threads) {
+  using namespace thalweg;
+  terrain::GrowthOptions growth;
+  growth.maintenance = 140.0;
+  terrain::Options options;
+  options.rows = options.columns = 64;
+  const std::size_t limit = limit_threads(1);
+  const terrain::Terrain one = terrain::generate({}, {}, growth, options);
+  limit_threads(3);
+  const terrain::Terrain three = terrain::generate({}, {}, growth, options);
+  limit_threads(limit);
+  CHECK(one.network.forest.size() > 16'000);
+  CHECK(one.surface.samples().triangles == three.surface.samples().triangles);
+  CHECK(one.surface.samples().gradients == three.surface.samples().gradients);
+  CHECK(one.drain == three.drain);
+}

@@ -180,3 +180,15 @@ SQUARE = {"xy": [(0, 0), (1, 0), (1, 1), (0, 1)], "z": [0, 1, 2, 3]}
 def test_refusals(change, cause):
     with pytest.raises(tw.InputError, match=cause):
         TensionSurface(**SQUARE | change)
+
+
+def test_gradients_of_many_points_are_scipys_whichever_way_the_triangles_turn():
+    """There are several blocks of unknowns, and half the triangles are clockwise."""
+    random = np.random.default_rng(5)
+    xy = random.uniform(0, 1, (20_000, 2))
+    z = np.sin(9 * xy[:, 0]) * np.cos(7 * xy[:, 1])
+    peer = CloughTocher2DInterpolator(xy, z, tol=1e-13)
+    triangles = peer.tri.simplices.copy()
+    triangles[::2] = triangles[::2, ::-1]
+    for surface in (TensionSurface(xy, z), TensionSurface(xy, z, triangles)):
+        np.testing.assert_allclose(surface.gradients, peer.grad[:, 0], rtol=0, atol=1e-9)

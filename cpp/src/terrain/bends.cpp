@@ -1,8 +1,12 @@
 // A junction's angles depend on magnitudes that later tributaries change. So once all are known,
 // the ends of each link are turned to the angles of equations 4 and 5.
 #include <algorithm>
+#include <numeric>
+#include <set>
+#include <span>
 #include <utility>
 
+#include "core/batches.hpp"
 #include "core/random.hpp"
 #include "geometry/box_grid.hpp"
 #include "geometry/predicates.hpp"
@@ -19,13 +23,20 @@ struct Bend {
   Point end;
   double size = 0.36;  ///< How far those directions are kept, as a share of the end segments.
 
-  /// The two corners that this makes are each cut off by a short segment.
+  /// The points at which the link leaves the directions of its lower and upper ends.
+  [[nodiscard]] Segment corners() const {
+    const std::size_t last = channel.size() - 1;
+    return {channel[0] + size * norm(channel[1] - channel[0]) * start,
+            channel[last] - size * norm(channel[last] - channel[last - 1]) * end};
+  }
+
+  /// Each of the two corners is cut off by a short segment.
   void draw(Chain& curve) const {
+    curve.reserve(channel.size() + 4);
     curve = channel;
     if (size == 0.0) return;
     const std::size_t last = channel.size() - 1;
-    const Point low = channel[0] + size * norm(channel[1] - channel[0]) * start;
-    const Point high = channel[last] - size * norm(channel[last] - channel[last - 1]) * end;
+    const auto [low, high] = corners();
     const Point after = last == 1 ? high : channel[1];
     const Point before = last == 1 ? low : channel[last - 1];
     curve.insert(curve.end() - 1,
@@ -36,6 +47,7 @@ struct Bend {
 };
 
 std::vector<Bend> aim_ends(const std::vector<GrowingLink>& links, const terrain::Options& options) {
+  const MagnitudeLaw gradient = gradient_law(options);
   Random random(options.seed, 2);
   std::vector<Bend> bends(links.size());
   for (std::size_t k = 0; k < links.size(); ++k) {
@@ -54,7 +66,7 @@ std::vector<Bend> aim_ends(const std::vector<GrowingLink>& links, const terrain:
     Point outflow = bends[k].end;
     for (std::size_t n = 0; n < 2; ++n) {
       const Index inflow = links[k].above[n];
-      turns[n] = entrance(options, links[inflow].magnitude, links[k].magnitude);
+      turns[n] = entrance(gradient, links[inflow].magnitude, links[k].magnitude);
       const double weight = std::sqrt(1.0 * links[inflow].magnitude / links[k].magnitude);
       outflow = outflow + weight * turned(bends[inflow].start, turns[n], -signs[n]);
     }
@@ -65,55 +77,100 @@ std::vector<Bend> aim_ends(const std::vector<GrowingLink>& links, const terrain:
   return bends;
 }
 
-/// Shrinks the bends of those `suspects` that cross something, and leaves only them in the list.
-void shrink_crossing(std::vector<Bend>& bends, const Chain& ring, std::vector<bool>& suspects,
-                     Ticker& ticker) {
-  std::vector<Segment> segments;
-  std::vector<Index> owners;
-  Chain curve = ring;
-  curve.push_back(ring[0]);
-  for (Index link = -1; link < std::ssize(bends); ++link) {
-    if (link >= 0) bends[link].draw(curve);
-    for (std::size_t k = 1; k < curve.size(); ++k) segments.push_back({curve[k - 1], curve[k]});
-    owners.resize(segments.size(), link);
-  }
-  const BoxGrid grid = grid_of(segments);
-  std::vector<bool> crossing(bends.size());
-  for (std::size_t k = ring.size(); k < segments.size(); ++k) {
-    if (!suspects[owners[k]]) continue;
-    grid.search(grid.boxes()[k], [&](std::size_t other) {
-      if (!crosses(segments[k], segments[other])) return;
-      crossing[owners[k]] = true;
-      if (owners[other] >= 0) crossing[owners[other]] = true;
+/// Shrinks bends until no link crosses another, or the outline.
+class Untangler {
+ public:
+  Untangler(std::vector<Bend>& bends, const Chain& ring, Ticker& ticker)
+      : bends_(bends), curves_(bends.size()) {
+    for (std::size_t k = 0; k < ring.size(); ++k)
+      curves_.push_back({ring[k], ring[(k + 1) % ring.size()]});
+    std::vector<Box> boxes(curves_.size());
+    for_batches(curves_.size(), batch_size, ticker, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t k = begin; k < end; ++k) {
+        if (k < bends_.size()) {
+          bends_[k].draw(curves_[k]);
+          // A smaller bend stays within the hull of the channel and the full bend's corners.
+          const auto [low, high] = bends_[k].corners();
+          boxes[k] = around(Segment{low, high});
+        }
+        for (const Point p : curves_[k]) boxes[k] = merged(boxes[k], around(p));
+      }
     });
-    ticker.tick(20);
+    grid_.build(std::move(boxes), 1e-30);
   }
-  for (std::size_t k = 0; k < bends.size(); ++k) {
-    suspects[k] = crossing[k] && bends[k].size > 0.0;
-    if (suspects[k]) bends[k].size = bends[k].size > 0.01 ? bends[k].size / 2.5 : 0.0;
+
+  /// Returns the curve of each link.
+  std::vector<Chain> run(Ticker& ticker) {
+    std::vector<Index> suspects(bends_.size());
+    std::iota(suspects.begin(), suspects.end(), 0);
+    while (!suspects.empty()) {
+      const std::vector<Index> crossing = crossing_links(suspects, ticker);
+      suspects.clear();
+      for (const Index link : crossing) {
+        if (link >= std::ssize(bends_) || bends_[link].size == 0.0) continue;
+        bends_[link].size = bends_[link].size > 0.01 ? bends_[link].size / 2.5 : 0.0;
+        bends_[link].draw(curves_[link]);
+        suspects.push_back(link);
+      }
+    }
+    curves_.resize(bends_.size());
+    return std::move(curves_);
   }
-}
+
+ private:
+  static constexpr std::size_t batch_size = 2048;
+
+  [[nodiscard]] bool cross(std::size_t one, std::size_t other) const {
+    const Chain& curve = curves_[one];
+    for (std::size_t k = 1; k < curve.size(); ++k) {
+      const Segment line{curve[k - 1], curve[k]};
+      if (squared_gap(around(line), grid_.boxes()[other]) == 0.0 && crosses(line, curves_[other]))
+        return true;
+    }
+    return false;
+  }
+
+  /// Both curves of each crossing that one of the suspects has a part in, each once.
+  std::vector<Index> crossing_links(const std::vector<Index>& suspects, Ticker& ticker) const {
+    const bool are_all_suspect = suspects.size() == bends_.size();
+    std::vector<std::vector<Index>> found(batch_count(suspects.size(), batch_size));
+    for_batches(suspects.size(), batch_size, ticker, [&](std::size_t begin, std::size_t end) {
+      std::vector<Index>& links = found[begin / batch_size];
+      for (std::size_t k = begin; k < end; ++k) {
+        const auto link = static_cast<std::size_t>(suspects[k]);
+        grid_.search(grid_.boxes()[link], [&](std::size_t other) {
+          if ((!are_all_suspect || other >= link) && cross(link, other))
+            links.insert(links.end(), {suspects[k], static_cast<Index>(other)});
+        });
+      }
+    });
+    std::set<Index> links;
+    for (const std::vector<Index>& batch : found) links.insert(batch.begin(), batch.end());
+    return {links.begin(), links.end()};
+  }
+
+  std::span<Bend> bends_;
+  std::vector<Chain> curves_;  ///< Those of the links, and then each edge of the outline.
+  BoxGrid grid_;
+};
 
 }  // namespace
 
 Network bend_links(const std::vector<GrowingLink>& links, const Chain& ring,
                    const terrain::Options& options, std::size_t& straight, Ticker& ticker) {
   std::vector<Bend> bends = aim_ends(links, options);
-  std::vector<bool> suspects(links.size(), true);
-  while (std::ranges::find(suspects, true) != suspects.end())
-    shrink_crossing(bends, ring, suspects, ticker);
+  const std::vector<Chain> curves = Untangler(bends, ring, ticker).run(ticker);
 
   // Depth first, so that nodes near each other have numbers near each other.
   Polyline points;
   std::vector<Index> receiver{-1};
-  append(points, links[0].course[0]);
+  append(points, links[0].path[0]);
   std::vector<std::pair<Index, Index>> pending{{0, 0}};
-  Chain curve;
   while (!pending.empty()) {
     auto [link, node] = pending.back();
     pending.pop_back();
     straight += bends[link].size == 0.0 ? 1 : 0;
-    bends[link].draw(curve);
+    const Chain& curve = curves[link];
     for (std::size_t k = 1; k < curve.size(); ++k) {
       receiver.push_back(std::exchange(node, static_cast<Index>(points.size())));
       append(points, curve[k]);

@@ -15,10 +15,10 @@ using Chain = std::vector<Point>;
 /// Everything here runs upstream. Side 0 is on the left of one who looks that way.
 struct GrowingLink {
   /// An exterior link's goes on past the source, as a divide, to the edge of its polygons.
-  Chain course;
+  Chain path;
   double reach = 1.0;  ///< The share of the last segment that is channel.
 
-  /// From the course's first point to its last. With the course, each bounds a drainage polygon.
+  /// From the path's first point to its last. With the path, each bounds a drainage polygon.
   std::array<Chain, 2> rims;
 
   Index below = -1;
@@ -39,9 +39,12 @@ inline double sign_of_side(int side) { return side == 0 ? 1.0 : -1.0; }
 
 struct Hit {
   std::size_t edge = 0;
-  Point place;
+  Point point;
   double distance = std::numeric_limits<double>::infinity();
 };
+
+/// Whether a segment crosses any of those of a chain.
+bool crosses(const Segment& line, const Chain& chain);
 
 /// Where a ray first meets a chain, apart from the edge `skip`.
 Hit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip = SIZE_MAX);

@@ -1,79 +1,34 @@
-// The minimum norm network (equation 8).
+// The gradients of the minimum norm network (equation 8).
 //
-// An edge whose end slopes depart from its chord's by p and q costs (own (p^2 + q^2) + 2 shared p
-// q) over its length, where own >= 2 shared. So once each point's 2 x 2 block is scaled to the
-// identity, the condition number is at most 3 on any mesh, and conjugate gradients reach rounding
-// error in some 25 steps. The matrix is applied edge by edge, and never formed.
-#include <Eigen/Core>
-#include <Eigen/IterativeLinearSolvers>
+// An edge of length L whose end slopes depart from its chord's by p and q costs
+//   (diagonal (p^2 + q^2) + 2 coupling p q) / L,  where coupling <= diagonal / 2.
+// Once each point's 2 x 2 block is scaled to the identity, the equations are (I + C) x = b, and the
+// eigenvalues of C lie within r = max(coupling / diagonal) of zero on any mesh. Chebyshev iteration
+// on that interval divides the error by 3.7 or more a step, and needs no inner products. So blocks
+// of points are updated side by side, and the result doesn't depend on the threads.
+#include <algorithm>
+#include <bit>
 #include <cmath>
-#include <numeric>
+#include <span>
 
-#include "core/memory.hpp"
-#include "geometry/locality.hpp"
+#include "core/arena.hpp"
 #include "terrain/patch.hpp"
 #include "terrain/surface.hpp"
+#include "terrain/unknowns.hpp"
 
 namespace thalweg::detail {
-struct NormMatrix;
-}
-
-template <>
-struct Eigen::internal::traits<thalweg::detail::NormMatrix> : traits<SparseMatrix<double>> {};
-
-namespace thalweg::detail {
-
-struct NormMatrix : Eigen::EigenBase<NormMatrix> {
-  using Scalar = double;
-  using RealScalar = double;
-  using StorageIndex = int;
-  static constexpr int ColsAtCompileTime = Eigen::Dynamic;
-  static constexpr int MaxColsAtCompileTime = Eigen::Dynamic;
-  static constexpr int IsRowMajor = 0;
-
-  /// The dot product of an end's vector with that point's unknowns is a slope along the edge.
-  struct Edge {
-    thalweg::Index from = 0;
-    thalweg::Index to = 0;
-    Point start;
-    Point end;  ///< Times shared over own.
-  };
-
-  // NOLINTBEGIN(bugprone-derived-method-shadowing-base-method): Eigen's base calls these.
-  [[nodiscard]] Eigen::Index rows() const { return unknowns; }
-  [[nodiscard]] Eigen::Index cols() const { return unknowns; }
-  // NOLINTEND(bugprone-derived-method-shadowing-base-method)
-
-  template <class Vector>
-  Eigen::VectorXd operator*(const Eigen::MatrixBase<Vector>& vector) const {
-    Eigen::VectorXd product = vector;
-    const auto pair = [&](Eigen::Index i) { return Point{vector[2 * i], vector[2 * i + 1]}; };
-    const auto add = [&](Eigen::Index i, Point p) {
-      product[2 * i] += p.x;
-      product[2 * i + 1] += p.y;
-    };
-    for (const Edge& edge : edges) {
-      add(edge.from, dot(edge.end, pair(edge.to)) * edge.start);
-      add(edge.to, dot(edge.start, pair(edge.from)) * edge.end);
-    }
-    ticker->tick(edges.size());
-    return product;
-  }
-
-  std::vector<Edge> edges;
-  Eigen::Index unknowns = 0;
-  Ticker* ticker = nullptr;
-};
-
 namespace {
 
-/// A point's block, and then the inverse of its Cholesky factor.
-struct Block {
+constexpr double gradient_tolerance = 1e-15;
+
+/// A point's diagonal block, and after `factor` the inverse of its Cholesky factor.
+struct DiagonalBlock {
   double xx = 0.0;
   double xy = 0.0;
   double yy = 0.0;
 
-  void add(Point v) { *this = {xx + v.x * v.x, xy + v.x * v.y, yy + v.y * v.y}; }
+  /// Adds the outer product of two parallel vectors.
+  void add(Point u, Point v) { *this = {xx + u.x * v.x, xy + u.x * v.y, yy + u.y * v.y}; }
 
   /// The floor keeps it finite where a point's edges are all in one line.
   void factor() {
@@ -90,65 +45,221 @@ struct Block {
   }
 };
 
+/// An edge between two free points, whose block of C is the outer product of two vectors.
+struct Coupling {
+  Point at_from;
+  Point at_to;
+};
+
+struct InnerEnds {
+  std::uint16_t from = 0;
+  std::uint16_t to = 0;
+};
+
+/// The equations of one block of the unknowns.
+struct PointBlock {
+  std::span<DiagonalBlock> factors;
+  std::span<Point> loads;
+  std::array<std::span<Point>, 2> iterates;  ///< Those of the even and the odd steps.
+  std::span<InnerEnds> inner_ends;
+  std::span<Coupling> inner;
+  std::span<Unknowns::Edge> border_ends;  ///< Here `to` is the number of an unknown.
+  std::span<Coupling> border;
+  double spectral_radius = 0.0;
+};
+
+/// Remembers the terms of the last tension, since most edges share a few.
+class StiffnessCache {
+ public:
+  /// The diagonal term, and the coupling as a share of it.
+  std::pair<double, double> of(double tension) {
+    if (tension != tension_) {
+      const Stiffness stiffness = stiffness_of(tension_ = tension);
+      const double diagonal = 0.5 * (stiffness.wave + stiffness.arch);
+      terms_ = {diagonal, 0.5 * (stiffness.wave - stiffness.arch) / diagonal};
+    }
+    return terms_;
+  }
+
+ private:
+  double tension_ = -1.0;
+  std::pair<double, double> terms_;
+};
+
+/// What one edge adds to the equations.
+struct EdgeTerms {
+  Point chord;
+  Point weighted;  ///< The chord times diagonal / L^3.
+  double rise = 0.0;
+  double ratio = 0.0;  ///< coupling / diagonal.
+
+  /// `far_rise` is the chord times the gradient of the other end, if that is fixed.
+  void add_to(PointBlock& block, std::size_t n, double far_rise = 0.0) const {
+    block.loads[n] = block.loads[n] + (rise + ratio * (rise - far_rise)) * weighted;
+    block.factors[n].add(chord, weighted);
+  }
+};
+
+/// y - u (v . x). Compilers don't pair up the coordinates by themselves, which doubles the speed.
+THALWEG_KERNEL Point less_outer_product(Point y, Point u, Point v, Point x) {
+#ifdef __GNUC__
+  using Pair [[gnu::vector_size(16)]] = double;
+  const Pair terms = std::bit_cast<Pair>(v) * std::bit_cast<Pair>(x);
+  const Pair dots = terms + Pair{terms[1], terms[0]};
+  return std::bit_cast<Point>(std::bit_cast<Pair>(y) - dots * std::bit_cast<Pair>(u));
+#else
+  return y - dot(v, x) * u;
+#endif
+}
+
+/// next -= C current, over the edges within one block.
+void subtract_couplings(std::span<const InnerEnds> ends, std::span<const Coupling> couplings,
+                        const Point* current, Point* next) {
+  vectorised([=] {
+    for (std::size_t e = 0; e < ends.size(); ++e) {
+      prefetch(couplings.data() + std::min(e + 64, ends.size()));
+      const auto [from, to] = ends[e];
+      const auto [at_from, at_to] = couplings[e];
+      next[from] = less_outer_product(next[from], at_from, at_to, current[to]);
+      next[to] = less_outer_product(next[to], at_to, at_from, current[from]);
+    }
+  });
+}
+
+class NormNetwork {
+ public:
+  NormNetwork(const Surface& surface, Ticker& ticker)
+      : surface_(&surface),
+        unknowns_(surface.samples, ticker),
+        arena_(std::min<std::size_t>(256 * surface.samples.z.size(), 64U << 20U)),
+        blocks_(unknowns_.block_count()) {
+    for_each_block(ticker, [&](std::size_t k) { assemble(k); });
+    for_each_block(ticker, [&](std::size_t k) { scale_border(blocks_[k]); });
+  }
+
+  void solve(std::vector<std::array<double, 2>>& gradients, Ticker& ticker) {
+    double radius = 0.0;
+    for (const PointBlock& block : blocks_) radius = greater(radius, block.spectral_radius);
+    // The first iterate is b. Each weight also gives the factor by which the error bound falls.
+    std::size_t step = 1;
+    double weight = 2.0;
+    for (double bound = radius; bound > gradient_tolerance; ++step) {
+      weight = 1.0 / (1.0 - 0.25 * radius * radius * weight);
+      bound *= 0.5 * radius * weight;
+      for_each_block(ticker, [&](std::size_t k) { iterate(blocks_[k], step % 2, weight); });
+    }
+    for_each_block(ticker, [&](std::size_t k) {
+      const PointBlock& block = blocks_[k];
+      const std::span<const Index> points = unknowns_.points_of(k);
+      for (std::size_t n = 0; n < points.size(); ++n)
+        gradients[points[n]] = block.factors[n].unscaled(block.iterates[step % 2][n]);
+    });
+  }
+
+ private:
+  template <class Task>
+  void for_each_block(Ticker& ticker, const Task& task) const {
+    ticker.parallel_for(blocks_.size(), [&](std::size_t k, Ticker&) { task(k); });
+  }
+
+  EdgeTerms terms_of(Index from, Index to, StiffnessCache& cache) const {
+    const terrain::Samples& samples = surface_->samples;
+    const Point chord = at(samples.points, to) - at(samples.points, from);
+    const auto [diagonal, ratio] = cache.of(surface_->tension_between(from, to));
+    return {chord, diagonal / (squared(chord) * norm(chord)) * chord,
+            samples.z[to] - samples.z[from], ratio};
+  }
+
+  void allocate(PointBlock& block, std::size_t size, const Unknowns::Edges& edges) {
+    block.factors = arena_.take<DiagonalBlock>(size);
+    block.loads = arena_.take<Point>(size);
+    block.iterates = {arena_.take<Point>(size), arena_.take<Point>(size)};
+    block.inner_ends = arena_.take<InnerEnds>(edges.inner.size());
+    block.inner = arena_.take<Coupling>(edges.inner.size());
+    block.border_ends = arena_.take<Unknowns::Edge>(edges.border.size());
+    block.border = arena_.take<Coupling>(edges.border.size());
+  }
+
+  void assemble(std::size_t k) {
+    const std::span<const Index> points = unknowns_.points_of(k);
+    const Unknowns::Edges edges = unknowns_.edges_of(k);
+    PointBlock block;
+    allocate(block, points.size(), edges);
+    StiffnessCache cache;
+    for (const auto& [from, to] : edges.fixed) {
+      const EdgeTerms terms = terms_of(points[from], to, cache);
+      const auto [x, y] = surface_->samples.gradients[to];
+      terms.add_to(block, from, dot(terms.chord, {x, y}));
+    }
+    const auto couple = [&](Unknowns::Edge edge, Coupling& coupling) {
+      const EdgeTerms terms = terms_of(points[edge.from], edge.to, cache);
+      terms.add_to(block, edge.from);
+      coupling = {terms.chord, terms.ratio * terms.weighted};
+      block.spectral_radius = greater(block.spectral_radius, terms.ratio);
+      return terms;
+    };
+    for (std::size_t e = 0; e < edges.inner.size(); ++e) {
+      const Index to = unknowns_.number_of(edges.inner[e].to) % Unknowns::block_size;
+      couple(edges.inner[e], block.inner[e]).add_to(block, to);
+      block.inner_ends[e] = {static_cast<std::uint16_t>(edges.inner[e].from),
+                             static_cast<std::uint16_t>(to)};
+    }
+    for (std::size_t e = 0; e < edges.border.size(); ++e) {
+      couple(edges.border[e], block.border[e]);
+      block.border_ends[e] = {edges.border[e].from, unknowns_.number_of(edges.border[e].to)};
+    }
+    scale_inside(block);
+    blocks_[k] = block;
+  }
+
+  static void scale_inside(PointBlock& block) {
+    for (std::size_t n = 0; n < block.loads.size(); ++n) {
+      block.factors[n].factor();
+      block.iterates[1][n] = block.loads[n] = block.factors[n].scaled(block.loads[n]);
+    }
+    for (std::size_t e = 0; e < block.inner.size(); ++e) {
+      block.inner[e] = {block.factors[block.inner_ends[e].from].scaled(block.inner[e].at_from),
+                        block.factors[block.inner_ends[e].to].scaled(block.inner[e].at_to)};
+    }
+  }
+
+  void scale_border(PointBlock& block) const {
+    for (std::size_t e = 0; e < block.border.size(); ++e) {
+      const auto [from, to] = block.border_ends[e];
+      const PointBlock& other = blocks_[to / Unknowns::block_size];
+      block.border[e] = {block.factors[from].scaled(block.border[e].at_from),
+                         other.factors[to % Unknowns::block_size].scaled(block.border[e].at_to)};
+    }
+  }
+
+  /// x[k + 1] = x[k - 1] + weight (b - C x[k] - x[k - 1]), in place of x[k - 1].
+  void iterate(const PointBlock& block, std::size_t parity, double weight) const {
+    const std::span<Point> next = block.iterates[1 - parity];
+    // This copy of x[k] also streams it into the cache, before the edges read it out of order.
+    std::vector<Point> current(next.size());
+    for (std::size_t n = 0; n < next.size(); ++n) {
+      next[n] = next[n] + weight * (block.loads[n] - next[n]);
+      current[n] = weight * block.iterates[parity][n];
+    }
+    subtract_couplings(block.inner_ends, block.inner, current.data(), next.data());
+    for (std::size_t e = 0; e < block.border.size(); ++e) {
+      const auto [from, to] = block.border_ends[e];
+      const Point far =
+          blocks_[to / Unknowns::block_size].iterates[parity][to % Unknowns::block_size];
+      next[from] = next[from] - weight * dot(block.border[e].at_to, far) * block.border[e].at_from;
+    }
+  }
+
+  const Surface* surface_;
+  Unknowns unknowns_;
+  Arena arena_;
+  std::vector<PointBlock> blocks_;
+};
+
 }  // namespace
 
-void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeTension>& edges,
-                     Ticker& ticker) {
-  const auto is_free = [&](Index i) { return std::isnan(samples.gradients[i][0]); };
-  const auto known = [&](Index i) {
-    return is_free(i) ? Point{} : Point{samples.gradients[i][0], samples.gradients[i][1]};
-  };
-  const auto count = static_cast<Index>(samples.z.size());
-  const std::vector<Index> rank = ranks_by_place(samples.points);
-  // The edges are stored in runs that start at the same 64 points.
-  std::vector<std::size_t> start(count / 64 + 2);
-  for (const auto& edge : edges) {
-    start[rank[edge.from] / 64 + 1] +=
-        static_cast<std::size_t>(is_free(edge.from) && is_free(edge.to));
-  }
-  std::partial_sum(start.begin(), start.end(), start.begin());
-  NormMatrix matrix{
-      {}, large_vector(start.back(), NormMatrix::Edge{}), 2 * Eigen::Index{count}, &ticker};
-  std::vector<Block> blocks(count);
-  std::vector<Point> loads(count);
-  Stiffness stiffness;
-  double last_tension = 0.0;
-  for (const auto& [from, to, tension] : edges) {
-    if (tension != last_tension) stiffness = stiffness_of(last_tension = tension);
-    const Point chord = at(samples.points, to) - at(samples.points, from);
-    const double length = norm(chord);
-    const double own = 0.5 * (stiffness.wave + stiffness.arch);
-    const double shared = 0.5 * (stiffness.wave - stiffness.arch) / own;
-    const double weight = std::sqrt(own / length) / length;
-    const Point along = weight * chord;
-    const double rise = weight * (samples.z[to] - samples.z[from]);
-    const Index a = rank[from];
-    const Index b = rank[to];
-    loads[a] = loads[a] + (rise + shared * (rise - dot(along, known(to)))) * along;
-    loads[b] = loads[b] + (rise + shared * (rise - dot(along, known(from)))) * along;
-    if (is_free(from)) blocks[a].add(along);
-    if (is_free(to)) blocks[b].add(along);
-    if (is_free(from) && is_free(to)) matrix.edges[start[a / 64]++] = {a, b, along, shared * along};
-    ticker.tick(3);
-  }
-  Eigen::VectorXd load(matrix.unknowns);
-  for (Eigen::Index i = 0; i < count; ++i) {
-    blocks[i].factor();
-    const Point scaled = blocks[i].scaled(loads[i]);
-    load.segment<2>(2 * i) << scaled.x, scaled.y;
-  }
-  for (NormMatrix::Edge& edge : matrix.edges) {
-    edge.start = blocks[edge.from].scaled(edge.start);
-    edge.end = blocks[edge.to].scaled(edge.end);
-  }
-
-  Eigen::ConjugateGradient<NormMatrix, Eigen::Lower | Eigen::Upper, Eigen::IdentityPreconditioner>
-      solver(matrix);
-  const Eigen::VectorXd solution = solver.setTolerance(1e-15).setMaxIterations(60).solve(load);
-  for (Index i = 0; i < count; ++i) {
-    const Eigen::Index x = 2 * Eigen::Index{rank[i]};
-    if (is_free(i)) samples.gradients[i] = blocks[rank[i]].unscaled({solution[x], solution[x + 1]});
-  }
+void solve_gradients(Surface& surface, Ticker& ticker) {
+  NormNetwork(surface, ticker).solve(surface.samples.gradients, ticker);
 }
 
 }  // namespace thalweg::detail

@@ -27,10 +27,11 @@ Patch::Patch(const Surface& surface, std::size_t triangle) {
     corners[k] = detail::at(samples.points, vertex);
     gradients[k] = {samples.gradients[vertex][0], samples.gradients[vertex][1]};
     z_[k] = samples.z[vertex];
-    if (surface.side_tension.empty() || surface.side_tension[3 * triangle + k] < slack_tension)
-      continue;
+    const double tension =
+        surface.tension_between(vertex, samples.triangles[triangle][(k + 1) % 3]);
+    if (tension < slack_tension) continue;
     tense_ = true;
-    tensions[k] = surface.side_tension[3 * triangle + k];
+    tensions[k] = tension;
     // With this, a rational curve departs about as far as the spline does.
     const Stiffness stiffness = stiffness_of(tensions[k]);
     dampings[k] = 0.5 * (stiffness.arch + stiffness.wave) - 4.0;
@@ -52,6 +53,20 @@ Patch::Patch(const Surface& surface, std::size_t triangle) {
     fan.corner_slope = {departing(apex, start), departing(apex, end) - departing(apex, start)};
     fan.damping = {dampings[apex], dampings[end] - dampings[apex]};
   }
+}
+
+CubicPatch Patch::cubic() const {
+  CubicPatch patch{.plane = {z_[0], z_[1] - z_[0], z_[2] - z_[0]}};
+  for (std::size_t k = 0; k < 3; ++k) {
+    const Fan& fan = fans_[k];
+    const std::array<double, 4>& c = fan.cubic;
+    patch.fans[k] = {{c[1], c[2], c[3]},
+                     {fan.foot * c[1] - fan.across[0], c[1] + 2.0 * fan.foot * c[2] - fan.across[1],
+                      3.0 * fan.foot * c[3]}};
+    patch.bubble[k] += fan.corner_slope[0];
+    patch.bubble[(k + 1) % 3] += fan.corner_slope[0] + fan.corner_slope[1];
+  }
+  return patch;
 }
 
 }  // namespace thalweg::detail

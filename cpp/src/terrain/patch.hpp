@@ -35,23 +35,60 @@ inline Stiffness stiffness_of(double tension) {
           square * (1.0 - far) / (tension * (1.0 + far) - 2.0 * (1.0 - far))};
 }
 
-class Patch {
- public:
-  Patch(const Surface& surface, std::size_t triangle);
+/// A patch without tension. Its curves are cubics, so most of the algebra can be done beforehand.
+struct CubicPatch {
+  /// With t along the side, s the weight of its two ends and r = 1 - s, the rays to one side depart
+  /// by s^2 (curve(t) + r inward(t)), and by a term in r^2 that the patch adds for all three.
+  struct Fan {
+    std::array<double, 3> curve{};   ///< The coefficients of t, t^2 and t^3.
+    std::array<double, 3> inward{};  ///< Those of 1, t and t^2. That of t^3 is minus the curve's.
 
-  [[nodiscard]] bool is_tense() const { return tense_; }
+    [[nodiscard]] THALWEG_KERNEL double at(double start, double end, double r) const {
+      const double s = start + end;
+      // The coefficient of t^3 is a multiple of s, so t = end / s needs no division.
+      return s * (r * inward[0] * s + (curve[0] + r * inward[1]) * end) +
+             end * end * (curve[1] + r * inward[2] + curve[2] * end);
+    }
+  };
+
+  std::array<double, 3> plane{};  ///< The height of corner 0, and the rises to the other two.
+  std::array<Fan, 3> fans{};
+  std::array<double, 3> bubble{};  ///< The terms in r^2, by the corner whose weight they go with.
 
   /// At the weights of corners 1 and 2.
-  template <bool Tense>
-  [[nodiscard]] THALWEG_KERNEL double at(double second, double third) const {
+  [[nodiscard]] THALWEG_KERNEL double operator()(double second, double third) const {
     const double b0 = greater(1.0 - second - third, 0.0);
     const double b1 = greater(second, 0.0);
     const double b2 = greater(third, 0.0);
     const double w0 = b0 * b1 * (b0 * b1);
     const double w1 = b1 * b2 * (b1 * b2);
     const double w2 = b2 * b0 * (b2 * b0);
-    const double blend = w0 * fans_[0].at<Tense>(b0, b1) + w1 * fans_[1].at<Tense>(b1, b2) +
-                         w2 * fans_[2].at<Tense>(b2, b0);
+    const double blend = w0 * fans[0].at(b0, b1, b2) + w1 * fans[1].at(b1, b2, b0) +
+                         w2 * fans[2].at(b2, b0, b1) +
+                         w0 * (b2 * b2) * (b0 * bubble[0] + b1 * bubble[1] + b2 * bubble[2]);
+    return plane[0] + second * plane[1] + third * plane[2] + blend / (w0 + w1 + w2 + 1e-300);
+  }
+};
+
+class Patch {
+ public:
+  Patch(const Surface& surface, std::size_t triangle);
+
+  [[nodiscard]] bool is_tense() const { return tense_; }
+
+  /// The same patch in a faster form, unless it is tense.
+  [[nodiscard]] CubicPatch cubic() const;
+
+  /// At the weights of corners 1 and 2.
+  [[nodiscard]] THALWEG_KERNEL double operator()(double second, double third) const {
+    const double b0 = greater(1.0 - second - third, 0.0);
+    const double b1 = greater(second, 0.0);
+    const double b2 = greater(third, 0.0);
+    const double w0 = b0 * b1 * (b0 * b1);
+    const double w1 = b1 * b2 * (b1 * b2);
+    const double w2 = b2 * b0 * (b2 * b0);
+    const double blend =
+        w0 * fans_[0].at(b0, b1) + w1 * fans_[1].at(b1, b2) + w2 * fans_[2].at(b2, b0);
     return z_[0] + second * (z_[1] - z_[0]) + third * (z_[2] - z_[0]) +
            blend / (w0 + w1 + w2 + 1e-300);
   }
@@ -70,21 +107,17 @@ class Patch {
 
     void set_curve(double start_slope, double end_slope, double side_tension);
 
-    template <bool Tense>
     [[nodiscard]] THALWEG_KERNEL double at(double start, double end) const {
       const double s = start + end;
       const double t = end / (s + 1e-300);
-      const double early =
-          Tense ? from_start * math::plain_exp(greater(-tension * t, -700.0)) : 0.0;
-      const double late =
-          Tense ? from_end * math::plain_exp(greater(tension * (t - 1.0), -700.0)) : 0.0;
+      const double early = from_start * math::plain_exp(greater(-tension * t, -700.0));
+      const double late = from_end * math::plain_exp(greater(tension * (t - 1.0), -700.0));
       const double curve = cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
       const double slope = cubic[1] + t * (2.0 * cubic[2] + t * (3.0 * cubic[3]));
-      const double value = Tense ? curve + (early + late) : curve;
-      const double along = Tense ? slope + tension * (late - early) : slope;
+      const double value = curve + (early + late);
+      const double along = slope + tension * (late - early);
       const double slack = s * (1.0 - s);
-      const double bubble =
-          Tense ? slack / (1.0 + (damping[0] + t * damping[1]) * greater(slack, 0.0)) : slack;
+      const double bubble = slack / (1.0 + (damping[0] + t * damping[1]) * greater(slack, 0.0));
       const double outward = (t - foot) * along + across[0] + t * across[1];
       const double leaving = corner_slope[0] + t * corner_slope[1];
       return value * s + bubble * ((leaving - value) * (1.0 - s) - (outward - value) * s);

@@ -1,12 +1,47 @@
 // The outlines of the triangles that drain to each link.
 #include <algorithm>
-#include <tuple>
+#include <numeric>
+#include <span>
+#include <utility>
 
 #include "core/check.hpp"
-#include "terrain/surface.hpp"
+#include "geometry/point.hpp"
 #include "thalweg/terrain.hpp"
 
 namespace thalweg::terrain {
+namespace {
+
+std::pair<Index, Index> ends_of(std::span<const Triangle> triangles, std::size_t side) {
+  const Index from = triangles[side / 3][side % 3];
+  const Index to = triangles[side / 3][(side + 1) % 3];
+  return {std::min(from, to), std::max(from, to)};
+}
+
+/// For each side of each triangle, the lowest-numbered side that joins the same two points.
+std::vector<Index> first_sides(std::span<const Triangle> triangles, std::size_t points) {
+  // Sorted by their lower end, and then by the other.
+  std::vector<Index> start(points + 2);
+  std::vector<Index> first(3 * triangles.size());
+  for (std::size_t side = 0; side < first.size(); ++side)
+    ++start[ends_of(triangles, side).first + 2];
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  std::vector<std::pair<Index, Index>> sides(first.size());
+  for (std::size_t side = 0; side < first.size(); ++side) {
+    const auto [low, high] = ends_of(triangles, side);
+    sides[start[low + 1]++] = {high, static_cast<Index>(side)};
+  }
+  std::vector<Index> seen(points, -1);
+  for (std::size_t low = 0; low < points; ++low) {
+    for (Index k = start[low]; k < start[low + 1]; ++k) {
+      const auto [high, side] = sides[k];
+      if (seen[high] < start[low]) seen[high] = k;
+      first[side] = sides[seen[high]].second;
+    }
+  }
+  return first;
+}
+
+}  // namespace
 
 std::vector<Polygon> drainage_polygons(const Samples& samples, const std::vector<Index>& drain,
                                        std::size_t link_count) {
@@ -19,7 +54,7 @@ std::vector<Polygon> drainage_polygons(const Samples& samples, const std::vector
                              static_cast<double>(samples.points.size()) - 1.0);
   }
   // The other side of each edge, where both drain to one link.
-  const std::vector<Index> first = detail::first_sides(triangles, samples.points.size());
+  const std::vector<Index> first = first_sides(triangles, samples.points.size());
   std::vector<Index> twin(first.size(), -1);
   for (Index side = 0; side < std::ssize(first); ++side) {
     const Index other = first[side];

@@ -1,8 +1,10 @@
 #include "terrain/profile.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
+#include "core/batches.hpp"
 #include "mesh/triangulation.hpp"
 #include "network/checks.hpp"
 #include "terrain/laws.hpp"
@@ -10,32 +12,102 @@
 namespace thalweg::detail {
 namespace {
 
-/// From each node to its Delaunay neighbours.
-std::vector<double> steepest_falls(const Network& network, const terrain::Options& options,
+/// From each point to its Delaunay neighbours.
+std::vector<double> steepest_falls(std::span<const Point> points, std::span<const double> heights,
                                    Ticker& ticker) {
-  std::vector<double> values = profile_of(network, options);
-  std::vector<Point> points(values.size());
-  for (std::size_t i = 0; i < points.size(); ++i) points[i] = at(network.points, i);
+  std::vector<double> falls(points.size());
+  Box box;
+  for (const Point p : points) box = merged(box, around(p));
+  if (norm(box.high - box.low) <= greater(2e-12, 2e3 * touching_distance(box))) return falls;
   const Triangulation mesh(points, {}, ticker);
   std::vector<double> z(mesh.vertex_count());
-  for (Index i = 0; i < std::ssize(points); ++i) z[mesh.vertex_of(i)] = values[i];
-  std::vector<double> falls(z.size());
+  for (Index i = 0; i < std::ssize(points); ++i) z[mesh.vertex_of(i)] = heights[i];
+  std::vector<double> steepest(z.size());
   for (Index side = 0; side < 3 * mesh.triangle_count(); ++side) {
     const Index from = mesh.origin(side);
     const Index to = mesh.origin(Triangulation::next(side));
-    falls[from] = greater(falls[from], (z[from] - z[to]) / norm(mesh.point(to) - mesh.point(from)));
+    steepest[from] =
+        greater(steepest[from], (z[from] - z[to]) / norm(mesh.point(to) - mesh.point(from)));
   }
-  for (Index i = 0; i < std::ssize(points); ++i) values[i] = falls[mesh.vertex_of(i)];
-  return values;
+  for (Index i = 0; i < std::ssize(points); ++i) falls[i] = steepest[mesh.vertex_of(i)];
+  return falls;
+}
+
+/// A grid of tiles over a network, each of about 30,000 nodes or more.
+struct Tiling {
+  explicit Tiling(const Network& network) {
+    for (std::size_t i = 0; i < network.points.size(); ++i)
+      box = merged(box, around(at(network.points, i)));
+    const Point extent = box.high - box.low;
+    const std::vector<double> lengths = segment_lengths(network);
+    const double area = extent.x * extent.y;
+    margin = 2.0 * area / std::accumulate(lengths.begin(), lengths.end(), 0.0);
+    const double side =
+        greater(std::sqrt(3e4 * area / static_cast<double>(lengths.size())), 16.0 * margin);
+    const auto count = [&](double span) {
+      return side > 0.0 ? std::clamp(span / side, 1.0, 32.0) : 1.0;
+    };
+    counts = {std::floor(count(extent.x)), std::floor(count(extent.y))};
+  }
+
+  /// The column and the row of the tile nearest to `p`.
+  [[nodiscard]] std::array<Index, 2> tile_at(Point p) const {
+    const auto index = [&](double Point::* axis) {
+      const double share = (p - box.low).*axis / greater((box.high - box.low).*axis, 1e-300);
+      return static_cast<Index>(std::clamp(share * counts.*axis, 0.0, counts.*axis - 1.0));
+    };
+    return {index(&Point::x), index(&Point::y)};
+  }
+
+  [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(counts.x * counts.y); }
+  [[nodiscard]] std::size_t number(std::array<Index, 2> tile) const {
+    return tile[1] * static_cast<std::size_t>(counts.x) + tile[0];
+  }
+
+  Box box;
+  Point counts;
+  double margin = 0.0;  ///< At least twice the distance between streams.
+};
+
+/// From each node to its Delaunay neighbours, among the nodes of its tile and of the tile's margin.
+std::vector<double> steepest_falls(const Network& network, const terrain::Options& options,
+                                   Ticker& ticker) {
+  const std::vector<double> heights = profile_of(network, options);
+  const Tiling tiling(network);
+  const Point margin{tiling.margin, tiling.margin};
+  const Bins tiles(heights.size(), tiling.size(), ticker, [&](std::size_t i, const auto& add) {
+    const auto [left, bottom] = tiling.tile_at(at(network.points, i) - margin);
+    const auto [right, top] = tiling.tile_at(at(network.points, i) + margin);
+    for (Index row = bottom; row <= top; ++row) {
+      for (Index column = left; column <= right; ++column) add(tiling.number({column, row}));
+    }
+  });
+  std::vector<double> falls(heights.size());
+  ticker.parallel_for(tiling.size(), [&](std::size_t tile, Ticker& task_ticker) {
+    std::vector<Point> points;
+    std::vector<double> z;
+    tiles.for_each(tile, [&](Index i) {
+      points.push_back(at(network.points, i));
+      z.push_back(heights[i]);
+    });
+    if (points.empty()) return;
+    const std::vector<double> found = steepest_falls(points, z, task_ticker);
+    std::size_t k = 0;
+    tiles.for_each(tile, [&](Index i) {
+      if (tiling.number(tiling.tile_at(points[k])) == tile) falls[i] = found[k];
+      ++k;
+    });
+  });
+  return falls;
 }
 
 }  // namespace
 
 std::vector<double> profile_of(const Network& network, const terrain::Options& options) {
   const std::vector<Index> magnitude = shreve(network.forest);
+  const MagnitudeLaw gradient = gradient_law(options);
   std::vector<double> rises = segment_lengths(network);
-  for (std::size_t i = 0; i < rises.size(); ++i)
-    rises[i] *= link_gradient(options, std::max(magnitude[i], 1));
+  for (std::size_t i = 0; i < rises.size(); ++i) rises[i] *= gradient(std::max(magnitude[i], 1));
   return sum_to_outlet(network.forest, std::move(rises));
 }
 
@@ -51,8 +123,7 @@ Network without_perched_heads(const Network& network, const terrain::Options& op
                               Ticker& ticker) {
   const std::vector<double> falls = steepest_falls(network, options, ticker);
   const std::vector<Index> magnitude = shreve(network.forest);
-  const double bearable =
-      greater(slope_of(options.sidewall_slope), 2.0 * link_gradient(options, 1));
+  const double bearable = greater(slope_of(options.sidewall_slope), 2.0 * source_gradient(options));
   std::vector<std::uint8_t> keep(falls.size(), 1);
   for (const Index node : downstream_first(network.forest)) {
     const Index to = network.forest.receiver()[node];

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "core/batches.hpp"
 #include "core/check.hpp"
+#include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "geometry/polyline.hpp"
 #include "terrain/patch.hpp"
@@ -19,14 +21,27 @@ using Corners = std::array<Point, 3>;
 /// So that a centre on an edge is in both triangles, whatever the rounding.
 constexpr double cell_slack = 1e-9;
 
+/// The first and the last of the numbers 0 to count - 1 that are in a range. It may hold none.
+THALWEG_KERNEL std::pair<std::int64_t, std::int64_t> centres_between(double low, double high,
+                                                                     double count) {
+  const double from = lesser(greater(low - cell_slack, 0.0), count);
+  const double to = greater(lesser(high + cell_slack, count - 1.0), -1.0);
+  const auto first = static_cast<std::int64_t>(from);
+  const auto last = static_cast<std::int64_t>(to);
+  return {first + (static_cast<double>(first) < from ? 1 : 0),
+          last - (static_cast<double>(last) > to ? 1 : 0)};
+}
+
 template <class T>
 class Batch {
  public:
-  static constexpr std::size_t room = 512;
+  static constexpr std::size_t room = 256;
+
+  explicit Batch(T* grid) : grid_(grid) {}
 
   /// Sets a triangle's cells in the rows from `top` to `bottom` to kernel(second, third).
   template <class Kernel>
-  THALWEG_KERNEL void fill(Corners corners, double top, double bottom, std::size_t columns, T* out,
+  THALWEG_KERNEL void fill(Corners corners, double top, double bottom, std::size_t columns,
                            const Kernel& kernel) {
     const Point origin = corners[0];
     const Point b = corners[1] - origin;
@@ -41,44 +56,47 @@ class Batch {
       return (corners[to].x - corners[from].x) / greater(corners[to].y - corners[from].y, 1e-100);
     };
     const std::array<double, 3> leans{lean(0, 1), lean(1, 2), lean(0, 2)};
+    const auto first_row =
+        static_cast<std::int64_t>(std::ceil(greater(corners[0].y - cell_slack, top)));
     const auto last_row =
         static_cast<std::int64_t>(std::floor(lesser(corners[2].y + cell_slack, bottom)));
-    for (auto row = static_cast<std::int64_t>(std::ceil(greater(corners[0].y - cell_slack, top)));
-         row <= last_row; ++row) {
+    const auto width = static_cast<double>(columns);
+    for (std::int64_t row = first_row; row <= last_row; ++row) {
       const double y = lesser(greater(static_cast<double>(row), corners[0].y), corners[2].y);
-      const std::size_t k = y < corners[1].y ? 0 : 1;
+      const auto k = static_cast<std::size_t>(y >= corners[1].y);
       const double one = corners[k].x + (y - corners[k].y) * leans[k];
       const double other = corners[0].x + (y - corners[0].y) * leans[2];
       const double first = std::ceil(greater(lesser(one, other) - cell_slack, 0.0));
-      const double last =
-          lesser(greater(one, other) + cell_slack, static_cast<double>(columns - 1));
+      const double last = lesser(greater(one, other) + cell_slack, width - 1.0);
       if (first > last) continue;
       const Point offset = Point{first, static_cast<double>(row)} - origin;
-      add(out + static_cast<std::size_t>(row) * columns + static_cast<std::size_t>(first),
-          static_cast<std::size_t>(last - first) + 1,
+      add(static_cast<std::size_t>(row) * columns + static_cast<std::int64_t>(first),
+          static_cast<std::int64_t>(last - first) + 1,
           {cross(offset, c) * inverse, cross(b, offset) * inverse}, step, kernel);
     }
     flush(kernel);
   }
 
  private:
+  /// Most spans fit in one chunk, which makes the loop over a span's chunks easy to predict.
+  static constexpr std::size_t chunk = 2 * lanes;
+
   template <class Kernel>
-  THALWEG_KERNEL void add(T* out, std::size_t length, Point start, Point step,
+  THALWEG_KERNEL void add(std::size_t cell, std::size_t length, Point start, Point step,
                           const Kernel& kernel) {
-    for (std::size_t done = 0; done < length;) {
-      if (count_ == room) flush(kernel);
-      const std::size_t part = std::min(length - done, room - count_);
-      for (std::size_t i = 0; i < part; i += lanes) {
-        const auto base = static_cast<double>(done + i);
-#pragma GCC unroll 1
-        for (int lane = 0; lane < int{lanes}; ++lane) {
-          second_[count_ + i + lane] = start.x + (base + lane) * step.x;
-          third_[count_ + i + lane] = start.y + (base + lane) * step.y;
-        }
+    for (std::size_t done = 0; done < length; done += chunk) {
+      if (count_ >= room) flush(kernel);
+      const std::size_t count = count_;
+      prefetch(grid_ + cell + done);
+      prefetch(grid_ + cell + std::min(done + chunk, length) - 1);
+      const auto base = static_cast<double>(static_cast<std::int64_t>(done));
+#pragma GCC unroll 1  // Unrolled first, this loop would no longer be vectorised.
+      for (int lane = 0; lane < int{chunk}; ++lane) {
+        second_[count + lane] = start.x + (base + lane) * step.x;
+        third_[count + lane] = start.y + (base + lane) * step.y;
+        cells_[count + lane] = static_cast<std::uint32_t>(cell + done) + lane;
       }
-      spans_[span_count_++] = {out + done, part};
-      count_ += part;
-      done += part;
+      count_ += std::min(length - done, chunk);
     }
   }
 
@@ -88,19 +106,34 @@ class Batch {
     const std::size_t padded = (count_ + lanes - 1) / lanes * lanes;
     for (std::size_t i = 0; i < padded; ++i)
       values_[i] = static_cast<T>(kernel(second_[i], third_[i]));
-    const T* next = values_.data();
-    for (std::size_t k = 0; k < span_count_; next += spans_[k++].size())
-      std::copy_n(next, spans_[k].size(), spans_[k].data());
-    count_ = span_count_ = 0;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < count_; ++i) grid_[cells_[i]] = values_[i];
+    count_ = 0;
   }
 
-  std::array<double, room + lanes> second_{};
-  std::array<double, room + lanes> third_{};
-  std::array<T, room> values_{};
-  std::array<std::span<T>, room> spans_{};
+  T* grid_;
+  std::array<double, room + chunk> second_{};
+  std::array<double, room + chunk> third_{};
+  std::array<std::uint32_t, room + chunk> cells_{};
+  std::array<T, room + chunk> values_{};
   std::size_t count_ = 0;
-  std::size_t span_count_ = 0;
 };
+
+/// A band's triangles. Their corners are fetched in one tight loop, in which cache misses overlap.
+std::vector<Index> prefetched(const terrain::Samples& samples, const Bins& bands,
+                              std::size_t band) {
+  std::vector<Index> triangles;
+  triangles.reserve(bands.size(band));
+  bands.for_each(band, [&](Index t) {
+    triangles.push_back(t);
+    for (const Index v : samples.triangles[t]) {
+      for (const double* value :
+           {&samples.points.x[v], &samples.points.y[v], &samples.z[v], samples.gradients[v].data()})
+        prefetch(value);
+    }
+  });
+  return triangles;
+}
 
 /// Calls with_kernel(triangle, use) for each triangle with cells in a band, where use(kernel) fills
 /// them from a function of the weights of corners 1 and 2.
@@ -115,39 +148,45 @@ void scan_bands(const terrain::Samples& samples, const terrain::Cells& cells, st
 
   const Point size{static_cast<double>(cells.columns), static_cast<double>(cells.rows)};
   const Point scale{size.x / (cells.right - cells.left), size.y / (cells.top - cells.bottom)};
+  const auto column_at = [&](double x) { return (x - cells.left) * scale.x - 0.5; };
+  const auto row_at = [&](double y) { return (cells.top - y) * scale.y - 0.5; };
   const auto corners_of = [&](std::size_t triangle) {
     Corners corners;
     for (std::size_t k = 0; k < 3; ++k) {
       const Point p = at(samples.points, samples.triangles[triangle][k]);
-      corners[k] = {(p.x - cells.left) * scale.x - 0.5, (cells.top - p.y) * scale.y - 0.5};
+      corners[k] = {column_at(p.x), row_at(p.y)};
     }
     return corners;
   };
   const std::size_t band_rows = std::clamp<std::size_t>((1U << 19U) / cells.columns, 1, 128);
-  std::vector<std::vector<Index>> bands((cells.rows + band_rows - 1) / band_rows);
-  for (Index t = 0; t < std::ssize(samples.triangles); ++t) {
-    Box box;
-    for (const Point p : corners_of(t)) box = merged(box, around(p));
-    const auto from = [](double low) { return std::ceil(greater(low - cell_slack, 0.0)); };
-    const Point first{from(box.low.x), from(box.low.y)};
-    const Point last{lesser(box.high.x + cell_slack, size.x - 1.0),
-                     lesser(box.high.y + cell_slack, size.y - 1.0)};
-    if (first.x > last.x || first.y > last.y) continue;
-    for (std::size_t k = static_cast<std::size_t>(first.y) / band_rows;
-         k <= static_cast<std::size_t>(last.y) / band_rows; ++k)
-      bands[k].push_back(t);
-  }
-  parallel_for(bands.size(), progress, [&](std::size_t k, const Progress&) {
+  const std::size_t band_count = batch_count(cells.rows, band_rows);
+  Ticker ticker(progress);
+  const Bins bands(samples.triangles.size(), band_count, ticker,
+                   [&](std::size_t t, const auto& add) {
+                     const auto [i, j, n] = samples.triangles[t];
+                     const std::vector<double>& y = samples.points.y;
+                     const auto [first, last] =
+                         centres_between(row_at(greater(y[i], greater(y[j], y[n]))),
+                                         row_at(lesser(y[i], lesser(y[j], y[n]))), size.y);
+                     if (first > last) return;
+                     const std::vector<double>& x = samples.points.x;
+                     const auto [left, right] =
+                         centres_between(column_at(lesser(x[i], lesser(x[j], x[n]))),
+                                         column_at(greater(x[i], greater(x[j], x[n]))), size.x);
+                     if (left > right) return;
+                     for (std::size_t k = first / band_rows; k <= last / band_rows; ++k) add(k);
+                   });
+  parallel_for(band_count, progress, [&](std::size_t k, const Progress&) {
     const std::size_t top = k * band_rows;
     const std::size_t rows = std::min(band_rows, cells.rows - top);
     std::fill_n(&out[top * cells.columns], rows * cells.columns,
                 std::numeric_limits<T>::quiet_NaN());
-    Batch<T> batch;
-    for (const Index t : bands[k]) {
+    Batch<T> batch(out.data());
+    for (const Index t : prefetched(samples, bands, k)) {
       with_kernel(t, [&, corners = corners_of(t)](const auto& kernel) {
         vectorised([&, kernel] {
           batch.fill(corners, static_cast<double>(top), static_cast<double>(top + rows - 1),
-                     cells.columns, out.data(), kernel);
+                     cells.columns, kernel);
         });
       });
     }
@@ -168,9 +207,9 @@ void scan_surface(const Surface& surface, const terrain::Cells& cells, std::span
   scan_bands(surface.samples, cells, heights, progress, [&](Index triangle, const auto& use) {
     const Patch patch(surface, triangle);
     if (patch.is_tense()) {
-      use([patch](double second, double third) { return patch.at<true>(second, third); });
+      use(patch);
     } else {
-      use([patch](double second, double third) { return patch.at<false>(second, third); });
+      use(patch.cubic());
     }
   });
 }

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 #include <string>
 #include <utility>
 
+#include "core/batches.hpp"
 #include "core/check.hpp"
 #include "core/parallel.hpp"
 #include "geometry/polyline.hpp"
@@ -24,7 +24,32 @@ using terrain::Triangle;
 constexpr double no_height = std::numeric_limits<double>::quiet_NaN();
 constexpr double max_tension = 1e15;
 
-void require_samples(const Samples& samples) {
+/// The same as require_within, with the test inline for loops over millions of values.
+void require_between(std::string_view name, double value, double low, double high) {
+  if (!(value >= low && value <= high)) require_within(name, value, low, high);
+}
+
+void require_point_values(const Samples& samples, std::size_t i) {
+  require_between("z", samples.z[i], -max_coordinate, max_coordinate);
+  if (i < samples.tension.size()) require_between("tension", samples.tension[i], 0.0, max_tension);
+  if (samples.gradients.empty()) return;
+  const auto [x, y] = samples.gradients[i];
+  if (std::isnan(x) && std::isnan(y)) return;
+  for (const double slope : {x, y}) require_between("a gradient", slope, -1e30, 1e30);
+}
+
+void require_triangle(const Polyline& points, const Triangle& triangle) {
+  for (const Index corner : triangle)
+    require_between("a triangle's corner", corner, 0.0, static_cast<double>(points.size() - 1));
+  for (std::size_t k = 0; k < 3; ++k) {
+    const Point p = at(points, triangle[k]);
+    if (squared(p - at(points, triangle[(k + 1) % 3])) < 1e-60)
+      fail("a triangle has two corners at " + show_place(p.x, p.y));
+  }
+}
+
+void require_samples(const Samples& samples, Ticker& ticker) {
+  constexpr std::size_t batch_size = 65'536;
   const std::size_t count = samples.points.size();
   require_points("xy", samples.points);
   require_within("the number of points", static_cast<double>(count), 3.0,
@@ -37,23 +62,16 @@ void require_samples(const Samples& samples) {
   require_size("z", samples.z.size());
   if (samples.tension.size() > 1) require_size("tension", samples.tension.size());
   if (!samples.gradients.empty()) require_size("gradients", samples.gradients.size());
-  for (const double z : samples.z) require_within("z", z, -max_coordinate, max_coordinate);
-  for (const double tension : samples.tension) require_within("tension", tension, 0.0, max_tension);
-  for (const auto& [x, y] : samples.gradients) {
-    if (std::isnan(x) && std::isnan(y)) continue;
-    for (const double slope : {x, y}) require_within("a gradient", slope, -1e30, 1e30);
-  }
+  for_batches(count, batch_size, ticker, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) require_point_values(samples, i);
+  });
   require_within("the number of triangles", static_cast<double>(samples.triangles.size()), 0.0,
                  2.0 * static_cast<double>(count));
-  for (const Triangle& triangle : samples.triangles) {
-    for (const Index corner : triangle)
-      require_within("a triangle's corner", corner, 0.0, static_cast<double>(count - 1));
-    for (std::size_t k = 0; k < 3; ++k) {
-      const Point p = at(samples.points, triangle[k]);
-      if (squared(p - at(samples.points, triangle[(k + 1) % 3])) < 1e-60)
-        fail("a triangle has two corners at " + show_place(p.x, p.y));
-    }
-  }
+  for_batches(samples.triangles.size(), batch_size, ticker,
+              [&](std::size_t begin, std::size_t end) {
+                for (std::size_t t = begin; t < end; ++t)
+                  require_triangle(samples.points, samples.triangles[t]);
+              });
 }
 
 /// Returns, for each point, the first at the same place.
@@ -87,49 +105,28 @@ std::vector<Index> triangulate(Samples& samples, Ticker& ticker) {
   return first;
 }
 
-std::pair<Index, Index> ends_of(std::span<const Triangle> triangles, std::size_t side) {
-  const Index from = triangles[side / 3][side % 3];
-  const Index to = triangles[side / 3][(side + 1) % 3];
-  return {std::min(from, to), std::max(from, to)};
-}
+std::pair<Index, Index> ends_of(const EdgeTension& edge) { return {edge.from, edge.to}; }
 
-/// Each edge once. Also sets the tension of the sides.
-std::vector<EdgeTension> list_edges(Surface& surface) {
-  const Samples& samples = surface.samples;
-  const auto key = [](const EdgeTension& edge) { return std::pair(edge.from, edge.to); };
-  std::vector<EdgeTension> own = samples.edge_tension;
-  for (EdgeTension& edge : own) {
+void sort_edge_tension(Surface& surface) {
+  std::vector<EdgeTension>& edges = surface.edge_tension = surface.samples.edge_tension;
+  if (edges.empty()) return;
+  for (EdgeTension& edge : edges) {
     require_within("tension", edge.tension, 0.0, max_tension);
     if (edge.from > edge.to) std::swap(edge.from, edge.to);
   }
-  std::ranges::sort(own, {}, key);
-  std::vector<bool> used(own.size());
-  const auto tension_at = [&](Index i) {
-    return samples.tension.empty() ? 0.0 : samples.tension[samples.tension.size() > 1 ? i : 0];
-  };
-
-  const std::vector<Index> first = first_sides(samples.triangles, samples.z.size());
-  if (!own.empty() || std::ranges::any_of(samples.tension, [](double t) { return t > 0.0; }))
-    surface.side_tension.resize(first.size());
-  std::vector<EdgeTension> edges;
-  edges.reserve(samples.z.size() + samples.triangles.size());
-  for (std::size_t side = 0; side < first.size(); ++side) {
-    const auto [from, to] = ends_of(samples.triangles, side);
-    double tension = 0.5 * (tension_at(from) + tension_at(to));
-    const auto found = std::ranges::lower_bound(own, std::pair(from, to), {}, key);
-    if (found != own.end() && key(*found) == std::pair(from, to)) {
-      tension = found->tension;
-      used[found - own.begin()] = true;
+  std::ranges::sort(edges, {}, ends_of);
+  std::vector<bool> is_used(edges.size());
+  for (const Triangle& corners : surface.samples.triangles) {
+    for (std::size_t k = 0; k < 3; ++k) {
+      if (const EdgeTension* edge = surface.find_edge_tension(corners[k], corners[(k + 1) % 3]))
+        is_used[edge - edges.data()] = true;
     }
-    if (!surface.side_tension.empty()) surface.side_tension[side] = tension;
-    if (std::cmp_equal(first[side], side)) edges.push_back({from, to, tension});
   }
-  for (std::size_t k = 0; k < own.size(); ++k) {
-    if (used[k]) continue;
-    fail("edge_tension names points " + std::to_string(own[k].from) + " and " +
-         std::to_string(own[k].to) + " twice, or they aren't joined by an edge");
+  for (std::size_t k = 0; k < edges.size(); ++k) {
+    if (is_used[k]) continue;
+    fail("edge_tension names points " + std::to_string(edges[k].from) + " and " +
+         std::to_string(edges[k].to) + " twice, or they aren't joined by an edge");
   }
-  return edges;
 }
 
 void index_triangles(const Surface& surface) {
@@ -153,43 +150,25 @@ double height_at(const Surface& surface, Point p) {
     const Point b = at(surface.samples.points, corners[1]) - a;
     const Point c = at(surface.samples.points, corners[2]) - a;
     const double area = cross(b, c);
-    const Point own{cross(p - a, c) / area, cross(b, p - a) / area};
-    const double depth = lesser(lesser(own.x, own.y), 1.0 - own.x - own.y);
+    const Point candidate{cross(p - a, c) / area, cross(b, p - a) / area};
+    const double depth = lesser(lesser(candidate.x, candidate.y), 1.0 - candidate.x - candidate.y);
     if (area == 0.0 || depth <= deepest) return;
     if (depth < 0.0 && (-1e-13 - depth) * std::abs(area) > slack * (norm(b) + norm(c))) return;
     deepest = depth;
     home = t;
-    weights = own;
+    weights = candidate;
   });
   if (std::isinf(deepest)) return no_height;
   const Patch patch(surface, home);
-  return patch.is_tense() ? patch.at<true>(weights.x, weights.y)
-                          : patch.at<false>(weights.x, weights.y);
+  return patch.is_tense() ? patch(weights.x, weights.y) : patch.cubic()(weights.x, weights.y);
 }
 
 }  // namespace
 
-std::vector<Index> first_sides(std::span<const Triangle> triangles, std::size_t points) {
-  // Sorted by their lower end, and then by the other.
-  std::vector<Index> start(points + 2);
-  std::vector<Index> first(3 * triangles.size());
-  for (std::size_t side = 0; side < first.size(); ++side)
-    ++start[ends_of(triangles, side).first + 2];
-  std::partial_sum(start.begin(), start.end(), start.begin());
-  std::vector<std::pair<Index, Index>> sides(first.size());
-  for (std::size_t side = 0; side < first.size(); ++side) {
-    const auto [low, high] = ends_of(triangles, side);
-    sides[start[low + 1]++] = {high, static_cast<Index>(side)};
-  }
-  std::vector<Index> seen(points, -1);
-  for (std::size_t low = 0; low < points; ++low) {
-    for (Index k = start[low]; k < start[low + 1]; ++k) {
-      const auto [high, side] = sides[k];
-      if (seen[high] < start[low]) seen[high] = k;
-      first[side] = sides[seen[high]].second;
-    }
-  }
-  return first;
+const EdgeTension* Surface::find_edge_tension(Index a, Index b) const {
+  const std::pair<Index, Index> ends = std::minmax(a, b);
+  const auto found = std::ranges::lower_bound(edge_tension, ends, {}, ends_of);
+  return found != edge_tension.end() && ends_of(*found) == ends ? &*found : nullptr;
 }
 
 }  // namespace thalweg::detail
@@ -197,15 +176,16 @@ std::vector<Index> first_sides(std::span<const Triangle> triangles, std::size_t 
 namespace thalweg::terrain {
 
 TensionSurface::TensionSurface(Samples samples, const Progress& progress) {
-  detail::require_samples(samples);
   detail::Ticker ticker(progress);
+  detail::require_samples(samples, ticker);
   const auto surface = std::make_shared<detail::Surface>();
-  Samples& own = surface->samples = std::move(samples);
+  Samples& kept = surface->samples = std::move(samples);
   const std::vector<Index> first =
-      own.triangles.empty() ? detail::triangulate(own, ticker) : std::vector<Index>();
-  own.gradients.resize(own.z.size(), {detail::no_height, detail::no_height});
-  detail::solve_gradients(own, detail::list_edges(*surface), ticker);
-  for (std::size_t i = 0; i < first.size(); ++i) own.gradients[i] = own.gradients[first[i]];
+      kept.triangles.empty() ? detail::triangulate(kept, ticker) : std::vector<Index>();
+  kept.gradients.resize(kept.z.size(), {detail::no_height, detail::no_height});
+  detail::sort_edge_tension(*surface);
+  detail::solve_gradients(*surface, ticker);
+  for (std::size_t i = 0; i < first.size(); ++i) kept.gradients[i] = kept.gradients[first[i]];
   surface_ = surface;
 }
 

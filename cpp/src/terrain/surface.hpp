@@ -14,20 +14,28 @@ namespace thalweg::detail {
 struct Surface {
   terrain::Samples samples;
 
-  /// Side 3t + k of triangle t joins its corners k and k + 1. Empty if all are slack.
-  std::vector<double> side_tension;
+  /// The samples' edge tensions, from the lower-numbered end, in rising order.
+  std::vector<terrain::EdgeTension> edge_tension;
+
+  /// That of the edge between two points, or else the mean of theirs.
+  [[nodiscard]] double tension_between(Index a, Index b) const {
+    if (!edge_tension.empty()) {
+      if (const terrain::EdgeTension* const edge = find_edge_tension(a, b)) return edge->tension;
+    }
+    const std::vector<double>& tension = samples.tension;
+    if (tension.size() > 1) return 0.5 * (tension[a] + tension[b]);
+    return tension.empty() ? 0.0 : tension[0];
+  }
+
+  [[nodiscard]] const terrain::EdgeTension* find_edge_tension(Index a, Index b) const;
 
   /// Built by the first search for a point.
   mutable std::once_flag indexed;
   mutable BoxGrid index;
 };
 
-/// For each side of each triangle, the lowest-numbered side that joins the same two points.
-std::vector<Index> first_sides(std::span<const terrain::Triangle> triangles, std::size_t points);
-
-/// Fills in the gradients that are NaN, so as to minimise the norm of `edges`.
-void solve_gradients(terrain::Samples& samples, const std::vector<terrain::EdgeTension>& edges,
-                     Ticker& ticker);
+/// Fills in the gradients that are NaN, so as to minimise the norm of the triangles' edges.
+void solve_gradients(Surface& surface, Ticker& ticker);
 
 void require_cells(std::size_t rows, std::size_t columns);
 

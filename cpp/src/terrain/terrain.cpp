@@ -63,17 +63,16 @@ Polygon convex_basin(const Network& network, double length) {
 terrain::Survey completed(terrain::Survey survey, const Network& network,
                           const terrain::Options& options, double spacing,
                           terrain::Safeguards& safeguards, Ticker& ticker) {
-  const std::vector<Index> magnitude = shreve(network.forest);
   if (survey.elevation.empty()) {
     survey.elevation = profile_of(network, options);
     const double share = options.gradient ? 1.0 : tolerable_share(network, options, ticker);
     for (double& z : survey.elevation) z = options.base_level + share * z;
   }
   if (survey.width.empty()) {
-    for (const Index u : magnitude) {
-      survey.width.push_back(options.source_width.value_or(spacing / 200.0) *
-                             math::pow(2.0 * u - 1.0, options.width_exponent));
-    }
+    const MagnitudeLaw width(options.source_width.value_or(spacing / 200.0),
+                             options.width_exponent);
+    survey.width.reserve(network.forest.size());
+    for (const Index u : shreve(network.forest)) survey.width.push_back(width(u));
   }
   require_one_each("elevation", survey.elevation.size(), network.forest);
   require_one_each("width", survey.width.size(), network.forest);
@@ -205,7 +204,7 @@ Terrain generate(const Polyline& outline, const Polyline& trunk, const GrowthOpt
                  ticker),
       options, ticker);
   Options fixed = options;
-  fixed.gradient = detail::link_gradient(options, 1);
+  fixed.gradient = detail::source_gradient(options);
   Terrain terrain = from_network(network, {{basin}}, {}, fixed, progress);
   terrain.safeguards.straight_links = straight;
   return terrain;

@@ -32,18 +32,12 @@ Chain spliced(std::initializer_list<Point> start, const Chain& chain, std::size_
   return joined;
 }
 
-bool cuts(const Segment& line, const Chain& chain) {
-  for (std::size_t k = 1; k < chain.size(); ++k) {
-    if (crosses(line, {chain[k - 1], chain[k]})) return true;
-  }
-  return false;
-}
-
 class Basin {
  public:
   Basin(GrowingLink trunk, const terrain::GrowthOptions& growth, const terrain::Options& options)
       : growth_(&growth),
-        options_(&options),
+        gradient_(gradient_law(options)),
+        wall_(greater(slope_of(options.sidewall_slope), least_steepening * gradient_(1))),
         random_(options.seed, 1),
         area_(trunk.area(0) + trunk.area(1)),
         maintenance_(growth.maintenance.value_or(std::sqrt(area_) / 32.0)) {
@@ -55,6 +49,7 @@ class Basin {
            " links, past the limit of " + std::to_string(terrain::max_links) + ": use at least " +
            show(1.001 * maintenance_ * std::sqrt(expected / terrain::max_links)));
     }
+    links_.reserve(static_cast<std::size_t>(1.1 * expected));
     links_.push_back(std::move(trunk));
     enter(0);
   }
@@ -78,13 +73,13 @@ class Basin {
   }
 
  private:
-  /// A tributary's place, and where it and the three divides meet the parent's rims.
+  /// A tributary's point, and where it and the three divides meet the parent's rims.
   struct Fork {
     std::size_t segment = 0;
     double along = 0.0;  ///< The share of that segment.
     double share = 0.0;  ///< That of the link.
     int side = 0;
-    Point place;
+    Point point;
     Hit lower, head, upper, opposite;
   };
 
@@ -124,65 +119,66 @@ class Basin {
     }
     if (random_.uniform() >= chance) side = 1 - side;
     // A side that is drained already, or far the smaller, leaves the tributary to the other.
-    const double own = link.area(side);
-    const bool yields = own < 0.5 * maintenance_ * length || 4.0 * own < link.area(1 - side);
+    const double side_area = link.area(side);
+    const bool yields =
+        side_area < 0.5 * maintenance_ * length || 4.0 * side_area < link.area(1 - side);
     return yields ? 1 - side : side;
   }
 
   /// The junction moves toward its tributary, which turns the upstream link away (equation 5).
   void pull_aside(const GrowingLink& link, Fork& fork) {
-    const Segment line{link.course[fork.segment], link.course[fork.segment + 1]};
-    const Point turn = entrance(*options_, link.magnitude, link.magnitude + 1);
+    const Segment line{link.path[fork.segment], link.path[fork.segment + 1]};
+    const Point turn = entrance(gradient_, link.magnitude, link.magnitude + 1);
     const double angle = lesser(turn.y, 0.6) * random_.uniform(0.5, 1.0);
     const double offset = angle * fork.along * (1.0 - fork.along) * norm(line.to - line.from);
     const Point normal = sign_of_side(fork.side) * left_of(unit(line.to - line.from));
-    const Point moved = fork.place + offset * normal;
-    for (const Chain* chain : {&link.rims[fork.side], &link.course}) {
-      const std::size_t skip = chain == &link.course ? fork.segment : SIZE_MAX;
-      if (cast_ray(fork.place, normal, *chain, skip).distance < 3.0 * offset ||
-          cuts({line.from, moved}, *chain) || cuts({moved, line.to}, *chain))
+    const Point moved = fork.point + offset * normal;
+    for (const Chain* chain : {&link.rims[fork.side], &link.path}) {
+      const std::size_t skip = chain == &link.path ? fork.segment : SIZE_MAX;
+      if (cast_ray(fork.point, normal, *chain, skip).distance < 3.0 * offset ||
+          crosses({line.from, moved}, *chain) || crosses({moved, line.to}, *chain))
         return;
     }
-    fork.place = moved;
+    fork.point = moved;
   }
 
   /// At the entrance angle of equation 4, unless that is far the shorter way across the polygon
   /// than the one through its centroid. A long, narrow polygon would otherwise stay dry.
-  [[nodiscard]] Point course_of_branch(const GrowingLink& link, const Fork& fork, Point down,
-                                       Point up) const {
+  [[nodiscard]] Point heading_of_branch(const GrowingLink& link, const Fork& fork, Point down,
+                                        Point up) const {
     const double sign = sign_of_side(fork.side);
     const Chain& rim = link.rims[fork.side];
-    const Point entering = turned(down, entrance(*options_, 1, link.magnitude + 1), sign);
+    const Point entering = turned(down, entrance(gradient_, 1, link.magnitude + 1), sign);
     Point moment;
     for (std::size_t k = 1; k < rim.size(); ++k) {
-      const Point a = rim[k - 1] - fork.place;
-      const Point b = rim[k] - fork.place;
+      const Point a = rim[k - 1] - fork.point;
+      const Point b = rim[k] - fork.point;
       moment = moment + sign * cross(b, a) * (a + b);
     }
     const Point central = unit(moment);
     const bool is_open = sign * cross(up, central) > 0.3 && sign * cross(down, central) > 0.3;
-    const auto reach = [&](Point way) { return cast_ray(fork.place, way, rim).distance; };
+    const auto reach = [&](Point direction) {
+      return cast_ray(fork.point, direction, rim).distance;
+    };
     return is_open && reach(central) > 1.3 * reach(entering) ? central : entering;
   }
 
   /// Aims the tributary and the divides. Each divide is where the two valley sides beside it are
   /// equally high, which is along the sum of their gradients.
-  bool aim(const GrowingLink& link, Fork& fork, bool anyhow) {
+  bool aim(const GrowingLink& link, Fork& fork, bool at_random) {
     const double sign = sign_of_side(fork.side);
-    const Point down = unit(fork.place - link.course[fork.segment]);
-    const Point up = unit(link.course[fork.segment + 1] - fork.place);
-    const Point branch = anyhow ? turned(up, heading(random_.uniform(0.1, 2.8)), sign)
-                                : course_of_branch(link, fork, down, up);
-    const double wall =
-        greater(slope_of(options_->sidewall_slope), least_steepening * link_gradient(*options_, 1));
+    const Point down = unit(fork.point - link.path[fork.segment]);
+    const Point up = unit(link.path[fork.segment + 1] - fork.point);
+    const Point branch = at_random ? turned(up, heading(random_.uniform(0.1, 2.8)), sign)
+                                   : heading_of_branch(link, fork, down, up);
     const auto rising = [&](Point upstream, Index magnitude, double toward) {
-      const double cos = link_gradient(*options_, magnitude) / wall;
+      const double cos = gradient_(magnitude) / wall_;
       return turned(upstream, {cos, std::sqrt(1.0 - cos * cos)}, toward);
     };
     bool is_clear = true;
     const auto cast = [&](Point direction, int side) {
-      const Hit hit = cast_ray(fork.place, unit(direction), link.rims[side]);
-      const Hit blocked = cast_ray(fork.place, unit(direction), link.course, fork.segment);
+      const Hit hit = cast_ray(fork.point, unit(direction), link.rims[side]);
+      const Hit blocked = cast_ray(fork.point, unit(direction), link.path, fork.segment);
       is_clear = is_clear && hit.distance < blocked.distance && hit.distance > 1e-3 * maintenance_;
       return hit;
     };
@@ -205,24 +201,24 @@ class Basin {
            fork.head.edge <= fork.upper.edge;
   }
 
-  bool split(Index parent, bool anyhow) {
+  bool split(Index parent, bool at_random) {
     const GrowingLink& link = links_[parent];
     const Chain channel = link.channel();
     const double length = chain_length(channel);
     Fork fork;
-    fork.share = anyhow ? random_.uniform() : vary(growth_->junction, growth_->junction_spread);
+    fork.share = at_random ? random_.uniform() : vary(growth_->junction, growth_->junction_spread);
     double left = fork.share * length;
     for (; fork.segment + 2 < channel.size(); ++fork.segment) {
       const double step = norm(channel[fork.segment + 1] - channel[fork.segment]);
       if (left <= step) break;
       left -= step;
     }
-    const Segment line{link.course[fork.segment], link.course[fork.segment + 1]};
+    const Segment line{link.path[fork.segment], link.path[fork.segment + 1]};
     fork.along = std::clamp(left / norm(line.to - line.from), 0.02, 0.98);
-    fork.place = line.at(fork.along);
+    fork.point = line.at(fork.along);
     fork.side = choose_side(link, fork.share, length);
     if (!link.is_given) pull_aside(link, fork);
-    if (!aim(link, fork, anyhow)) return false;
+    if (!aim(link, fork, at_random)) return false;
     length_ -= length;
     divide(parent, fork);
     return true;
@@ -230,42 +226,45 @@ class Basin {
 
   void divide(Index parent, const Fork& fork) {
     const auto next = static_cast<Index>(links_.size());
-    const GrowingLink old = std::move(links_[parent]);
-    const auto& [k, along, share, side, place, lower, head, upper, opposite] = fork;
-    const Chain& near = old.rims[side];
-    const Chain& far = old.rims[1 - side];
+    // Without their chains, the two parts of the link are cheap to copy.
+    const Chain path = std::exchange(links_[parent].path, {});
+    const std::array<Chain, 2> rims = std::exchange(links_[parent].rims, {});
+    const GrowingLink old = links_[parent];
+    const auto& [k, along, share, side, point, lower, head, upper, opposite] = fork;
+    const Chain& near = rims[side];
+    const Chain& far = rims[1 - side];
     const double position = old.from + share * (old.to - old.from);
 
     GrowingLink down = old;
-    down.course = spliced({}, old.course, 0, k + 1, {place});
-    down.rims[side] = spliced({}, near, 0, lower.edge + 1, {lower.place, place});
-    down.rims[1 - side] = spliced({}, far, 0, opposite.edge + 1, {opposite.place, place});
+    down.path = spliced({}, path, 0, k + 1, {point});
+    down.rims[side] = spliced({}, near, 0, lower.edge + 1, {lower.point, point});
+    down.rims[1 - side] = spliced({}, far, 0, opposite.edge + 1, {opposite.point, point});
     down.reach = 1.0;
     down.above = {next, next + 1};
     down.magnitude = old.magnitude + 1;
     down.to = position;
 
     GrowingLink up = old;
-    up.course = spliced({place}, old.course, k + 1, old.course.size(), {});
-    up.rims[side] = spliced({place, upper.place}, near, upper.edge + 1, near.size(), {});
-    up.rims[1 - side] = spliced({place, opposite.place}, far, opposite.edge + 1, far.size(), {});
+    up.path = spliced({point}, path, k + 1, path.size(), {});
+    up.rims[side] = spliced({point, upper.point}, near, upper.edge + 1, near.size(), {});
+    up.rims[1 - side] = spliced({point, opposite.point}, far, opposite.edge + 1, far.size(), {});
     up.below = parent;
     up.from = position;
     up.side_below = side;
     if (old.above[0] >= 0) {
       for (const Index inflow : old.above) links_[inflow].below = next;
-    } else if (up.course.size() == 2) {
+    } else if (up.path.size() == 2) {
       // The source advances, or the ground beyond a long stream's head would never be drained.
       up.reach = greater((old.reach - along) / (1.0 - along), draw_reach());
     }
 
     GrowingLink branch;
-    branch.course = {place, head.place};
+    branch.path = {point, head.point};
     branch.reach = draw_reach();
     branch.rims[side] =
-        spliced({place, lower.place}, near, lower.edge + 1, head.edge + 1, {head.place});
+        spliced({point, lower.point}, near, lower.edge + 1, head.edge + 1, {head.point});
     branch.rims[1 - side] =
-        spliced({head.place}, near, head.edge + 1, upper.edge + 1, {upper.place, place});
+        spliced({head.point}, near, head.edge + 1, upper.edge + 1, {upper.point, point});
     std::ranges::reverse(branch.rims[1 - side]);
     branch.below = parent;
     branch.outer_side = side;
@@ -277,7 +276,8 @@ class Basin {
   }
 
   const terrain::GrowthOptions* growth_;
-  const terrain::Options* options_;
+  MagnitudeLaw gradient_;
+  double wall_;  ///< The slope of the valley sides.
   Random random_;
   double area_;
   double maintenance_;
@@ -289,8 +289,8 @@ class Basin {
 }  // namespace
 
 Chain GrowingLink::channel() const {
-  Chain wet = course;
-  wet.back() = Segment{course[course.size() - 2], course.back()}.at(reach);
+  Chain wet = path;
+  wet.back() = Segment{path[path.size() - 2], path.back()}.at(reach);
   return wet;
 }
 
@@ -298,10 +298,17 @@ double GrowingLink::area(int side) const {
   const auto swept = [&](const Chain& chain) {
     double twice = 0.0;
     for (std::size_t k = 1; k < chain.size(); ++k)
-      twice += cross(chain[k - 1] - course[0], chain[k] - course[0]);
+      twice += cross(chain[k - 1] - path[0], chain[k] - path[0]);
     return twice / 2.0;
   };
-  return sign_of_side(side) * (swept(course) - swept(rims[side]));
+  return sign_of_side(side) * (swept(path) - swept(rims[side]));
+}
+
+bool crosses(const Segment& line, const Chain& chain) {
+  for (std::size_t k = 1; k < chain.size(); ++k) {
+    if (crosses(line, Segment{chain[k - 1], chain[k]})) return true;
+  }
+  return false;
 }
 
 Hit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip) {
@@ -310,9 +317,9 @@ Hit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip) 
     const double before = cross(direction, chain[k] - from);
     const double after = cross(direction, chain[k + 1] - from);
     if ((before > 0.0) == (after > 0.0) || k == skip) continue;
-    const Point place = Segment{chain[k], chain[k + 1]}.at(before / (before - after));
-    const double distance = dot(place - from, direction);
-    if (distance > 0.0 && distance < first.distance) first = {k, place, distance};
+    const Point point = Segment{chain[k], chain[k + 1]}.at(before / (before - after));
+    const double distance = dot(point - from, direction);
+    if (distance > 0.0 && distance < first.distance) first = {k, point, distance};
   }
   return first;
 }

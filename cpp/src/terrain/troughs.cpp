@@ -1,6 +1,5 @@
-// From a network to its valleys' floors, and to a mesh that has them as edges.
+// From a network to the floors of its valleys.
 #include <algorithm>
-#include <tuple>
 
 #include "core/check.hpp"
 #include "core/random.hpp"
@@ -26,7 +25,7 @@ Trough trough_between(Point foot, Point head, double level, double rise, double 
 std::vector<Segment> lines_of(const std::vector<Trough>& troughs) {
   std::vector<Segment> lines(troughs.size());
   std::ranges::transform(troughs, lines.begin(),
-                         [](const Trough& own) { return Segment{own.foot, own.head}; });
+                         [](const Trough& trough) { return Segment{trough.foot, trough.head}; });
   return lines;
 }
 
@@ -79,8 +78,7 @@ std::vector<Trough> troughs_of(const Network& network, const terrain::Survey& su
   for (double& wall : walls)
     wall = slope_of(options.sidewall_slope + options.sidewall_spread * random.uniform(-1.0, 1.0));
 
-  std::vector<Trough> troughs;
-  troughs.reserve(network.forest.size());
+  std::vector<Trough> troughs = large_room<Trough>(network.forest.size());
   std::vector<Index> leaving(network.forest.size(), -1);
   for (const Index node : downstream_first(network.forest)) {
     const Index to = network.forest.receiver()[node];
@@ -101,61 +99,13 @@ std::vector<Trough> troughs_of(const Network& network, const terrain::Survey& su
   }
   if (troughs.empty()) fail("the network has no length");
   safeguards.closed_outlets = open_outlets(troughs, basin, touching);
+  for (Index k = 0; k < std::ssize(troughs); ++k) {
+    const auto in_link = [&](Index other) {
+      return other >= 0 && troughs[other].link == troughs[k].link ? other : k;
+    };
+    troughs[k].in_link = {in_link(troughs[k].below), in_link(troughs[k].above)};
+  }
   return troughs;
-}
-
-Mesh mesh_basin(const std::vector<Trough>& troughs, const Polygon& basin, double size,
-                Ticker& ticker) {
-  std::vector<Segment> lines = lines_of(troughs);
-  const std::vector<Segment> rim = edges_of(basin);
-  lines.insert(lines.end(), rim.begin(), rim.end());
-
-  // Streams may cross the outline, or each other, so both lines get a point where they do.
-  std::vector<Point> points;
-  std::vector<std::tuple<std::size_t, double, Index>> stops;
-  const BoxGrid grid = grid_of(lines);
-  for (std::size_t k = 0; k < troughs.size(); ++k) {
-    grid.search(grid.boxes()[k], [&](std::size_t other) {
-      if (other <= k || !crosses(lines[k], lines[other])) return;
-      const Approach where = closest_approach(lines[k], lines[other]);
-      stops.emplace_back(k, where.s, points.size());
-      stops.emplace_back(other, where.t, points.size());
-      points.push_back(lines[other].at(where.t));
-    });
-    if (points.size() > 100'000) fail("the streams cross each other in over 100,000 places");
-    ticker.tick(20);
-  }
-  // Every link needs a vertex of its own, to claim the ground beside it.
-  for (std::size_t k = 0; k < troughs.size(); ++k) {
-    const Trough& own = troughs[k];
-    if (own.above >= 0 || own.below < 0 || troughs[own.below].link == own.link) continue;
-    stops.emplace_back(k, 0.5, points.size());
-    points.push_back(lines[k].at(0.5));
-  }
-  std::ranges::sort(stops);
-
-  std::vector<Constraint> constraints;
-  std::vector<Index> ends(lines.size());
-  auto stop = stops.begin();
-  const auto add = [&](Point p) {
-    points.push_back(p);
-    return static_cast<Index>(points.size() - 1);
-  };
-  for (std::size_t k = 0; k < lines.size(); ++k) {
-    const bool is_rim = k >= troughs.size();
-    const Index tag = is_rim ? 0 : static_cast<Index>(k + 1);
-    const Index before = is_rim ? static_cast<Index>(k - 1) : troughs[k].below;
-    const bool is_joined =
-        before >= 0 && std::cmp_less(before, k) && lines[before].to == lines[k].from;
-    Index from = is_joined ? ends[before] : add(lines[k].from);
-    for (; stop != stops.end() && std::get<0>(*stop) == k; ++stop)
-      constraints.push_back(
-          {std::exchange(from, std::get<2>(*stop)), std::get<2>(*stop), tag, is_rim});
-    constraints.push_back({from, ends[k] = add(lines[k].to), tag, is_rim});
-  }
-  Triangulation triangulation(points, constraints, ticker);
-  refine(triangulation, {{}, 1.0, size, 1.0 / 6.0}, ticker);
-  return mesh_of(triangulation);
 }
 
 }  // namespace thalweg::detail

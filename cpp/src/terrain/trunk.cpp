@@ -71,15 +71,15 @@ std::size_t end_on_outline(Chain& trunk, const SegmentIndex& outline) {
   return outlet.segment;
 }
 
-/// Carries the course on from its source to the rim, as nearly straight ahead as it can.
-Hit head_divide(Chain& course, const Chain& rim) {
-  const Point source = course.back();
-  const Point ahead = unit(source - course[course.size() - 2]);
+/// Carries the path on from its source to the rim, as nearly straight ahead as it can.
+Hit head_divide(Chain& path, const Chain& rim) {
+  const Point source = path.back();
+  const Point ahead = unit(source - path[path.size() - 2]);
   for (int k = 0; k < 60; ++k) {
     const Point direction = turned(ahead, heading(0.05 * k), k % 2 == 0 ? 1.0 : -1.0);
     const Hit hit = cast_ray(source, direction, rim);
-    if (hit.distance >= cast_ray(source, direction, course, course.size() - 2).distance) continue;
-    if (k > 0) course.push_back(Segment{source, hit.place}.at(0.01));
+    if (hit.distance >= cast_ray(source, direction, path, path.size() - 2).distance) continue;
+    if (k > 0) path.push_back(Segment{source, hit.point}.at(0.01));
     return hit;
   }
   fail("the trunk winds around its source at " + show_place(source.x, source.y));
@@ -101,30 +101,30 @@ Chain simple_ring(const Polyline& outline) {
 GrowingLink first_link(const Chain& ring, const Polyline& trunk) {
   require_line("trunk", trunk);
   GrowingLink link;
-  Chain& course = link.course = chain_of(trunk);
-  if (course.size() < 2) fail("the trunk has no length");
-  require_simple("the trunk", course, false);
+  Chain& path = link.path = chain_of(trunk);
+  if (path.size() < 2) fail("the trunk has no length");
+  require_simple("the trunk", path, false);
   const SegmentIndex outline(chain_segments(ring, true));
   const double touching = 1e-6 * norm(outline.bounds().high - outline.bounds().low);
   const auto gap = [&](Point p) { return std::sqrt(outline.nearest(p).squared_distance); };
-  if (gap(course.front()) + touching < gap(course.back())) std::ranges::reverse(course);
-  if (gap(course[0]) < touching) course[0] = Segment{course[0], course[1]}.at(0.05);
-  if (!outline.encloses(course[0]))
-    fail("the trunk is outside the outline at " + show_place(course[0].x, course[0].y));
-  const std::size_t edge = end_on_outline(course, outline);
-  require_simple("the trunk, extended to the outline,", course, false);
-  std::ranges::reverse(course);
+  if (gap(path.front()) + touching < gap(path.back())) std::ranges::reverse(path);
+  if (gap(path[0]) < touching) path[0] = Segment{path[0], path[1]}.at(0.05);
+  if (!outline.encloses(path[0]))
+    fail("the trunk is outside the outline at " + show_place(path[0].x, path[0].y));
+  const std::size_t edge = end_on_outline(path, outline);
+  require_simple("the trunk, extended to the outline,", path, false);
+  std::ranges::reverse(path);
 
-  Chain rim{course[0]};
+  Chain rim{path[0]};
   for (std::size_t k = 1; k <= ring.size(); ++k) rim.push_back(ring[(edge + k) % ring.size()]);
-  rim.push_back(course[0]);
-  const Hit head = head_divide(course, rim);
-  const Point before = course[course.size() - 2];
-  link.reach = norm(course.back() - before) / norm(head.place - before);
-  course.back() = head.place;
+  rim.push_back(path[0]);
+  const Hit head = head_divide(path, rim);
+  const Point before = path[path.size() - 2];
+  link.reach = norm(path.back() - before) / norm(head.point - before);
+  path.back() = head.point;
   const auto beyond = static_cast<std::ptrdiff_t>(head.edge + 1);
   link.rims = {Chain(rim.rbegin(), rim.rend() - beyond), Chain(rim.begin(), rim.begin() + beyond)};
-  for (Chain& side : link.rims) side.push_back(head.place);
+  for (Chain& side : link.rims) side.push_back(head.point);
   return link;
 }
 

@@ -1,13 +1,14 @@
 // The ground between the streams.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <vector>
 
+#include "core/memory.hpp"
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
-#include "mesh/mesh.hpp"
-#include "mesh/refine.hpp"
+#include "mesh/seams.hpp"
 #include "thalweg/terrain.hpp"
 
 namespace thalweg::detail {
@@ -26,9 +27,11 @@ struct Trough {
   Index link = 0;
   Index below = -1;
   Index above = -1;  ///< In the same link.
+  std::array<Index, 2>
+      in_link{};  ///< The troughs below and above it, or itself where its link ends.
 
   [[nodiscard]] double along(Point p) const {
-    return std::clamp(dot(p - foot, upstream), 0.0, length);
+    return lesser(greater(dot(p - foot, upstream), 0.0), length);
   }
   [[nodiscard]] double bed(Point p) const { return level + gradient * along(p); }
   [[nodiscard]] double distance(Point p) const { return norm(p - foot - along(p) * upstream); }
@@ -36,7 +39,7 @@ struct Trough {
   [[nodiscard]] double height(Point p) const {
     const double up = dot(p - foot, upstream);
     const double off = std::abs(cross(p - foot, upstream));
-    const double entry = std::clamp(up - off * lean, 0.0, length);
+    const double entry = lesser(greater(up - off * lean, 0.0), length);
     return level + gradient * entry + wall * norm({up - entry, off});
   }
 };
@@ -47,8 +50,8 @@ std::vector<Trough> troughs_of(const Network& network, const terrain::Survey& su
                                terrain::Safeguards& safeguards);
 
 /// A good mesh of the basin, in which the edges along trough k have the tag k + 1.
-Mesh mesh_basin(const std::vector<Trough>& troughs, const Polygon& basin, double size,
-                Ticker& ticker);
+StripMeshes mesh_basin(const std::vector<Trough>& troughs, const Polygon& basin, double size,
+                       Ticker& ticker);
 
 struct Ground {
   terrain::Samples samples;
@@ -57,7 +60,7 @@ struct Ground {
 };
 
 /// Gives each vertex the height of the lowest valley, and cuts the mesh where two are equally high.
-Ground raise_ground(const Mesh& mesh, const std::vector<Trough>& troughs,
+Ground raise_ground(StripMeshes strips, const std::vector<Trough>& troughs,
                     const terrain::Options& options, Ticker& ticker);
 
 /// Cuts gullies down the slopes of a grid. They are `wavelength` apart, and finer.

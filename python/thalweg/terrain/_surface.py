@@ -116,8 +116,10 @@ class TensionSurface:
         ``bounds`` is (left, bottom, right, top), by default those of the points.
         """
         rows, columns = as_shape("shape", shape)
-        box = np.ravel([self.xy.min(axis=0), self.xy.max(axis=0)])
-        box = box if bounds is None else as_floats("bounds", bounds)
+        if bounds is None:
+            x, y = self.xy.T
+            bounds = (x.min(), y.min(), x.max(), y.max())
+        box = as_floats("bounds", bounds)
         if box.shape != (4,):
             raise InputError(f"bounds must be (left, bottom, right, top), not {bounds!r}")
         left, bottom, right, top = box.tolist()
