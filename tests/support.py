@@ -62,6 +62,23 @@ def random_forest(seed, count=60, outlets=2):
     return tw.Network(random.uniform(0, 1000, (count, 2)), receiver)
 
 
+def random_drainage(count, seed=0):
+    """One basin on random points, one to a square metre, along the edges of their triangulation."""
+    from scipy.sparse import coo_matrix, csgraph
+    from scipy.spatial import Delaunay
+
+    random = np.random.default_rng(seed)
+    xy = np.sqrt(count) * random.random((count, 2))
+    corners = np.sort(Delaunay(xy).simplices)
+    ends = np.unique(np.vstack([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=0).T
+    costs = np.sum((xy[ends[0]] - xy[ends[1]]) ** 2, axis=1) * random.exponential(
+        size=ends.shape[1]
+    )
+    graph = coo_matrix((costs, ends), (count, count))
+    receiver = csgraph.dijkstra(graph, False, xy[:, 1].argmin(), return_predecessors=True)[1]
+    return tw.Network(xy, np.maximum(receiver, -1))
+
+
 def fork(scale=100.0):
     """Two streams 5 long that join one 2 long, times ``scale``."""
     return tw.Network(scale * np.array([(-3, 4), (3, 4), (0, 0), (0, -2)]), [2, 2, 3, -1])

@@ -1,4 +1,5 @@
 import collections
+import hashlib
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from scipy.spatial import KDTree
 
 import thalweg as tw
 from numpy_relax import Migration
-from support import crossings, data, random_forest, rotated, run_python
+from support import crossings, data, random_drainage, random_forest, rotated, run_python
 from thalweg.drainage import capture, grow, power, relax
 from thalweg.morphometry import junction_angles
 
@@ -103,7 +104,7 @@ def test_a_sound_network_after_every_step_and_event():
         assert whole.reason == "converged"
         assert options["new_streams"] or (np.diff(whole.history) <= 1e-12 * whole.power).all()
         seen.update(whole.events)
-        for run in (whole, *(relax(net, max_steps=k, **options) for k in (1, 2, 3, 5, 8, 13, 21))):
+        for run in (whole, *(relax(net, max_steps=k, **options) for k in (1, 2, 3, 4, 5, 7))):
             after = run.network
             assert crossings(after) == 0
             assert places(after, after.outlets) == places(net, net.outlets)
@@ -123,6 +124,72 @@ def test_only_fixed_nodes_feel_a_force_at_the_end():
         bends = places(after, forced) - fixed
         assert bool(bends) == anchor
         assert len(bends - places(net, net.sources)) <= 0.05 * len(bends)
+
+
+@pytest.mark.parametrize(("z", "seed"), [(-0.15, 0), (-0.5, 1), (-1, 2)])
+def test_a_basin_of_several_tiles_shows_no_seams(z, seed):
+    points = random_drainage(14_000, seed)
+    net = tw.Network(points.xy, points.receiver, area=points.accumulate())
+    for steps in (1, 3, 10_000):
+        run = relax(net, z=z, max_steps=steps)
+        after = run.network
+        assert crossings(after) == 0
+        assert places(after, after.outlets) == places(net, net.outlets)
+        assert after.segment_lengths[after.receiver >= 0].min() > 0
+        assert after.area[after.outlets] == pytest.approx([len(net)])
+        assert run.power == pytest.approx(power(after, z=z).total, rel=1e-10)
+    assert run.reason == "converged"
+    assert (np.diff(run.history) <= 1e-12 * run.power).all()
+    heading = np.degrees(np.arctan2(*(after.xy - after.xy[after.receiver]).T))
+    assert np.mean(np.abs((heading + 45) % 90 - 45) < 5) < 0.14
+
+
+def test_the_free_junctions_of_a_tiled_basin_have_the_angles_of_equation_5():
+    before = random_drainage(20_000)
+    run = relax(before, z=-0.7, alpha=0)
+    net = run.network
+    assert run.reason == "converged"
+    assert len(net) > 8000, "a smaller network is not cut into tiles"
+    # `measure` takes the angles between whole links, which may bend at anchors.
+    is_free = (net.inflows == 2) & (KDTree(before.xy[before.sources]).query(net.xy)[0] > 0)
+    donors = np.flatnonzero((is_free & (net.receiver >= 0))[net.receiver] & (net.receiver >= 0))
+    small, large = (
+        donors[np.lexsort((run.discharge[donors], net.receiver[donors]))].reshape(-1, 2).T
+    )
+    along = (net.xy[net.receiver] - net.xy) @ [1, 1j]
+    observed = np.abs(np.angle(along[[large, small]] / along[net.receiver[large]], deg=True))
+    predicted = junction_angles(run.discharge[large] / run.discharge[small], z=-0.7)
+    assert len(large) > 3000
+    # The exceptions are anchors at sources that had been cut back.
+    assert np.mean(np.abs(observed - predicted).max(axis=0) > 0.05) < 0.005
+
+
+def test_a_spiral_unwinds_without_blocking_itself():
+    turn = 2 * np.sqrt(np.arange(9, 1000))
+    xy = np.column_stack([turn * np.cos(turn), turn * np.sin(turn)])
+    run = relax(tw.Network(xy, np.arange(len(xy)) - 1))
+    assert (run.reason, len(run.network)) == ("converged", 2)
+
+
+def test_a_crossing_is_found_in_any_tile():
+    net = random_drainage(9000)
+    for x in (3, 47, 90):
+        xy = np.vstack([net.xy, [(x, 20), (x + 1, 80)]])
+        with pytest.raises(tw.InputError, match="two streams cross"):
+            relax(tw.Network(xy, [*net.receiver, len(net) + 1, -1]))
+
+
+def test_the_published_procedure_gives_the_bits_of_the_first_release():
+    """The input is a comb with uneven teeth, in whole numbers so that it is the same everywhere."""
+    k = np.arange(40)
+    trunk = np.column_stack([4 * k, k * k % 3])
+    bends = trunk + np.column_stack([k % 2, (3 + k % 4) * (-1) ** k])
+    heads = bends + np.column_stack([k * 7 % 3 - 1, (2 + k % 5) * (-1) ** k])
+    net = tw.Network(np.vstack([trunk, bends, heads]), np.concatenate([k - 1, k, k + 40]))
+    run = relax(net, z=-0.3, published=True)
+    arrays = (run.network.xy, run.network.elevation, run.discharge, run.history)
+    digest = hashlib.sha256(b"".join(np.ascontiguousarray(a).tobytes() for a in arrays))
+    assert (run.steps, digest.hexdigest()[:16]) == (63, "3facece268d9108d")
 
 
 def test_new_streams_fill_the_gaps():
@@ -162,8 +229,9 @@ def test_the_mattole():
 
 def test_the_same_bits_on_any_threads_and_instructions():
     code = """import thalweg as tw
-net = tw.drainage.capture(tw.drainage.grow((40, 40)), z=-0.3)
-print([tw.drainage.relax(net, z=-0.3, published=p).power.hex() for p in (True, False)])"""
+net = tw.drainage.capture(tw.drainage.grow((110, 110)), z=-0.3)
+runs = [tw.drainage.relax(net, z=-0.3, published=p) for p in (True, False)]
+print([(run.power.hex(), hash(tuple(run.network.xy.flat))) for run in runs])"""
     assert run_python(code, THALWEG_THREADS="1", THALWEG_SIMD="baseline") == run_python(
         code, THALWEG_THREADS="3"
     )

@@ -1,383 +1,326 @@
 #include "drainage/descent.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <tuple>
+#include <limits>
 #include <utility>
 
 #include "core/elementary.hpp"
+#include "drainage/junctions.hpp"
 
-namespace thalweg::drainage::detail {
+namespace thalweg::drainage::migration {
 namespace {
 
-namespace core = thalweg::detail;
-
-/// Bounds how often one junction may part and merge again, so that every run ends.
-constexpr std::uint8_t most_splits = 12;
+/// A component is left alone after this many steps in a row that gain nothing.
 constexpr int most_idle_steps = 12;
 
-/// A rise of power by this share is a rounding error.
-constexpr double noise = 1e-13;
+/// The relative rounding error of a component's power.
+constexpr double power_rounding = 1e-12;
 
-struct Symmetric {
-  double xx = 0.0;
-  double xy = 0.0;
-  double yy = 0.0;
+/// A component is brought within this fraction of the tolerance, so that small changes of its
+/// discharge don't put it outside again.
+constexpr double tolerance_margin = 0.5;
 
-  Point operator*(Point p) const { return {xx * p.x + xy * p.y, xy * p.x + yy * p.y}; }
-  Symmetric operator+(const Symmetric& b) const { return {xx + b.xx, xy + b.xy, yy + b.yy}; }
-  [[nodiscard]] Symmetric inverse() const {
-    const double scale = 1.0 / (xx * yy - xy * xy);
-    return {scale * yy, -scale * xy, scale * xx};
-  }
-};
+/// A force F at the ends of a segment adds this times F / L to its lengthwise stiffness. More
+/// damping takes more steps, and with less, streams overshoot and overrun more sources.
+constexpr double lengthwise_damping = 0.3;
 
-Symmetric stiffness(Point along, double lengthwise, double sideways) {
+/// In mean segments: the longest step, and the one that the diagonal damping alone would allow.
+constexpr double longest_step = 1.5;
+constexpr double damped_step = 3.0;
+
+Stiffness stiffness_of(Point direction, double lengthwise, double sideways) {
   const double more = lengthwise - sideways;
-  return {sideways + more * along.x * along.x, more * along.x * along.y,
-          sideways + more * along.y * along.y};
+  return {sideways + more * direction.x * direction.x, more * direction.x * direction.y,
+          sideways + more * direction.y * direction.y};
 }
 
 }  // namespace
 
-struct Descent::Work {
-  Polyline start;  ///< The basin's points, with new junctions moved off their twins.
-  Flow flow;
-  Polyline gradient;
-  Polyline step;
-
-  void evaluate(const Basin& own, Law law) {
-    flow.update(own, start, law);
-    flow.find_weights(own);
-    flow.exact_gradient(own, gradient);
+std::size_t Descent::visit(Index segment) {
+  collect(segment);
+  double before = power_at_targets();
+  update_weights();
+  if (split_nodes()) {
+    collect(segment);
+    before = power_at_targets();
+    update_weights();
   }
-};
-
-Descent::Descent(Basin& own, const RelaxOptions& options, double mean_segment)
-    : basin(&own),
-      law_(law_of(options.hydrology)),
-      mean_segment_(mean_segment),
-      tolerance_(options.tolerance),
-      anchors_(options.anchor) {
-  ended.resize(basin->next.size());
-  remove_empty_segments();
+  if (size() > 2 && find_forces()) {
+    solve();
+    const double limit = before * (1.0 + power_rounding);
+    if (search_line(limit)) avoid_crossings(limit);
+    commit(power_ < before * (1.0 - power_rounding));
+  }
+  return members_.size();
 }
 
-void Descent::remove_empty_segments() {
-  bool any = false;
-  for (Index i = 0; i < basin->segments(); ++i) {
-    const Segment s = basin->segment(i);
-    const bool is_junction = basin->inflows[i] > 1;
-    if (s.from == s.to && ended[i] == 0 && !basin->is_free(i) && anchors_) {
-      basin->cargo[basin->next[i]].is_anchor = true;
-      basin->spring[basin->next[i]] += dry_ ? 0.0 : basin->spring[i];
-    }
-    events.short_sources +=
-        static_cast<std::uint64_t>(s.from == s.to && ended[i] == 0 && basin->inflows[i] == 0);
-    if (s.from == s.to) ended[i] = 1;
-    any = any || ended[i] != 0;
-    events.merged_junctions += static_cast<std::uint64_t>(ended[i] != 0 && is_junction);
-  }
-  if (any) basin->remove(ended);
-  Flow flow;
-  flow.update(*basin, basin->points, law_);
-  power = flow.power(law_);
-}
-
-void Descent::dry_anchors() {
-  dry_ = true;
-  for (Index i = 0; i < basin->segments(); ++i) {
-    if (basin->inflows[i] == 0 || basin->spring[i] == 0.0) continue;
-    basin->spring[i] = 0.0;
-    stop.reset();
-  }
-  idle_steps_ = 0;
-  ended.assign(basin->next.size(), 0);
-  remove_empty_segments();
-}
-
-/// An anchor becomes a source again if its stream pulls harder than the source resists.
-void Descent::revive_sources(Work& work, Index mouth) const {
-  const Flow& flow = work.flow;
-  for (Index i = 0; i < mouth; ++i) {
-    Basin::Cargo& cargo = basin->cargo[i];
-    if (!cargo.is_anchor || basin->inflows[i] == 0 || basin->spring[i] == 0.0 ||
-        cargo.splits >= most_splits)
-      continue;
-    const double resistance = core::math::pow(basin->spring[i], law_.exponent) + flow.below[i];
-    const double excess = norm(at(work.gradient, i)) - resistance;
-    const Point home = at(work.start, i);
-    const double distance =
-        std::min(0.2 * flow.length[i] * excess / flow.weight[i], 0.25 * mean_segment_);
-    const Point place = home - distance * unit(at(work.gradient, i));
-    if (excess < 0.05 * resistance || place == home) continue;
-    cargo.is_anchor = false;
-    ++cargo.splits;
-    put(work.start, i, place);
-    basin->add(home, i, std::exchange(basin->spring[i], 0.0), {});
-    core::append(work.start, home);
-  }
-}
-
-/// Two neighbouring inflows join upstream of a node if they pull harder than their sum resists.
-bool Descent::split_junctions(Work& work) {
-  const Flow& flow = work.flow;
-  std::vector<std::tuple<Index, double, Index>> fan;
-  for (Index i = 0; i < basin->segments(); ++i) {
-    const Index node = basin->next[i];
-    if (basin->inflows[node] < (basin->is_free(node) ? 3 : 2)) continue;
-    if (basin->cargo[node].splits >= most_splits) continue;
-    const Point back = -1.0 * at(flow.direction, i);
-    const Point out = basin->is_free(node) ? at(flow.direction, node) : Point{1.0, 0.0};
-    fan.emplace_back(node, core::math::atan2(-cross(out, back), -dot(out, back)), i);
-  }
-  std::ranges::sort(fan);
-  const Index mouth = basin->segments();
-  for (std::size_t first = 0; first < fan.size();) {
-    const Index node = std::get<0>(fan[first]);
-    const auto count = static_cast<std::size_t>(basin->inflows[node]);
-    const bool is_open = node == mouth || basin->cargo[node].is_anchor;
-    std::tuple<double, Index, Index, Point> best{0.0, -1, -1, {}};
-    for (std::size_t k = 0; k + (is_open ? 0 : 1) < count; ++k) {
-      const Index a = std::get<2>(fan[first + k]);
-      const Index b = std::get<2>(fan[first + (k + 1) % count]);
-      const Point pull =
-          -flow.weight[a] * at(flow.direction, a) - flow.weight[b] * at(flow.direction, b);
-      const double resistance =
-          core::math::pow(flow.leaving[a] + flow.leaving[b], law_.exponent) + flow.below[node];
-      const double excess = norm(pull) - resistance;
-      if (excess <
-          std::max(std::get<0>(best), 10.0 * tolerance_ * std::min(flow.weight[a], flow.weight[b])))
-        continue;
-      const double distance =
-          excess / (flow.weight[a] / flow.length[a] + flow.weight[b] / flow.length[b]);
-      const Point place =
-          at(work.start, node) + std::min(distance, 0.25 * mean_segment_) * unit(pull);
-      if (place != at(work.start, node)) best = {excess, a, b, place};
-    }
-    first += count;
-    const auto [excess, a, b, place] = best;
-    if (a < 0) continue;
-    const std::uint8_t splits = ++basin->cargo[node].splits;
-    const Index twin = basin->add(at(basin->points, node), node, 0.0, {0.0, 0.0F, splits});
-    basin->next[a] = basin->next[b] = twin;
-    core::append(work.start, place);
-    ++events.split_junctions;
-  }
-  if (basin->segments() == mouth) revive_sources(work, mouth);
-  if (basin->segments() == mouth) return false;
-  const std::vector<Index> number = basin->reorder(mouth);
-  const Polyline unsorted = work.start;
-  for (std::size_t i = 0; i < number.size(); ++i) put(work.start, number[i], at(unsorted, i));
-  return true;
-}
-
-double Descent::largest_force(const Work& work) const {
-  double largest = 0.0;
-  for (Index i = 0; i < basin->segments(); ++i) {
-    const Index next = basin->next[i];
-    const double force = basin->is_free(next) ? squared(at(work.gradient, next)) : 0.0;
-    largest = core::greater(largest, force / (work.flow.weight[i] * work.flow.weight[i]));
-  }
-  return std::sqrt(largest);
-}
-
-void Descent::solve(Work& work) const {
-  const Flow& flow = work.flow;
-  const Index count = basin->segments();
-  std::vector<double> force(count + 1);
-  double total = 0.0;
-  for (Index i = 0; i < count; ++i) {
-    force[i] = basin->is_free(i) ? norm(at(work.gradient, i)) : 0.0;
-    total += flow.length[i];
-  }
-  const double reach = 0.5 * std::max(mean_segment_, total / count);
-  const auto spring_of = [&](Index i) {
-    const double sideways = flow.weight[i] / flow.length[i];
-    const double damping =
-        core::lesser(sideways, (force[i] + force[basin->next[i]]) / flow.length[i]);
-    const double growth = law_.exponent * law_.alpha * flow.cost_leaving[i] / flow.leaving[i];
-    return stiffness(at(flow.direction, i), damping + growth + 1e-7 * sideways, sideways);
+void Descent::collect(Index segment) {
+  Patch& patch = *patch_;
+  while (patch.is_movable(patch[segment].receiver)) segment = patch[segment].receiver;
+  members_.clear();
+  const auto add = [&](Index node, Index receiver) {
+    Member& member = members_.emplace_back();
+    member.node = node;
+    member.receiver = receiver;
+    member.target = patch[node].position;
+    member.source_discharge = patch[node].source_discharge;
   };
-
-  // Each node is eliminated into its receiver; `held` then keeps the inverse of its block.
-  std::vector<Symmetric> held(count + 1);
-  Polyline& step = work.step;
-  step.x.assign(count + 1, 0.0);
-  step.y.assign(count + 1, 0.0);
-  for (Index i = 0; i < count; ++i) {
-    const Index next = basin->next[i];
-    const Symmetric spring = spring_of(i);
-    if (!basin->is_free(i)) {
-      held[next] = held[next] + spring;
-      continue;
+  add(patch[segment].receiver, 0);
+  add(segment, 0);
+  for (Index k = 1; k < size(); ++k) {
+    const Index node = members_[k].node;
+    patch[node].visited_in = patch.sweep();
+    if (patch.is_movable(node)) {
+      members_[k].first_donor = size();
+      members_[k].donor_count = patch[node].donor_count;
+      patch.for_donors(node, [&](Index donor) { add(donor, k); });
+    } else {
+      patch.for_donors(node,
+                       [&](Index donor) { members_[k].source_discharge += patch[donor].outflow; });
     }
-    const double drag =
-        force[i] / reach + basin->cargo[i].caution * flow.weight[i] / flow.length[i];
-    const Symmetric above = held[i] + Symmetric{drag, 0.0, drag};
-    held[i] = (above + spring).inverse();
-    const Point first = spring * (held[i] * Point{above.xx, above.xy});
-    const Point second = spring * (held[i] * Point{above.xy, above.yy});
-    held[next] = held[next] + Symmetric{first.x, 0.5 * (first.y + second.x), second.y};
-    put(step, i, held[i] * (at(step, i) - at(work.gradient, i)));
-    put(step, next, at(step, next) + spring * at(step, i));
-  }
-  put(step, count, {});
-  for (Index i = count - 1; i >= 0; --i) {
-    put(step, i,
-        basin->is_free(i) ? at(step, i) + held[i] * (spring_of(i) * at(step, basin->next[i]))
-                          : Point{});
-  }
-  for (Index i = 0; i < count; ++i) {
-    const double size = norm(at(step, i));
-    if (size <= 2.0 * reach) continue;
-    put(step, i, std::isfinite(size) ? (2.0 * reach / size) * at(step, i) : Point{});
   }
 }
 
-/// Leaves the nodes whose step would change no force that matters, so they need no check either.
-void Descent::drop_needless_moves(Work& work) const {
-  const Flow& flow = work.flow;
-  std::vector<double> weakest = flow.weight;
-  std::vector<double> springs(weakest.size());
-  for (Index i = 0; i < basin->segments(); ++i) {
-    const Index next = basin->next[i];
-    const double own = flow.weight[i] / flow.length[i];
-    if (norm(at(work.step, i)) * (springs[i] + own) < 0.02 * tolerance_ * weakest[i])
-      put(work.step, i, {});
-    weakest[next] = core::lesser(weakest[next], flow.weight[i]);
-    springs[next] += own;
+/// The power in the component, plus what its lengths add downstream of it, to first order.
+double Descent::power_at_targets() {
+  const PowerLaw law = patch_->settings.law;
+  const std::size_t count = members_.size();
+  if (discharges_.size() < 2 * count) {
+    discharges_.resize(2 * count);
+    costs_.resize(2 * count);
+  }
+  for (std::size_t k = 0; k < count; ++k) discharges_[2 * k] = members_[k].source_discharge;
+  total_length_ = 0.0;
+  for (std::size_t k = count - 1; k > 0; --k) {
+    Member& member = members_[k];
+    const auto receiver = static_cast<std::size_t>(member.receiver);
+    member.length = norm(members_[receiver].target - member.target);
+    total_length_ += member.length;
+    discharges_[2 * k + 1] = discharges_[2 * k] + law.alpha * member.length;
+    discharges_[2 * receiver] += discharges_[2 * k + 1];
+  }
+  core::math::raise({&discharges_[2], 2 * count - 2}, law.exponent, {&costs_[2], 2 * count - 2});
+  double power = total_length_ * (*patch_)[members_[0].node].downstream_cost;
+  for (std::size_t k = 1; k < count; ++k) {
+    power += power_of_(members_[k].length, discharges_[2 * k], discharges_[2 * k + 1],
+                       costs_[2 * k], costs_[2 * k + 1]);
+  }
+  return power_ = power;
+}
+
+/// Stores the flow in the patch, and queues the neighbouring components for which it has changed.
+void Descent::update_weights() {
+  Patch& patch = *patch_;
+  const double tolerance = patch.settings.tolerance;
+  const Index root = members_[0].node;
+  if (std::abs(discharges_[3] - patch[members_[1].node].outflow) > tolerance * patch[root].outflow)
+    patch.queue(root);
+  for (std::size_t k = 1; k < members_.size(); ++k) {
+    Member& member = members_[k];
+    PatchNode& node = patch[member.node];
+    node.outflow = discharges_[2 * k + 1];
+    node.outflow_cost = costs_[2 * k + 1];
+    member.weight = patch.weight(member.node);
+    const double previous = std::exchange(node.downstream_cost, member.weight - costs_[2 * k]);
+    if (member.is_free()) continue;
+    patch.for_donors(member.node, [&](Index donor) {
+      if (std::abs(node.downstream_cost - previous) > tolerance * patch.weight(donor))
+        patch.queue(donor);
+    });
   }
 }
 
-/// Moves a junction onto a source or an anchor just above it, if its other streams can't resist.
-std::vector<bool> Descent::pull_onto_fixed_nodes(const Work& work) {
-  const double shortest = short_share * mean_segment_;
-  const Index count = basin->segments();
-  std::vector<bool> moved(count + 1);
-  std::vector<Index> onto(count + 1, -1);
-  for (Index i = 0; i < count; ++i) {
-    const Index next = basin->next[i];
-    if (basin->is_free(i) || !basin->is_free(next) || basin->inflows[next] < 2) continue;
-    if (squared(at(target, next) - at(target, i)) < shortest * shortest) onto[next] = i;
+bool Descent::split_nodes() {
+  Patch& patch = *patch_;
+  bool any = false;
+  for (Index k = 0; k < size(); ++k) {
+    const PatchNode& node = patch[members_[k].node];
+    const bool may_split = members_[k].is_free() ? node.donor_count > 2 : node.donor_count > 0;
+    any = (may_split && try_split(patch, members_[k].node)) || any;
   }
-  std::vector<Point> pull(count + 1);
-  for (Index i = 0; i < count; ++i) {
-    const Index next = basin->next[i];
-    if (onto[i] >= 0) {
-      const Point place = at(target, onto[i]);
-      moved[i] = norm(pull[i] + work.flow.weight[i] * unit(at(target, next) - place)) <=
-                 work.flow.weight[onto[i]];
-      if (moved[i]) put(target, i, place);
+  return any;
+}
+
+/// Returns whether a step is needed.
+bool Descent::find_forces() {
+  if (equations_.size() < members_.size()) equations_.resize(members_.size());
+  const double tolerance = tolerance_margin * patch_->settings.tolerance;
+  bool is_needed = false;
+  for (Index k = size() - 1; k > 0; --k) {
+    const Member& member = members_[k];
+    Equation& equation = equations_[k];
+    const double inverse_length = 1.0 / member.length;
+    equation.direction = inverse_length * (members_[member.receiver].target - member.target);
+    equation.sideways = member.weight * inverse_length;
+    equation.force_size = 0.0;
+    if (!member.is_free()) continue;
+    equation.force = member.weight * equation.direction;
+    double least_weight = std::numeric_limits<double>::infinity();
+    for (Index d = member.first_donor; d < member.first_donor + member.donor_count; ++d) {
+      equation.force = equation.force - members_[d].weight * equations_[d].direction;
+      least_weight = core::lesser(least_weight, members_[d].weight);
     }
-    if (onto[next] >= 0)
-      pull[next] = pull[next] + work.flow.weight[i] * unit(at(target, i) - at(target, onto[next]));
+    equation.force_size = norm(equation.force);
+    // A bend needs a step even if it is straight, since the step removes it.
+    is_needed =
+        is_needed || member.donor_count == 1 || equation.force_size > tolerance * least_weight;
   }
-  return moved;
+  return is_needed;
 }
 
-void Descent::merge_near_nodes(const Work& work) {
-  const double shortest = short_share * mean_segment_;
-  const Index count = basin->segments();
-  const auto length = [&](Index i) { return norm(at(target, basin->next[i]) - at(target, i)); };
-  std::vector<bool> merged = pull_onto_fixed_nodes(work);
-  std::vector<Index> inflow(count + 1, -1);
-  std::vector<Point> pull(count + 1);
-  for (Index i = 0; i < count; ++i) {
-    const Index next = basin->next[i];
-    inflow[next] = i;
-    if (basin->inflows[next] < 2 || length(next) >= shortest) continue;
-    pull[next] =
-        pull[next] + work.flow.weight[i] * unit(at(target, i) - at(target, basin->next[next]));
-  }
-  for (Index i = count - 1; i >= 0; --i) {
-    const Index next = basin->next[i];
-    if (merged[next] || merged[i] || !basin->is_free(i)) continue;
-    if (basin->inflows[i] == 1) {
-      const Segment chord{at(target, inflow[i]), at(target, next)};
-      merged[i] = norm(chord.at(chord.project(at(target, i))) - at(target, i)) < shortest;
-    } else if (length(i) < shortest) {
-      merged[i] = norm(pull[i]) <= work.flow.weight[i] || length(i) < 1e-6 * shortest;
-    }
-    if (merged[i]) put(target, i, at(target, next));
-  }
-}
-
-void Descent::propose() {
-  Work work{basin->points, {}, {}, {}};
-  work.evaluate(*basin, law_);
-  if (split_junctions(work)) {
-    work.evaluate(*basin, law_);
-  } else if (largest_force(work) <= tolerance_) {
-    stop = Stop::converged;
+/// Eliminates a member's donors from its equation, and leaves in `step` the move that it would make
+/// if its receiver stood still.
+void Descent::eliminate(Index k, double mean_segment) {
+  const PowerLaw law = patch_->settings.law;
+  const Member& member = members_[k];
+  const PatchNode& node = (*patch_)[member.node];
+  Equation& equation = equations_[k];
+  const double forces = equation.force_size + equations_[member.receiver].force_size;
+  const double damping = core::lesser(member.weight, lengthwise_damping * forces) / member.length;
+  const double growth = law.exponent * law.alpha * node.outflow_cost / node.outflow;
+  equation.segment = stiffness_of(equation.direction, damping + growth + 1e-7 * equation.sideways,
+                                  equation.sideways);
+  equation.step = {};
+  if (!member.is_free()) {
+    equation.condensed = equation.segment;
     return;
   }
-  solve(work);
-  drop_needless_moves(work);
-  target = work.start;
-  for (scale_ = std::min(1.0, 2.0 * scale_);; scale_ /= 2.0) {
-    for (std::size_t i = 0; i < target.size(); ++i)
-      put(target, i, at(work.start, i) + scale_ * at(work.step, i));
-    ended.assign(target.size(), 0);
-    merge_near_nodes(work);
-    if (is_downhill()) return;
-    if (scale_ < 1e-4) break;
+  const double drag =
+      equation.force_size / (damped_step * mean_segment) + node.state.damping * equation.sideways;
+  Stiffness upstream{drag, 0.0, drag};
+  Point load = equation.force;
+  for (Index d = member.first_donor; d < member.first_donor + member.donor_count; ++d) {
+    upstream = upstream + equations_[d].condensed;
+    load = load + equations_[d].segment * equations_[d].step;
   }
-  hold_all();
+  equation.compliance = (upstream + equation.segment).inverse();
+  equation.step = equation.compliance * load;
+  // This form of the Schur complement, for two springs in series, has no cancellation.
+  const Point first = equation.segment * (equation.compliance * Point{upstream.xx, upstream.xy});
+  const Point second = equation.segment * (equation.compliance * Point{upstream.xy, upstream.yy});
+  equation.condensed = {first.x, 0.5 * (first.y + second.x), second.y};
 }
 
-bool Descent::is_downhill() {
-  Flow flow;
-  flow.update(*basin, target, law_);
-  return flow.power(law_) <= power * (1.0 + noise);
-}
-
-void Descent::hold(Index node) {
-  put(target, node, at(basin->points, node));
-  basin->cargo[node].caution = std::clamp(8.0F * basin->cargo[node].caution, 1.0F, 1e6F);
-}
-
-void Descent::hold_all() {
-  for (Index i = 0; i < basin->segments(); ++i) {
-    if (basin->is_free(i)) put(target, i, at(basin->points, i));
+void Descent::solve() {
+  const double mean_segment = std::max(patch_->settings.mean_segment, total_length_ / (size() - 1));
+  const double longest = longest_step * mean_segment;
+  equations_[0] = {};
+  for (Index k = size() - 1; k > 0; --k) eliminate(k, mean_segment);
+  for (Index k = 1; k < size(); ++k) {
+    if (!members_[k].is_free()) continue;
+    Equation& equation = equations_[k];
+    const Point receivers_step = equations_[members_[k].receiver].step;
+    equation.step = equation.step + equation.compliance * (equation.segment * receivers_step);
   }
-  scale_ = std::max(scale_ / 4.0, 1e-4);
-}
-
-void Descent::start_moving() {
-  if (is_moving()) return;
-  target = basin->points;
-  ended.assign(target.size(), 0);
-}
-
-void Descent::release_anchor(Index node) {
-  start_moving();
-  basin->cargo[node].is_anchor = false;
-  if (basin->inflows[node] > 0) basin->spring[node] = 0.0;
-}
-
-void Descent::cut_back(Index source, double t) {
-  start_moving();
-  const Segment whole{at(target, source), at(target, basin->next[source])};
-  const double share = t + 0.5 * mean_segment_ / norm(whole.to - whole.from);
-  if (share < 0.8) {
-    put(target, source, whole.at(share));
-  } else {
-    ended[source] = 1;
+  for (Index k = 1; k < size(); ++k) {
+    if (!members_[k].is_free()) continue;
+    Equation& equation = equations_[k];
+    const double distance = norm(equation.step);
+    if (distance <= longest) continue;
+    equation.step = std::isfinite(distance) ? (longest / distance) * equation.step : Point{};
   }
-  ++events.overrun_sources;
 }
 
-void Descent::commit() {
-  const double before = power;
-  basin->points = std::exchange(target, {});
-  for (Basin::Cargo& cargo : basin->cargo)
-    cargo.caution = cargo.caution < 0.01F ? 0.0F : cargo.caution / 4.0F;
-  remove_empty_segments();
-  idle_steps_ = power < before * (1.0 - noise) ? 0 : idle_steps_ + 1;
-  stop.reset();
-  if (idle_steps_ >= most_idle_steps) stop = Stop::stalled;
+/// Halves the step until the power is at most `limit`, and returns whether it got there.
+bool Descent::search_line(double limit) {
+  const Patch& patch = *patch_;
+  for (unsigned halvings = 0; halvings < 15; ++halvings) {
+    const double scale = 1.0 / (1U << halvings);
+    for (Index k = size() - 1; k > 0; --k) {
+      Member& member = members_[k];
+      member.is_merged = false;
+      member.target = patch.clamp_to_tile(patch[member.node].position + scale * equations_[k].step);
+    }
+    // A merge doesn't shrink with the step, so the shortest steps are tried without any.
+    if (halvings < 6) {
+      for (Index k = size() - 1; k > 0; --k) pull_onto_leaf(k);
+      for (Index k = 1; k < size(); ++k) merge_if_near_receiver(k);
+    }
+    if (power_at_targets() <= limit) return true;
+  }
+  return false;
 }
 
-}  // namespace thalweg::drainage::detail
+/// The resultant of the weights of a member's donors, if it stood at `position`.
+Point Descent::donors_pull(Index k, Point position) const {
+  Point pull;
+  const Member& member = members_[k];
+  for (Index d = member.first_donor; d < member.first_donor + member.donor_count; ++d)
+    pull = pull + members_[d].weight * unit(members_[d].target - position);
+  return pull;
+}
+
+bool Descent::are_near(Point a, Point b) const {
+  const double shortest = short_segment_fraction * patch_->settings.mean_segment;
+  return squared(a - b) < shortest * shortest;
+}
+
+/// Whether two points are so near that rounding would blur the direction between them.
+bool Descent::coincide(Point a, Point b) const { return are_near(1e6 * (a - b), {}); }
+
+/// Moves a junction onto the leaf k just above it, if its other segments can't pull it away.
+void Descent::pull_onto_leaf(Index k) {
+  const Member& leaf = members_[k];
+  Member& junction = members_[leaf.receiver];
+  if (!are_near(leaf.target, junction.target) || leaf.is_free() || junction.donor_count < 2 ||
+      junction.is_merged)
+    return;
+  const Point pull = donors_pull(leaf.receiver, leaf.target) +
+                     junction.weight * unit(members_[junction.receiver].target - leaf.target);
+  junction.is_merged = norm(pull) <= leaf.weight || coincide(junction.target, leaf.target);
+  if (junction.is_merged) junction.target = leaf.target;
+}
+
+/// Moves a member onto its receiver if it is a bend that is nearly straight, or a junction that is
+/// near and that its donors can't pull away.
+void Descent::merge_if_near_receiver(Index k) {
+  Member& member = members_[k];
+  const Member& receiver = members_[member.receiver];
+  if (!member.is_free() || member.is_merged || receiver.is_merged) return;
+  if (member.donor_count == 1) {
+    const Segment chord{members_[member.first_donor].target, receiver.target};
+    member.is_merged = are_near(chord.at(chord.project(member.target)), member.target);
+  } else if (are_near(member.target, receiver.target)) {
+    member.is_merged = norm(donors_pull(k, receiver.target)) <= member.weight ||
+                       coincide(member.target, receiver.target);
+  }
+  if (member.is_merged) member.target = receiver.target;
+}
+
+/// Sets the nodes' targets to as much of the step as crosses nothing and keeps within `limit`.
+void Descent::avoid_crossings(double limit) {
+  Patch& patch = *patch_;
+  for (const Member& member : members_) patch[member.node].target = member.target;
+  for (Index k = 1; k < size(); ++k) {
+    const PatchNode& node = patch[members_[k].node];
+    const PatchNode& receiver = patch[node.receiver];
+    if (node.target != node.position || receiver.target != receiver.position)
+      guard_.watch(members_[k].node);
+  }
+  if (!guard_.resolve()) return;
+  for (Member& member : members_) member.target = patch[member.node].target;
+  // Holding some nodes may have cost more than the moves of the others gain.
+  if (power_at_targets() <= limit) return;
+  for (const Member& member : members_) guard_.cancel_move(member.node);
+  guard_.resolve();
+}
+
+void Descent::commit(bool has_gained) {
+  Patch& patch = *patch_;
+  PatchNode& lowest = patch[members_[1].node];
+  lowest.idle_steps = has_gained ? 0 : lowest.idle_steps + 1;
+  if (lowest.idle_steps < most_idle_steps) patch.queue(members_[1].node);
+  for (Index k = 1; k < size(); ++k) {
+    PatchNode& node = patch[members_[k].node];
+    node.position = node.target;
+    node.state.damping = node.state.damping < 0.01F ? 0.0F : node.state.damping / 4.0F;
+  }
+  for (Index k = size() - 1; k > 0; --k) {
+    const Index node = members_[k].node;
+    if (patch.along(node) == Point{} && !patch[node].is_overrun) patch.merge_into_receiver(node);
+  }
+  guard_.remove_overrun_sources();
+}
+
+}  // namespace thalweg::drainage::migration

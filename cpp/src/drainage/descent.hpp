@@ -1,78 +1,108 @@
-// Steps that lower one basin's power.
+// Damped Newton steps that lower the power of a patch.
 //
-// Power is nearly a weighted sum of lengths, whose Hessian couples only the ends of each segment.
-// So a Newton step costs one pass down the tree and one back up. It is damped in proportion to the
-// forces that are left, which keeps it short far from the minimum and exact near it.
+// Sources, anchors, outlets and pinned nodes are fixed, and they cut the network into components:
+// subtrees whose inner nodes are all free. Most have only a few nodes. Components feel each other
+// only through their discharge and their downstream cost, so each takes its own steps, with its own
+// line search, and is visited again only when its surroundings change.
 //
-// Every event is put as a move too: nodes merge by moving onto each other, and a junction splits by
-// moving off its twin. So the one check for crossings, between `propose` and `commit`, covers all.
+// With the weights w and the lengths L of the segments, a step dx solves H dx = -grad P, where
+//
+//   H = sum over segments of (w / L) (I - t t^T) + (alpha (1 + z) Q^z + d) t t^T
+//
+// acts on the difference between the moves of a segment's ends, and t is its direction. H leaves
+// out what one segment's length does to the weight of another. It has the pattern of the tree, so
+// block elimination from the leaves to the root makes no fill, and costs O(n). The damping d, like
+// a term on the diagonal, is proportional to the forces that are left. That keeps a step short far
+// from the minimum and exact near it.
+//
+// Nodes merge by moving onto each other, so the line search and the check for crossings cover
+// merges too.
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <cstddef>
 #include <vector>
 
-#include "drainage/basin.hpp"
+#include "drainage/crossings.hpp"
+#include "drainage/patch.hpp"
 
-namespace thalweg::drainage::detail {
+namespace thalweg::drainage::migration {
+
+/// A symmetric 2 x 2 matrix.
+struct Stiffness {
+  double xx = 0.0;
+  double xy = 0.0;
+  double yy = 0.0;
+
+  Point operator*(Point p) const { return {xx * p.x + xy * p.y, xy * p.x + yy * p.y}; }
+  Stiffness operator+(const Stiffness& b) const { return {xx + b.xx, xy + b.xy, yy + b.yy}; }
+  [[nodiscard]] Stiffness inverse() const {
+    const double scale = 1.0 / (xx * yy - xy * xy);
+    return {scale * yy, -scale * xy, scale * xx};
+  }
+};
 
 class Descent {
  public:
-  Descent(Basin& own, const RelaxOptions& options, double mean_segment);
+  explicit Descent(Patch& patch) : patch_(&patch), guard_(patch), power_of_(patch.settings.law) {}
 
-  /// Sets `target`, or else `stop`.
-  void propose();
-
-  /// Whether the power at `target` is no higher than it is now.
-  [[nodiscard]] bool is_downhill();
-
-  /// Leaves a node where it is in this step, and slows it in the next few.
-  void hold(Index node);
-  void hold_all();
-
-  /// Shortens a source's segment to start past the share `t` of it, or ends the source.
-  void cut_back(Index source, double t);
-
-  void release_anchor(Index node);
-
-  void commit();
-
-  /// Ends the discharge that anchors still add, and with it their chance to be sources again.
-  void dry_anchors();
-
-  [[nodiscard]] bool is_moving() const { return target.size() > 0; }
-
-  Basin* basin;
-  Polyline target;
-  std::vector<std::uint8_t> ended;  ///< Sources that this step removes.
-  double power = 0.0;
-  Events events;
-  std::optional<Stop> stop;
+  /// Takes a step in the component of a segment, and queues whatever is left to do. Returns the
+  /// number of the component's nodes.
+  std::size_t visit(Index segment);
 
  private:
-  struct Work;
+  /// A node of the component. The first is its root, and each other one comes after its receiver.
+  struct Member {
+    Index node = 0;
+    Index receiver = 0;  ///< An index among the members.
+    Index first_donor = 0;
+    Index donor_count = 0;  ///< Zero at a leaf of the component, which is fixed.
+    Point target;
+    double source_discharge = 0.0;  ///< At a leaf, all that enters from upstream.
+    double length = 0.0;
+    double weight = 0.0;
+    bool is_merged = false;
 
-  void remove_empty_segments();
-  void revive_sources(Work& work, Index mouth) const;
-  bool split_junctions(Work& work);
-  [[nodiscard]] double largest_force(const Work& work) const;
-  void solve(Work& work) const;
-  void drop_needless_moves(Work& work) const;
-  [[nodiscard]] std::vector<bool> pull_onto_fixed_nodes(const Work& work);
-  void merge_near_nodes(const Work& work);
-  void start_moving();
+    [[nodiscard]] bool is_free() const { return donor_count > 0; }
+  };
 
-  Law law_;
-  double mean_segment_;
-  double tolerance_;
-  bool anchors_;
-  bool dry_ = false;
-  double scale_ = 1.0;
-  int idle_steps_ = 0;
+  /// A member's part of the Newton system.
+  struct Equation {
+    Point direction;
+    Point force;
+    double force_size = 0.0;
+    double sideways = 0.0;  ///< The stiffness across the segment, w / L.
+    Stiffness segment;
+    Stiffness compliance;  ///< The inverse of the diagonal block, with the donors eliminated.
+    Stiffness condensed;   ///< What the segment and all above it add to the receiver's block.
+    Point step;
+  };
+
+  [[nodiscard]] Index size() const { return static_cast<Index>(members_.size()); }
+  void collect(Index segment);
+  double power_at_targets();
+  void update_weights();
+  bool split_nodes();
+  bool find_forces();
+  void solve();
+  void eliminate(Index k, double mean_segment);
+  bool search_line(double limit);
+  [[nodiscard]] Point donors_pull(Index k, Point position) const;
+  [[nodiscard]] bool are_near(Point a, Point b) const;
+  [[nodiscard]] bool coincide(Point a, Point b) const;
+  void pull_onto_leaf(Index k);
+  void merge_if_near_receiver(Index k);
+  void avoid_crossings(double limit);
+  void commit(bool has_gained);
+
+  Patch* patch_;
+  CrossingGuard guard_;
+  SegmentPower power_of_;
+  std::vector<Member> members_;
+  std::vector<Equation> equations_;
+  std::vector<double> discharges_;  ///< The inflow and the outflow of each member in turn.
+  std::vector<double> costs_;       ///< Likewise.
+  double total_length_ = 0.0;
+  double power_ = 0.0;  ///< The latest value of `power_at_targets`.
 };
 
-/// Changes the targets until no two segments cross. A source that is overrun gives way, and other
-/// nodes are held.
-void keep_apart(std::vector<Descent>& descents, double mean_segment);
-
-}  // namespace thalweg::drainage::detail
+}  // namespace thalweg::drainage::migration

@@ -1,64 +1,70 @@
+#include "drainage/flow.hpp"
+
 #include <algorithm>
-#include <cmath>
+#include <functional>
 
-#include "core/elementary.hpp"
-#include "core/simd.hpp"
-#include "drainage/basin.hpp"
+#include "core/parallel.hpp"
 
-namespace thalweg::drainage::detail {
+namespace thalweg::drainage::migration {
+namespace {
 
-namespace core = thalweg::detail;
-
-void Flow::update(const Basin& basin, const Polyline& points, Law law) {
-  const std::size_t count = basin.next.size();
-  core::resize(direction, count);
-  for (auto* const column : {&length, &leaving, &cost_entering, &cost_leaving})
-    column->resize(count);
-  const Index* const next = basin.next.data();
-  for (std::size_t i = 0; i < count; ++i) put(direction, i, at(points, next[i]) - at(points, i));
-  core::vectorised([&] {
-    for (std::size_t i = 0; i < count; ++i) {
-      length[i] = norm(at(direction, i));
-      put(direction, i, (1.0 / core::greater(length[i], 1e-300)) * at(direction, i));
-    }
-  });
-  entering = basin.spring;
-  for (std::size_t i = 0; i + 1 < count; ++i) {
-    leaving[i] = entering[i] + law.alpha * length[i];
-    entering[next[i]] += leaving[i];
-  }
-  leaving.back() = entering.back();
-  core::math::raise(entering, law.exponent, cost_entering);
-  core::math::raise(leaving, law.exponent, cost_leaving);
+/// Calls task(first, count) on blocks of nodes, side by side.
+void for_node_blocks(std::size_t nodes, const std::function<void(std::size_t, std::size_t)>& task) {
+  constexpr std::size_t block = 16384;
+  core::parallel_for((nodes + block - 1) / block,
+                     [&](std::size_t k) { task(k * block, std::min(block, nodes - k * block)); });
 }
 
-double Flow::power(Law law) const {
+}  // namespace
+
+void Flow::update(const Channels& channels, PowerLaw law) {
+  const std::vector<Index>& receiver = channels.receiver;
+  for (auto* const column :
+       {&length, &inflow, &outflow, &inflow_cost, &outflow_cost, &downstream_cost}) {
+    column->resize(receiver.size());
+    // A network loses nodes as it relaxes, and their memory is given back.
+    if (column->size() < column->capacity() / 5 * 4) column->shrink_to_fit();
+  }
+  for_node_blocks(receiver.size(), [&](std::size_t first, std::size_t count) {
+    for (std::size_t i = first; i < first + count; ++i) {
+      length[i] = norm(at(channels.points, receiver[i]) - at(channels.points, i));
+      inflow[i] = channels.source_discharge[i];
+    }
+  });
+  for (Index i = 0; i < channels.size(); ++i) {
+    outflow[i] = inflow[i] + law.alpha * length[i];
+    if (receiver[i] != i) inflow[receiver[i]] += outflow[i];
+  }
+  for_node_blocks(receiver.size(), [&](std::size_t first, std::size_t count) {
+    core::math::raise({&inflow[first], count}, law.exponent, {&inflow_cost[first], count});
+    core::math::raise({&outflow[first], count}, law.exponent, {&outflow_cost[first], count});
+    std::fill_n(&downstream_cost[first], count, 0.0);
+  });
+  for (Index i = channels.size() - 1; i >= 0; --i)
+    downstream_cost[i] = outflow_cost[i] + downstream_cost[receiver[i]] - inflow_cost[i];
+}
+
+double Flow::power(PowerLaw law) const {
   const SegmentPower power_of(law);
   return core::vectorised([&] {
     return core::sum(length.size(), [&](std::size_t i) {
-      return power_of(length[i], entering[i], leaving[i], cost_entering[i], cost_leaving[i]);
+      return power_of(length[i], inflow[i], outflow[i], inflow_cost[i], outflow_cost[i]);
     });
   });
 }
 
-void Flow::find_weights(const Basin& basin) {
-  weight.resize(length.size());
-  below.resize(length.size());
-  weight.back() = below.back() = 0.0;
-  for (Index i = basin.segments() - 1; i >= 0; --i) {
-    weight[i] = cost_leaving[i] + below[basin.next[i]];
-    below[i] = weight[i] - cost_entering[i];
+Polyline Flow::gradient(const Channels& channels) const {
+  Polyline result;
+  core::resize(result, length.size());
+  for (Index i = 0; i < channels.size(); ++i) {
+    const Index receiver = channels.receiver[i];
+    const Segment segment = channels.segment(i);
+    const Point pull =
+        (outflow_cost[i] + downstream_cost[receiver]) * unit(segment.to - segment.from);
+    put(result, i, at(result, i) - pull);
+    put(result, receiver, at(result, receiver) + pull);
   }
+  return result;
 }
 
-void Flow::exact_gradient(const Basin& basin, Polyline& gradient) const {
-  gradient.x.assign(length.size(), 0.0);
-  gradient.y.assign(length.size(), 0.0);
-  for (Index i = 0; i < basin.segments(); ++i) {
-    const Point pull = weight[i] * at(direction, i);
-    put(gradient, i, at(gradient, i) - pull);
-    put(gradient, basin.next[i], at(gradient, basin.next[i]) + pull);
-  }
-}
-
-}  // namespace thalweg::drainage::detail
+}  // namespace thalweg::drainage::migration

@@ -1,51 +1,49 @@
-// Case 5 of section 3.3. Each new stream takes the shortest way to the network, so it crosses
-// neither an old stream nor another new one.
+// New streams in undrained ground (Howard 1990, section 3.3, case 5). Each takes the shortest path
+// to the network, so it crosses neither an old stream nor another new one.
 #include <algorithm>
 #include <tuple>
 
-#include "drainage/basin.hpp"
+#include "drainage/channels.hpp"
 #include "geometry/box_grid.hpp"
 #include "geometry/segment_index.hpp"
 
-namespace thalweg::drainage::detail {
+namespace thalweg::drainage::migration {
 namespace {
 
-namespace core = thalweg::detail;
-
-struct Stream {
+struct NewStream {
   std::size_t host = 0;  ///< The segment that it joins.
-  double t = 0.0;
-  Segment course;
+  double t = 0.0;        ///< The fraction of that segment above the junction.
+  Segment segment;
 };
 
 /// The furthest ground comes first, and drains what lies near its new stream.
-std::vector<Stream> choose(const std::vector<Segment>& segments, const Polyline& ground,
-                           double spacing) {
+std::vector<NewStream> choose_streams(const std::vector<Segment>& segments, const Polyline& ground,
+                                      double spacing) {
   const core::SegmentIndex index(segments);
-  std::vector<Stream> wanted;
+  std::vector<NewStream> candidates;
   for (std::size_t k = 0; k < ground.size(); ++k) {
     const auto [host, foot, squared_distance] = index.nearest(at(ground, k));
     if (squared_distance <= spacing * spacing) continue;
-    wanted.push_back({host, segments[host].project(foot), {at(ground, k), foot}});
+    candidates.push_back({host, segments[host].project(foot), {at(ground, k), foot}});
   }
-  std::ranges::sort(wanted, {}, [](const Stream& s) {
-    return std::tuple(-squared(s.course.to - s.course.from), s.course.from.x, s.course.from.y);
+  std::ranges::sort(candidates, {}, [](const NewStream& s) {
+    return std::tuple(-squared(s.segment.to - s.segment.from), s.segment.from.x, s.segment.from.y);
   });
   std::vector<Box> boxes;
-  boxes.reserve(wanted.size());
-  for (const Stream& stream : wanted) boxes.push_back(around(stream.course.from));
+  boxes.reserve(candidates.size());
+  for (const NewStream& stream : candidates) boxes.push_back(around(stream.segment.from));
   core::BoxGrid grid;
   grid.build(std::move(boxes), spacing);
-  std::vector<bool> drained(wanted.size());
-  std::vector<Stream> chosen;
-  for (std::size_t k = 0; k < wanted.size(); ++k) {
+  std::vector<bool> drained(candidates.size());
+  std::vector<NewStream> chosen;
+  for (std::size_t k = 0; k < candidates.size(); ++k) {
     if (drained[k]) continue;
-    const Segment& course = chosen.emplace_back(wanted[k]).course;
-    const Box box = around(course);
+    const Segment& segment = chosen.emplace_back(candidates[k]).segment;
+    const Box box = around(segment);
     grid.search({box.low - Point{spacing, spacing}, box.high + Point{spacing, spacing}},
                 [&](std::size_t other) {
-                  const Point p = wanted[other].course.from;
-                  if (norm(course.at(course.project(p)) - p) <= spacing) drained[other] = true;
+                  const Point p = candidates[other].segment.from;
+                  if (norm(segment.at(segment.project(p)) - p) <= spacing) drained[other] = true;
                 });
   }
   return chosen;
@@ -53,42 +51,37 @@ std::vector<Stream> choose(const std::vector<Segment>& segments, const Polyline&
 
 }  // namespace
 
-std::size_t start_streams(std::vector<Basin>& basins, const Polyline& ground, double spacing) {
+std::size_t start_streams(Channels& channels, const Polyline& ground, double spacing) {
   std::vector<Segment> segments;
-  std::vector<std::pair<std::size_t, Index>> owners;
-  std::vector<Index> outlets;
   double discharge = 0.0;
   double sources = 0.0;
-  for (std::size_t b = 0; b < basins.size(); ++b) {
-    outlets.push_back(basins[b].segments());
-    for (Index i = 0; i <= basins[b].segments(); ++i) {
-      segments.push_back(basins[b].segment(i));
-      owners.emplace_back(b, i);
-      if (basins[b].inflows[i] > 0 || i == outlets.back()) continue;
-      discharge += basins[b].spring[i];
-      sources += 1.0;
-    }
+  for (Index i = 0; i < channels.size(); ++i) {
+    segments.push_back(channels.segment(i));
+    if (!channels.is_source(i)) continue;
+    discharge += channels.source_discharge[i];
+    sources += 1.0;
   }
   if (sources == 0.0) return 0;
-  std::vector<Stream> streams = choose(segments, ground, spacing);
+  std::vector<NewStream> streams = choose_streams(segments, ground, spacing);
 
   // From the foot of each segment upward, so that each new junction cuts what is left of it.
-  std::ranges::sort(streams, {}, [](const Stream& s) {
-    return std::tuple(s.host, -s.t, s.course.from.x, s.course.from.y);
+  std::ranges::sort(streams, {}, [](const NewStream& s) {
+    return std::tuple(s.host, -s.t, s.segment.from.x, s.segment.from.y);
   });
-  for (const Stream& stream : streams) {
-    const auto [b, host] = owners[stream.host];
-    Basin& basin = basins[b];
-    Index junction = stream.t < 1e-6 ? host : basin.next[host];
-    if (stream.t >= 1e-6 && norm(at(basin.points, junction) - stream.course.to) > 1e-6 * spacing) {
-      junction = basin.add(stream.course.to, junction, 0.0, {});
-      basin.next[host] = junction;
+  for (const NewStream& stream : streams) {
+    const auto host = static_cast<Index>(stream.host);
+    Index junction = stream.t < 1e-6 ? host : channels.receiver[host];
+    if (stream.t >= 1e-6 &&
+        norm(at(channels.points, junction) - stream.segment.to) > 1e-6 * spacing) {
+      junction = channels.add(stream.segment.to, junction, 0.0, {});
+      channels.receiver[host] = junction;
     }
-    basin.spring[junction] = 0.0;
-    basin.add(stream.course.from, junction, discharge / sources, {basin.cargo[host].area /= 2.0});
+    channels.source_discharge[junction] = 0.0;
+    channels.add(stream.segment.from, junction, discharge / sources,
+                 {channels.state[host].local_area /= 2.0});
   }
-  for (std::size_t b = 0; b < basins.size(); ++b) basins[b].reorder(outlets[b]);
+  channels.sort_depth_first();
   return streams.size();
 }
 
-}  // namespace thalweg::drainage::detail
+}  // namespace thalweg::drainage::migration

@@ -1,4 +1,9 @@
-// Section 2.2.4 of Howard (1990): small steps down the local gradient, and three kinds of event.
+// The procedure of Howard (1990), section 2.2.4, in each basin by itself.
+//
+// A step moves each free node by -Kf La g / max |g| (equation 19), where g is the local gradient of
+// power (equation 16) and La is the mean length of a segment. Sources and the outlet are fixed.
+// Short segments and overrun sources are removed. The run ends when two junctions meet or the
+// gradient has become small. Nothing keeps a stream from crossing another basin.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -9,20 +14,19 @@
 #include "drainage/local_flow.hpp"
 #include "geometry/box_grid.hpp"
 
-namespace thalweg::drainage::detail {
+namespace thalweg::drainage::migration {
 namespace {
 
-namespace core = thalweg::detail;
+constexpr double small_gradient_fraction = 0.05;
 
-constexpr double small_gradient_share = 0.05;
+/// Steps of a fixed size can oscillate about the minimum for ever, so a run stops after this many
+/// without a new lowest power. The paper's runs ended sooner.
+constexpr std::size_t most_steps_without_gain = 50;
 
-/// A step of fixed size can hop across the minimum for ever, which the paper's runs never reached.
-constexpr std::size_t patience = 50;
-
-class Migration {
+class PublishedRun {
  public:
-  Migration(Basin& basin, const RelaxOptions& options)
-      : basin_(&basin), law_(law_of(options.hydrology)), relaxation_(options.relaxation) {}
+  PublishedRun(Channels& basin, const RelaxOptions& options)
+      : basin_(&basin), law_(options.hydrology), relaxation_(options.relaxation) {}
 
   std::vector<double> history;
   Events events;
@@ -31,19 +35,20 @@ class Migration {
   void step() {
     if (history.empty()) start();
     if (stop) return;
-    const double steepest = flow_.steepest;
-    first_steepest_ = first_steepest_ > 0.0 ? first_steepest_ : steepest;
+    const double largest_gradient = flow_.largest_gradient;
+    initial_gradient_ = initial_gradient_ > 0.0 ? initial_gradient_ : largest_gradient;
     // Straight streams have a gradient of rounding errors, which the step would blow up.
-    if (steepest <= std::max(small_gradient_share * first_steepest_, 1e-12 * flow_.outlet_cost)) {
+    if (largest_gradient <=
+        std::max(small_gradient_fraction * initial_gradient_, 1e-12 * flow_.outlet_cost)) {
       stop = Stop::small_gradient;
       return;
     }
-    move(relaxation_ * mean_length() / steepest);
+    move(relaxation_ * mean_length() / largest_gradient);
     flow_.update(*basin_, law_, true);
     handle_events();
     history.push_back(flow_.power);
-    if (history.back() < history[lowest_]) lowest_ = history.size() - 1;
-    if (!stop && history.size() > lowest_ + patience) stop = Stop::stalled;
+    if (history.back() < history[best_step_]) best_step_ = history.size() - 1;
+    if (!stop && history.size() > best_step_ + most_steps_without_gain) stop = Stop::stalled;
   }
 
  private:
@@ -52,53 +57,56 @@ class Migration {
     flow_.update(*basin_, law_, true);
     history.push_back(flow_.power);
     if (history.back() == 0.0) stop = Stop::small_gradient;
-    reach_ = 0.5 * mean_length();
-    marked_.resize(basin_->next.size());
-    clearance_.resize(basin_->next.size());
+    search_radius_ = 0.5 * mean_length();
+    marked_.resize(basin_->receiver.size());
+    clearance_.resize(basin_->receiver.size());
     if (!stop) index_sources();
   }
 
+  /// The outlet is the last node, and starts no segment.
+  [[nodiscard]] Index segment_count() const { return basin_->size() - 1; }
+
   [[nodiscard]] double mean_length() const {
-    return flow_.total_length / std::max(1, basin_->segments());
+    return flow_.total_length / std::max(1, segment_count());
   }
 
-  /// Leaves the gradient that it followed in `moved_`.
+  /// Moves the nodes by `-factor` times the gradient, which is kept in `last_gradient_`.
   void move(double factor) {
     factor_ = factor;
-    std::swap(moved_, flow_.gradient);
-    core::resize(flow_.gradient, moved_.size());
-    travel_.resize(moved_.size());
+    std::swap(last_gradient_, flow_.gradient);
+    core::resize(flow_.gradient, last_gradient_.size());
+    travel_.resize(last_gradient_.size());
     core::vectorised([&] {
-      const std::size_t count = moved_.size();
+      const std::size_t count = last_gradient_.size();
       const double size = factor;
       for (const auto axis : {&Polyline::x, &Polyline::y}) {
-        const std::span<const double> slope = moved_.*axis;
-        const std::span<double> place = basin_->points.*axis;
-        for (std::size_t i = 0; i < count; ++i) place[i] -= size * slope[i];
+        const std::span<const double> slope = last_gradient_.*axis;
+        const std::span<double> coordinate = basin_->points.*axis;
+        for (std::size_t i = 0; i < count; ++i) coordinate[i] -= size * slope[i];
       }
       for (std::size_t i = 0; i < count; ++i) {
-        travel_[i] = size * (std::abs(moved_.x[i]) + std::abs(moved_.y[i]));
+        travel_[i] = size * (std::abs(last_gradient_.x[i]) + std::abs(last_gradient_.y[i]));
       }
     });
   }
 
   void index_sources() {
-    std::vector<Box> places;
-    for (Index i = 0; i < basin_->segments(); ++i) {
-      if (basin_->inflows[i] > 0) continue;
+    std::vector<Box> boxes;
+    for (Index i = 0; i < segment_count(); ++i) {
+      if (basin_->donor_count[i] > 0) continue;
       sources_.push_back(i);
-      places.push_back(around(at(basin_->points, i)));
+      boxes.push_back(around(at(basin_->points, i)));
     }
-    grid_.build(std::move(places), 4.0 * reach_);
+    grid_.build(std::move(boxes), 4.0 * search_radius_);
   }
 
-  /// Marks the sources that segment i has just swept over, and finds how far off the rest are.
-  void look_around(Index i) {
+  /// Marks the sources that segment i has just swept over, and finds its clearance from the rest.
+  void find_overrun_sources(Index i) {
     const Segment now = basin_->segment(i);
-    const Segment before{now.from + factor_ * at(moved_, i),
-                         now.to + factor_ * at(moved_, basin_->next[i])};
+    const Segment before{now.from + factor_ * at(last_gradient_, i),
+                         now.to + factor_ * at(last_gradient_, basin_->receiver[i])};
     const Box swept = merged(around(now), around(before));
-    double nearest = reach_ * reach_;
+    double nearest = search_radius_ * search_radius_;
     const auto visit = [&](std::size_t k) {
       const Index source = sources_[k];
       if (source < 0 || source == i) return;
@@ -109,7 +117,9 @@ class Migration {
                           (cross(before.to - before.from, p - before.from) > 0.0);
       if (passed && t > 0.0 && t < 1.0) mark(source, events.overrun_sources);
     };
-    grid_.search({swept.low - Point{reach_, reach_}, swept.high + Point{reach_, reach_}}, visit);
+    grid_.search({swept.low - Point{search_radius_, search_radius_},
+                  swept.high + Point{search_radius_, search_radius_}},
+                 visit);
     for (std::size_t k = grid_.boxes().size(); k < sources_.size(); ++k) visit(k);
     clearance_[i] = std::sqrt(nearest);
   }
@@ -121,22 +131,22 @@ class Migration {
   }
 
   void drop_short_segment(Index i) {
-    const Index next = basin_->next[i];
+    const Index receiver = basin_->receiver[i];
     std::uint64_t bends = 0;
-    if (basin_->inflows[i] == 0) {
+    if (basin_->donor_count[i] == 0) {
       mark(i, events.short_sources);
-    } else if (basin_->inflows[i] == 1) {
+    } else if (basin_->donor_count[i] == 1) {
       mark(i, bends);
-    } else if (basin_->inflows[next] == 1 && basin_->is_free(next)) {
-      mark(next, bends);
+    } else if (basin_->donor_count[receiver] == 1 && !basin_->is_outlet(receiver)) {
+      mark(receiver, bends);
     } else {
       stop = Stop::junctions_met;
     }
   }
 
   void handle_events() {
-    const double shortest = short_share * mean_length();
-    const Index count = basin_->segments();
+    const double shortest = short_segment_fraction * mean_length();
+    const Index count = segment_count();
     for (Index i = 0; flow_.shortest < 2.0 * shortest && i < count; ++i) {
       if (flow_.length[i] < shortest) drop_short_segment(i);
     }
@@ -144,76 +154,78 @@ class Migration {
     due_.resize(count + 1);
     std::size_t due = 0;
     for (Index i = 0; i < count; ++i) {
-      clearance_[i] -= core::greater(travel_[i], travel_[basin_->next[i]]);
+      clearance_[i] -= core::greater(travel_[i], travel_[basin_->receiver[i]]);
       due_[due] = i;
       due += static_cast<std::size_t>(clearance_[i] < 0.0);
     }
-    for (std::size_t k = 0; k < due; ++k) look_around(due_[k]);
+    for (std::size_t k = 0; k < due; ++k) find_overrun_sources(due_[k]);
     if (any_marked_) remove_marked();
   }
 
   void remove_marked() {
-    for (Index i = 0; i < basin_->segments(); ++i) {
-      if (marked_[basin_->next[i]] != 0) clearance_[i] = 0.0;
+    for (Index i = 0; i < segment_count(); ++i) {
+      if (marked_[basin_->receiver[i]] != 0) clearance_[i] = 0.0;
     }
-    const std::vector<Index> before = basin_->inflows;
-    const std::vector<Index> number = basin_->remove(marked_);
-    for (Index& source : sources_) source = source < 0 ? -1 : number[source];
-    for (Index i = 0; i < std::ssize(number); ++i) {
-      if (number[i] >= 0) clearance_[number[i]] = clearance_[i];
+    const std::vector<Index> old_donor_count = basin_->donor_count;
+    const std::vector<Index> new_index = basin_->remove(marked_);
+    for (Index& source : sources_) source = source < 0 ? -1 : new_index[source];
+    for (Index i = 0; i < std::ssize(new_index); ++i) {
+      if (new_index[i] >= 0) clearance_[new_index[i]] = clearance_[i];
     }
-    for (Index i = 0; i + 1 < std::ssize(number); ++i) {
-      if (number[i] < 0 || before[i] == 0 || basin_->inflows[number[i]] > 0) continue;
-      sources_.push_back(number[i]);
-      const Box place = around(at(basin_->points, number[i]));
-      for (Index k = 0; k < basin_->segments(); ++k) {
-        if (squared_gap(place, around(basin_->segment(k))) < reach_ * reach_) clearance_[k] = 0.0;
+    for (Index i = 0; i + 1 < std::ssize(new_index); ++i) {
+      if (new_index[i] < 0 || old_donor_count[i] == 0 || basin_->donor_count[new_index[i]] > 0)
+        continue;
+      sources_.push_back(new_index[i]);
+      const Box new_source = around(at(basin_->points, new_index[i]));
+      for (Index k = 0; k < segment_count(); ++k) {
+        if (squared_gap(new_source, around(basin_->segment(k))) < search_radius_ * search_radius_)
+          clearance_[k] = 0.0;
       }
     }
-    marked_.assign(basin_->next.size(), 0);
+    marked_.assign(basin_->receiver.size(), 0);
     any_marked_ = false;
     flow_.index(*basin_);
     flow_.update(*basin_, law_, true);
   }
 
-  Basin* basin_;
-  Law law_;
+  Channels* basin_;
+  PowerLaw law_;
   double relaxation_;
   LocalFlow flow_;
-  Polyline moved_;
+  Polyline last_gradient_;
   double factor_ = 0.0;
-  std::vector<double> travel_;
-  std::vector<double> clearance_;
-  std::vector<Index> due_;
+  std::vector<double> travel_;     ///< A bound on the length of each node's last move.
+  std::vector<double> clearance_;  ///< How far a segment can move before it may meet a source.
+  std::vector<Index> due_;         ///< The segments that have used up their clearance.
   std::vector<std::uint8_t> marked_;
   bool any_marked_ = false;
-  std::vector<Index> sources_;  ///< Those in `grid_`, and then any that have formed since.
+  std::vector<Index> sources_;  ///< The sources in `grid_`, then any that have formed since.
   core::BoxGrid grid_;
-  double reach_ = 0.0;
-  double first_steepest_ = 0.0;
-  std::size_t lowest_ = 0;
+  double search_radius_ = 0.0;
+  double initial_gradient_ = 0.0;
+  std::size_t best_step_ = 0;
 };
 
 }  // namespace
 
-void relax_as_published(std::vector<Basin>& basins, const RelaxOptions& options,
+void relax_as_published(std::vector<Channels>& basins, const RelaxOptions& options,
                         const Progress& progress, Relaxation& result) {
-  std::vector<Migration> runs;
+  std::vector<PublishedRun> runs;
   runs.reserve(basins.size());
-  for (Basin& basin : basins) runs.emplace_back(basin, options);
+  for (Channels& basin : basins) runs.emplace_back(basin, options);
   std::vector<std::size_t> active(basins.size());
   std::iota(active.begin(), active.end(), 0);
-  std::ranges::sort(active, {}, [&](std::size_t b) { return std::pair(-basins[b].segments(), b); });
+  std::ranges::sort(active, {}, [&](std::size_t b) { return std::pair(-basins[b].size(), b); });
   const std::size_t largest = active.front();
 
   core::Ticker ticker(progress);
   for (std::uint64_t done = 0; done < options.max_steps && !active.empty();) {
     std::size_t nodes = 0;
-    for (const std::size_t b : active) nodes += basins[b].next.size();
+    for (const std::size_t b : active) nodes += basins[b].receiver.size();
     const std::uint64_t batch =
         std::min<std::uint64_t>(options.max_steps - done, 1 + 1'000'000 / nodes);
     core::parallel_for(active.size(), [&](std::size_t k) {
-      Migration& run = runs[active[k]];
+      PublishedRun& run = runs[active[k]];
       for (std::uint64_t step = 0; step < batch && !run.stop; ++step) run.step();
     });
     std::erase_if(active, [&](std::size_t b) { return runs[b].stop.has_value(); });
@@ -222,11 +234,11 @@ void relax_as_published(std::vector<Basin>& basins, const RelaxOptions& options,
                         static_cast<double>(active.size()) / static_cast<double>(runs.size()));
     ticker.tick(batch * nodes);
   }
-  for (const Migration& run : runs) {
+  for (const PublishedRun& run : runs) {
     result.history.resize(std::max(result.history.size(), run.history.size()));
     result.events += run.events;
   }
-  for (const Migration& run : runs) {
+  for (const PublishedRun& run : runs) {
     for (std::size_t k = 0; k < result.history.size(); ++k) {
       result.history[k] += run.history[std::min(k, run.history.size() - 1)];
     }
@@ -234,4 +246,4 @@ void relax_as_published(std::vector<Basin>& basins, const RelaxOptions& options,
   result.reason = runs[largest].stop.value_or(Stop::step_limit);
 }
 
-}  // namespace thalweg::drainage::detail
+}  // namespace thalweg::drainage::migration

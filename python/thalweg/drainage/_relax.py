@@ -98,6 +98,10 @@ def relax(
 ) -> Relaxation:
     """Move a network's junctions and bends, with its sources and outlets fixed, to lower its power.
 
+    ``net`` is a network whose streams don't cross, or a result that has one. The ``Relaxation``
+    that is returned has the relaxed ``network``, with its elevations in metres, and the ``history``
+    of its power.
+
     >>> fork = Network([(-1, 2), (1, 2), (0, 0.5), (0, -2)], [2, 2, 3, -1])
     >>> round(tw.measure(relax(fork, z=-1)).junction_angle)
     120

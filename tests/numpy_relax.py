@@ -13,26 +13,26 @@ class Migration:
         size = net.accumulate().astype(int)
         number, unused = np.zeros(len(net), int), np.zeros(len(net), int)
         for node in net.upstream_first[::-1]:
-            below = net.receiver[node]
-            number[node] = len(net) - 1 if below < 0 else unused[below]
-            unused[below] -= size[node] * (below >= 0)
+            receiver = net.receiver[node]
+            number[node] = len(net) - 1 if receiver < 0 else unused[receiver]
+            unused[receiver] -= size[node] * (receiver >= 0)
             unused[node] = number[node] - 1
         order = np.argsort(number)
         self.x, self.y = net.xy[order].T.copy()
         self.receiver = number[net.receiver[order[:-1]]]
         self.first = np.arange(len(net) - 1) + 1 - size[order[:-1]]
-        self.spring = 0.3 * (net.inflows[order[:-1]] == 0)
-        self.free = np.append(self.spring == 0, False)
+        self.source_discharge = 0.3 * (net.inflows[order[:-1]] == 0)
+        self.free = np.append(self.source_discharge == 0, False)
         self.exponent = 1 + z
 
     def step(self) -> None:
         dx, dy = self.x[self.receiver] - self.x[:-1], self.y[self.receiver] - self.y[:-1]
         length = np.sqrt(dx * dx + dy * dy)
-        total = np.append(0, np.cumsum(self.spring + length))
-        leaving = total[1:] - total[self.first]
-        own = leaving**self.exponent
-        gain = np.append(own - (leaving - length) ** self.exponent, 0)
-        on_receiver, on_self = (own + gain[self.receiver]) / length, own / length
+        total = np.append(0, np.cumsum(self.source_discharge + length))
+        outflow = total[1:] - total[self.first]
+        cost = outflow**self.exponent
+        gain = np.append(cost - (outflow - length) ** self.exponent, 0)
+        on_receiver, on_self = (cost + gain[self.receiver]) / length, cost / length
         gradient = []
         for along in (dx, dy):
             part = np.bincount(self.receiver, on_receiver * along, len(self.x))
