@@ -72,6 +72,20 @@ def test_an_unstable_step_is_refused_with_the_limit():
     assert fine.distance_to(coarse.xy).max() < 3
 
 
+def test_the_automatic_step_adds_little_to_the_error_of_the_spacing():
+    """An evenly spaced line takes the longest steps, so this is the hardest case for them."""
+    start = simulate(straight_channel(20_000), 30).final
+
+    def error(line, reference):
+        return np.sqrt((reference.resample(2).distance_to(line.xy) ** 2).mean())
+
+    automatic = simulate(start, 60).final
+    short_steps = simulate(start, 60, time_step=0.03).final
+    converged = simulate(start, 60, spacing=12.5).final
+    assert error(automatic, short_steps) < error(short_steps, converged) / 5
+    assert error(automatic, converged) < 1.05 * error(short_steps, converged)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

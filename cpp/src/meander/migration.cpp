@@ -127,8 +127,9 @@ Complex Migration::random_inflow(double time) const {
 
 void Migration::fade_outlet(std::size_t nodes, std::size_t fading) {
   const std::size_t remaining = nodes - tile_.begin;
+  const double share_per_node = 1.0 / static_cast<double>(std::max<std::size_t>(fading, 1));
   for (std::size_t i = remaining - std::min(remaining, fading); i < tile_.count; ++i) {
-    const double share = static_cast<double>(remaining - 1 - i) / static_cast<double>(fading);
+    const double share = static_cast<double>(remaining - 1 - i) * share_per_node;
     const double local = options_->omega * tile_.nominal[i + 1];
     tile_.adjusted[i] = local + share * (tile_.adjusted[i] - local);
   }

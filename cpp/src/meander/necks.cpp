@@ -30,6 +30,25 @@ THALWEG_KERNEL Leaf leaf_at(const Polyline& line, std::size_t first, Point shift
   return leaf;
 }
 
+/// Whether every segment advances at least `least` along the chord. No neck can then exist, since
+/// n segments advance n times that. A river with developed bends fails within its first blocks.
+bool always_advances(const Polyline& line, double least) {
+  const Point along = chord(line);
+  const double bound = least * norm(along);
+  return vectorised([&] {
+    constexpr std::size_t block = 16 * lanes;
+    for (std::size_t first = 0; first + 1 < line.size(); first += block) {
+      const std::size_t end = std::min(first + block, line.size() - 1);
+      std::size_t lagging = 0;
+      for (std::size_t i = first; i < end; ++i) {
+        lagging |= dot(at(line, i + 1) - at(line, i), along) > bound ? 0U : 1U;
+      }
+      if (lagging != 0) return false;
+    }
+    return true;
+  });
+}
+
 }  // namespace
 
 void NeckFinder::build(const Polyline& line) {
@@ -154,8 +173,9 @@ void NeckFinder::descend(const Polyline& line, bool across_seam) {
 const std::vector<Neck>& NeckFinder::find(const Polyline& line, double distance, std::size_t most) {
   distance_ = distance;
   most_ = most;
-  longest_ = longest_segment(line);
   necks_.clear();
+  if (always_advances(line, spacing_ / loop_ratio)) return necks_;
+  longest_ = longest_segment(line);
   build(line);
   descend(line, false);
   if (periodic_) descend(line, true);

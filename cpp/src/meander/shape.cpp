@@ -1,5 +1,6 @@
 #include "meander/shape.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "core/elementary.hpp"
@@ -9,65 +10,86 @@
 namespace thalweg::detail {
 namespace {
 
-/// Up to this tan(turn / 2), a turn of 22 degrees, the series below are good to nine digits.
+/// Up to this tan(turn / 2), a turn of 22 degrees, the polynomials below are good to nine digits.
 constexpr double gentle = 0.2;
 
-/// The turn at a node, with tan(turn / 2) = rise / run.
+/// 4 atan(t) / t and cos(turn / 2) = 1 / sqrt(1 + t^2), in powers of t^2. Each is exact at t = 0,
+/// and interpolates at the Chebyshev points of the gentle range, which saves a term over Taylor's
+/// series.
+using Quartic = std::array<double, 5>;
+constexpr Quartic arc_coefficients{4.0, -1.33333332653, 0.7999945518974, -0.5707436743826,
+                                   0.4166539786521};
+constexpr Quartic cosine_coefficients{1.0, -0.4999999954214, 0.3749963329376, -0.3120387829644,
+                                      0.2547007268705};
+
+THALWEG_KERNEL double quartic(const Quartic& c, double u) {
+  const double v = u * u;
+  return (c[0] + c[1] * u) + v * ((c[2] + c[3] * u) + v * c[4]);
+}
+
+/// The segments that arrive at a node and leave it.
 struct Corner {
   Point in;
   Point out;
-  double rise;
-  double run;
+
+  /// Along the bisector, with a length of 2 |in| |out| cos(turn / 2).
+  [[nodiscard]] THALWEG_KERNEL Point bisector(double in_length, double out_length) const {
+    return out_length * in + in_length * out;
+  }
 };
 
-THALWEG_KERNEL Corner corner(const double* x, const double* y, const double* length,
-                             std::size_t i) {
-  const Point in{x[i + 1] - x[i], y[i + 1] - y[i]};
-  const Point out{x[i + 2] - x[i + 1], y[i + 2] - y[i + 1]};
-  return {in, out, cross(out, in), length[i] * length[i + 1] + dot(in, out)};
+THALWEG_KERNEL Corner corner(const double* x, const double* y, std::size_t i) {
+  return {{x[i + 1] - x[i], y[i + 1] - y[i]}, {x[i + 2] - x[i + 1], y[i + 2] - y[i + 1]}};
 }
 
-/// One square root and one division a node, since those set the pace. Returns how many corners
-/// are too sharp for it, and marks each with a curvature of NaN.
+/// Uses tan(turn / 2) = (out x in) / (|in| |out| + in . out), at one square root and one division
+/// a node. Returns how many corners are too sharp for it, and marks each with a curvature of NaN.
+///
+/// It is three loops, since one long chain of dependent operations would leave the processor
+/// waiting. The first does its products in the time that its square roots take anyway.
 THALWEG_KERNEL std::size_t measure_gentle(const double* __restrict x, const double* __restrict y,
                                           std::size_t count, Tile& __restrict tile) {
-  for (std::size_t i = 0; i < count + 1; ++i) {
-    tile.length[i] = norm({x[i + 1] - x[i], y[i + 1] - y[i]});
+  // These arrays hold intermediate values until the last loop, which keeps the tile in the cache.
+  Tile::Values& tangent = tile.normal_x;
+  Tile::Values& divisor = tile.normal_y;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto [in, out] = corner(x, y, i);
+    tile.length[i] = norm(in);
+    tangent[i] = cross(out, in);
+    divisor[i] = dot(in, out);
   }
-  // Two loops, since one long chain of dependent operations would leave the processor waiting.
-  alignas(64) Tile::Values tangent_of_half;
+  tile.length[count] = norm(corner(x, y, count - 1).out);
+
   std::size_t sharp = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const auto [in, out, rise, run] = corner(x, y, tile.length.data(), i);
+    const double rise = tangent[i];
+    const double run = tile.length[i] * tile.length[i + 1] + divisor[i];
     const double span = tile.length[i] + tile.length[i + 1];
-    const double shared = 1.0 / (run * span);
-    const Point bisector = tile.length[i + 1] * in + tile.length[i] * out;
+    const double reciprocal = 1.0 / (run * span);
     const bool fits = std::abs(rise) < gentle * run;
-    tangent_of_half[i] = shared * (span * rise);
-    tile.curvature[i] = shared * (fits ? rise : std::nan(""));
-    tile.normal_x[i] = shared * (span * -bisector.y);
-    tile.normal_y[i] = shared * (span * bisector.x);
+    tile.curvature[i] = reciprocal * (fits ? rise : std::nan(""));
+    tangent[i] = reciprocal * (span * rise);
+    divisor[i] = reciprocal * span;
     sharp += fits ? 0 : 1;
   }
+
   for (std::size_t i = 0; i < count; ++i) {
-    const double u = tangent_of_half[i] * tangent_of_half[i];
-    const double v = u * u;
-    // 4 atan(t) / t and cos(turn / 2) = 1 / sqrt(1 + t^2).
-    const double arc = (4.0 - 4.0 / 3.0 * u) +
-                       v * ((4.0 / 5.0 - 4.0 / 7.0 * u) + v * (4.0 / 9.0 - 4.0 / 11.0 * u));
-    const double cosine = (1.0 - 0.5 * u) + v * ((3.0 / 8.0 - 5.0 / 16.0 * u) +
-                                                 v * (35.0 / 128.0 - 63.0 / 256.0 * u));
+    const double u = tangent[i] * tangent[i];
+    const double arc = quartic(arc_coefficients, u);
+    const double cosine = quartic(cosine_coefficients, u);
+    const Point along = corner(x, y, i).bisector(tile.length[i], tile.length[i + 1]);
+    const double scale = divisor[i] * cosine;
     tile.curvature[i] *= arc;
-    tile.normal_x[i] *= cosine;
-    tile.normal_y[i] *= cosine;
+    tile.normal_x[i] = scale * -along.y;
+    tile.normal_y[i] = scale * along.x;
   }
   return sharp;
 }
 
 void measure_sharp(const double* x, const double* y, std::size_t i, Tile& tile) {
-  const Corner c = corner(x, y, tile.length.data(), i);
-  const double turn = math::atan2(c.rise, dot(c.in, c.out));
-  const Point normal = left_of(unit(tile.length[i + 1] * c.in + tile.length[i] * c.out));
+  const Corner c = corner(x, y, i);
+  const double turn = math::atan2(cross(c.out, c.in), dot(c.in, c.out));
+  const Point normal = left_of(unit(c.bisector(tile.length[i], tile.length[i + 1])));
   tile.curvature[i] = turn == 0.0 ? 0.0 : 2.0 * turn / (tile.length[i] + tile.length[i + 1]);
   tile.normal_x[i] = normal.x;
   tile.normal_y[i] = normal.y;

@@ -40,10 +40,27 @@ constexpr double short_step = 0.45;
 /// The automatic step, as a share of the stable one.
 constexpr double safety = 0.9;
 
-THALWEG_KERNEL void displace(const double* __restrict from, const double* __restrict rate,
-                             const double* __restrict normal, std::size_t count, double years,
-                             double* __restrict to) {
-  for (std::size_t i = 0; i < count; ++i) to[i] = from[i] + (years * rate[i]) * normal[i];
+/// Moves the nodes of a tile along their normals.
+THALWEG_KERNEL void displace(const Polyline& from, const Tile& tile, const double* __restrict rate,
+                             double years, double* __restrict to_x, double* __restrict to_y) {
+  const double* const x = &from.x[tile.begin];
+  const double* const y = &from.y[tile.begin];
+  const double* const normal_x = &tile.normal_x[tile.halo];
+  const double* const normal_y = &tile.normal_y[tile.halo];
+  for (std::size_t i = 0, count = tile.count; i < count; ++i) {
+    to_x[i] = x[i] + (years * rate[i]) * normal_x[i];
+    to_y[i] = y[i] + (years * rate[i]) * normal_y[i];
+  }
+}
+
+/// The length that limits the time step: at most the spacing, and at least what respacing allows.
+double shortest_segment(const Polyline& line, double spacing) {
+  const double shortfall = vectorised([&] {
+    return largest(line.size() - 1, [&](std::size_t i) {
+      return greater(spacing * spacing - squared(at(line, i + 1) - at(line, i)), 0.0);
+    });
+  });
+  return std::max(Resampler::shortest * spacing, std::sqrt(spacing * spacing - shortfall));
 }
 
 void require_open(const Polyline& line, double spacing, double cutoff_distance) {
@@ -126,7 +143,10 @@ class Stepper::Impl {
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
     migration_.set_widths(state_.widths);
     const double gain = banks_.survey(state_.line, state_.widths);
-    limit_ = migration_.stable_step(Resampler::shortest * spacing_) / gain;
+    // A step that the user gives must hold for the whole run, so for any spacing that may arise.
+    const double shortest = options_.time_step ? Resampler::shortest * spacing_
+                                               : shortest_segment(state_.line, spacing_);
+    limit_ = migration_.stable_step(shortest) / gain;
     if (options_.bank_drift > 0.0)
       limit_ = std::min(limit_, 0.1 * spacing_ / options_.bank_drift / gain);
     if (options_.chute_rate > 0.0) limit_ = std::min(limit_, 0.1 / options_.chute_rate);
@@ -204,8 +224,7 @@ class Stepper::Impl {
       vectorised([&] {
         const double* const rate = banks_.rates(tile);
         const std::size_t i = tile.begin;
-        displace(&from.x[i], rate, &tile.normal_x[tile.halo], tile.count, years, &out.x[i]);
-        displace(&from.y[i], rate, &tile.normal_y[tile.halo], tile.count, years, &out.y[i]);
+        displace(from, tile, rate, years, &out.x[i], &out.y[i]);
         if (!wants_mean) return;
         const auto speed = [&](std::size_t k) { return std::abs(rate[k]); };
         total_rate += sum(tile.count, speed);

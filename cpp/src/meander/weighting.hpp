@@ -23,7 +23,6 @@ inline Complex operator*(Complex a, Complex b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-inline double real(double a) { return a; }
 inline double real(Complex a) { return a.re; }
 inline double magnitude(double a) { return std::abs(a); }
 inline double magnitude(Complex a) { return std::sqrt(a.re * a.re + a.im * a.im); }
