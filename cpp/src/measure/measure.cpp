@@ -337,7 +337,8 @@ Measures measure(const Network& network, const MeasureOptions& options, const Pr
   detail::require_within("z", options.z, -1.0, 0.0);
   if (!options.area.empty()) detail::require_one_each("area", options.area.size(), network.forest);
   for (const double area : options.area) detail::require_within("area", area, 0.0, 1e28);
-  if (const auto [low, high] = options.hack_range; !(low >= 0.0 && low < high)) {
+  if (const auto [low, high] = options.hack_range;
+      std::isnan(low + high) || low < 0.0 || low >= high) {
     detail::fail("hack_range must be an area of 0 or more and then a larger one, not " +
                  detail::show(low) + " and " + detail::show(high));
   }
