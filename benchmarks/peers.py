@@ -9,6 +9,18 @@ import thalweg as tw
 
 YEAR = 365 * 86_400
 
+# meanderpy slows a river by its whole sinuosity, and leaves the decay length as it is.
+MEANDERPY_SINUOSITY = {"reference_sinuosity": 1, "decay_exponent": 0}
+
+
+def meanderpy_weights(spacing: float, decay_length: float) -> dict[str, float]:
+    """The omega and gamma at which our exact upstream integral matches meanderpy's sum.
+
+    That sum is the trapezoidal rule, plus half of the node's own term.
+    """
+    own_weight = 1 - np.exp(-spacing / decay_length)
+    return {"omega": -1 + 2.5 * own_weight / 2, "gamma": 2.5 * own_weight * decay_length / spacing}
+
 
 def meanderpy_line(bends: int) -> tw.Centerline:
     """The starting line of meanderpy's README."""

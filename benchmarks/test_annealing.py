@@ -24,7 +24,7 @@ def beside_the_release(start, **options):
         release=True,
     )
     energies = []
-    ours = best_time(lambda: energies.append(anneal(start, **options).energy), 2)
+    ours = best_time(lambda: energies.append(anneal(start, **options).energy), 4)
     return ours, theirs, energies[-1] / their_energy
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import thalweg as tw
-from peers import meanderpy_line, meanderpy_run
+from peers import MEANDERPY_SINUOSITY, meanderpy_line, meanderpy_run, meanderpy_weights
 from thalweg import _core
 from timing import best_time, best_time_elsewhere, peak_bytes
 from units import duration
@@ -19,14 +19,42 @@ def mature(nodes):
     return tw.Centerline((reach[:-1] + copies).reshape(-1, 2)[:nodes])
 
 
+def test_a_developed_river(bench):
+    """The headline: both programs do the same work, which the final lengths check."""
+    line = tw.meander.simulate(meanderpy_line(bends=30), 300, **README_CASE).final
+    theirs, their_line = meanderpy_run(line, steps=300)
+
+    def work():
+        return tw.meander.simulate(line, 30, save_every=2, **README_CASE, **MEANDERPY_SINUOSITY)
+
+    bench.faster(
+        f"a developed river of {len(line):,} nodes, 30 years", bench.ours(work, 100), theirs
+    )
+    length = work().final.length
+    bench.row(
+        "its final length, ours and meanderpy's",
+        f"{length / 1000:.1f} and {their_line.length / 1000:.1f} km",
+        "within 10%",
+        met=abs(length / their_line.length - 1) <= 0.1,
+    )
+
+
 def test_readme_case(bench):
     line = meanderpy_line(bends=30)
     theirs, their_line = meanderpy_run(line, steps=1500)
-    ours = bench.ours(lambda: tw.meander.simulate(line, 150, save_every=2, **README_CASE), 40)
-    bench.faster("meanderpy's README case, 150 years", ours, theirs, 1000)
+    ours = bench.ours(lambda: tw.meander.simulate(line, 150, save_every=2, **README_CASE), 200)
+    bench.faster("meanderpy's README case, 150 years from a straight line", ours, theirs, 2500)
     final = tw.meander.simulate(line, 150, **README_CASE).final
     bench.row(
         "nodes at the end of it, ours and meanderpy's", f"{len(final):,} and {len(their_line):,}"
+    )
+    mimic = README_CASE | MEANDERPY_SINUOSITY | meanderpy_weights(50, decay_length=6 / 0.022)
+    nodes = len(tw.meander.simulate(line, 150, **mimic).final)
+    bench.row(
+        "ours, with the weights that meanderpy's sum amounts to",
+        f"{nodes:,}",
+        "within 10%",
+        met=abs(nodes / len(their_line) - 1) <= 0.1,
     )
 
 
