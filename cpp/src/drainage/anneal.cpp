@@ -22,6 +22,7 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "core/check.hpp"
@@ -84,8 +85,10 @@ std::vector<Tile> cut_into_tiles(const FlowGrid& grid, Random random) {
       tiles.push_back({window, Random(random.bits()), {}, {}, {}});
     }
   }
-  std::stable_sort(tiles.begin(), tiles.end(), [](const Tile& a, const Tile& b) {
-    return a.window.rows * a.window.columns > b.window.rows * b.window.columns;
+  std::ranges::sort(tiles, {}, [](const Tile& tile) {
+    const Window& window = tile.window;
+    const auto cells = static_cast<Index>(window.rows * window.columns);
+    return std::tuple(-cells, window.first_row, window.first_column);
   });
   return tiles;
 }

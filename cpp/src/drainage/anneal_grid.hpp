@@ -175,6 +175,7 @@ class FlowGrid {
       const Link b = links[gaining];
       const Index mask = -static_cast<Index>(a.area < b.area);
       const auto choose = [mask](Index if_losing, Index if_gaining) {
+        // NOLINTNEXTLINE(bugprone-signed-bitwise): integers are two's complement in C++20.
         return if_gaining ^ ((if_losing ^ if_gaining) & mask);
       };
       const Index smaller = std::min(a.area, b.area);
