@@ -46,8 +46,8 @@ struct CubicPatch {
     [[nodiscard]] THALWEG_KERNEL double at(double start, double end, double r) const {
       const double s = start + end;
       // The coefficient of t^3 is a multiple of s, so t = end / s needs no division.
-      return s * (r * inward[0] * s + (curve[0] + r * inward[1]) * end) +
-             end * end * (curve[1] + r * inward[2] + curve[2] * end);
+      return r * inward[0] * (s * s) + (curve[0] + r * inward[1]) * (s * end) +
+             (curve[1] + r * inward[2] + curve[2] * end) * (end * end);
     }
   };
 
@@ -57,9 +57,9 @@ struct CubicPatch {
 
   /// At the weights of corners 1 and 2.
   [[nodiscard]] THALWEG_KERNEL double operator()(double second, double third) const {
-    const double b0 = greater(1.0 - second - third, 0.0);
-    const double b1 = greater(second, 0.0);
-    const double b2 = greater(third, 0.0);
+    const double b0 = 1.0 - second - third;
+    const double b1 = second;
+    const double b2 = third;
     const double w0 = b0 * b1 * (b0 * b1);
     const double w1 = b1 * b2 * (b1 * b2);
     const double w2 = b2 * b0 * (b2 * b0);

@@ -89,11 +89,11 @@ class Batch {
       const std::size_t count = count_;
       prefetch(grid_ + cell + done);
       prefetch(grid_ + cell + std::min(done + chunk, length) - 1);
-      const auto base = static_cast<double>(static_cast<std::int64_t>(done));
+      const Point first = start + static_cast<double>(static_cast<std::int64_t>(done)) * step;
 #pragma GCC unroll 1  // Unrolled first, this loop would no longer be vectorised.
       for (int lane = 0; lane < int{chunk}; ++lane) {
-        second_[count + lane] = start.x + (base + lane) * step.x;
-        third_[count + lane] = start.y + (base + lane) * step.y;
+        second_[count + lane] = first.x + lane * step.x;
+        third_[count + lane] = first.y + lane * step.y;
         cells_[count + lane] = static_cast<std::uint32_t>(cell + done) + lane;
       }
       count_ += std::min(length - done, chunk);
