@@ -138,7 +138,7 @@ class DivideCutter {
     const Index start = mesh_->triangles[t][k];
     const Index cut = crossings.of_edge[e];
     const Index is_reversed =
-        static_cast<Index>(cut >= 0) & static_cast<Index>(start > mesh_->triangles[t][(k + 1) % 3]);
+        static_cast<Index>(cut >= 0) * static_cast<Index>(start > mesh_->triangles[t][(k + 1) % 3]);
     return {start, cut, 2 * e + 1 + is_reversed, 2 * e + 2 - is_reversed};
   }
 

@@ -25,7 +25,8 @@ std::vector<TwinSides> suspect_edges(std::span<const Index> labels, std::size_t 
     after_twin[fixed_side] = 0;
     const auto has_twin = static_cast<std::uint32_t>(after != 0);
     edges[count] = {side, after - has_twin};
-    count += has_twin & (is_suspect[side / 3] | is_suspect[(after - has_twin) / 3]);
+    count +=
+        has_twin & (unsigned{is_suspect[side / 3]} | unsigned{is_suspect[(after - has_twin) / 3]});
   }
   edges.resize(count);
   return edges;

@@ -26,7 +26,8 @@ constexpr double max_tension = 1e15;
 
 /// The same as require_within, with the test inline for loops over millions of values.
 void require_between(std::string_view name, double value, double low, double high) {
-  if (!(value >= low && value <= high)) require_within(name, value, low, high);
+  if (value >= low && value <= high) return;
+  require_within(name, value, low, high);
 }
 
 void require_point_values(const Samples& samples, std::size_t i) {

@@ -47,10 +47,11 @@ Bins bin_triangles(std::span<const terrain::Triangle> triangles, std::span<const
                    std::size_t block_count, Ticker& ticker) {
   return {triangles.size(), block_count, ticker, [&](std::size_t t, const auto& add) {
             const auto block_of = [&](std::size_t k) {
-              return numbers[triangles[t][k]] >> Unknowns::block_bits;
+              // A fixed point has the number -1, and so the block -1.
+              return (numbers[triangles[t][k]] + Unknowns::block_size) / Unknowns::block_size - 1;
             };
             const std::array<Index, 3> blocks{block_of(0), block_of(1), block_of(2)};
-            const Index highest = std::max(blocks[0], std::max(blocks[1], blocks[2]));
+            const Index highest = std::max({blocks[0], blocks[1], blocks[2]});
             if (highest >= 0) add(highest);
             for (std::size_t k = 0; k < 3; ++k) {
               const bool is_lower =

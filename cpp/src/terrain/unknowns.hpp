@@ -12,8 +12,7 @@ namespace thalweg::detail {
 /// Numbers the points whose gradients are free, so that neighbours tend to share a block.
 class Unknowns {
  public:
-  static constexpr int block_bits = 13;
-  static constexpr Index block_size = 1 << block_bits;
+  static constexpr Index block_size = 8192;
 
   Unknowns(const terrain::Samples& samples, Ticker& ticker);
 
