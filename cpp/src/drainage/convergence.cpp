@@ -31,6 +31,7 @@ constexpr double settled_fraction = 2e-3;
 constexpr std::size_t steps_with_small_tiles = 8;
 constexpr double nodes_in_small_tile = 8000.0;
 
+constexpr Index nodes_in_large_network = 250'000;
 constexpr int most_sweeps = 40;
 constexpr int most_slow_steps = 3;
 constexpr int most_steps_without_progress = 5;
@@ -168,7 +169,12 @@ class Convergence {
     return static_cast<double>(census.unsettled) <= settled_fraction * channels_->size();
   }
 
-  [[nodiscard]] bool needs_one_tile() const { return slow_steps_ >= most_slow_steps; }
+  /// One tile takes half as much memory again, so a large network waits longer for it, and gets it
+  /// only while it is still making progress.
+  [[nodiscard]] bool needs_one_tile() const {
+    if (channels_->size() < nodes_in_large_network) return slow_steps_ >= most_slow_steps;
+    return slow_steps_ >= 3 * most_slow_steps && steps_without_progress_ == 0;
+  }
 
   [[nodiscard]] bool has_stalled() const {
     return steps_without_progress_ >= most_steps_without_progress;
