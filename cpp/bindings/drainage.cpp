@@ -25,11 +25,33 @@ drainage::Hydrology to_hydrology(const py::dict& given) {
           to_vector(field<Array<double>>(given, "source_discharge"))};
 }
 
+drainage::GrowOptions to_growth_options(const py::dict& given) {
+  return {to_vector(field<Array<std::size_t>>(given, "outlets")), field<bool>(given, "periodic"),
+          field<bool>(given, "drop_cut_off"), field<std::uint64_t>(given, "seed")};
+}
+
+py::dict grow_on_points(const Array<std::uint8_t>& mask, const py::dict& given, double aspect,
+                        const py::object& report) {
+  const drainage::GrowOptions options = to_growth_options(given);
+  const std::size_t columns = columns_of(mask);
+  const Progress progress = to_progress(report);
+  return bindings::to_dict(without_gil(
+      [&] { return drainage::grow_on_points(view(mask), columns, options, aspect, progress); }));
+}
+
+py::tuple capture_on_points(const Forest& forest, const Array<double>& xy, double spacing, double z,
+                            const py::object& report) {
+  const Network network{to_line(xy), forest};
+  const Progress progress = to_progress(report);
+  drainage::PointRun run =
+      without_gil([&] { return drainage::capture_on_points(network, spacing, z, progress); });
+  return py::make_tuple(run.forest, to_array(std::move(run.elevation)),
+                        to_array(std::move(run.history)), run.reroutings);
+}
+
 Array<std::uint8_t> grow(const Array<std::uint8_t>& mask, const py::dict& given,
                          const py::object& report) {
-  const drainage::GrowOptions options{
-      to_vector(field<Array<std::size_t>>(given, "outlets")), field<bool>(given, "periodic"),
-      field<bool>(given, "drop_cut_off"), field<std::uint64_t>(given, "seed")};
+  const drainage::GrowOptions options = to_growth_options(given);
   const std::size_t columns = columns_of(mask);
   const Progress progress = to_progress(report);
   return to_array(
@@ -85,6 +107,8 @@ py::dict relax(const Forest& forest, const Array<double>& xy, const py::dict& gi
 void bind_drainage(py::module_& module) {
   module.attr("max_drainage_cells") = drainage::max_cells;
   module.def("drainage_grow", &grow);
+  module.def("drainage_grow_on_points", &grow_on_points);
+  module.def("drainage_capture_on_points", &capture_on_points);
   module.def("drainage_anneal", &anneal);
   module.def("drainage_relax", &relax);
   module.def("drainage_capture", [](const py::dict& cells, double z, const py::object& report) {

@@ -34,13 +34,21 @@ def codes_of(raster: Raster) -> NDArray[np.uint8]:
     return codes
 
 
+def steps_from(cells: NDArray[Any], receiver: NDArray[Any], columns: int) -> list[NDArray[Any]]:
+    """The rows and the columns from each node to its receiver, which are zero at an outlet."""
+    rows = cells // max(1, columns)
+    flows = receiver >= 0
+    return [(index[receiver] - index) * flows for index in (rows, cells - rows * columns)]
+
+
 def codes_from(
     cells: NDArray[Any], receiver: NDArray[Any], shape: tuple[int, int]
 ) -> NDArray[np.uint8]:
-    here = np.array(np.divmod(cells, max(1, shape[1])))
-    step = np.where(receiver < 0, 0, here[:, receiver] - here)
-    # On a grid with periodic edges, a step across the whole of it is one step the other way.
-    step = np.where(np.abs(step) > 1, -np.sign(step), step)
-    codes = np.full(shape, NO_CELL, dtype=np.uint8)
-    codes.flat[cells] = _CODES[step[0] + 1, step[1] + 1]
-    return codes
+    down, right = steps = steps_from(cells, receiver, shape[1])
+    for step in steps:
+        # On a grid with periodic edges, a step across the whole of it is one step the other way.
+        wraps = np.flatnonzero(np.abs(step) > 1)
+        step[wraps] = -np.sign(step[wraps])
+    codes = np.full(shape[0] * shape[1], NO_CELL, dtype=np.uint8)
+    codes[cells] = _CODES.take(3 * down + right + 4)
+    return codes.reshape(shape)

@@ -93,6 +93,8 @@ class Network(Located, Result):
     _points: Floats | None
     _grid: Grid | None = None
     _cells: Indices
+    _lattice_spacing: float | None = None
+    """On a random lattice, the side of the cell that each node drains, in metres."""
     _notes: tuple[str, ...] = ()
 
     def __init__(
@@ -353,12 +355,15 @@ class Network(Located, Result):
         net = self._of(points, forest, self._frame, **{k: v[nodes] for k, v in whole.items()})
         if self._grid is not None:
             net._grid, net._cells = self._grid, self._cells[nodes]
+        net._lattice_spacing = self._lattice_spacing
         return net
 
     def _pack(self) -> dict[str, Any]:
         fields: dict[str, Any] = {"xy": self.xy, "receiver": self.receiver, "notes": self._notes}
         if self._grid is not None:
             fields |= {"cells": self._cells, "grid": self._grid._asdict()}
+        if self._lattice_spacing is not None:
+            fields["lattice_spacing"] = self._lattice_spacing
         return fields | self._frame._asdict() | self._values
 
     @classmethod
@@ -366,6 +371,8 @@ class Network(Located, Result):
         values: dict[str, Any] = {name: fields[name] for name in _ATTRIBUTES if name in fields}
         net = cls(fields["xy"], fields["receiver"], **values)
         net._frame, net._notes = Frame(fields["crs"], fields["source_crs"]), tuple(fields["notes"])
+        if "lattice_spacing" in fields:
+            net._lattice_spacing = as_length("lattice_spacing", fields["lattice_spacing"])
         if "grid" in fields:
             grid = fields["grid"]
             rows, columns = grid["shape"]

@@ -52,6 +52,18 @@ struct GrowOptions {
 Grid grow(std::span<const std::uint8_t> mask, std::size_t columns, const GrowOptions& options = {},
           const Progress& progress = {});
 
+/// Random headward growth on a lattice that favours no direction: as many random points as `mask`
+/// has cells, joined by their Delaunay triangulation.
+/// @param mask The cells that aren't zero are the ground, row by row.
+/// @param columns The length of a row.
+/// @param options The edges can't be periodic.
+/// @param aspect The width of a cell over its height, from 1/3 to 3.
+/// @param progress It is polled, and may cancel.
+/// @return A network whose x counts columns and whose y counts rows, from the grid's first corner.
+Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
+                       const GrowOptions& options = {}, double aspect = 1.0,
+                       const Progress& progress = {});
+
 struct GridRun {
   Grid grid;
   std::vector<double> history;  ///< Power or energy at the start, and after each round or sweep.
@@ -62,6 +74,22 @@ struct GridRun {
 /// Reroutes cells to a steeper course until none is left that also lowers the power, which is the
 /// sum of Q^(1 + z) L, with Q and L in cells.
 GridRun capture(const Grid& grid, double z = -0.5, const Progress& progress = {});
+
+/// The result of `capture_on_points`.
+struct PointRun {
+  Forest forest;                  ///< The new receivers of the same nodes.
+  std::vector<double> elevation;  ///< Above the outlets, if the slope at a source is 1.
+  std::vector<double> history;    ///< The power at the start, and after each round.
+  std::uint64_t reroutings = 0;   ///< The number of captures.
+};
+
+/// Capture along the edges of a triangulation, for a network such as `grow_on_points` makes.
+/// @param network Each node drains one cell of its own. The streams must not cross.
+/// @param spacing The side of such a cell. It is the unit of length in the power.
+/// @param z The exponent of the slope law, from -1 to 0.
+/// @param progress It is polled, and may cancel.
+PointRun capture_on_points(const Network& network, double spacing, double z = -0.5,
+                           const Progress& progress = {});
 
 struct AnnealOptions {
   double gamma = 0.5;

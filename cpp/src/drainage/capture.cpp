@@ -1,247 +1,225 @@
-// Stream capture. Stored heights pick the candidates, and a walk down the old and the new course to
-// where they meet gives the exact gain in steepness and in power.
+// Stream capture, after Howard (1990), section 2.2.1.
 //
-// A capture changes discharge on those two courses only, and so the heights upstream of them. Each
-// round renews just those heights and looks just there, until a round changes nothing. Divides go
-// on creeping long after the rest has settled, so between rounds the cells that are closing in on a
-// capture are watched by themselves.
+// Elevations follow from the slope law S = A^z, with the outlets at zero. A cell is rerouted to a
+// neighbour if the way there is steeper than its own slope, the neighbour has fewer than two donors
+// and no stream is crossed. With segments of unequal length a steeper way can raise the power,
+// P = sum of A^(1 + z) L, so a capture must also lower P. The run ends when none is left.
+//
+// Divides creep a cell at a time, long after the rest has settled, and a capture changes areas all
+// the way to the outlets. So the lattice is cut into tiles, and the work goes in rounds:
+//
+// 1. All areas and elevations are made exact. Each tile looks for one capture that it can verify
+//    along the whole of both flow paths. If no tile finds one, the run has converged.
+// 2. The disturbed tiles capture by themselves for some sweeps, a colour at a time and side by
+//    side. A tile sees the others only through the forest of border cells, which is cheap to
+//    update.
+// 3. Tiles that act at once can spoil each other's gains. If P has not fallen, the round is undone
+//    and a single verified capture is made instead. So P falls in every round, and the run ends.
+//
+// The tiles and their order don't depend on the number of threads, and so neither does the result.
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <limits>
+#include <numeric>
+#include <optional>
 #include <utility>
 
 #include "core/check.hpp"
-#include "core/memory.hpp"
-#include "core/simd.hpp"
+#include "core/elementary.hpp"
 #include "core/ticker.hpp"
-#include "drainage/cells.hpp"
+#include "drainage/capture_tile.hpp"
+#include "drainage/point_lattice.hpp"
+#include "network/checks.hpp"
 
 namespace thalweg::drainage {
 namespace detail {
 namespace {
 
-/// At z = -1 power is mere length, so ties are broken as they are just above that.
-constexpr double least_exponent = 1e-7;
+using thalweg::detail::Ticker;
 
-/// Gains smaller than this share of the terms behind them are rounding errors.
-constexpr double margin = 1e-12;
+constexpr int sweeps_per_round = 24;
+constexpr int passes_per_sweep = 4;
+
+/// Within a round a tile rests until its elevations shift by this much. A source falls about 1.
+constexpr double resting_tolerance = 0.2;
 
 class Capturer {
  public:
-  Capturer(const Grid& grid, double z, const Progress& progress)
-      : cells_(grid),
-        drains_(cells_, grid),
-        lengths_(step_lengths(grid)),
-        exponent_(1.0 + z),
-        slope_(power_table(drains_.count, std::max(exponent_, least_exponent) - 1.0)),
-        height_(thalweg::detail::large_vector(cells_.way.size(), HUGE_VAL)),
-        excess_(cells_.way.size()),
-        stamp_(cells_.way.size()),
-        flags_(cells_.way.size()),
-        ticker_(progress) {}
+  /// `directions` are those of the lattice. They are updated at the end of each round.
+  Capturer(Tiling tiling, std::span<Way> directions, double z, Ticker& ticker)
+      : tiling_(std::move(tiling)),
+        directions_(directions),
+        law_(z, static_cast<Index>(
+                    std::ranges::count_if(directions, [](Way way) { return way <= outlet; }))),
+        is_power_length_(z == -1.0),
+        borders_(tiling_.tile_of_border.size()),
+        ticker_(&ticker),
+        all_tiles_(tiling_.tiles.size()),
+        verified_(tiling_.tiles.size()) {
+    tiles_.reserve(tiling_.tiles.size());
+    for (const TileLayout& layout : tiling_.tiles) tiles_.emplace_back(layout, law_, borders_);
+    std::iota(all_tiles_.begin(), all_tiles_.end(), 0);
+  }
 
-  void run(GridRun& result) {
-    for (Index cell = 0; cell < cells_.size(); ++cell) {
-      if (cells_.way[cell] < ways) power_ += true_cost(cell);
-      if (cells_.way[cell] == outlet) mark_changed(cell);
-    }
-    result.history.push_back(power_);
-    while (!changed_.empty()) {
-      work_ = 0;
-      renew_heights();
-      result.reroutings += examine_pending(false);
-      const std::size_t budget = 3 * work_;
-      for (std::uint64_t found = 1; found > 0 && work_ < budget; result.reroutings += found) {
-        ++epoch_;
-        for (const Index cell : watched_) enqueue(cell);
-        found = examine_pending(true);
+  /// Records the power at the start and after each round, and returns the number of captures.
+  std::uint64_t run(std::vector<double>& history) {
+    load_tiles();
+    history.push_back(reported_power());
+    std::uint64_t total = 0;
+    // The last search takes in every tile, so that convergence rests on no estimate.
+    while (verify_captures(0.0) || verify_captures(-HUGE_VAL)) {
+      const double before = power();
+      const std::vector<std::optional<Capture>> verified = verified_;
+      std::uint64_t made = sweep_until_rest();
+      if (power() >= before) {
+        load_tiles();
+        made = make_first_capture(verified);
       }
-      for (const Index cell : watched_) clear(cell, is_watched);
-      watched_.clear();
-      result.history.push_back(power_);
-      const auto rounds = static_cast<double>(result.history.size());
-      ticker_.set_fraction(rounds / (rounds + 20.0));
+      for_each(all_tiles_, [&](Index tile) { tiles_[tile].store(directions_); });
+      total += made;
+      history.push_back(reported_power());
+      const auto rounds = static_cast<double>(history.size());
+      ticker_->set_fraction(rounds / (rounds + 3.0));
     }
-    result.grid.codes = cells_.codes();
+    return total;
   }
 
  private:
-  static constexpr std::uint8_t is_pending = 1;
-  static constexpr std::uint8_t is_changed = 2;
-  static constexpr std::uint8_t is_watched = 4;
+  /// A cell, or the base level if the tile is -1.
+  struct Position {
+    Index tile = -1;
+    LocalIndex cell = 0;
+    bool operator==(const Position&) const = default;
+  };
 
-  [[nodiscard]] Index area(Index cell) const { return drains_.nodes[cell].area; }
-  [[nodiscard]] double length(Index cell) const {
-    return cells_.way[cell] == outlet ? 0.0 : lengths_[cells_.way[cell]];
-  }
-  [[nodiscard]] double cost(Index area) const { return area * slope_[area]; }
-  [[nodiscard]] double true_cost(Index cell) const {
-    return length(cell) * (exponent_ == 0.0 ? 1.0 : cost(area(cell)));
-  }
-
-  void clear(Index cell, unsigned flag) {
-    flags_[cell] = static_cast<std::uint8_t>(flags_[cell] & ~flag);
-  }
-
-  void mark_changed(Index cell) {
-    if ((flags_[cell] & is_changed) == 0) changed_.push_back(cell);
-    flags_[cell] |= is_changed;
-  }
-
-  void enqueue(Index cell) {
-    if (cells_.way[cell] >= ways || (flags_[cell] & is_pending) != 0) return;
-    flags_[cell] |= is_pending;
-    pending_.push_back(cell);
-  }
-
-  void enqueue_around(Index cell) {
-    enqueue(cell);
-    for (Way toward = 0; toward < ways; ++toward) enqueue(cells_.neighbour(cell, toward));
-  }
-
-  void set_height(Index cell) {
-    height_[cell] = cells_.way[cell] == outlet
-                        ? 0.0
-                        : height_[drains_.nodes[cell].next] + length(cell) * slope_[area(cell)];
-  }
-
-  /// Renews the heights down from `cell`, once in each epoch.
-  void freshen(Index cell) {
-    for (; cells_.way[cell] < ways && stamp_[cell] != epoch_; cell = drains_.nodes[cell].next) {
-      stamp_[cell] = epoch_;
-      course_.push_back(cell);
-    }
-    work_ += course_.size();
-    for (; !course_.empty(); course_.pop_back()) set_height(course_.back());
-  }
-
-  /// Returns the number of captures.
-  std::uint64_t examine_pending(bool with_stale_heights) {
-    std::uint64_t found = 0;
-    while (!pending_.empty()) {
-      std::swap(pending_, current_);
-      pending_.clear();
-      for (const Index cell : current_) {
-        clear(cell, is_pending);
-        if (with_stale_heights) {
-          freshen(cell);
-          for (Way toward = 0; toward < ways; ++toward) freshen(cells_.neighbour(cell, toward));
-        }
-        found += static_cast<std::uint64_t>(try_capture(cell));
+  template <class Work>
+  void for_each(const std::vector<Index>& tiles, const Work& work) {
+    const std::size_t chunk = 1 + tiles.size() / 128;
+    const auto run_chunk = [&](std::size_t task, Ticker& ticker) {
+      for (std::size_t k = task * chunk; k < std::min(tiles.size(), (task + 1) * chunk); ++k) {
+        work(tiles[k]);
+        ticker.tick(2000);
       }
-    }
-    return found;
-  }
-
-  /// `excess` is how much steeper the best other course is.
-  void consider_watching(Index cell, double excess) {
-    const auto now = static_cast<float>(excess);
-    const float moved = std::abs(now - std::exchange(excess_[cell], now));
-    if (!(std::abs(now) < 4.0F * moved - 1e-6F) || (flags_[cell] & is_watched) != 0) return;
-    flags_[cell] |= is_watched;
-    watched_.push_back(cell);
-  }
-
-  void renew_heights() {
-    // The largest first, so that one walk upstream covers all the changes above it.
-    std::erase_if(changed_,
-                  [&](Index cell) { return (flags_[drains_.nodes[cell].next] & is_changed) != 0; });
-    std::ranges::sort(changed_, {}, [&](Index cell) { return std::pair(-area(cell), cell); });
-    for (const Index root : changed_) {
-      if ((flags_[root] & is_changed) == 0) continue;
-      current_.assign(1, root);
-      while (!current_.empty()) {
-        const Index cell = current_.back();
-        current_.pop_back();
-        clear(cell, is_changed);
-        set_height(cell);
-        enqueue(cell);
-        for (Way from = 0; from < ways; ++from) {
-          const Index other = cells_.neighbour(cell, from);
-          enqueue(other);
-          if (cells_.way[other] == opposite(from)) current_.push_back(other);
-        }
-        ticker_.tick(4);
-      }
-    }
-    changed_.clear();
-  }
-
-  /// The change of power if the course `toward` is steeper and lowers it, and otherwise zero.
-  double gain(Index cell, Way toward) {
-    const Index moved = area(cell);
-    const double longer = lengths_[toward] - length(cell);
-    double rise = longer * slope_[moved];
-    double change = longer * cost(moved);
-    double size = cost(moved);
-    std::size_t steps = 0;
-    const auto step = [&](Index sign) {
-      return [&, sign](Index on) {
-        rise += sign * length(on) * slope_[area(on)];
-        change += length(on) * (cost(area(on) + sign * moved) - cost(area(on)));
-        size += cost(area(on));
-        ++steps;
-      };
     };
-    // A cell upstream is never lower, but a stale height may say so.
-    const Index to = cells_.neighbour(cell, toward);
-    for (Index on = to; area(on) <= moved; on = drains_.nodes[on].next) {
-      if (on == cell) return 0.0;
-    }
-    drains_.walk(cell, to, step(-1), step(1));
-    ticker_.tick(steps);
-    work_ += steps;
-    if (rise >= -margin || change >= -1e-3 * margin * size) return 0.0;
-    power_ += exponent_ == 0.0 ? longer : change;
-    return change;
+    ticker_->parallel_for((tiles.size() + chunk - 1) / chunk, run_chunk, tiles.size() >= 8);
   }
 
-  bool try_capture(Index cell) {
-    ticker_.tick(3);
-    work_ += 4;
-    std::array<double, ways> steepness{};
-    for (Way toward = 0; toward < ways; ++toward) {
-      steepness[toward] =
-          (height_[cell] - height_[cells_.neighbour(cell, toward)]) / lengths_[toward];
-    }
-    steepness[cells_.way[cell]] = 0.0;
-    double best = 0.0;
-    for (const double own : steepness) best = thalweg::detail::greater(best, own);
-    consider_watching(cell, best - slope_[area(cell)]);
-    if (best <= slope_[area(cell)]) return false;
-    for (;;) {
-      const auto toward = static_cast<Way>(std::ranges::max_element(steepness) - steepness.begin());
-      if (std::exchange(steepness[toward], 0.0) <= slope_[area(cell)] + margin / 10.0) return false;
-      const Index to = cells_.neighbour(cell, toward);
-      if (cells_.crosses(cell, toward) || cells_.inflows(to) >= 2 || gain(cell, toward) == 0.0)
-        continue;
-      enqueue_around(drains_.nodes[cell].next);
-      drains_.reroute(cell, to, [&](Index on) { mark_changed(on); });
-      cells_.way[cell] = toward;
-      mark_changed(cell);
-      set_height(cell);
-      enqueue_around(cell);
-      return true;
-    }
+  void propagate_outflows(const std::vector<Index>& tiles) {
+    std::vector<InflowChange> changes;
+    for (const Index tile : tiles) tiles_[tile].collect_outflow_changes(changes);
+    borders_.propagate(changes);
   }
 
-  Cells cells_;
-  Drains drains_;
-  std::array<double, ways> lengths_;
-  double exponent_;
-  std::vector<double> slope_;
-  std::vector<double> height_;
-  std::vector<float> excess_;
-  std::vector<std::uint32_t> stamp_;
-  std::vector<std::uint8_t> flags_;
-  thalweg::detail::Ticker ticker_;
-  std::vector<Index> changed_;
-  std::vector<Index> pending_;
-  std::vector<Index> current_;
-  std::vector<Index> watched_;
-  std::vector<Index> course_;
-  std::uint32_t epoch_ = 0;
-  std::size_t work_ = 0;
-  double power_ = 0.0;
+  void load_tiles() {
+    for_each(all_tiles_, [&](Index tile) { tiles_[tile].load(directions_); });
+    for (CaptureTile& tile : tiles_) tile.count_halo_donors();
+    propagate_outflows(all_tiles_);
+    make_exact();
+  }
+
+  void make_exact() {
+    for_each(all_tiles_, [&](Index tile) { tiles_[tile].update_areas(); });
+    borders_.update_elevations();
+  }
+
+  [[nodiscard]] double power() const {
+    double sum = 0.0;
+    for (const CaptureTile& tile : tiles_) sum += tile.power();
+    return sum;
+  }
+
+  /// The power without the term by which the SlopeLaw breaks ties at z = -1.
+  [[nodiscard]] double reported_power() const {
+    double length = 0.0;
+    for (const CaptureTile& tile : tiles_) length += tile.total_length();
+    return is_power_length_ ? length : power();
+  }
+
+  [[nodiscard]] Position locate(Index tile, LocalIndex slot) const {
+    const TileLayout& layout = tiling_.tiles[tile];
+    if (slot < layout.stencil->cell_count) return {tile, slot};
+    if (slot == layout.stencil->missing_slot) return {};
+    const Index number = layout.halo[slot - layout.stencil->cell_count];
+    const Index other = tiling_.tile_of_border[number];
+    return {other, static_cast<LocalIndex>(number - tiling_.tiles[other].first_border)};
+  }
+
+  /// Follows both flow paths through all tiles, whose areas must be exact.
+  [[nodiscard]] bool is_favourable(Index tile, Capture capture) const {
+    const auto [cell, direction] = capture;
+    const Stencil& stencil = *tiling_.tiles[tile].stencil;
+    CaptureEffect effect(law_, tiles_[tile].area(cell),
+                         stencil.lengths_of(cell)[direction] - tiles_[tile].length(cell));
+    const auto area = [&](Position at) {
+      return at.tile < 0 ? std::numeric_limits<Index>::max() : tiles_[at.tile].area(at.cell);
+    };
+    Position from = locate(tile, tiles_[tile].receiver(cell));
+    Position to = locate(tile, stencil.neighbours[cell][direction]);
+    while (from != to) {
+      const bool is_old = area(from) < area(to);
+      Position& at = is_old ? from : to;
+      effect.add_segment(is_old ? -1 : 1, area(at), tiles_[at.tile].length(at.cell));
+      at = locate(at.tile, tiles_[at.tile].receiver(at.cell));
+    }
+    return effect.is_favourable();
+  }
+
+  /// Returns whether any tile that is disturbed by more than `tolerance` has a capture.
+  bool verify_captures(double tolerance) {
+    for_each(all_tiles_, [&](Index tile) {
+      verified_[tile].reset();
+      if (std::isfinite(tolerance) && !tiles_[tile].is_disturbed(tolerance)) return;
+      const std::vector<Capture> candidates = tiles_[tile].candidates();
+      const auto found = std::ranges::find_if(
+          candidates, [&](Capture capture) { return is_favourable(tile, capture); });
+      if (found != candidates.end()) verified_[tile] = *found;
+    });
+    return std::ranges::any_of(verified_, [](const auto& capture) { return capture.has_value(); });
+  }
+
+  std::uint64_t sweep(const std::vector<Index>& colour) {
+    std::vector<std::uint64_t> made(tiles_.size());
+    for_each(colour, [&](Index tile) {
+      if (!verified_[tile] && !tiles_[tile].is_disturbed(resting_tolerance)) return;
+      made[tile] = tiles_[tile].make_captures(std::exchange(verified_[tile], {}), passes_per_sweep);
+    });
+    std::vector<Index> changed = colour;
+    std::erase_if(changed, [&](Index tile) { return made[tile] == 0; });
+    propagate_outflows(changed);
+    return std::accumulate(made.begin(), made.end(), std::uint64_t{0});
+  }
+
+  std::uint64_t sweep_until_rest() {
+    std::uint64_t total = 0;
+    for (int count = 0; count < sweeps_per_round; ++count) {
+      if (count > 0) borders_.update_elevations();
+      const std::uint64_t before = total;
+      for (const std::vector<Index>& colour : tiling_.colours) total += sweep(colour);
+      if (total == before) break;
+    }
+    make_exact();
+    return total;
+  }
+
+  std::uint64_t make_first_capture(const std::vector<std::optional<Capture>>& verified) {
+    Index tile = 0;
+    while (!verified[tile]) ++tile;
+    const std::uint64_t made = tiles_[tile].make_captures(verified[tile], 0);
+    propagate_outflows({tile});
+    make_exact();
+    return made;
+  }
+
+  Tiling tiling_;
+  std::span<Way> directions_;
+  SlopeLaw law_;
+  bool is_power_length_;
+  TileBorders borders_;
+  Ticker* ticker_;
+  std::vector<CaptureTile> tiles_;
+  std::vector<Index> all_tiles_;
+  std::vector<std::optional<Capture>> verified_;
 };
 
 }  // namespace
@@ -249,8 +227,38 @@ class Capturer {
 
 GridRun capture(const Grid& grid, double z, const Progress& progress) {
   thalweg::detail::require_within("z", z, -1.0, 0.0);
+  thalweg::detail::Ticker ticker(progress);
+  detail::Cells cells(grid);
   GridRun result{grid, {}};
-  detail::Capturer(grid, z, progress).run(result);
+  detail::Tiling tiling = detail::tile_grid(cells, detail::step_lengths(grid), ticker);
+  result.reroutings = detail::Capturer(std::move(tiling), cells.way, z, ticker).run(result.history);
+  result.grid.codes = cells.codes();
+  return result;
+}
+
+PointRun capture_on_points(const Network& network, double spacing, double z,
+                           const Progress& progress) {
+  namespace core = thalweg::detail;
+  core::require_network(network);
+  core::require_positive("spacing", spacing);
+  core::require_within("z", z, -1.0, 0.0);
+  if (network.forest.size() > max_cells) core::fail("the network has too many nodes for capture");
+  std::vector<core::Point> points(network.forest.size());
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    points[k] = (1.0 / spacing) * (core::at(network.points, k) - core::at(network.points, 0));
+    core::require_within("a distance over the spacing", core::norm(points[k]), 0.0, 1e9);
+  }
+  core::Ticker ticker(progress);
+  detail::PointLattice lattice(std::move(points), network.forest.receiver(), ticker);
+  PointRun result;
+  detail::Capturer capturer(detail::tile_points(lattice, ticker), lattice.way, z, ticker);
+  result.reroutings = capturer.run(result.history);
+  result.forest = Forest(lattice.receivers());
+  std::vector<double> drops = accumulate(result.forest);
+  core::math::raise(drops, z, drops);
+  std::ranges::transform(drops, segment_lengths({network.points, result.forest}), drops.begin(),
+                         std::multiplies{});
+  result.elevation = sum_to_outlet(result.forest, std::move(drops));
   return result;
 }
 

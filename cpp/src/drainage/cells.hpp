@@ -32,6 +32,8 @@ class Cells {
   std::vector<Way> way;
 
   [[nodiscard]] Index size() const { return static_cast<Index>(way.size()); }
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] std::size_t columns() const { return columns_; }
   [[nodiscard]] Index padded(std::size_t cell) const {
     return static_cast<Index>((cell / columns_ + 1) * (columns_ + 2) + cell % columns_ + 1);
   }
@@ -41,6 +43,17 @@ class Cells {
     return home_.empty() ? cell + offset_[toward] : home_[cell + offset_[toward]];
   }
   [[nodiscard]] Index receiver(Index cell) const { return neighbour(cell, way[cell]); }
+
+  /// The direction that leads back to a cell from one of its neighbours.
+  [[nodiscard]] static Way reverse(Index, Way direction) { return opposite(direction); }
+
+  /// Whether a cell shares a side with a missing one.
+  [[nodiscard]] bool is_on_edge(Index cell) const {
+    for (Way direction = 0; direction < ways; direction += 2) {
+      if (way[neighbour(cell, direction)] == missing) return true;
+    }
+    return false;
+  }
 
   /// Whether the neighbour in a direction drains to `cell`.
   [[nodiscard]] bool feeds(Index cell, Way from) const {

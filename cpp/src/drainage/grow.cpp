@@ -1,5 +1,6 @@
 // Headward growth: of all the steps from the network to an undrained cell, one is taken at random.
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <utility>
 
@@ -7,6 +8,7 @@
 #include "core/random.hpp"
 #include "core/ticker.hpp"
 #include "drainage/cells.hpp"
+#include "drainage/point_lattice.hpp"
 
 namespace thalweg::drainage {
 namespace detail {
@@ -14,9 +16,10 @@ namespace {
 
 using thalweg::detail::fail;
 
+template <class Lattice>
 class Grower {
  public:
-  Grower(Cells& cells, std::uint64_t seed, const Progress& progress)
+  Grower(Lattice& cells, std::uint64_t seed, const Progress& progress)
       : cells_(&cells), way_(cells.way), random_(seed), ticker_(progress) {}
 
   void run() {
@@ -59,7 +62,7 @@ class Grower {
   void offer_neighbours(Index cell) {
     for (Way from = 0; from < ways; ++from) {
       const Index other = cells_->neighbour(cell, from);
-      if (way_[other] == undrained) frontier_.push_back({other, opposite(from)});
+      if (way_[other] == undrained) frontier_.push_back({other, cells_->reverse(cell, from)});
     }
   }
 
@@ -91,7 +94,7 @@ class Grower {
         return true;
       }
       way_[cell] = undrained;
-      way_[inflow] = opposite(from);
+      way_[inflow] = cells_->reverse(full, from);
     }
     return false;
   }
@@ -109,7 +112,7 @@ class Grower {
     }
   }
 
-  Cells* cells_;
+  Lattice* cells_;
   std::span<Way> way_;
   thalweg::detail::Random random_;
   thalweg::detail::Ticker ticker_;
@@ -127,10 +130,28 @@ void place_outlets(Cells& cells, std::size_t count, const GrowOptions& options) 
     cells.way[cells.padded(cell)] = outlet;
   }
   for (Index cell = 0; options.outlets.empty() && cell < cells.size(); ++cell) {
-    for (Way toward = 0; toward < ways && cells.way[cell] == undrained; toward += 2) {
-      if (cells.way[cells.neighbour(cell, toward)] == missing) cells.way[cell] = outlet;
-    }
+    if (cells.way[cell] == undrained && cells.is_on_edge(cell)) cells.way[cell] = outlet;
   }
+}
+
+/// The cells of a mask, of which only the outlets are drained.
+Cells bare_ground(std::span<const std::uint8_t> mask, std::size_t columns,
+                  const GrowOptions& options) {
+  Cells cells(mask.size(), columns, options.periodic);
+  for (std::size_t cell = 0; cell < mask.size(); ++cell) {
+    if (mask[cell] != 0) cells.way[cells.padded(cell)] = undrained;
+  }
+  place_outlets(cells, mask.size(), options);
+  if (std::ranges::count(cells.way, outlet) == 0) {
+    fail(options.periodic ? "a periodic grid has no edges: choose its outlets"
+                          : "the mask is empty");
+  }
+  return cells;
+}
+
+[[noreturn]] void fail_cut_off(const Cells& cells, Index cell) {
+  fail("the part of the mask at " + cells.place(cell) +
+       " has no outlet: give it one, or take it out");
 }
 
 }  // namespace
@@ -138,23 +159,43 @@ void place_outlets(Cells& cells, std::size_t count, const GrowOptions& options) 
 
 Grid grow(std::span<const std::uint8_t> mask, std::size_t columns, const GrowOptions& options,
           const Progress& progress) {
-  using thalweg::detail::fail;
-  detail::Cells cells(mask.size(), columns, options.periodic);
-  for (std::size_t cell = 0; cell < mask.size(); ++cell) {
-    if (mask[cell] != 0) cells.way[cells.padded(cell)] = detail::undrained;
-  }
-  detail::place_outlets(cells, mask.size(), options);
-  if (std::ranges::count(cells.way, detail::outlet) == 0) {
-    fail(options.periodic ? "a periodic grid has no edges: choose its outlets"
-                          : "the mask is empty");
-  }
+  detail::Cells cells = detail::bare_ground(mask, columns, options);
   detail::Grower(cells, options.seed, progress).run();
   const auto left = std::ranges::find(cells.way, detail::undrained);
   if (left != cells.way.end() && !options.drop_cut_off) {
-    fail("the part of the mask at " + cells.place(static_cast<Index>(left - cells.way.begin())) +
-         " has no outlet: give it one, or take it out");
+    detail::fail_cut_off(cells, static_cast<Index>(left - cells.way.begin()));
   }
   return {cells.codes(), columns, options.periodic};
+}
+
+Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
+                       const GrowOptions& options, double aspect, const Progress& progress) {
+  namespace core = thalweg::detail;
+  if (options.periodic) core::fail("a random lattice can't have periodic edges");
+  core::require_within("the width of a cell over its height", aspect, 1.0 / 3.0, 3.0);
+  const detail::Cells cells = detail::bare_ground(mask, columns, options);
+  const core::Point cell_size{std::sqrt(aspect), 1.0 / std::sqrt(aspect)};
+  core::Random random(options.seed, 1);
+  core::Ticker ticker(progress);
+  const detail::ScatteredPoints scattered = scatter_points(cells, cell_size, random, ticker);
+  detail::PointLattice lattice(scattered.points, {}, ticker);
+  for (std::size_t k = 0; k < scattered.cells.size(); ++k) {
+    lattice.way[k] = cells.way[cells.padded(scattered.cells[k])];
+  }
+  detail::Grower(lattice, options.seed, progress).run();
+
+  Polyline points;
+  std::vector<std::uint8_t> is_drained(scattered.cells.size());
+  for (std::size_t k = 0; k < is_drained.size(); ++k) {
+    is_drained[k] = static_cast<std::uint8_t>(lattice.way[k] != detail::undrained);
+    if (is_drained[k] != 0) {
+      core::append(points,
+                   {scattered.points[k].x / cell_size.x, scattered.points[k].y / cell_size.y});
+    } else if (!options.drop_cut_off) {
+      detail::fail_cut_off(cells, cells.padded(scattered.cells[k]));
+    }
+  }
+  return {std::move(points), subset(Forest(lattice.receivers()), is_drained).forest};
 }
 
 }  // namespace thalweg::drainage

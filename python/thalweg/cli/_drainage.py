@@ -126,7 +126,7 @@ def compute(arguments: argparse.Namespace) -> tw.Result:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    stays_on_grid = "relax" not in _stages(arguments)
+    stays_on_grid = "relax" not in _stages(arguments) and arguments.lattice != "random"
     suffixes = [s for s in _networks.SUFFIXES if stays_on_grid or not s.startswith(".tif")]
     check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
     result, shown = _results(arguments)

@@ -7,35 +7,45 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
+from thalweg._d8 import steps_from
 from thalweg._errors import InputError
 from thalweg._frame import Frame, transform
 from thalweg._grid import Grid
 from thalweg._network import Network
 
 
-def _steps(net: Network) -> NDArray[Any]:
-    """In rows and columns, from each node to its receiver."""
-    cells = net.cells
-    assert cells is not None
-    return np.where(net.receiver[:, None] < 0, 0, cells[net.receiver] - cells)
+def _steps(net: Network) -> list[NDArray[Any]]:
+    return steps_from(net._cells, net.receiver, net._own_grid("").shape[1])
 
 
 def cell_sides(net: Network) -> tuple[float, float]:
     return net._own_grid("make one with grow or Network.from_d8").cell_sides(net._frame)
 
 
-def core_grid(net: Network, periodic: bool | None) -> dict[str, Any]:
-    """Edges are periodic, unless that is given, if any stream crosses them."""
+def require_all_cells(net: Network) -> None:
+    """Refuse a network whose outlets drain more than its own cells."""
     if len(net) == 0:
         raise InputError("the network is empty")
-    width, height = cell_sides(net)
-    cells_area = net._own_grid("").cell_areas(net._cells, net._frame).sum()
-    if net.area is not None and net.area[net.outlets].sum() > 1.000001 * cells_area:
+    if "area" not in net._values:
+        return
+    if net._lattice_spacing is None:
+        cells_area = net._own_grid("").cell_areas(net._cells, net._frame).sum()
+    else:
+        cells_area = len(net) * net._lattice_spacing**2
+    if net._values["area"][net.outlets].sum() > 1.000001 * cells_area:
         raise InputError(
             "the network leaves out cells that drain to it, as min_cells and prune do: "
             "reroute the whole grid, and thin it afterward"
         )
-    wraps = bool((np.abs(_steps(net)) > 1).any())
+
+
+def core_grid(net: Network, periodic: bool | None) -> dict[str, Any]:
+    """Edges are periodic, unless that is given, if any stream crosses them."""
+    if net._lattice_spacing is not None:
+        raise InputError("the network is on a random lattice, but this needs lattice='square'")
+    width, height = cell_sides(net) if len(net) else (0, 0)
+    require_all_cells(net)
+    wraps = any(np.abs(step).max() > 1 for step in _steps(net))
     if wraps and periodic is False:
         raise InputError("the network's streams cross the edges, so they must stay periodic")
     cells = {"codes": net.to_d8().values, "periodic": wraps or bool(periodic)}
@@ -46,7 +56,7 @@ def network_on(grid: Grid, frame: Frame, codes: NDArray[np.uint8], periodic: boo
     """With periodic edges the nodes are unwrapped, so that each basin is in one piece."""
     net = Network._on(grid, *_core.from_d8(codes.reshape(grid.shape), periodic), frame)
     if periodic:
-        steps = _steps(net)
+        steps = np.column_stack(_steps(net))
         laps = np.where(np.abs(steps) > 1, np.sign(steps), 0) * grid.shape
         shift = [net._forest.sum_to_outlet(lap.astype(np.float64)) for lap in laps.T]
         rows, columns = np.divmod(net._cells, grid.shape[1]) + np.array(shift) + 0.5

@@ -16,6 +16,7 @@ from thalweg._polygon import Polygon
 from thalweg._progress import Progress, reporter
 from thalweg._raster import Raster, as_mask, as_raster
 from thalweg.drainage._cells import network_on
+from thalweg.drainage._points import grow_on_points
 
 _CELLS_IN_A_POLYGON = 10_000
 
@@ -92,6 +93,10 @@ def grow(
         float | None, Option("Default 1, or what divides a polygon into 10,000 cells.", "m")
     ] = None,
     periodic: Annotated[bool, Option("Opposite edges are neighbours.")] = False,
+    lattice: Annotated[
+        Literal["square", "random"],
+        Option("The cells' centres, or as many random points, which favour no direction."),
+    ] = "square",
     seed: Seed = 0,
     progress: Progress = False,
 ) -> Network:
@@ -119,4 +124,6 @@ def grow(
     drop = isinstance(shape, Polygon) and len(shape.rings) == 1
     options = {"outlets": cells, "periodic": periodic, "drop_cut_off": drop, "seed": seed}
     with reporter(progress, "grow") as report:
+        if lattice == "random":
+            return grow_on_points(mask, grid, frame, options, report)
         return network_on(grid, frame, _core.drainage_grow(mask, options, report), periodic)

@@ -31,7 +31,9 @@ class Power(NamedTuple):
 
 
 def _cell_size(net: Network) -> float | None:
-    return None if net._grid is None or len(net) == 0 else float(np.sqrt(np.prod(cell_sides(net))))
+    if net._grid is None or len(net) == 0:
+        return net._lattice_spacing
+    return float(np.sqrt(np.prod(cell_sides(net))))
 
 
 def _hydrology(net: Network, z: float, alpha: float, discharge: ArrayLike | None) -> dict[str, Any]:

@@ -6,11 +6,13 @@ import numpy as np
 
 from thalweg import _core
 from thalweg._arrays import as_length
+from thalweg._errors import InputError
 from thalweg._network import Network, as_network
 from thalweg._options import Option, Seed, with_options
 from thalweg._progress import Progress, reporter
 from thalweg._result import Result
-from thalweg.drainage._cells import core_grid, rerouted
+from thalweg.drainage._cells import core_grid, require_all_cells, rerouted
+from thalweg.drainage._points import network_on_points
 from thalweg.drainage._run import Annealing, Run
 
 Exponent: TypeAlias = Annotated[
@@ -22,6 +24,22 @@ Gradient: TypeAlias = Annotated[
 Periodic: TypeAlias = Annotated[
     bool | None, Option("Opposite edges are neighbours. Default: if any stream crosses them.")
 ]
+
+
+def _capture_on_points(
+    net: Network, spacing: float, z: float, gradient: float, progress: Progress
+) -> Run:
+    require_all_cells(net)
+    parameters = {"z": z, "gradient": as_length("gradient", gradient), "periodic": False}
+    with reporter(progress, "capture") as report:
+        forest, elevation, history, captures = _core.drainage_capture_on_points(
+            net._forest, net.xy, spacing, z, report
+        )
+    captured = network_on_points(
+        net.xy, forest, net._frame, spacing, elevation=gradient * elevation
+    )
+    fields = {"history": history, "reason": "converged", "events": {"captures": captures}}
+    return Run(captured, parameters, fields)
 
 
 @with_options
@@ -39,6 +57,10 @@ def capture(
     'converged'
     """
     net = as_network("net", net)
+    if net._lattice_spacing is not None:
+        if periodic:
+            raise InputError("a random lattice can't have periodic edges")
+        return _capture_on_points(net, net._lattice_spacing, z, gradient, progress)
     cells = core_grid(net, periodic)
     parameters = {
         "z": z,
