@@ -23,6 +23,7 @@
 #include <limits>
 #include <numeric>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
 #include "core/check.hpp"
@@ -39,10 +40,10 @@ namespace {
 using thalweg::detail::Ticker;
 
 constexpr int sweeps_per_round = 24;
-constexpr int passes_per_sweep = 4;
+constexpr int passes_per_sweep = 3;
 
 /// Within a round a tile rests until its elevations shift by this much. A source falls about 1.
-constexpr double resting_tolerance = 0.2;
+constexpr double resting_tolerance = 0.15;
 
 class Capturer {
  public:
@@ -193,7 +194,8 @@ class Capturer {
   std::uint64_t sweep_until_rest() {
     std::uint64_t total = 0;
     for (int count = 0; count < sweeps_per_round; ++count) {
-      if (count > 0) borders_.update_elevations();
+      // Each tile passes its own elevations on, so the far ones can wait for a sweep.
+      if (count > 0 && count % 2 == 0) borders_.update_elevations();
       const std::uint64_t before = total;
       for (const std::vector<Index>& colour : tiling_.colours) total += sweep(colour);
       if (total == before) break;
@@ -206,6 +208,7 @@ class Capturer {
     Index tile = 0;
     while (!verified[tile]) ++tile;
     const std::uint64_t made = tiles_[tile].make_captures(verified[tile], 0);
+    if (made == 0) throw std::logic_error("a verified capture was refused");
     propagate_outflows({tile});
     make_exact();
     return made;

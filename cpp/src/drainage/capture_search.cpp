@@ -141,8 +141,8 @@ bool CaptureTile::try_capture(Capture capture, bool is_verified, Search& search)
       effect.add_segment(-1, area_[from], length(from));
       search.old_path.push_back(std::exchange(from, receiver_[from]));
     } else {
-      // Water that leaves the tile and comes back could be counted twice.
-      if (to == cell || area_[to] > law_->total_area() - moved) return false;
+      // Water that leaves the tile and comes back can be counted again, but must not overflow.
+      if (to == cell || area_[to] > static_cast<Index>(2 * max_cells)) return false;
       effect.add_segment(1, area_[to], length(to));
       search.new_path.push_back(std::exchange(to, receiver_[to]));
     }

@@ -18,9 +18,10 @@ class SlopeLaw {
 
   /// The exponent of area in the power, 1 + z.
   [[nodiscard]] double exponent() const { return exponent_; }
-  [[nodiscard]] Index total_area() const { return total_area_; }
-  [[nodiscard]] double slope(Index area) const { return slopes_[area]; }
-  [[nodiscard]] double power(Index area) const { return area * slopes_[area]; }
+
+  /// An area can pass the total for a while, if its water leaves a tile and comes back.
+  [[nodiscard]] double slope(Index area) const { return slopes_[std::min(area, total_area_)]; }
+  [[nodiscard]] double power(Index area) const { return area * slope(area); }
 
  private:
   /// At z = -1 power is mere length, so ties are broken as they are just above that.
