@@ -23,6 +23,24 @@ TEST(vector_powers_agree_with_the_c_library) {
   }
 }
 
+TEST(capture_on_many_tiles_has_the_same_bits_on_any_number_of_threads) {
+  constexpr std::size_t side = 170;
+  const std::vector<std::uint8_t> mask(side * side, 1);
+  const drainage::Grid grid = drainage::grow(mask, side);
+  const Network points = drainage::grow_on_points(mask, side, {{side / 2}});
+  const auto histories = [&](std::size_t threads) {
+    const std::size_t before = limit_threads(threads);
+    const std::pair both(drainage::capture(grid).history,
+                         drainage::capture_on_points(points, 1.0).history);
+    limit_threads(before);
+    return both;
+  };
+  const auto serial = histories(1);
+  CHECK(serial == histories(3));
+  CHECK(std::ranges::is_sorted(serial.second, std::greater{}));
+  CHECK(serial.second.back() < 0.9 * serial.second.front());
+}
+
 TEST(every_drainage_model_lowers_power_on_ragged_masks) {
   constexpr std::size_t side = 14;
   for (std::uint64_t seed = 0; seed < 30; ++seed) {

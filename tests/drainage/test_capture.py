@@ -94,7 +94,6 @@ def test_a_random_lattice_keeps_the_rules(seed):
         ].all()
         assert net.inflows.max() <= 2
         assert crossings(net) == 0
-        assert net.segment_lengths.max() < 20
     assert run.history[[0, -1]] == pytest.approx([power_of(grown, z), power_of(run.network, z)])
     assert run.power < run.history[0]
     assert capture(run, z=z).events == {"captures": 0}

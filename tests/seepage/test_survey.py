@@ -7,6 +7,7 @@ import shapely
 import thalweg as tw
 from surveys import on_a_grid, with_noise
 from thalweg.seepage import Domain, infer_eta
+from thalweg.seepage._crossings import find_crossings, part_lines
 
 BOX = Domain.box((-2, 2), (0, 3), top_flux=0, recharge=1)
 T = np.linspace(0, 1, 101)
@@ -60,6 +61,13 @@ def crossed(kind, depth):
     # One sister sets out on the wrong side of the other.
     sister = 4 * depth * T * (T - 0.4) / 0.16
     return network((0, T), (0, 1 + 1.5 * T), (sister * min(1, 0.1 / depth), 1 + T))
+
+
+def test_a_line_that_crosses_itself_loses_a_loop_within_the_noise():
+    line = np.array([0, 1j, 1.02j, 0.01 + 1.01j, -0.01 + 1.01j, 2j])
+    assert len(find_crossings([line])) == 1
+    assert len(find_crossings(part_lines([line], [True], margin=0.04))) == 0
+    assert part_lines([line], [True], margin=0.004)[0] is line
 
 
 @pytest.mark.parametrize("kind", ["head", "sides", "sisters"])

@@ -252,7 +252,7 @@ PointRun capture_on_points(const Network& network, double spacing, double z,
     core::require_within("a distance over the spacing", core::norm(points[k]), 0.0, 1e9);
   }
   core::Ticker ticker(progress);
-  detail::PointLattice lattice(std::move(points), network.forest.receiver(), ticker);
+  detail::PointLattice lattice(std::move(points), network.forest.receiver(), {}, ticker);
   PointRun result;
   detail::Capturer capturer(detail::tile_points(lattice, ticker), lattice.way, z, ticker);
   result.reroutings = capturer.run(result.history);

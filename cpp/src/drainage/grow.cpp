@@ -9,6 +9,7 @@
 #include "core/ticker.hpp"
 #include "drainage/cells.hpp"
 #include "drainage/point_lattice.hpp"
+#include "drainage/scatter.hpp"
 
 namespace thalweg::drainage {
 namespace detail {
@@ -149,6 +150,30 @@ Cells bare_ground(std::span<const std::uint8_t> mask, std::size_t columns,
   return cells;
 }
 
+/// The lattice of some points on the ground of `cells`, whose width over their height is `aspect`.
+PointLattice triangulate(const Cells& cells, const ScatteredPoints& scattered, double aspect,
+                         const Progress& progress) {
+  const double width = std::sqrt(aspect);
+  std::vector<Point> points = scattered.points;
+  for (Point& point : points) point = {point.x * width, point.y / width};
+  const auto is_on_ground = [&](Point from, Point to) {
+    constexpr double longest = 8.0;
+    constexpr int samples = 32;
+    for (int k = 1; k < samples; ++k) {
+      const Point point = from + (static_cast<double>(k) / samples) * (to - from);
+      const auto row = static_cast<std::size_t>(point.y * width);
+      const auto column = static_cast<std::size_t>(point.x / width);
+      if (cells.way[cells.padded(row * cells.columns() + column)] == missing) return false;
+    }
+    return norm(to - from) < longest;
+  };
+  thalweg::detail::Ticker ticker(progress);
+  PointLattice lattice(std::move(points), {}, is_on_ground, ticker);
+  for (std::size_t k = 0; k < scattered.cells.size(); ++k)
+    lattice.way[k] = cells.way[scattered.cells[k]];
+  return lattice;
+}
+
 [[noreturn]] void fail_cut_off(const Cells& cells, Index cell) {
   fail("the part of the mask at " + cells.place(cell) +
        " has no outlet: give it one, or take it out");
@@ -174,14 +199,9 @@ Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
   if (options.periodic) core::fail("a random lattice can't have periodic edges");
   core::require_within("the width of a cell over its height", aspect, 1.0 / 3.0, 3.0);
   const detail::Cells cells = detail::bare_ground(mask, columns, options);
-  const core::Point cell_size{std::sqrt(aspect), 1.0 / std::sqrt(aspect)};
-  core::Random random(options.seed, 1);
-  core::Ticker ticker(progress);
-  const detail::ScatteredPoints scattered = scatter_points(cells, cell_size, random, ticker);
-  detail::PointLattice lattice(scattered.points, {}, ticker);
-  for (std::size_t k = 0; k < scattered.cells.size(); ++k) {
-    lattice.way[k] = cells.way[cells.padded(scattered.cells[k])];
-  }
+  const detail::ScatteredPoints scattered =
+      detail::scatter_points(cells, options.outlets.empty(), options.seed);
+  detail::PointLattice lattice = detail::triangulate(cells, scattered, aspect, progress);
   detail::Grower(lattice, options.seed, progress).run();
 
   Polyline points;
@@ -189,10 +209,9 @@ Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
   for (std::size_t k = 0; k < is_drained.size(); ++k) {
     is_drained[k] = static_cast<std::uint8_t>(lattice.way[k] != detail::undrained);
     if (is_drained[k] != 0) {
-      core::append(points,
-                   {scattered.points[k].x / cell_size.x, scattered.points[k].y / cell_size.y});
+      core::append(points, scattered.points[k]);
     } else if (!options.drop_cut_off) {
-      detail::fail_cut_off(cells, cells.padded(scattered.cells[k]));
+      detail::fail_cut_off(cells, scattered.cells[k]);
     }
   }
   return {std::move(points), subset(Forest(lattice.receivers()), is_drained).forest};

@@ -2,11 +2,10 @@
 #pragma once
 
 #include <array>
-#include <cstddef>
+#include <functional>
 #include <span>
 #include <vector>
 
-#include "core/random.hpp"
 #include "core/ticker.hpp"
 #include "drainage/cells.hpp"
 #include "geometry/point.hpp"
@@ -19,9 +18,12 @@ using thalweg::detail::Point;
 /// index into a point's list of neighbours, and the last index stands for a missing neighbour.
 class PointLattice {
  public:
-  /// Joins points that are about one unit apart by their Delaunay triangulation. The streams of
-  /// `receiver`, which may be empty, are among its edges. Without them every point is undrained.
+  /// Joins points, one to a unit of area on average, by their Delaunay triangulation. Each keeps
+  /// its eight nearest neighbours at most. The streams of `receiver` are always edges; if it is
+  /// empty, every point is undrained. An edge that is long enough to span a missing cell is left
+  /// out unless `is_on_ground` vouches for it.
   PointLattice(std::vector<Point> points, std::span<const Index> receiver,
+               const std::function<bool(Point, Point)>& is_on_ground,
                thalweg::detail::Ticker& ticker);
 
   std::vector<Way> way;
@@ -59,22 +61,10 @@ class PointLattice {
   /// The direction from one point to another, or `ways` if they aren't neighbours.
   [[nodiscard]] Way direction_to(Index from, Index to) const;
 
-  /// Returns false if either point has all the neighbours that it can.
-  bool join(Index first, Index second);
+  void find_nearest_neighbours(std::span<const Index> receiver, thalweg::detail::Ticker& ticker);
 
   std::vector<Point> points_;
   std::vector<std::array<Index, ways>> neighbours_;
 };
-
-struct ScatteredPoints {
-  std::vector<Point> points;  ///< From the grid's top left corner, with y running down.
-  std::vector<Index> cells;   ///< The cell in which each one lies.
-};
-
-/// As many points as there are cells, of which no two are close: a Poisson-disc sample.
-/// Each outlet and each cell on the edge of the mask has one at its centre, so that thin arms of
-/// the mask stay connected. `cell_size` has the width and height of a cell of unit area.
-ScatteredPoints scatter_points(const Cells& cells, Point cell_size, thalweg::detail::Random& random,
-                               thalweg::detail::Ticker& ticker);
 
 }  // namespace thalweg::drainage::detail

@@ -71,6 +71,13 @@ def _exchange(a: Points, b: Points, hits: Numbers, margin: float) -> tuple[Point
     return np.r_[a[:i], other[::way], a[k:]], np.r_[b[: min(j, m)], own[::way], b[max(j, m) :]]
 
 
+def _without_loop(line: Points, hits: Numbers, margin: float) -> Points | None:
+    """Cut out the longest of the loops in which a line crosses itself."""
+    first, last = hits[np.diff(hits).argmax()]
+    rest = np.r_[line[: first + 1], line[last + 1 :]]
+    return rest if _gap(line[first + 1 : last + 1], rest) <= margin else None
+
+
 def _trim(head: Points, segment: int, other: Points, margin: float) -> Points | None:
     """End a head short of the line that it crosses."""
     if _gap(head[segment + 1 :], other) > margin:
@@ -105,9 +112,14 @@ def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) 
         crossings = find_crossings(lines)
         changed: set[int] = set()
         for a, b in np.unique(crossings[:, ::2], axis=0).tolist():
-            if a == b or {a, b} & changed:
+            if {a, b} & changed:
                 continue
             hits = crossings[(crossings[:, ::2] == (a, b)).all(axis=1), 1::2]
+            if a == b:
+                if (mended := _without_loop(lines[a], hits, margin)) is not None:
+                    lines[a] = mended
+                    changed.add(a)
+                continue
             if (pair := _exchange(lines[a], lines[b], hits, margin)) is not None:
                 lines[a], lines[b] = pair
                 changed |= {a, b}
