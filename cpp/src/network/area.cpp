@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
 #include "core/check.hpp"
 #include "core/parallel.hpp"
+#include "core/simd.hpp"
 #include "core/ticker.hpp"
 #include "geometry/scan.hpp"
 #include "geometry/segment_index.hpp"
@@ -41,12 +43,67 @@ Lattice lattice_over(const Box& box, double cell_area) {
           static_cast<std::size_t>(parts(size.x))};
 }
 
+/// Neighbouring samples in a row, which share one search of the index.
+struct SampleRun {
+  static constexpr std::size_t size = 16;
+  std::array<double, size> x{};
+  double y = 0.0;
+  std::array<double, size> squared_distance{};
+  std::array<double, size>
+      nearest{};  ///< A segment's index, as a double so that the loop vectorises.
+};
+
+/// Takes a segment for the samples to which it is nearer. The first of any tie wins.
+THALWEG_KERNEL void offer_segment(const Segment segment, double index, SampleRun& run) {
+  const Point along = segment.to - segment.from;
+  const double size = squared(along) > 0.0 ? squared(along) : 1.0;
+  for (std::size_t k = 0; k < SampleRun::size; ++k) {
+    const Point p{run.x[k], run.y};
+    const double t = lesser(greater(dot(p - segment.from, along) / size, 0.0), 1.0);
+    const Point inner = segment.from + t * along;
+    const Point foot{t == 1.0 ? segment.to.x : inner.x, t == 1.0 ? segment.to.y : inner.y};
+    const double distance = squared(foot - p);
+    const double if_tied =
+        distance == run.squared_distance[k] ? lesser(index, run.nearest[k]) : run.nearest[k];
+    run.nearest[k] = distance < run.squared_distance[k] ? index : if_tied;
+    run.squared_distance[k] = lesser(distance, run.squared_distance[k]);
+  }
+}
+
+/// Appends the nearest segment to each sample of a span.
+void find_nearest(const Span& span, const Lattice& lattice, const SegmentIndex& streams,
+                  std::vector<Index>& nearest) {
+  for (std::size_t first = span.begin; first < span.end; first += SampleRun::size) {
+    const std::size_t count = std::min(SampleRun::size, span.end - first);
+    SampleRun run;
+    run.y = lattice.at(span.row, first).y;
+    for (std::size_t k = 0; k < SampleRun::size; ++k) {
+      run.x[k] = lattice.at(span.row, first + std::min(k, count - 1)).x;
+    }
+    run.squared_distance.fill(HUGE_VAL);
+    const auto may_be_nearer = [&](const Box& box) {
+      return vectorised([&] {
+        std::int64_t within = 0;
+        for (std::size_t k = 0; k < SampleRun::size; ++k) {
+          within += static_cast<std::int64_t>(squared_gap(box, around(Point{run.x[k], run.y})) <=
+                                              run.squared_distance[k]);
+        }
+        return within > 0;
+      });
+    };
+    streams.search({run.x[count / 2], run.y}, may_be_nearer,
+                   [&](std::size_t index, const Segment& segment) {
+                     vectorised([&] { offer_segment(segment, static_cast<double>(index), run); });
+                   });
+    for (std::size_t k = 0; k < count; ++k) nearest.push_back(static_cast<Index>(run.nearest[k]));
+  }
+}
+
 }  // namespace
 }  // namespace detail
 
 std::vector<double> drained_area(const Network& network, const Polygon& basin,
                                  const Progress& progress) {
-  using detail::Point;
   detail::require_network(network);
   const std::vector<detail::Segment> edges = detail::edges_of(basin);
   const double total = area(basin);
@@ -69,14 +126,8 @@ std::vector<double> drained_area(const Network& network, const Polygon& basin,
   for (std::size_t first = 0; first < spans.size(); first += batch) {
     const std::size_t count = std::min(batch, spans.size() - first);
     detail::parallel_for(count, [&](std::size_t k) {
-      const detail::Span& span = spans[first + k];
       owners[k].clear();
-      std::size_t guess = 0;
-      for (std::size_t column = span.begin; column < span.end; ++column) {
-        const Point p = lattice.at(span.row, column);
-        guess = streams.nearest(p, guess, segments[guess]).segment;
-        owners[k].push_back(static_cast<Index>(guess));
-      }
+      detail::find_nearest(spans[first + k], lattice, streams, owners[k]);
     });
     for (std::size_t k = 0; k < count; ++k) {
       for (const Index owner : owners[k]) weights[owner] += 1.0;

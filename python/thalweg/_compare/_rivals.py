@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg import drainage, seepage, skeleton, terrain
+from thalweg import _core, drainage, seepage, skeleton, terrain
 from thalweg._arrays import Floats
 from thalweg._centerline import Centerline
 from thalweg._errors import InputError
@@ -14,6 +14,8 @@ from thalweg._network import Network
 from thalweg._polygon import Polygon
 
 _CELLS_FOR_A_SOURCE = 40
+_ANNEALING_SWEEPS = 200
+"""A longer cooling moves no measure of the channels by as much as it varies between members."""
 
 
 class Brief(NamedTuple):
@@ -79,7 +81,8 @@ def _by_capture(brief: Brief, seed: int) -> Network:
 
 
 def _by_annealing(brief: Brief, seed: int) -> Network:
-    return _channels(drainage.anneal(_grown(brief, seed), seed=seed).network, brief.sources)
+    run = drainage.anneal(_grown(brief, seed), sweeps=_ANNEALING_SWEEPS, seed=seed)
+    return _channels(run.network, brief.sources)
 
 
 def _by_skeleton(brief: Brief, seed: int) -> Network:
@@ -119,7 +122,30 @@ def _stub(brief: Brief, length: float) -> Network:
     return Network(courses[[0, -1], best], [-1, 0])
 
 
+def _generalised(basin: Polygon, tolerance: float) -> Polygon:
+    """The outline without the corners that lie within ``tolerance`` of a chord (Douglas-Peucker)."""
+    ring = np.vstack([basin.xy, basin.xy[:1]])
+    far = int(np.hypot(*(ring - ring[0]).T).argmax())
+    kept, pending = [0, far], [(0, far), (far, len(ring) - 1)]
+    while pending:
+        first, last = pending.pop()
+        offsets = _core.distance_to(ring[[first, last]], ring[first:last])
+        if offsets.max() > tolerance:
+            kept.append(corner := first + int(offsets.argmax()))
+            pending += [(first, corner), (corner, last)]
+    return Polygon(ring[sorted(kept)])
+
+
 def _by_seepage(brief: Brief, seed: int) -> Network:
+    """A surveyed outline would take half of each mesh, and its small wiggles steer no stream."""
+    try:
+        return _seep(brief._replace(basin=_generalised(brief.basin, brief.spacing / 12)), seed)
+    except InputError:
+        # The chords of a very narrow basin may cross, or close its outlet.
+        return _seep(brief, seed)
+
+
+def _seep(brief: Brief, seed: int) -> Network:
     """Tips stop where the ground is drained, so growth ends with the basin filled."""
     size = brief.spacing
     for _ in range(6):
