@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
+#include "drainage/lattice_tiles.hpp"
 #include "drainage/slope_law.hpp"
 #include "drainage/tile_borders.hpp"
-#include "drainage/lattice_tiles.hpp"
 
 namespace thalweg::drainage::detail {
 

@@ -76,8 +76,8 @@ class Tiler {
       }
       return found;
     };
-    const auto interior = std::stable_partition(cells.begin(), cells.end(),
-                                                is_on_border);  // NOLINT(modernize-use-ranges)
+    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 can't compile a subrange.
+    const auto interior = std::stable_partition(cells.begin(), cells.end(), is_on_border);
     border_sizes_[tile] = static_cast<LocalIndex>(interior - cells.begin());
     for (std::size_t k = 0; k < cells.size(); ++k)
       local_index_[cells[k]] = static_cast<LocalIndex>(k);
@@ -100,8 +100,8 @@ class Tiler {
       }
     }
     std::ranges::sort(halo);
-    layout.halo.assign(halo.begin(),
-                       std::unique(halo.begin(), halo.end()));  // NOLINT(modernize-use-ranges)
+    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 can't compile a subrange.
+    layout.halo.assign(halo.begin(), std::unique(halo.begin(), halo.end()));
 
     Stencil stencil;
     stencil.border_size = border_sizes_[tile];
