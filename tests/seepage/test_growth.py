@@ -159,3 +159,16 @@ print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest())
 def test_refusals(options, cause):
     with pytest.raises(tw.InputError, match=cause):
         grow(seeds(0), BOX, **options)
+
+
+def test_dormant_tips_leave_the_others_their_paths():
+    """Tips that merely sleep are still resolved in full, so they give the reference."""
+    net = tw.Network(
+        [(-0.6, 0), (-0.6, 0.3), (0, 0), (0, 0.9), (0.5, 0), (0.5, 0.2)], [-1, 0, -1, 2, -1, 4]
+    )
+    a1 = np.sort(solve(net, BOX).a1)
+    options = {"step": 0.02, "threshold": (a1[1] + a1[2]) / 2}
+    whole = grow(net, BOX, steps=20, **options).network
+    free = grow(net, BOX, steps=20, step=0.02, sleep=0.9).network
+    assert len(whole) == len(free) == len(net) + 20
+    assert np.abs(whole.xy - free.xy).max() < 1e-4

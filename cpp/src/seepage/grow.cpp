@@ -14,6 +14,16 @@ namespace {
 
 namespace core = thalweg::detail;
 
+/// With all streams and heads at the base and no outflow, the maximum principle says that growth
+/// only lowers the water table. The a1 of a tip that stands still can then only fall.
+bool growth_lowers_water_table(const Streams& streams, const Domain& domain) {
+  const auto is_inflow = [](const Boundary& edge) {
+    return edge.is_head ? edge.value == 0.0 : edge.value >= 0.0;
+  };
+  return domain.recharge >= 0.0 && std::ranges::all_of(domain.boundaries, is_inflow) &&
+         std::ranges::all_of(streams.elevation, [](double height) { return height == 0.0; });
+}
+
 class Grower {
  public:
   Grower(const Streams& streams, const Domain& domain, const GrowOptions& options,
@@ -25,6 +35,9 @@ class Grower {
         reaches_(streams, domain),
         obstacles_(domain, reaches_.resolution),
         ticker_(progress) {
+    if (growth_lowers_water_table(streams, domain)) {
+      dormant_a1_ = options.law.threshold * (1.0 - 2.0 * options.tolerance);
+    }
     if (options.step < 1e5 * reaches_.resolution) {
       core::fail("a step of " + core::show(options.step) +
                  " m is too small for a domain of this size");
@@ -96,6 +109,10 @@ class Grower {
   bool step() {
     const Speeds before(reaches_, expansions_, options_.law, options_.sleep);
     if (before.slowness == 0.0) return false;
+    for (std::size_t r = 0; r < expansions_.size(); ++r) {
+      const double a1 = expansions_[r].a1;
+      if (a1 > 0.0 && a1 < dormant_a1_) reaches_.all[r].is_dormant = true;
+    }
     const Index first_new = reaches_.new_id();
     const double planned = schedule_.stride(run_, before.slowness);
     const std::vector<Index> moved = predict(before, planned);
@@ -135,6 +152,7 @@ class Grower {
   Obstacles obstacles_;
   Ticker ticker_;
   std::vector<Expansion> expansions_;
+  double dormant_a1_ = 0.0;  ///< A tip below this is clearly under the threshold, and stays so.
   Growth run_;
 };
 

@@ -90,7 +90,7 @@ class Planner {
   [[nodiscard]] MeshedReach meshed(const Reach& reach) const {
     MeshedReach result{accuracy_.simplify ? simplified(reach, 0.6 * accuracy_.tolerance, distances_)
                                           : all_segments(reach)};
-    if (reach.is_tip()) result.memory = memory_of_kinks(result.points);
+    if (reach.needs_expansion()) result.memory = memory_of_kinks(result.points);
     return result;
   }
 
@@ -123,7 +123,7 @@ class Planner {
                 potential(to.elevation)},
                std::nullopt, false);
     }
-    if (!reach.is_tip()) return;
+    if (!reach.needs_expansion()) return;
     const auto& [last, behind, level] = values_.lines.back();
     const Point along = last.to - last.from;
     drawing_.tip_of_tag.back() = static_cast<Index>(layout_.tips.size());

@@ -24,8 +24,10 @@ struct Reach {
   Index parent = -1;
   Index children = 0;
   bool is_stopped = false;
+  bool is_dormant = false;  ///< The tip can't move again, so its expansion isn't needed.
 
   [[nodiscard]] bool is_tip() const { return children == 0 && !nodes.empty(); }
+  [[nodiscard]] bool needs_expansion() const { return is_tip() && !is_dormant; }
   [[nodiscard]] std::size_t segments() const { return nodes.empty() ? 0 : nodes.size() - 1; }
   [[nodiscard]] Segment segment(std::size_t k) const {
     return {nodes[k].place, nodes[k + 1].place};

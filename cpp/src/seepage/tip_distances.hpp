@@ -15,7 +15,7 @@ class TipDistances {
   explicit TipDistances(const Reaches& reaches) : period_(reaches.period) {
     std::vector<Segment> tips;
     for (const Reach& reach : reaches.all) {
-      if (!reach.is_tip()) continue;
+      if (!reach.needs_expansion()) continue;
       const int copies = period_ > 0.0 ? 1 : 0;
       for (int turns = -copies; turns <= copies; ++turns) {
         const Point tip = wrapped(reach.tip()) + Point{turns * period_, 0.0};

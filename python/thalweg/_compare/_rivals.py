@@ -15,7 +15,7 @@ from thalweg._polygon import Polygon
 
 _CELLS_FOR_A_SOURCE = 40
 _ANNEALING_SWEEPS = 200
-"""A longer cooling moves no measure of the channels by as much as it varies between members."""
+"""Channels take 40 cells or more, and settle long before the hillslopes do."""
 
 
 class Brief(NamedTuple):
