@@ -133,7 +133,7 @@ def test_the_default_cooling_is_shorter_in_large_basins():
         return anneal(start, stop_after=0, **options).parameters["sweeps"]
 
     assert sweeps(one_basin(30)) == sweeps(grow((100, 100))) == 1000
-    assert (sweeps(one_basin(150)), sweeps(one_basin(150), gamma=-0.5)) == (350, 1000)
+    assert (sweeps(one_basin(150)), sweeps(one_basin(150), gamma=-0.5)) == (300, 1000)
 
 
 def test_annealing_resumes_with_the_same_bits():

@@ -96,14 +96,18 @@ class Capturer {
 
   template <class Work>
   void for_each(const std::vector<Index>& tiles, const Work& work) {
-    const std::size_t chunk = 1 + tiles.size() / 128;
-    const auto run_chunk = [&](std::size_t task, Ticker& ticker) {
-      for (std::size_t k = task * chunk; k < std::min(tiles.size(), (task + 1) * chunk); ++k) {
+    // Tasks that run at once take tiles from far apart in the list, so that they share no cache
+    // line.
+    const std::size_t tasks = std::min<std::size_t>(tiles.size(), 48);
+    const auto run_task = [&](std::size_t task, Ticker& ticker) {
+      const std::size_t part = task % 2 == 0 ? task / 2 : tasks - 1 - task / 2;
+      for (std::size_t k = tiles.size() * part / tasks; k < tiles.size() * (part + 1) / tasks;
+           ++k) {
         work(tiles[k]);
         ticker.tick(2000);
       }
     };
-    ticker_->parallel_for((tiles.size() + chunk - 1) / chunk, run_chunk, tiles.size() >= 8);
+    ticker_->parallel_for(tasks, run_task, tiles.size() >= 8);
   }
 
   void propagate_outflows(const std::vector<Index>& tiles) {
