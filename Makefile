@@ -17,7 +17,9 @@ COMMA := ,
 SANITIZED = build/sanitize-$(subst $(COMMA),-,$*)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: demo test sanitize package fuzz lint format bench pictures clean
+export CMAKE_INCLUDE_PATH := $(CURDIR)/build/doctest/usr/include
+
+.PHONY: demo test quick sanitize package fuzz lint format bench pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -26,12 +28,15 @@ test: $(DEV)/.thalweg $(DEV)/.group-test
 	$(RUN) ctest --test-dir build/dev --output-on-failure --no-tests=error -j $(JOBS)
 	$(RUN) pytest -n $(JOBS) --maxprocesses 8 -p no:benchmark
 
+quick: $(DEV)/.thalweg $(DEV)/.group-test
+	$(RUN) pytest -n $(JOBS) --maxprocesses 8 -p no:benchmark -m "not slow"
+
 sanitize: sanitize-address,undefined sanitize-thread
 
 # Older sanitizers fail at random on the address layouts of newer kernels.
 FIXED_LAYOUT := $(shell setarch -R true 2>/dev/null && echo setarch -R)
 
-sanitize-%: $(DEV)/.group-build
+sanitize-%: $(DEV)/.group-build build/doctest/.found
 	$(RUN) cmake -S . -B $(SANITIZED) -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
 		-DTHALWEG_SANITIZE=$*
 	$(RUN) cmake --build $(SANITIZED) -j $(JOBS)
@@ -40,7 +45,7 @@ sanitize-%: $(DEV)/.group-build
 package: $(DEV)/.thalweg $(DEV)/.group-test
 	$(RUN) pytest tests/install -p no:benchmark --durations 4
 
-fuzz: $(DEV)/.group-build
+fuzz: $(DEV)/.group-build build/doctest/.found
 	$(RUN) cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
 		-DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=fuzzer-no-link" -DTHALWEG_SANITIZE=address,undefined \
 		-DTHALWEG_FUZZ=ON
@@ -51,6 +56,7 @@ lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
+	$(RUN) lint-imports --no-cache
 	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
 	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(CXX_FOLDERS))
 	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp
@@ -106,7 +112,15 @@ $(DEV)/.group-%: $(DEV)/.pip pyproject.toml
 	$(DEV)/bin/pip install --quiet --group $*
 	touch $@
 
-$(DEV)/.thalweg: $(DEV)/.group-build $(NATIVE)
+# Without doctest on the system, Debian's package is unpacked here, which needs no privileges.
+build/doctest/.found:
+	mkdir -p $(@D)
+	echo '#include <doctest/doctest.h>' | $(CXX) -x c++ -M - >/dev/null 2>&1 || \
+		(cd $(@D) && (apt-get download doctest-dev || (apt-get update && apt-get download doctest-dev)) && \
+		dpkg -x doctest-dev*.deb .) || (echo "the C++ tests need doctest 2.4.9 or later: install it"; exit 2)
+	touch $@
+
+$(DEV)/.thalweg: $(DEV)/.group-build build/doctest/.found $(NATIVE)
 	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis,cluster]' \
 		-C build-dir=build/dev -C cmake.define.THALWEG_TESTS=ON -C cmake.define.THALWEG_WERROR=ON \
 		-C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON -C install.strip=false

@@ -1,10 +1,11 @@
+#include <doctest/doctest.h>
+
 #include <cstdint>
 #include <vector>
 
-#include "harness.hpp"
 #include "thalweg/drainage.hpp"
 
-TEST(tiles_are_annealed_on_many_threads_with_the_bits_of_one) {
+TEST_CASE("tiles are annealed on many threads with the bits of one") {
   using namespace thalweg;
   constexpr std::size_t side = 80;
   const std::vector<std::uint8_t> mask(side * side, 1);

@@ -1,3 +1,5 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -12,12 +14,11 @@
 #include "core/parallel.hpp"
 #include "core/random.hpp"
 #include "core/simd.hpp"
-#include "harness.hpp"
 
 using harness::near;
 using namespace thalweg::detail;
 
-TEST(elementary_functions_match_the_c_library) {
+TEST_CASE("elementary functions match the c library") {
   Random random(1);
   for (int i = 0; i < 20'000; ++i) {
     const double x = random.uniform(-200.0, 200.0);
@@ -28,17 +29,19 @@ TEST(elementary_functions_match_the_c_library) {
     CHECK(near(math::direction(x).sin, std::sin(x), 1e-15));
     CHECK(near(math::atan2(y, x), std::atan2(y, x), 1e-15));
   }
-  CHECK(math::exp(0.0) == 1.0 && math::log(1.0) == 0.0 && math::exp(-1e300) == 0.0);
+  CHECK(math::exp(0.0) == 1.0);
+  CHECK(math::log(1.0) == 0.0);
+  CHECK(math::exp(-1e300) == 0.0);
 }
 
-TEST(random_bits_are_those_published_for_splitmix64) {
+TEST_CASE("random bits are those published for splitmix64") {
   Random random(0);
   CHECK(random.bits() == 0xe220a8397b1dcdafU);
   CHECK(random.bits() == 0x6e789e6aa1b965f4U);
   CHECK(Random(0, 1).bits() != Random(1, 0).bits());
 }
 
-TEST(random_distributions_have_their_moments) {
+TEST_CASE("random distributions have their moments") {
   constexpr int draws = 200'000;
   Random random(2);
   std::array<double, 3> moments{};
@@ -54,7 +57,7 @@ TEST(random_distributions_have_their_moments) {
   for (const int count : counts) CHECK(near(count, draws / 7.0, 700.0));
 }
 
-TEST(vector_sums_have_the_bits_of_the_baseline) {
+TEST_CASE("vector sums have the bits of the baseline") {
   Random random(3);
   std::vector<double> values(1003);
   for (double& value : values) value = random.normal();
@@ -64,7 +67,7 @@ TEST(vector_sums_have_the_bits_of_the_baseline) {
   CHECK(vectorised(total) == total());
 }
 
-TEST(parallel_for_runs_each_task_once) {
+TEST_CASE("parallel for runs each task once") {
   for (const std::size_t threads : {1, 2, 7}) {
     std::vector<std::atomic<int>> calls(400);
     parallel_for(
@@ -74,7 +77,7 @@ TEST(parallel_for_runs_each_task_once) {
   }
 }
 
-TEST(parallel_for_runs_tasks_at_the_same_time) {
+TEST_CASE("parallel for runs tasks at the same time") {
   std::atomic<int> arrived = 0;
   const auto meet = [&](std::size_t) {
     ++arrived;
@@ -86,7 +89,7 @@ TEST(parallel_for_runs_tasks_at_the_same_time) {
   parallel_for(2, meet, 2);
 }
 
-TEST(the_caller_polls_while_it_waits_and_a_late_cancellation_is_kept) {
+TEST_CASE("the caller polls while it waits and a late cancellation is kept") {
   const std::size_t limit = thalweg::limit_threads(2);
   const std::thread::id caller = std::this_thread::get_id();
   std::atomic<int> arrived = 0;
@@ -109,12 +112,13 @@ TEST(the_caller_polls_while_it_waits_and_a_late_cancellation_is_kept) {
   const bool was_cancelled =
       harness::throws<thalweg::Cancelled>([&] { parallel_for(2, progress, task); });
   thalweg::limit_threads(limit);
-  CHECK(was_cancelled && polls_while_waiting == 3);
+  CHECK(was_cancelled);
+  CHECK(polls_while_waiting == 3);
 }
 
-TEST(parallel_for_rethrows_the_first_failure) {
+TEST_CASE("parallel for rethrows the first failure") {
   const auto task = [](std::size_t i) {
     if (i >= 40) throw std::logic_error("task " + std::to_string(i));
   };
-  CHECK(harness::throws<std::logic_error>([&] { parallel_for(100, task, 4); }, "task 40"));
+  CHECK_THROWS_WITH_AS(parallel_for(100, task, 4), doctest::Contains("task 40"), std::logic_error);
 }

@@ -1,16 +1,17 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "core/elementary.hpp"
 #include "core/random.hpp"
 #include "geometry/point.hpp"
-#include "harness.hpp"
 #include "thalweg/drainage.hpp"
 
 using namespace thalweg;
 using namespace thalweg::detail;
 
-TEST(vector_powers_agree_with_the_c_library) {
+TEST_CASE("vector powers agree with the c library") {
   Random random(0);
   std::vector<double> bases(1000);
   for (double& base : bases) base = std::exp(random.uniform(-30.0, 30.0));
@@ -18,12 +19,12 @@ TEST(vector_powers_agree_with_the_c_library) {
     std::vector<double> powers(bases.size());
     math::raise(bases, exponent, powers);
     for (std::size_t i = 0; i < bases.size(); ++i) {
-      CHECK(harness::near(powers[i] / std::pow(bases[i], exponent), 1.0, 1e-13));
+      CHECK(std::abs(powers[i] / std::pow(bases[i], exponent) - 1.0) <= 1e-13);
     }
   }
 }
 
-TEST(capture_on_many_tiles_has_the_same_bits_on_any_number_of_threads) {
+TEST_CASE("capture on many tiles has the same bits on any number of threads") {
   constexpr std::size_t side = 170;
   const std::vector<std::uint8_t> mask(side * side, 1);
   const drainage::Grid grid = drainage::grow(mask, side);
@@ -41,7 +42,7 @@ TEST(capture_on_many_tiles_has_the_same_bits_on_any_number_of_threads) {
   CHECK(serial.second.back() < 0.9 * serial.second.front());
 }
 
-TEST(every_drainage_model_lowers_power_on_ragged_masks) {
+TEST_CASE("every drainage model lowers power on ragged masks") {
   constexpr std::size_t side = 14;
   for (std::uint64_t seed = 0; seed < 30; ++seed) {
     Random random(seed);
@@ -66,8 +67,8 @@ TEST(every_drainage_model_lowers_power_on_ragged_masks) {
     if (!options.published) options.stream_spacing = 1.0;
     const drainage::Relaxation run = drainage::relax(network, options);
     CHECK(run.history.back() <= run.history.front());
-    CHECK(harness::near(drainage::power(run.network).total / (run.history.back() + 1e-300), 1.0,
-                        1e-9) ||
-          network.forest.size() == 1);
+    CHECK((std::abs(drainage::power(run.network).total / (run.history.back() + 1e-300) - 1.0) <=
+               1e-9 ||
+           network.forest.size() == 1));
   }
 }

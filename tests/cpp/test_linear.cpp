@@ -1,8 +1,9 @@
+#include <doctest/doctest.h>
+
 #include <cmath>
 #include <vector>
 
 #include "core/random.hpp"
-#include "harness.hpp"
 #include "linear/front.hpp"
 
 using namespace thalweg::detail;
@@ -46,12 +47,12 @@ void check_front(const FrontShape& shape, Ticker& ticker) {
   found.resize(shape.stride());
   back_substitute(shape, factor.data(), found);
   for (std::size_t i = 0; i < shape.pivots; ++i)
-    CHECK(harness::near(found[i], system.solution[i], 1e-13));
+    CHECK(std::abs(found[i] - system.solution[i]) <= 1e-13);
 }
 
 }  // namespace
 
-TEST(a_front_of_any_shape_gives_back_a_known_solution) {
+TEST_CASE("a front of any shape gives back a known solution") {
   Ticker ticker;
   for (std::size_t unknowns = 0; unknowns < 14; ++unknowns) {
     for (std::size_t pivots = 0; pivots <= unknowns; ++pivots)
@@ -60,7 +61,7 @@ TEST(a_front_of_any_shape_gives_back_a_known_solution) {
   check_front({131, 101}, ticker);
 }
 
-TEST(one_large_front_is_polled_many_times) {
+TEST_CASE("one large front is polled many times") {
   int polls = 0;
   Ticker ticker([&](double) { return ++polls > 0; });
   const std::size_t limit = thalweg::limit_threads(1);

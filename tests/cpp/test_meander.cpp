@@ -1,3 +1,5 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -6,7 +8,6 @@
 
 #include "core/random.hpp"
 #include "geometry/point.hpp"
-#include "harness.hpp"
 #include "meander/necks.hpp"
 #include "thalweg/meander.hpp"
 
@@ -38,7 +39,7 @@ Options random_options(Random& random) {
 
 }  // namespace
 
-TEST(no_step_leaves_a_neck_or_a_crossing) {
+TEST_CASE("no step leaves a neck or a crossing") {
   std::size_t cutoffs = 0;
   for (std::uint64_t seed = 0; seed < 16; ++seed) {
     Random random(seed);
@@ -54,7 +55,7 @@ TEST(no_step_leaves_a_neck_or_a_crossing) {
   CHECK(cutoffs > 30);
 }
 
-TEST(a_stepper_follows_the_course_of_a_run) {
+TEST_CASE("a stepper follows the course of a run") {
   const Polyline line = straight_channel(10'000.0);
   Stepper stepper(line, {});
   while (stepper.state().time + stepper.time_step() <= 300.0) {
@@ -65,28 +66,31 @@ TEST(a_stepper_follows_the_course_of_a_run) {
   CHECK(throws<std::invalid_argument>([&] { stepper.line_at(400.0); }, "time"));
 }
 
-TEST(a_long_history_is_thinned_alike_when_resumed) {
+TEST_CASE("a long history is thinned alike when resumed") {
   Options options;
   options.time_step = 0.01;
   const Polyline line = straight_channel(1000.0);
   const Run whole = simulate(line, 100.0, options);
   const Run parts = resume(simulate(line, 50.0, options), 50.0, options);
-  CHECK(whole.history.time.size() == 2500 && whole.history.time == parts.history.time);
-  CHECK(harness::near(whole.history.time[1234], 49.36, 1e-9));
+  CHECK(whole.history.time.size() == 2500);
+  CHECK(whole.history.time == parts.history.time);
+  CHECK(std::abs(whole.history.time[1234] - 49.36) <= 1e-9);
 }
 
-TEST(progress_rises_to_one_and_can_cancel) {
+TEST_CASE("progress rises to one and can cancel") {
   const Polyline line = straight_channel(30'000.0);
   std::vector<double> seen;
   simulate(line, 200.0, {}, [&](double fraction) {
     seen.push_back(fraction);
     return true;
   });
-  CHECK(seen.size() > 2 && std::ranges::is_sorted(seen) && seen.back() == 1.0);
+  CHECK(seen.size() > 2);
+  CHECK(std::ranges::is_sorted(seen));
+  CHECK(seen.back() == 1.0);
   CHECK(throws<Cancelled>([&] { simulate(line, 1e6, {}, [](double) { return false; }); }));
 }
 
-TEST(a_scribble_is_untangled) {
+TEST_CASE("a scribble is untangled") {
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
     Random random(seed);
     Polyline line;
@@ -97,11 +101,12 @@ TEST(a_scribble_is_untangled) {
     Options options;
     options.ends = static_cast<Ends>(seed % 4);
     const Run run = simulate(line, 5.0, options);
-    CHECK(!run.cutoffs.empty() && sinuosity(run.lines.back()) < 4.0);
+    CHECK(!run.cutoffs.empty());
+    CHECK(sinuosity(run.lines.back()) < 4.0);
   }
 }
 
-TEST(bad_arguments_are_named) {
+TEST_CASE("bad arguments are named") {
   const auto refuses = [](const Polyline& line, std::string_view text) {
     return throws<std::invalid_argument>([&] { simulate(line, 1.0); }, text);
   };

@@ -1,3 +1,5 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -5,13 +7,12 @@
 #include "core/random.hpp"
 #include "fuzz_mesh.hpp"
 #include "geometry/predicates.hpp"
-#include "harness.hpp"
 #include "sample_meshes.hpp"
 
 using namespace thalweg;
 using namespace thalweg::detail;
 
-TEST(predicates_are_exact_where_rounding_fails) {
+TEST_CASE("predicates are exact where rounding fails") {
   for (int i = 0; i < 32; ++i) {
     for (int j = 0; j < 32; ++j) {
       const Point p{0.5 + i * 0x1p-53, 0.5 + j * 0x1p-53};
@@ -22,7 +23,7 @@ TEST(predicates_are_exact_where_rounding_fails) {
   }
 }
 
-TEST(awkward_input_gives_a_sound_mesh) {
+TEST_CASE("awkward input gives a sound mesh") {
   int meshed = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     Random random(seed);
@@ -33,16 +34,17 @@ TEST(awkward_input_gives_a_sound_mesh) {
   CHECK(meshed > 200);
 }
 
-TEST(refinement_meets_its_size_and_angle_around_a_hole) {
+TEST_CASE("refinement meets its size and angle around a hole") {
   const Mesh mesh = mesh_of_an_l(0.1);
   double area = 0.0;
   for (const auto& corners : mesh.triangles) {
     for (std::size_t k = 0; k < 3; ++k) {
       const Point a = mesh.points[corners[(k + 1) % 3]] - mesh.points[corners[k]];
       const Point b = mesh.points[corners[(k + 2) % 3]] - mesh.points[corners[k]];
-      CHECK(norm(a) <= 0.1 && std::atan2(cross(a, b), dot(a, b)) > 20.7 * std::numbers::pi / 180.0);
+      CHECK(norm(a) <= 0.1);
+      CHECK(std::atan2(cross(a, b), dot(a, b)) > 20.7 * std::numbers::pi / 180.0);
       area += cross(a, b) / 6.0;
     }
   }
-  CHECK(harness::near(area, 3.0 - 0.09, 1e-12));
+  CHECK(std::abs(area - (3.0 - 0.09)) <= 1e-12);
 }

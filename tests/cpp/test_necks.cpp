@@ -1,9 +1,11 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
+#include <cmath>
 #include <set>
 #include <utility>
 
 #include "core/random.hpp"
-#include "harness.hpp"
 #include "meander/necks.hpp"
 
 using namespace thalweg;
@@ -55,7 +57,7 @@ Pairs brute_force(const Polyline& line, double distance, bool periodic) {
 
 }  // namespace
 
-TEST(neck_search_agrees_with_brute_force) {
+TEST_CASE("neck search agrees with brute force") {
   std::size_t total = 0;
   std::size_t across_seam = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
@@ -72,13 +74,16 @@ TEST(neck_search_agrees_with_brute_force) {
     CHECK(found == brute_force(line, distance, periodic));
     total += found.size();
   }
-  CHECK(total > 10'000 && across_seam > 100);
+  CHECK(total > 10'000);
+  CHECK(across_seam > 100);
 }
 
-TEST(a_neck_is_found_between_segments_whose_ends_are_far_apart) {
+TEST_CASE("a neck is found between segments whose ends are far apart") {
   const Polyline line{{0, 100, 100, 50, 50}, {0, 0, 60, 60, 0.1}};
   NeckFinder finder(50.0, false);
   const std::vector<Neck>& necks = finder.find(line, 1.0, 10);
-  CHECK(necks.size() == 1 && necks[0].upstream == 0 && necks[0].downstream == 3);
-  CHECK(harness::near(necks[0].approach.s, 0.5, 1e-12));
+  CHECK(necks.size() == 1);
+  CHECK(necks[0].upstream == 0);
+  CHECK(necks[0].downstream == 3);
+  CHECK(std::abs(necks[0].approach.s - 0.5) <= 1e-12);
 }

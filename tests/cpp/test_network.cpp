@@ -1,8 +1,9 @@
+#include <doctest/doctest.h>
+
 #include <stdexcept>
 
 #include "core/random.hpp"
 #include "geometry/point.hpp"
-#include "harness.hpp"
 #include "thalweg/linework.hpp"
 #include "thalweg/measure.hpp"
 
@@ -31,7 +32,7 @@ Linework scribbles(Random& random) {
 
 }  // namespace
 
-TEST(any_lines_give_a_measurable_forest_or_a_clear_refusal) {
+TEST_CASE("any lines give a measurable forest or a clear refusal") {
   int forests = 0;
   for (std::uint64_t seed = 0; seed < 1000; ++seed) {
     Random random(seed);
@@ -49,13 +50,13 @@ TEST(any_lines_give_a_measurable_forest_or_a_clear_refusal) {
     MeasureOptions options;
     options.area = accumulate(result.network.forest, std::vector<double>(nodes, 1.0));
     for (const auto& [name, entry] : measure(result.network, options).values) {
-      CHECK(entry.value ? std::isfinite(*entry.value) : !entry.reason.empty());
+      CHECK((entry.value ? std::isfinite(*entry.value) : !entry.reason.empty()));
     }
   }
   CHECK(forests > 500);
 }
 
-TEST(a_network_whose_arrays_differ_in_size_is_refused) {
+TEST_CASE("a network whose arrays differ in size is refused") {
   const Network network{{{0.0}, {0.0}}, Forest({1, -1})};
-  CHECK(harness::throws<std::invalid_argument>([&] { return measure(network); }, "2 nodes"));
+  CHECK_THROWS_WITH_AS(measure(network), doctest::Contains("2 nodes"), std::invalid_argument);
 }

@@ -1,17 +1,18 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <vector>
 
 #include "core/random.hpp"
 #include "drainage/segment_grid.hpp"
 #include "geometry/predicates.hpp"
-#include "harness.hpp"
 #include "network/checks.hpp"
 #include "thalweg/drainage.hpp"
 
 using namespace thalweg;
 using namespace thalweg::detail;
 
-TEST(a_segment_grid_finds_the_boxes_that_meet_as_they_move) {
+TEST_CASE("a segment grid finds the boxes that meet as they move") {
   Random random(0);
   const auto random_box = [&] {
     const Point low{1.0 * random.below(60) - 5.0, 1.0 * random.below(60) - 5.0};
@@ -33,7 +34,7 @@ TEST(a_segment_grid_finds_the_boxes_that_meet_as_they_move) {
   }
 }
 
-TEST(relaxation_in_tiles_gives_the_bits_of_one_thread) {
+TEST_CASE("relaxation in tiles gives the bits of one thread") {
   constexpr Index side = 96;
   const std::vector<std::uint8_t> mask(std::size_t{side} * side, 1);
   const Part part = from_d8(drainage::grow(mask, side, {.outlets = {side / 2}}).codes, side);
@@ -50,6 +51,7 @@ TEST(relaxation_in_tiles_gives_the_bits_of_one_thread) {
   const drainage::Relaxation threaded = drainage::relax(network, options);
   limit_threads(limit);
   CHECK(serial.network.points.x == threaded.network.points.x);
-  CHECK(serial.history == threaded.history && serial.history.back() < 0.7 * serial.history.front());
+  CHECK(serial.history == threaded.history);
+  CHECK(serial.history.back() < 0.7 * serial.history.front());
   CHECK(!find_crossing(segments_of(threaded.network)));
 }

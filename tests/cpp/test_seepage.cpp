@@ -1,7 +1,8 @@
+#include <doctest/doctest.h>
+
 #include <cmath>
 
 #include "core/random.hpp"
-#include "harness.hpp"
 #include "sample_meshes.hpp"
 #include "seepage/field.hpp"
 #include "seepage/poisson.hpp"
@@ -60,18 +61,18 @@ std::pair<seepage::Streams, seepage::Domain> row_of_streams(Index count) {
 
 }  // namespace
 
-TEST(elements_converge_at_one_more_than_their_order) {
+TEST_CASE("elements converge at one more than their order") {
   for (int order = 2; order <= 5; ++order) {
     const double rate =
         std::log2(manufactured_error(order, 0.3) / manufactured_error(order, 0.075)) / 2.0;
-    CHECK(harness::near(rate, order + 1.0, 0.4));
+    CHECK(std::abs(rate - (order + 1.0)) <= 0.4);
   }
   // Higher orders would reach rounding on the finer mesh, so they are compared on one.
   for (int order = 6; order <= seepage::detail::max_order; ++order)
     CHECK(manufactured_error(order, 0.6) < manufactured_error(order - 1, 0.6) / 8.0);
 }
 
-TEST(a_network_that_fills_its_box_conserves_water) {
+TEST_CASE("a network that fills its box conserves water") {
   const seepage::Domain box{{{{{0, 2, 2, 0}, {0, 0, 1, 1}}}}, {{true, 0.0}, {}, {}, {}}};
   seepage::GrowOptions options;
   options.step = 0.1;
@@ -83,14 +84,15 @@ TEST(a_network_that_fills_its_box_conserves_water) {
   options.tolerance = 0.01;
   const seepage::Growth run =
       seepage::grow({{{{0.9, 0.9}, {0.0, 0.1}}, Forest({-1, 0})}, {}, {}}, box, options);
-  CHECK(run.branchings > 2 && run.stopped_tips > 0);
+  CHECK(run.branchings > 2);
+  CHECK(run.stopped_tips > 0);
   const seepage::Solution field = seepage::solve(run.streams, box, 0.01);
-  CHECK(harness::near(field.discharge[0] + field.outflow, 2.0, 1e-9));
+  CHECK(std::abs(field.discharge[0] + field.outflow - 2.0) <= 1e-9);
   CHECK(seepage::regrow(run.streams, box, {0.0}, 0.05, 0.01).by_eta[0].tips.size() ==
         field.tips.size());
 }
 
-TEST(a_water_table_has_the_same_bits_on_any_number_of_threads) {
+TEST_CASE("a water table has the same bits on any number of threads") {
   auto [streams, box] = row_of_streams(120);
   for (const bool is_periodic : {false, true}) {
     box.is_periodic = is_periodic;
@@ -99,16 +101,17 @@ TEST(a_water_table_has_the_same_bits_on_any_number_of_threads) {
     limit_threads(5);
     const seepage::Solution threaded = seepage::solve(streams, box, 3e-3);
     limit_threads(limit);
-    CHECK(serial.field.values == threaded.field.values && serial.a2 == threaded.a2);
+    CHECK(serial.field.values == threaded.field.values);
+    CHECK(serial.a2 == threaded.a2);
     CHECK(serial.discharge == threaded.discharge);
     double outflow = serial.outflow;
     for (std::size_t k = 0; k < serial.discharge.size(); k += 3) outflow += serial.discharge[k];
-    CHECK(harness::near(outflow, 4.0 * 120.0, 1e-8));
+    CHECK(std::abs(outflow - (4.0 * 120.0)) <= 1e-8);
   }
 }
 
 // A tip takes about 0.2 ms, so a poll for every 20 tips is one every few milliseconds.
-TEST(the_factorisation_polls_in_proportion_to_its_work_and_stops_when_told) {
+TEST_CASE("the factorisation polls in proportion to its work and stops when told") {
   const auto [streams, box] = row_of_streams(200);
   int polls = 0;
   int last_poll = 1'000'000;
@@ -124,5 +127,7 @@ TEST(the_factorisation_polls_in_proportion_to_its_work_and_stops_when_told) {
   const bool was_cancelled =
       harness::throws<Cancelled>([&] { seepage::solve(streams, box, 1e-4, progress); });
   limit_threads(limit);
-  CHECK(all_polls >= 200 / 20 && was_cancelled && polls == last_poll);
+  CHECK(all_polls >= 200 / 20);
+  CHECK(was_cancelled);
+  CHECK(polls == last_poll);
 }

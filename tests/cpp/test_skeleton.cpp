@@ -1,10 +1,11 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 
 #include "core/random.hpp"
-#include "harness.hpp"
 #include "thalweg/skeleton.hpp"
 
-TEST(skeletons_of_random_masks_rebuild_them_and_stay_inside) {
+TEST_CASE("skeletons of random masks rebuild them and stay inside") {
   namespace skeleton = thalweg::skeleton;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     thalweg::detail::Random random(seed);
@@ -29,7 +30,7 @@ TEST(skeletons_of_random_masks_rebuild_them_and_stay_inside) {
   }
 }
 
-TEST(skeletons_are_the_same_on_any_number_of_threads) {
+TEST_CASE("skeletons are the same on any number of threads") {
   namespace skeleton = thalweg::skeleton;
   constexpr std::size_t side = 2050;
   std::vector<std::uint8_t> pixels(side * side, 1);
@@ -46,5 +47,6 @@ TEST(skeletons_are_the_same_on_any_number_of_threads) {
     return images;
   };
   const std::vector<std::uint8_t> images = draw_both(1);
-  CHECK(std::ranges::max(images) == 1 && images == draw_both(3));
+  CHECK(std::ranges::max(images) == 1);
+  CHECK(images == draw_both(3));
 }

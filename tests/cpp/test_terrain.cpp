@@ -1,13 +1,14 @@
+#include <doctest/doctest.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "geometry/predicates.hpp"
-#include "harness.hpp"
 #include "terrain/growth.hpp"
 #include "thalweg/relief.hpp"
 #include "thalweg/terrain.hpp"
 
-TEST(growth_splits_polygons_without_gap_overlap_or_crossing) {
+TEST_CASE("growth splits polygons without gap overlap or crossing") {
   using namespace thalweg;
   for (std::uint64_t seed = 0; seed < 200; ++seed) {
     const Polyline outline = terrain::default_outline(seed);
@@ -21,17 +22,19 @@ TEST(growth_splits_polygons_without_gap_overlap_or_crossing) {
     std::vector<detail::Segment> channels;
     for (const detail::GrowingLink& link : add_tributaries(
              detail::first_link(detail::simple_ring(outline), trunk), growth, options, ticker)) {
-      CHECK(link.area(0) > 0.0 && link.area(1) > 0.0);
+      CHECK(link.area(0) > 0.0);
+      CHECK(link.area(1) > 0.0);
       total += link.area(0) + link.area(1);
       const detail::Chain wet = link.channel();
       for (std::size_t k = 1; k < wet.size(); ++k) channels.push_back({wet[k - 1], wet[k]});
     }
-    CHECK(harness::near(total / area({{outline}}), 1.0, 1e-12));
-    CHECK(channels.size() > 20 && !detail::find_crossing(channels));
+    CHECK(std::abs(total / area({{outline}}) - 1.0) <= 1e-12);
+    CHECK(channels.size() > 20);
+    CHECK(!detail::find_crossing(channels));
   }
 }
 
-TEST(a_terrain_is_made_and_drawn) {
+TEST_CASE("a terrain is made and drawn") {
   using namespace thalweg;
   terrain::GrowthOptions growth;
   growth.maintenance = 1200.0;
@@ -41,15 +44,16 @@ TEST(a_terrain_is_made_and_drawn) {
   const terrain::Terrain made = terrain::generate({}, {}, growth, options);
   const auto ground = std::ranges::count_if(made.heights, [](float z) { return z >= 0.0F; });
   const double cell = made.window.cell_size * made.window.cell_size;
-  CHECK(harness::near(static_cast<double>(ground) * cell / area(made.basin), 1.0, 0.01));
-  CHECK(harness::near(made.surface(made.network.points).back(), made.elevation.back(), 1e-6));
+  CHECK(std::abs(static_cast<double>(ground) * cell / area(made.basin) - 1.0) <= 0.01);
+  CHECK(std::abs(made.surface(made.network.points).back() - made.elevation.back()) <= 1e-6);
   const terrain::Scene scene{made.window, made.heights, &made.network, made.width};
   const std::vector<std::uint8_t> image = terrain::view(scene, {.width = 64, .height = 40});
   const std::size_t middle = std::size_t{3} * (20 * 64 + 32);
-  CHECK(image[2] > image[1] && image[middle + 2] < image[middle + 1]);
+  CHECK(image[2] > image[1]);
+  CHECK(image[middle + 2] < image[middle + 1]);
 }
 
-TEST(a_basin_in_strips_is_the_same_on_any_number_of_threads) {
+TEST_CASE("a basin in strips is the same on any number of threads") {
   using namespace thalweg;
   terrain::GrowthOptions growth;
   growth.maintenance = 140.0;

@@ -1,10 +1,11 @@
 // Most telling under the thread sanitizer.
+#include <doctest/doctest.h>
+
 #include <array>
 #include <cmath>
 #include <thread>
 #include <vector>
 
-#include "harness.hpp"
 #include "thalweg/drainage.hpp"
 #include "thalweg/floodplain.hpp"
 #include "thalweg/measure.hpp"
@@ -68,7 +69,7 @@ std::vector<double> run_every_model(const thalweg::terrain::Terrain& land,
 
 }  // namespace
 
-TEST(every_model_runs_on_many_threads_at_once_with_the_bits_of_one) {
+TEST_CASE("every model runs on many threads at once with the bits of one") {
   using namespace thalweg;
   terrain::GrowthOptions growth;
   growth.maintenance = 1500.0;
@@ -91,6 +92,7 @@ TEST(every_model_runs_on_many_threads_at_once_with_the_bits_of_one) {
     });
   }
   for (std::thread& thread : threads) thread.join();
-  CHECK(figures[0] == figures[1] && figures[0] == figures[2]);
+  CHECK(figures[0] == figures[1]);
+  CHECK(figures[0] == figures[2]);
   for (const double figure : figures[0]) CHECK(figure != 0.0);
 }

@@ -10,16 +10,18 @@ from embedding import call, example_figures, python_figures
 from support import ROOT
 
 
-def installed(what, **environment):
+def installed(what):
     """The command, in a new environment with no extras."""
     call(sys.executable, "-m", "venv", "clean")
-    call("clean/bin/pip", "install", what, **environment)
+    call("clean/bin/pip", "install", what)
     return Path("clean/bin/thalweg").resolve()
 
 
-def test_a_wheel_from_the_source_archive():
+def test_a_wheel_by_clang_from_the_source_archive_of_a_clone():
+    """One build checks that git and the archive are complete. `make test` builds with GCC."""
+    call("git", "clone", "--quiet", ROOT, "clone")
     # With no flag, build makes the source archive and then the wheel from that.
-    call(sys.executable, "-m", "build", "--outdir", "dist", ROOT)
+    call(sys.executable, "-m", "build", "--outdir", "dist", "clone", CXX="clang++")
     (wheel,) = Path("dist").glob("*.whl")
     names = {Path(name).name for name in zipfile.ZipFile(wheel).namelist()}
     assert {"Eigen-MPL-2.0.txt", "py.typed", "meander.hpp", "thalwegConfig.cmake"} <= names
@@ -29,6 +31,10 @@ def test_a_wheel_from_the_source_archive():
     assert len(list(Path("thalweg-demo").glob("*.png"))) >= 5
     assert example_figures(f"-Dthalweg_DIR={call(command, '--cmake-dir')}") == python_figures()
 
+    call(command, "meander", "--straight", 20_000, "--years", 400, "-o", "run.npz")
+    ours = tw.meander.simulate(tw.meander.straight_channel(20_000), 400)
+    assert (tw.load("run.npz").final.xy == ours.final.xy).all()
+
     Path("plan.toml").write_text('model = "skeleton"\n[grid]\nsides = [3, 4]\n')
     for words, extra in (
         (["skeleton", "-o", "a.gpkg"], "thalweg[gis]"),
@@ -37,10 +43,3 @@ def test_a_wheel_from_the_source_archive():
         done = subprocess.run([command, *words], capture_output=True, text=True)
         assert done.returncode == 2
         assert extra in done.stderr
-
-
-def test_from_git_by_clang():
-    command = installed(f"git+{ROOT.as_uri()}", CXX="clang++")
-    call(command, "meander", "--straight", 20_000, "--years", 400, "-o", "run.npz")
-    ours = tw.meander.simulate(tw.meander.straight_channel(20_000), 400)
-    assert (tw.load("run.npz").final.xy == ours.final.xy).all()
