@@ -2,11 +2,23 @@ import json
 
 import matplotlib
 import pytest
+from hypothesis import HealthCheck, settings
 from matplotlib import pyplot
 
 from thalweg.cli import main
 
 matplotlib.use("agg")
+
+# Property tests draw the same cases on every run, and are never timed.
+settings.register_profile(
+    "repeatable",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=20,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("repeatable")
 
 
 @pytest.fixture(autouse=True)

@@ -10,7 +10,7 @@ import thalweg as tw
 from specimens import public_objects, specimens
 from support import ROOT
 from thalweg import cli
-from thalweg.io._archive import FORMAT_VERSION
+from thalweg._base._archive import FORMAT_VERSION
 
 FOLDER = ROOT / "tests/frozen"
 

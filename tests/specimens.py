@@ -7,8 +7,9 @@ import numpy as np
 
 import thalweg as tw
 from support import fork
+from thalweg._registry import MODELS
 
-MODULES = (tw, tw.drainage, tw.meander, tw.morphometry, tw.seepage, tw.skeleton, tw.terrain)
+MODULES = (tw, *(getattr(tw, name) for name in sorted(model.package for model in MODELS)))
 
 
 def public_objects():

@@ -1,7 +1,10 @@
 """Programs and files that work with this release must work with every later one."""
 
+import functools
 import inspect
 import json
+import lzma
+import pickle
 import re
 import shutil
 from pathlib import Path
@@ -14,9 +17,13 @@ import thalweg as tw
 from freeze import FOLDER, broken_lines, interface, listed_interface, members_of
 from specimens import MODULES, contents, public_objects, specimens
 from support import ROOT
-from thalweg.io._load import CLASSES
+from thalweg._base import _archive
+from thalweg._registry import result_class
+from thalweg._sweep._identity import digest
 
 SUMMARIES = json.loads((FOLDER / "summaries.json").read_text())
+KINDS = sorted({name.rpartition("-")[0] for name in SUMMARIES})
+DIGESTS = json.loads((FOLDER / "digests-1.json").read_text())
 
 
 def test_the_interface_is_the_listed_one():
@@ -64,7 +71,7 @@ def test_help(name, value):
 
 def test_every_kind_of_result_has_a_saved_file():
     kinds = {cls._kind for cls in specimens() if issubclass(cls, tw.Result)}
-    assert kinds == set(CLASSES) == {name.rpartition("-")[0] for name in SUMMARIES}
+    assert kinds == set(KINDS) == {result_class(kind)._kind for kind in KINDS}
 
 
 @pytest.mark.parametrize("name", SUMMARIES)
@@ -82,7 +89,7 @@ def test_a_saved_file_opens_whole_and_is_drawn(name, command):
         assert len(picture.getcolors(1 << 24)) > 20
 
 
-@pytest.mark.parametrize("kind", CLASSES)
+@pytest.mark.parametrize("kind", KINDS)
 def test_saving_loses_nothing(kind):
     (result,) = (each for cls, each in specimens().items() if getattr(cls, "_kind", 0) == kind)
     result.save("a.npz")
@@ -104,3 +111,48 @@ def test_a_saved_sweep_goes_on(command):
     assert len(Path("plan.csv").read_text().splitlines()) == 5
     runs = re.findall(r"^\w+ \[(\d)", Path("plan.csv.journal").read_text(), re.MULTILINE)
     assert sorted(runs) == list("0123")
+
+
+@functools.cache
+def released_pickles():
+    """An object of each public class as thalweg 0.1.0 pickled it, and what could be read of it."""
+    return pickle.loads(lzma.decompress((FOLDER / "pickles-1.xz").read_bytes()))
+
+
+def assert_holds(now, then):
+    """Later releases may add attributes."""
+    if isinstance(then, dict):
+        for name, part in then.items():
+            assert_holds(now[name], part)
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_holds(*pair)
+    elif np.asarray(then).dtype.kind == "f":
+        np.testing.assert_allclose(now, then, rtol=1e-9, atol=1e-12)
+    else:
+        np.testing.assert_equal(now, then)
+
+
+@pytest.mark.parametrize("name", DIGESTS["pickles"])
+def test_a_released_pickle_opens_whole_and_keeps_its_digest(name):
+    pickled, readable = released_pickles()[name]
+    value = pickle.loads(pickled)
+    assert DIGESTS["pickles"][name] in (None, digest(value))
+    assert_holds(contents(value), readable)
+    assert_holds(contents(pickle.loads(pickle.dumps(value))), readable)
+
+
+def test_journals_know_released_files_and_functions():
+    assert {name: digest(tw.load(FOLDER / name)) for name in DIGESTS["files"]} == DIGESTS["files"]
+    assert {name: digest(public_objects()[name]) for name in DIGESTS["names"]} == DIGESTS["names"]
+
+
+def test_migrations_bring_old_files_up_to_date(monkeypatch):
+    def renamed(kind, entries):
+        return kind, {**entries, "notes": ["migrated"]}
+
+    monkeypatch.setattr(_archive, "MIGRATIONS", [renamed])
+    monkeypatch.setattr(_archive, "FORMAT_VERSION", 2)
+    assert tw.load(FOLDER / "network-1.npz").notes == ("migrated",)
+    tw.drainage.grow((3, 3)).save("new.npz")
+    assert tw.load("new.npz").notes == ()

@@ -1,11 +1,30 @@
-"""Dependencies point the way that docs/architecture.md says."""
+"""Dependencies point the way that docs/architecture.md says. import-linter checks the rest."""
 
-import ast
+import graphlib
 import re
 
-from support import ROOT
+import grimp
+import pytest
 
-MODELS = ("drainage", "meander", "seepage", "skeleton", "terrain")
+from support import ROOT
+from thalweg import _registry
+
+MODELS = [model.package for model in _registry.MODELS if model.package != "morphometry"]
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """What each module imports, in function bodies and for type checking too."""
+    graph = grimp.build_graph("thalweg", include_external_packages=True, cache_dir=None)
+    return {
+        module: graph.find_modules_directly_imported_by(module)
+        for module in graph.modules
+        if module.startswith("thalweg")
+    }
+
+
+def part_of(module):
+    return [*module.split("."), ""][1]
 
 
 def violations(uses, levels):
@@ -13,23 +32,24 @@ def violations(uses, levels):
     return {(a, b) for a, b in uses if a != b and levels[b] >= levels[a]}
 
 
-def test_python():
-    levels = {"": 0, "morphometry": 1, "io": 2, "_sweep": 3, "_compare": 4, "plot": 5, "cli": 6}
-    levels |= dict.fromkeys(MODELS, 1)
-    package, uses = ROOT / "python/thalweg", set()
-    for path in package.rglob("*.py"):
-        part = "" if path.parent == package else path.parent.name
-        if path.name == "__main__.py":
-            continue
-        for node in ast.parse(path.read_text()).body:
-            if isinstance(node, ast.ImportFrom) and node.module == "thalweg":
-                uses |= {(part, alias.name) for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.module.startswith("thalweg."):
-                uses.add((part, node.module.split(".")[1]))
-            elif isinstance(node, ast.ImportFrom) and node.module.startswith("matplotlib"):
-                assert part == "plot", path
-    assert len(uses) > 50
-    assert not violations({(a, b if b in levels else "") for a, b in uses}, levels)
+def test_there_is_no_import_cycle_but_through_the_declared_hop(imports):
+    graph = imports | {"thalweg._types._upward": set()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 100
+
+
+def test_models_use_no_other_model_and_nothing_above_them(imports):
+    for module, used in imports.items():
+        parts = {part_of(name) for name in used if name.startswith("thalweg.")} - {part_of(module)}
+        if part_of(module) in MODELS:
+            assert not parts & {*MODELS, "cli", "_sweep", "_compare"}, module
+        elif part_of(module) not in ("", "cli"):
+            assert not parts & set(MODELS), module
+
+
+def test_no_computation_imports_its_command(imports):
+    for module, used in imports.items():
+        if not module.endswith("_command"):
+            assert not any(name.endswith("_command") for name in used), module
 
 
 def test_the_core():

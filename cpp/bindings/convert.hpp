@@ -77,14 +77,4 @@ auto interruptibly(const Work& work) {
   return without_gil([&] { return work(progress); });
 }
 
-void bind_geometry(py::module_& module);
-void bind_network(py::module_& module);
-void bind_measure(py::module_& module);
-void bind_meander(py::module_& module);
-void bind_floodplain(py::module_& module);
-void bind_drainage(py::module_& module);
-void bind_seepage(py::module_& module);
-void bind_skeleton(py::module_& module);
-void bind_terrain(py::module_& module);
-
 }  // namespace thalweg::bindings

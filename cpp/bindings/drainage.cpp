@@ -1,5 +1,6 @@
 #include "thalweg/drainage.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace thalweg::bindings {
@@ -102,33 +103,33 @@ py::dict relax(const Forest& forest, const Array<double>& xy, const py::dict& gi
   return fields;
 }
 
-}  // namespace
-
 void bind_drainage(py::module_& module) {
-  module.attr("max_drainage_cells") = drainage::max_cells;
-  module.def("drainage_grow", &grow);
-  module.def("drainage_grow_on_points", &grow_on_points);
-  module.def("drainage_capture_on_points", &capture_on_points);
-  module.def("drainage_anneal", &anneal);
-  module.def("drainage_relax", &relax);
-  module.def("drainage_capture", [](const py::dict& cells, double z, const py::object& report) {
+  module.attr("max_cells") = drainage::max_cells;
+  module.def("grow", &grow);
+  module.def("grow_on_points", &grow_on_points);
+  module.def("capture_on_points", &capture_on_points);
+  module.def("anneal", &anneal);
+  module.def("relax", &relax);
+  module.def("capture", [](const py::dict& cells, double z, const py::object& report) {
     const drainage::Grid grid = to_grid(cells);
     const Progress progress = to_progress(report);
     return to_dict(without_gil([&] { return drainage::capture(grid, z, progress); }));
   });
-  module.def("drainage_elevation", [](const py::dict& cells, double z, double gradient) {
+  module.def("elevation", [](const py::dict& cells, double z, double gradient) {
     const drainage::Grid grid = to_grid(cells);
     return to_array(without_gil([&] { return drainage::elevation(grid, z, gradient); }));
   });
-  module.def("drainage_power",
-             [](const Forest& forest, const Array<double>& xy, const py::dict& given) {
-               const Network network{to_line(xy), forest};
-               const drainage::Hydrology hydrology = to_hydrology(given);
-               const bool published = field<bool>(given, "published");
-               const drainage::Power power =
-                   without_gil([&] { return drainage::power(network, hydrology, published); });
-               return py::make_tuple(power.total, to_array(power.gradient));
-             });
+  module.def("power", [](const Forest& forest, const Array<double>& xy, const py::dict& given) {
+    const Network network{to_line(xy), forest};
+    const drainage::Hydrology hydrology = to_hydrology(given);
+    const bool published = field<bool>(given, "published");
+    const drainage::Power power =
+        without_gil([&] { return drainage::power(network, hydrology, published); });
+    return py::make_tuple(power.total, to_array(power.gradient));
+  });
 }
 
+const Area drainage_area("drainage", bind_drainage);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -1,5 +1,6 @@
 #include "thalweg/floodplain.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 #include "meander.hpp"
 
@@ -56,11 +57,12 @@ py::dict run_ensemble(const Array<double>& xy, double years, const meander::Opti
   return fields;
 }
 
-}  // namespace
-
 void bind_floodplain(py::module_& module) {
-  module.def("meander_floodplain", &map_floodplain);
-  module.def("meander_forecast", &run_ensemble);
+  module.def("floodplain", &map_floodplain);
+  module.def("forecast", &run_ensemble);
 }
 
+const Area floodplain_area("meander", bind_floodplain);
+
+}  // namespace
 }  // namespace thalweg::bindings

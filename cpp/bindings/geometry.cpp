@@ -1,3 +1,4 @@
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace thalweg::bindings {
@@ -11,8 +12,6 @@ auto of_line(Value (*function)(const Polyline&, Arguments...)) {
     return to_array(without_gil([&] { return function(line, arguments...); }));
   };
 }
-
-}  // namespace
 
 void bind_geometry(py::module_& module) {
   module.def("length", [](const Array<double>& xy) { return length(to_line(xy)); });
@@ -45,4 +44,7 @@ void bind_geometry(py::module_& module) {
   });
 }
 
+const Area geometry_area("", bind_geometry);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -1,4 +1,5 @@
 #include "meander.hpp"
+#include "area.hpp"
 
 namespace thalweg::bindings {
 namespace {
@@ -97,7 +98,7 @@ void bind_options(py::module_& module) {
            })
       .def("set_valley",
            [](Options& options, const Rings& rings) { options.valley = to_polygon(rings); });
-  module.def("meander_resolve", &meander::resolve);
+  module.def("resolve", &meander::resolve);
   module.def("peaked_rate_law", &meander::peaked_rate_law);
   module.def("decay_length_from", &meander::decay_length_from);
   module.def("gamma_from", &meander::gamma_from);
@@ -136,22 +137,24 @@ Run to_run(const py::dict& fields) {
   return run;
 }
 
+namespace {
+
 void bind_meander(py::module_& module) {
   bind_options(module);
-  module.def("meander_simulate", [](const Array<double>& xy, double years, const Options& options,
-                                    const py::object& report) {
+  module.def("simulate", [](const Array<double>& xy, double years, const Options& options,
+                            const py::object& report) {
     const Polyline line = to_line(xy);
     const Progress progress = to_progress(report);
     return to_dict(without_gil([&] { return meander::simulate(line, years, options, progress); }));
   });
-  module.def("meander_resume", [](const py::dict& fields, double years, const Options& options,
-                                  const py::object& report) {
+  module.def("resume", [](const py::dict& fields, double years, const Options& options,
+                          const py::object& report) {
     Run run = to_run(fields);
     const Progress progress = to_progress(report);
     return to_dict(
         without_gil([&] { return meander::resume(std::move(run), years, options, progress); }));
   });
-  module.def("meander_rates", [](const Array<double>& xy, const Options& options) {
+  module.def("rates", [](const Array<double>& xy, const Options& options) {
     const Polyline line = to_line(xy);
     meander::Rates rates = without_gil([&] { return meander::rates(line, options); });
     return py::make_tuple(to_array(std::move(rates.curvature)), to_array(std::move(rates.nominal)),
@@ -162,4 +165,7 @@ void bind_meander(py::module_& module) {
   });
 }
 
+const Area meander_area("meander", bind_meander);
+
+}  // namespace
 }  // namespace thalweg::bindings

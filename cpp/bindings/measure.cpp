@@ -1,5 +1,6 @@
 #include "thalweg/measure.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace thalweg::bindings {
@@ -82,8 +83,6 @@ py::tuple predict_angles(int model, const Array<double>& ratios, double z,
   return to_tuple(Curve{large, small});
 }
 
-}  // namespace
-
 void bind_measure(py::module_& module) {
   module.def("measure", &measure_network);
   module.def("order_laws", &laws_of);
@@ -103,4 +102,7 @@ void bind_measure(py::module_& module) {
   });
 }
 
+const Area measure_area("", bind_measure);
+
+}  // namespace
 }  // namespace thalweg::bindings

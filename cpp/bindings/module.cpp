@@ -1,6 +1,7 @@
 #include <exception>
 #include <stdexcept>
 
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace py = pybind11;
@@ -11,7 +12,7 @@ PYBIND11_MODULE(_core, module) {
     try {
       if (error) std::rethrow_exception(std::move(error));
     } catch (const std::invalid_argument& cause) {
-      py::set_error(py::module_::import("thalweg._errors").attr("InputError"), cause.what());
+      py::set_error(py::module_::import("thalweg._base._errors").attr("InputError"), cause.what());
     }
   });
   module.def("version", &thalweg::version);
@@ -22,13 +23,5 @@ PYBIND11_MODULE(_core, module) {
     return thalweg::bindings::to_array(thalweg::random_below(limit, count, seed));
   });
   module.attr("max_coordinate") = thalweg::max_coordinate;
-  thalweg::bindings::bind_geometry(module);
-  thalweg::bindings::bind_network(module);
-  thalweg::bindings::bind_measure(module);
-  thalweg::bindings::bind_meander(module);
-  thalweg::bindings::bind_floodplain(module);
-  thalweg::bindings::bind_drainage(module);
-  thalweg::bindings::bind_seepage(module);
-  thalweg::bindings::bind_skeleton(module);
-  thalweg::bindings::bind_terrain(module);
+  thalweg::bindings::Area::bind_all(module);
 }

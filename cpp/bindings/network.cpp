@@ -1,5 +1,6 @@
 #include "thalweg/network.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 #include "thalweg/linework.hpp"
 
@@ -117,8 +118,6 @@ py::dict assemble_lines(const py::dict& given) {
   return fields;
 }
 
-}  // namespace
-
 void bind_network(py::module_& module) {
   bind_forest(module);
   module.attr("max_nodes") = max_nodes;
@@ -129,4 +128,7 @@ void bind_network(py::module_& module) {
   module.def("assemble", &assemble_lines);
 }
 
+const Area network_area("", bind_network);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -1,5 +1,6 @@
 #include "thalweg/seepage.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace thalweg::bindings {
@@ -130,17 +131,14 @@ py::tuple trace_asymmetry(const py::dict& given, const std::vector<double>& etas
                         py::make_tuple(clipping.ends, clipping.longest), results);
 }
 
-}  // namespace
-
 void bind_seepage(py::module_& module) {
-  module.def("seepage_solve", &solve_field);
-  module.def("seepage_regrow", &regrow_tips);
-  module.def("seepage_asymmetry", &trace_asymmetry);
-  module.def(
-      "seepage_grow", [](const py::dict& given, const py::dict& options, const py::object& report) {
-        return growth_to_dict(run_seepage(seepage::grow, given, report, to_grow_options(options)));
-      });
-  module.def("seepage_retract",
+  module.def("solve", &solve_field);
+  module.def("regrow", &regrow_tips);
+  module.def("asymmetry", &trace_asymmetry);
+  module.def("grow", [](const py::dict& given, const py::dict& options, const py::object& report) {
+    return growth_to_dict(run_seepage(seepage::grow, given, report, to_grow_options(options)));
+  });
+  module.def("retract",
              [](const py::dict& given, const py::dict& options, const py::object& report) {
                seepage::Retraction result =
                    run_seepage(seepage::retract, given, report, to_grow_options(options));
@@ -161,4 +159,7 @@ void bind_seepage(py::module_& module) {
       });
 }
 
+const Area seepage_area("seepage", bind_seepage);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -1,5 +1,6 @@
 #include "thalweg/skeleton.hpp"
 
+#include "area.hpp"
 #include "convert.hpp"
 
 namespace thalweg::bindings {
@@ -22,8 +23,6 @@ py::dict find_channels(const Bytes& pixels, std::optional<double> prune, bool fi
   return fields;
 }
 
-}  // namespace
-
 void bind_skeleton(py::module_& module) {
   module.def("regular_polygon", [](std::size_t sides, double side) {
     return to_array(skeleton::regular_polygon(sides, side));
@@ -45,15 +44,15 @@ void bind_skeleton(py::module_& module) {
                                      progress);
         }));
   });
-  module.def("skeleton_subsets", [](const Bytes& pixels, const Bytes& shape) {
+  module.def("subsets", [](const Bytes& pixels, const Bytes& shape) {
     skeleton::Subsets found =
         interruptibly([mask = to_mask(pixels), element = to_mask(shape)](const Progress& progress) {
           return subsets(mask, element, progress);
         });
     return py::make_tuple(to_array(std::move(found.cells)), to_array(std::move(found.n)));
   });
-  module.def("skeleton_reconstruct", [](const Array<Index>& cells, const Array<std::uint16_t>& n,
-                                        std::size_t rows, std::size_t columns, const Bytes& shape) {
+  module.def("reconstruct", [](const Array<Index>& cells, const Array<std::uint16_t>& n,
+                               std::size_t rows, std::size_t columns, const Bytes& shape) {
     return to_array(interruptibly([&, element = to_mask(shape)](const Progress& progress) {
       return skeleton::reconstruct({to_vector(cells), to_vector(n)}, rows, columns, element,
                                    progress);
@@ -71,4 +70,7 @@ void bind_skeleton(py::module_& module) {
   module.def("channel_network", &find_channels);
 }
 
+const Area skeleton_area("skeleton", bind_skeleton);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "area.hpp"
 #include "convert.hpp"
 #include "thalweg/relief.hpp"
 
@@ -158,13 +159,14 @@ Array<std::uint8_t> draw_relief(const Array<float>& heights, std::array<double, 
       [&](const Progress& progress) { return terrain::view(scene, camera, light, progress); }));
 }
 
-}  // namespace
-
 void bind_terrain(py::module_& module) {
   bind_surface(module);
   module.def("generate_terrain", &generate_terrain);
-  module.def("terrain_around", &terrain_around);
+  module.def("around", &terrain_around);
   module.def("draw_relief", &draw_relief);
 }
 
+const Area terrain_area("terrain", bind_terrain);
+
+}  // namespace
 }  // namespace thalweg::bindings

@@ -3,16 +3,15 @@
 Lengths are metres, times years and angles degrees.
 """
 
-import importlib as _importlib
 import typing as _typing
 
-from thalweg import _core
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError, MissingExtraError
-from thalweg._network import Network, Paths
-from thalweg._polygon import Polygon
-from thalweg._raster import Raster
-from thalweg._result import Result
+from thalweg import _core, _registry, _released
+from thalweg._base._errors import InputError, MissingExtraError
+from thalweg._base._result import Result
+from thalweg._types._centerline import Centerline
+from thalweg._types._network import Network, Paths
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster
 
 __version__ = _core.version()
 
@@ -28,28 +27,31 @@ __all__ = [
     "Result",
     "Table",
     "compare",
-    "drainage",
     "load",
-    "meander",
     "measure",
-    "morphometry",
     "read_centerline",
     "read_network",
     "read_polygon",
     "read_raster",
-    "seepage",
-    "skeleton",
     "sweep",
-    "terrain",
 ]
 
+_released.alias_moved_modules()
+
 if _typing.TYPE_CHECKING:
-    from thalweg import drainage, meander, morphometry, seepage, skeleton, terrain
+    # A model that isn't listed here still works, and `import thalweg.name` gives its types.
+    from thalweg import drainage as drainage
+    from thalweg import meander as meander
+    from thalweg import morphometry as morphometry
+    from thalweg import seepage as seepage
+    from thalweg import skeleton as skeleton
+    from thalweg import terrain as terrain
     from thalweg._compare import Comparison, compare
     from thalweg._sweep import Table, sweep
     from thalweg.io import load, read_centerline, read_network, read_polygon, read_raster
     from thalweg.morphometry import measure
 else:
+    __all__ += [model.package for model in _registry.MODELS]
     _HOMES = {"Table": "_sweep", "sweep": "_sweep", "measure": "morphometry", "load": "io"}
     _HOMES |= {"Comparison": "_compare", "compare": "_compare"}
     _HOMES |= {name: "io" for name in __all__ if name.startswith("read_")}
@@ -58,7 +60,7 @@ else:
         """The rest is imported on first use, so that a short script pays only for its model."""
         if name not in __all__:
             raise AttributeError(f"module 'thalweg' has no attribute {name!r}")
-        module = _importlib.import_module(f"thalweg.{_HOMES.get(name, name)}")
+        module = _registry.import_part(_HOMES.get(name, name))
         return globals().setdefault(name, getattr(module, name) if name in _HOMES else module)
 
     def __dir__() -> list[str]:

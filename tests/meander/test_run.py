@@ -46,7 +46,7 @@ def test_parameters_repeat_the_run():
 
 def test_python_and_cpp_have_the_same_defaults():
     ours = core_options(simulate(LINE, 0).parameters, LINE.width)
-    theirs = _core.meander_resolve(_core.MeanderOptions())
+    theirs = _core.meander.resolve(_core.meander.MeanderOptions())
     for name in (name for name in dir(ours) if not name.startswith(("_", "set_"))):
         assert getattr(ours, name) == getattr(theirs, name), name
 

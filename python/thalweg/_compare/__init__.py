@@ -6,22 +6,24 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress
+from thalweg._base._result import Result
 from thalweg._compare._comparison import MEASURES, Comparison
-from thalweg._compare._rivals import MODELS, Brief, bare, trimmed
-from thalweg._errors import InputError
-from thalweg._network import Network, as_network
-from thalweg._options import Option, Seed, with_options
-from thalweg._polygon import Polygon, polygon_in
-from thalweg._progress import Progress
-from thalweg._result import Result
+from thalweg._compare._thinning import bare, trimmed
+from thalweg._registry import ENSEMBLES, import_part
 from thalweg._sweep import sweep
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, as_network, forest_of, wrap_network
+from thalweg._types._polygon import Polygon, polygon_in, wrap_polygon
+from thalweg._types._target import TargetBasin
 from thalweg.morphometry import measure
 
 __all__ = ["Comparison", "compare"]
 
 _SOURCES = range(5, 5001)
 _MEMBERS = range(1, 10_001)
-_DETERMINISTIC = ("skeleton",)
 
 
 def _figures(net: Network, basin: Polygon) -> dict[str, Any]:
@@ -30,17 +32,17 @@ def _figures(net: Network, basin: Polygon) -> dict[str, Any]:
 
 
 def _chosen(models: Sequence[str] | None) -> list[str]:
-    names: Any = MODELS if models is None else [models] if isinstance(models, str) else models
+    names: Any = ENSEMBLES if models is None else [models] if isinstance(models, str) else models
     if (
         not isinstance(names, dict | list | tuple)
         or not names
-        or not all(isinstance(name, str) and name in MODELS for name in names)
+        or not all(isinstance(name, str) and name in ENSEMBLES for name in names)
     ):
-        raise InputError(f"models must be some of {', '.join(MODELS)}, not {models!r}")
+        raise InputError(f"models must be some of {', '.join(ENSEMBLES)}, not {models!r}")
     return list(dict.fromkeys(names))
 
 
-def _brief(net: Network, basin: Polygon) -> Brief:
+def _target(net: Network, basin: Polygon) -> TargetBasin:
     if len(net.sources) not in _SOURCES:
         raise InputError(
             f"a comparison needs from {_SOURCES[0]} to {_SOURCES[-1]:,} sources, not "
@@ -50,7 +52,7 @@ def _brief(net: Network, basin: Polygon) -> Brief:
         raise InputError(
             "much of the network lies outside the basin: check the outline and its crs"
         )
-    return Brief(Polygon(basin.xy), net.xy[net.outlets[0]], len(net.sources))
+    return TargetBasin(Polygon(basin.xy), net.xy[net.outlets[0]], len(net.sources))
 
 
 @with_options
@@ -59,7 +61,7 @@ def compare(
     basin: Polygon | ArrayLike,
     *,
     models: Annotated[
-        Sequence[str] | None, Option(f"Any of {', '.join(MODELS)}. Default all.")
+        Sequence[str] | None, Option(f"Any of {', '.join(ENSEMBLES)}. Default all.")
     ] = None,
     members: Annotated[int, Option("How many runs each ensemble has.")] = 20,
     seed: Seed = 0,
@@ -76,22 +78,29 @@ def compare(
     if members not in _MEMBERS:
         raise InputError(f"members must be from 1 to {_MEMBERS[-1]:,}, not {members}")
     river = given.split()[0] if len(given.outlets) > 1 else given
-    outline = polygon_in(given._frame, "the basin", basin)
-    brief = _brief(river, outline)
+    outline = polygon_in(frame_of(given), "the basin", basin)
+    target = _target(river, outline)
     notes = [f"took the largest of {len(given.outlets)} networks"] * (river is not given)
     notes += ["took the outline's largest ring alone"] * (len(outline.rings) > 1)
     examples: dict[str, Network] = {}
 
+    modules = {name: import_part(f"{ENSEMBLES[name]}._ensembles") for name in names}
+
     def run(case: tuple[str, int]) -> dict[str, Any]:
         model, member = case
         made = trimmed(
-            bare(MODELS[model](brief, (seed * _MEMBERS.stop + member) % 2**63)), brief.sources
+            bare(
+                getattr(modules[model], f"by_{model}")(
+                    target, (seed * _MEMBERS.stop + member) % 2**63
+                )
+            ),
+            target.sources,
         )
         if member == 0:
-            examples[model] = Network._of(made.xy, made._forest, given._frame)
-        return _figures(made, brief.basin)
+            examples[model] = wrap_network(made.xy, forest_of(made), frame_of(given))
+        return _figures(made, target.basin)
 
-    cases = [(m, k) for k in range(members) for m in names if k == 0 or m not in _DETERMINISTIC]
+    cases = [(m, k) for k in range(members) for m in names if k == 0 or modules[m].IS_RANDOM]
     table = sweep(run, {"case": cases}, progress=progress)
     samples = {}
     for model in names:
@@ -103,16 +112,16 @@ def compare(
             )
         if sound.any():
             samples[model] = {name: table[name][sound].astype(float) for name in MEASURES}
-            if (fewest := samples[model]["sources"].min()) < brief.sources:
-                notes.append(f"{model} gave as few as {fewest:.0f} of the {brief.sources} sources")
+            if (fewest := samples[model]["sources"].min()) < target.sources:
+                notes.append(f"{model} gave as few as {fewest:.0f} of the {target.sources} sources")
     if not samples:
         raise InputError("; ".join(notes))
     return Comparison(
-        {
+        **{
             "network": river,
-            "basin": Polygon._of(brief.basin.rings, given._frame),
+            "basin": wrap_polygon(target.basin.rings, frame_of(given)),
             "observed": _figures(
-                Network._of(river.xy, river._forest, brief.basin._frame), brief.basin
+                wrap_network(river.xy, forest_of(river), frame_of(target.basin)), target.basin
             ),
             "samples": samples,
             "examples": {model: examples[model] for model in names if model in examples},

@@ -4,14 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._network import Network
-from thalweg._polygon import Polygon
-from thalweg._record import Record, field
+from thalweg._base._arrays import Floats
 from thalweg._sweep import Table
+from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon
+from thalweg._types._record import Record, field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SCORED = (
     "bifurcation_ratio",
@@ -35,14 +36,14 @@ class Comparison(Record):
 
     _kind = "comparison"
 
-    network: Network = field("network", "The real one.")
-    basin: Polygon = field("basin", "The outline that all share.")
-    observed: dict[str, float | None] = field("observed", "The real network's measures.")
+    network: Network = field("The real one.")
+    basin: Polygon = field("The outline that all share.")
+    observed: dict[str, float | None] = field("The real network's measures.")
     samples: dict[str, dict[str, Floats]] = field(
-        "samples", "By model and then by measure, the value of each member, or NaN."
+        "By model and then by measure, the value of each member, or NaN."
     )
-    examples: dict[str, Network] = field("examples", "The first member of each model.")
-    notes: tuple[str, ...] = field("notes", "What was left out, and which runs failed.")
+    examples: dict[str, Network] = field("The first member of each model.")
+    notes: tuple[str, ...] = field("What was left out, and which runs failed.")
 
     def table(self) -> Table:
         """A row for each measure and model.
@@ -68,7 +69,7 @@ class Comparison(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each model's spread of each measure, over the real network's value."""
-        from thalweg.plot._comparison import draw_spreads
+        from thalweg._compare._plot import draw_spreads
 
         return draw_spreads(self, ax)
 
@@ -104,6 +105,11 @@ class Comparison(Record):
         )
         key = "Ranges hold the central 90% of the members, and * marks those that hold the river."
         return "\n".join([*rows, "", key])
+
+    def _figure(self) -> "Figure":
+        from thalweg._compare._plot import report
+
+        return report(self)
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.observed['sources']} sources, {', '.join(self.samples)}>"

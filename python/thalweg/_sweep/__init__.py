@@ -9,15 +9,14 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from thalweg._errors import InputError
-from thalweg._options import Option, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import PathLike
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, as_path, check_target
+from thalweg._base._options import Option, with_options
+from thalweg._base._progress import Progress, reporter
 from thalweg._sweep._axes import Axes
 from thalweg._sweep._job import Job, Row
 from thalweg._sweep._journal import Journal
 from thalweg._sweep._table import Rows, Table
-from thalweg.io._files import as_path, check_target
 
 __all__ = ["Table", "sweep"]
 

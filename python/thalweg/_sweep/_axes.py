@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._errors import InputError
+from thalweg._base._errors import InputError
 
 MAX_RUNS = 10_000_000
 RESERVED = ("run", "file", "error")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._errors import InputError
+from thalweg._base._errors import InputError
 from thalweg._sweep._axes import Axes
 from thalweg._sweep._job import Batch, Job, Outcome, Row, stopped, text_of
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._centerline import Centerline
-from thalweg._polygon import Polygon
-from thalweg._raster import Raster
-from thalweg._record import stored
 from thalweg._sweep._axes import Axes
 from thalweg._sweep._job import text_of
+from thalweg._types._centerline import Centerline
+from thalweg._types._codec import stored
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath)
 _FIXED = (*_PLAIN, tuple, frozenset, np.ndarray, np.generic, functools.partial)

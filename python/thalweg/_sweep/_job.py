@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from thalweg import _core
-from thalweg._errors import InputError
-from thalweg._progress import watched
-from thalweg._result import Result
+from thalweg._base._errors import InputError
+from thalweg._base._progress import watched
+from thalweg._base._result import Result
 
 Cell: TypeAlias = bool | int | float | str | None
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from thalweg import _core
-from thalweg._errors import InputError
+from thalweg._base._errors import InputError
 from thalweg._sweep._job import Row
 
 FORMAT_VERSION = 1

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg._result import PathLike
+from thalweg._base._files import PathLike
 from thalweg._sweep._axes import RESERVED, Axes
 from thalweg._sweep._job import Cell, Job, Row, text_of
 from thalweg.io._csv import write_csv

@@ -7,28 +7,14 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from thalweg import _core
-from thalweg._errors import InputError, MissingExtraError
-from thalweg.cli import (
-    _compare,
-    _demo,
-    _drainage,
-    _forecast,
-    _meander,
-    _measure,
-    _plot,
-    _seepage,
-    _skeleton,
-    _sweep,
-    _terrain,
-)
-from thalweg.cli._flags import Parser, command_name
+from thalweg._base._errors import InputError, MissingExtraError
+from thalweg._commands._flags import Flags, Parser
+from thalweg._registry import COMMANDS, import_part
 
 __all__ = ["main"]
 
-_COMMANDS = (
-    *(_demo, _meander, _forecast, _drainage, _seepage, _skeleton, _terrain),
-    *(_measure, _compare, _sweep, _plot),
-)
+_COMMANDS = {"demo": "cli._demo", **COMMANDS}
+_COMMANDS |= {name: f"cli._{name}" for name in ("compare", "sweep", "plot")}
 
 
 class _PrintCMakeFolder(argparse.Action):
@@ -52,10 +38,10 @@ def _parser() -> Parser:
         help="print the folder of the C++ library's CMake package and exit",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        about = module.__doc__
-        command = commands.add_parser(command_name(module), help=about, description=about)
-        module.add_arguments(command)
+    for name, part in _COMMANDS.items():
+        module = import_part(part)
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(Flags(command))
         # A sweep gives a model's compute function other values for progress and read.
         command.set_defaults(run=module.run, progress=True, read=_read)
     return parser

@@ -5,26 +5,25 @@ from pathlib import Path
 
 import numpy as np
 
-import thalweg as tw
-from thalweg.cli import _networks
-from thalweg.cli._flags import add_options, given_options
-from thalweg.cli._output import add_output_flags, check_outputs, print_report
-from thalweg.cli._plot import write_pictures
+from thalweg._commands import _networks
+from thalweg._commands._flags import Flags, add_options, given_options
+from thalweg._commands._output import add_output_flags, check_outputs, print_report, write_pictures
+from thalweg._compare import compare
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="FILE", help=f"A network: {_networks.FILES}.")
-    parser.add_argument("--basin", metavar="FILE", required=True, help="Its outline.")
-    add_options(parser, "ensembles", tw.compare, {"models": {"nargs": "+", "metavar": "NAME"}})
-    _networks.add_reader_flags(parser)
-    add_output_flags(parser, "The table (.csv) or everything (.npz).", _networks.PICTURES)
+def add_arguments(flags: Flags) -> None:
+    flags.add("input", metavar="FILE", help=f"A network: {_networks.FILES}.")
+    flags.add("--basin", metavar="FILE", required=True, help="Its outline.")
+    add_options(flags, "ensembles", compare, {"models": {"nargs": "+", "metavar": "NAME"}})
+    _networks.add_reader_flags(flags)
+    add_output_flags(flags, "The table (.csv) or everything (.npz).", _networks.PICTURES)
 
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(arguments, (".csv", ".npz"), [arguments.input, arguments.basin])
     net = _networks.read_network(arguments.input, arguments)
     basin = _networks.read_outline(arguments.basin, arguments.crs)
-    found = tw.compare(net, basin, progress=True, **given_options(arguments, tw.compare))
+    found = compare(net, basin, progress=True, **given_options(arguments, compare))
     _networks.print_notes(found.notes)
     table = found.table()
     for name in arguments.output:

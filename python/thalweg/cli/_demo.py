@@ -6,12 +6,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import thalweg as tw
-from thalweg.io._files import check_target
+from thalweg import drainage, meander, seepage, skeleton, terrain
+from thalweg._base._files import check_target
+from thalweg._commands._flags import Flags
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+def add_arguments(flags: Flags) -> None:
+    flags.add(
         "-o",
         "--output",
         default="thalweg-demo",
@@ -21,19 +22,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _results() -> dict[str, Any]:
-    line = tw.meander.straight_channel(24_000, seed=1)
-    grown = tw.drainage.grow((64, 64), outlets=[(63, 32)], cell_size=100, seed=1)
-    domain = tw.seepage.Domain.box((-1.5, 1.5), (0, 3), top_flux=0, recharge=1)
+    line = meander.straight_channel(24_000, seed=1)
+    grown = drainage.grow((64, 64), outlets=[(63, 32)], cell_size=100, seed=1)
+    domain = seepage.Domain.box((-1.5, 1.5), (0, 3), top_flux=0, recharge=1)
     law: dict[str, Any] = {"branching": "random", "branch_at": 0.25, "min_link": 0.15}
     law |= {"length": 2.6, "step": 0.05, "tolerance": 0.03}
-    outline = tw.skeleton.fractal_basin(side=8000)
-    mask = tw.skeleton.rasterize(outline, pixels=1024)
+    outline = skeleton.fractal_basin(side=8000)
+    mask = skeleton.rasterize(outline, pixels=1024)
     return {
-        "meander": tw.meander.simulate(line, 480, ends="perturbed", seed=1, save_every=6),
-        "terrain": tw.terrain.generate(shape=(768, 768), seed=1),
-        "drainage": tw.drainage.relax(tw.drainage.capture(grown), published=True),
-        "seepage": tw.seepage.grow(tw.seepage.seeds([-0.7, 0.6], 0.1), domain, **law),
-        "skeleton": tw.skeleton.channel_network(mask, outline[0]),
+        "meander": meander.simulate(line, 480, ends="perturbed", seed=1, save_every=6),
+        "terrain": terrain.generate(shape=(768, 768), seed=1),
+        "drainage": drainage.relax(drainage.capture(grown), published=True),
+        "seepage": seepage.grow(seepage.seeds([-0.7, 0.6], 0.1), domain, **law),
+        "skeleton": skeleton.channel_network(mask, outline[0]),
     }
 
 
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
     # The models run while matplotlib loads, which takes as long.
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(_results)
-        from thalweg.plot import _gallery
+        from thalweg.cli import _gallery
 
         results = running.result()
     for name, picture in _gallery.pictures_of(results).items():

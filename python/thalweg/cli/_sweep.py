@@ -7,26 +7,28 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import thalweg as tw
-from thalweg._errors import import_extra
+from thalweg._base._errors import InputError, import_extra
+from thalweg._base._result import Result
+from thalweg._commands._flags import Flags, add_options, given_options
+from thalweg._commands._networks import print_notes
+from thalweg._commands._output import check_outputs, print_report, summary_table
+from thalweg._sweep import sweep
 from thalweg._sweep._journal import journal_of
-from thalweg.cli._flags import add_options, given_options
-from thalweg.cli._networks import print_notes
-from thalweg.cli._output import check_outputs, print_summary
 from thalweg.cli._plan import read_plan
+from thalweg.morphometry import measure
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+def add_arguments(flags: Flags) -> None:
+    add = flags.add
     add("plan", metavar="FILE", help="The model and its parameters, in TOML.")
     add("-o", "--output", metavar="FILE", help="The table. (default the plan's name, with .csv)")
     add("--scheduler", metavar="ADDRESS", help="Run on dask, such as at tcp://127.0.0.1:8786.")
     add("--json", action="store_true", help="Print the summary alone, as JSON.")
-    add_options(parser, "running", tw.sweep, {"results": {"metavar": "FOLDER"}})
+    add_options(flags, "running", sweep, {"results": {"metavar": "FOLDER"}})
 
 
-def _with_measures(result: tw.Result) -> dict[str, Any]:
-    return tw.measure(result).summary() | result.summary()
+def _with_measures(result: Result) -> dict[str, Any]:
+    return measure(result).summary() | result.summary()
 
 
 @contextlib.contextmanager
@@ -40,7 +42,7 @@ def _client_of(address: str | None) -> Iterator[Any]:
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
-        raise tw.InputError(
+        raise InputError(
             f"no dask scheduler answers at {address} ({error}): start one with 'dask scheduler'"
         ) from None
     with client:
@@ -55,19 +57,20 @@ def run(arguments: argparse.Namespace) -> None:
     plan, grid, measure = read_plan(arguments.plan)
     out = Path(arguments.output or Path(arguments.plan).with_suffix(".csv")).expanduser()
     if arguments.output is None and out.exists() and not journal_of(out).exists():
-        raise tw.InputError(f"{out} exists and has no journal: name the table with -o")
+        raise InputError(f"{out} exists and has no journal: name the table with -o")
     arguments.output, arguments.plot = [str(out)], []
     check_outputs(arguments, [".csv"], [arguments.plan, *map(str, plan.files)])
-    options = given_options(arguments, tw.sweep)
+    options = given_options(arguments, sweep)
     options["summary"] = _with_measures if measure else None
     with _client_of(arguments.scheduler) as client:
         try:
-            table = tw.sweep(plan, grid, client, out, progress=True, **options)
+            table = sweep(plan, grid, client, out, progress=True, **options)
         except BrokenExecutor as error:
-            raise tw.InputError(str(error)) from None
+            raise InputError(str(error)) from None
     errors = [error for error in table["error"] if error]
     if len(errors) == len(table["run"]):
-        raise tw.InputError(f"every run failed, the first with {errors[0]}")
+        raise InputError(f"every run failed, the first with {errors[0]}")
     if errors:
         print_notes([f"{len(errors):,} run(s) failed, the first with {errors[0]}"])
-    print_summary(arguments, {"runs": len(table["run"]), "failed": len(errors)})
+    counts = {"runs": len(table["run"]), "failed": len(errors)}
+    print_report(arguments, counts, summary_table(counts, {}))

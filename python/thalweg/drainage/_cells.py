@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._d8 import steps_from
-from thalweg._errors import InputError
-from thalweg._frame import Frame, transform
-from thalweg._grid import Grid
-from thalweg._network import Network
+from thalweg._base._errors import InputError
+from thalweg._core import drainage as core
+from thalweg._types._d8 import steps_from
+from thalweg._types._frame import Frame, frame_of, transform
+from thalweg._types._grid import Grid
+from thalweg._types._network import Network, forest_of, wrap_grid_network
 
 
 def _steps(net: Network) -> list[NDArray[Any]]:
@@ -19,7 +20,7 @@ def _steps(net: Network) -> list[NDArray[Any]]:
 
 
 def cell_sides(net: Network) -> tuple[float, float]:
-    return net._own_grid("make one with grow or Network.from_d8").cell_sides(net._frame)
+    return net._own_grid("make one with grow or Network.from_d8").cell_sides(frame_of(net))
 
 
 def require_all_cells(net: Network) -> None:
@@ -29,7 +30,7 @@ def require_all_cells(net: Network) -> None:
     if "area" not in net._values:
         return
     if net._lattice_spacing is None:
-        cells_area = net._own_grid("").cell_areas(net._cells, net._frame).sum()
+        cells_area = net._own_grid("").cell_areas(net._cells, frame_of(net)).sum()
     else:
         cells_area = len(net) * net._lattice_spacing**2
     if net._values["area"][net.outlets].sum() > 1.000001 * cells_area:
@@ -54,11 +55,11 @@ def core_grid(net: Network, periodic: bool | None) -> dict[str, Any]:
 
 def network_on(grid: Grid, frame: Frame, codes: NDArray[np.uint8], periodic: bool) -> Network:
     """With periodic edges the nodes are unwrapped, so that each basin is in one piece."""
-    net = Network._on(grid, *_core.from_d8(codes.reshape(grid.shape), periodic), frame)
+    net = wrap_grid_network(grid, *_core.from_d8(codes.reshape(grid.shape), periodic), frame)
     if periodic:
         steps = np.column_stack(_steps(net))
         laps = np.where(np.abs(steps) > 1, np.sign(steps), 0) * grid.shape
-        shift = [net._forest.sum_to_outlet(lap.astype(np.float64)) for lap in laps.T]
+        shift = [forest_of(net).sum_to_outlet(lap.astype(np.float64)) for lap in laps.T]
         rows, columns = np.divmod(net._cells, grid.shape[1]) + np.array(shift) + 0.5
         net._points = transform(grid.locate(rows, columns), grid.crs, frame.crs)
     return net
@@ -69,7 +70,7 @@ def rerouted(
 ) -> Network:
     """The network with new codes, and with heights from the slope law."""
     grid = net._own_grid("")
-    result = network_on(grid, net._frame, codes, cells["periodic"])
+    result = network_on(grid, frame_of(net), codes, cells["periodic"])
     new_cells = dict(cells) | {"codes": codes.reshape(grid.shape)}
-    result._values["elevation"] = _core.drainage_elevation(new_cells, z, gradient)
+    result._values["elevation"] = core.elevation(new_cells, z, gradient)
     return result

@@ -5,16 +5,16 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thalweg import _core
-from thalweg._arrays import as_floats, as_length, as_points, as_whole
-from thalweg._errors import InputError
-from thalweg._frame import Frame
-from thalweg._grid import Grid
-from thalweg._network import Network
-from thalweg._options import Option, Seed, with_options
-from thalweg._polygon import Polygon
-from thalweg._progress import Progress, reporter
-from thalweg._raster import Raster, as_mask, as_raster
+from thalweg._base._arrays import as_floats, as_length, as_points, as_whole
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import drainage as core
+from thalweg._types._frame import Frame, frame_of
+from thalweg._types._grid import Grid
+from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster, as_mask, as_raster
 from thalweg.drainage._cells import network_on
 from thalweg.drainage._points import grow_on_points
 
@@ -22,9 +22,9 @@ _CELLS_IN_A_POLYGON = 10_000
 
 
 def _require_size(rows: int, columns: int) -> None:
-    if not 0 < rows * columns <= _core.max_drainage_cells:
+    if not 0 < rows * columns <= core.max_cells:
         raise InputError(
-            f"a grid must have from 1 to {_core.max_drainage_cells:,} cells, not {rows} x {columns}"
+            f"a grid must have from 1 to {core.max_cells:,} cells, not {rows} x {columns}"
         )
 
 
@@ -34,7 +34,7 @@ def _ground(shape: Any, cell_size: float | None) -> tuple[NDArray[np.uint8], Gri
         size = size or (shape.area / _CELLS_IN_A_POLYGON) ** 0.5
         grid = Grid.over(np.concatenate(shape.rings), size, shape.crs)
         _require_size(*grid.shape)
-        return grid.fill(shape.rings), grid, shape._frame
+        return grid.fill(shape.rings), grid, frame_of(shape)
     if isinstance(shape, Raster):
         if size is not None:
             raise InputError("cell_size doesn't apply to a Raster, which has its own")
@@ -126,4 +126,4 @@ def grow(
     with reporter(progress, "grow") as report:
         if lattice == "random":
             return grow_on_points(mask, grid, frame, options, report)
-        return network_on(grid, frame, _core.drainage_grow(mask, options, report), periodic)
+        return network_on(grid, frame, core.grow(mask, options, report), periodic)

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._frame import Frame, transform
-from thalweg._grid import Grid
-from thalweg._network import Network
-from thalweg._progress import Report
+from thalweg._base._arrays import Floats
+from thalweg._base._progress import Report
+from thalweg._core import drainage as core
+from thalweg._types._frame import Frame, transform
+from thalweg._types._grid import Grid
+from thalweg._types._network import Network, wrap_network
 
 
 def grow_on_points(
@@ -23,7 +24,7 @@ def grow_on_points(
 ) -> Network:
     """Grow streams on as many random points as ``mask`` has cells."""
     width, height = grid.cell_sides(frame)
-    found = _core.drainage_grow_on_points(mask, options, width / height, report)
+    found = core.grow_on_points(mask, options, width / height, report)
     columns, rows = found["xy"].T
     xy = transform(grid.locate(rows, columns), grid.crs, frame.crs)
     cell_area = grid.cell_areas(np.flatnonzero(mask), frame).mean()
@@ -33,6 +34,6 @@ def grow_on_points(
 def network_on_points(
     xy: Floats, forest: _core.Forest, frame: Frame, spacing: float, **values: Floats
 ) -> Network:
-    net = Network._of(xy, forest, frame, area=spacing**2 * forest.accumulate(None), **values)
+    net = wrap_network(xy, forest, frame, area=spacing**2 * forest.accumulate(None), **values)
     net._lattice_spacing = spacing
     return net

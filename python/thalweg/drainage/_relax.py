@@ -5,13 +5,14 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import Floats, as_floats
-from thalweg._errors import InputError
-from thalweg._network import Network, as_network
-from thalweg._options import Option, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, as_floats
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import drainage as core
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, as_network, forest_of, wrap_network
 from thalweg.drainage._cells import cell_sides
 from thalweg.drainage._reroute import Exponent, Gradient
 from thalweg.drainage._run import Relaxation
@@ -64,7 +65,7 @@ def power(
     """
     net = as_network("net", net)
     options = _hydrology(net, z, alpha, source_discharge) | {"published": published}
-    return Power(*_core.drainage_power(net._forest, net.xy, options))
+    return Power(*core.power(forest_of(net), net.xy, options))
 
 
 @with_options
@@ -118,9 +119,9 @@ def relax(
     parameters = given | _hydrology(net, z, alpha, source_discharge)
     options = parameters | {"area": np.empty(0) if net.area is None else net.area}
     with reporter(progress, "relax") as report:
-        fields = _core.drainage_relax(net._forest, net.xy, options, report)
+        fields = core.relax(forest_of(net), net.xy, options, report)
     values = {name: fields.pop(name) for name in ("elevation", "area")}
     if net.area is None:
         del values["area"]
-    relaxed = Network._of(fields.pop("xy"), fields.pop("forest"), net._frame, **values)
+    relaxed = wrap_network(fields.pop("xy"), fields.pop("forest"), frame_of(net), **values)
     return Relaxation(relaxed, parameters, fields)

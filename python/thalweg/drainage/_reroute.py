@@ -4,13 +4,14 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import as_length
-from thalweg._errors import InputError
-from thalweg._network import Network, as_network
-from thalweg._options import Option, Seed, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import Result
+from thalweg._base._arrays import as_length
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import drainage as core
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, as_network, forest_of
 from thalweg.drainage._cells import core_grid, require_all_cells, rerouted
 from thalweg.drainage._points import network_on_points
 from thalweg.drainage._run import Annealing, Run
@@ -32,11 +33,11 @@ def _capture_on_points(
     require_all_cells(net)
     parameters = {"z": z, "gradient": as_length("gradient", gradient), "periodic": False}
     with reporter(progress, "capture") as report:
-        forest, elevation, history, captures = _core.drainage_capture_on_points(
-            net._forest, net.xy, spacing, z, report
+        forest, elevation, history, captures = core.capture_on_points(
+            forest_of(net), net.xy, spacing, z, report
         )
     captured = network_on_points(
-        net.xy, forest, net._frame, spacing, elevation=gradient * elevation
+        net.xy, forest, frame_of(net), spacing, elevation=gradient * elevation
     )
     fields = {"history": history, "reason": "converged", "events": {"captures": captures}}
     return Run(captured, parameters, fields)
@@ -68,7 +69,7 @@ def capture(
         "periodic": cells["periodic"],
     }
     with reporter(progress, "capture") as report:
-        found = _core.drainage_capture(cells, z, report)
+        found = core.capture(cells, z, report)
     fields = {name: found[name] for name in ("history", "reason")}
     fields["events"] = {"captures": found["reroutings"]}
     return Run(rerouted(net, cells, found["codes"], z, gradient), parameters, fields)
@@ -83,7 +84,7 @@ def _default_sweeps(net: Network, gamma: float) -> int:
     if not (gamma > 0 and len(basins)):
         return 1000
     typical_cells = (basins**2).sum() / basins.sum()
-    return 50 * round(float(np.clip(20 * np.sqrt(2000 / typical_cells), 7, 20)))
+    return 50 * round(float(np.clip(20 * np.sqrt(2000 / typical_cells), 5, 20)))
 
 
 @with_options
@@ -95,7 +96,7 @@ def anneal(
         int | None,
         Option(
             "Length of the cooling, in tries for each cell. "
-            "Default 1,000, falling to 350 in large basins."
+            "Default 1,000, falling to 250 in large basins."
         ),
     ] = None,
     temperature: Annotated[

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import Floats, as_whole
-from thalweg._network_result import NetworkResult
-from thalweg._progress import Progress, reporter
+from thalweg._base._arrays import Floats, as_whole, frozen
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import drainage as core
+from thalweg._types._network_result import NetworkResult
 from thalweg.drainage._cells import core_grid, rerouted
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class Run(NetworkResult):
     @property
     def history(self) -> Floats:
         """The power at the start, and after each round, sweep or step."""
-        return self._array("history")
+        return frozen(np.asarray(self._fields["history"]))
 
     @property
     def power(self) -> float:
@@ -50,7 +50,7 @@ class Run(NetworkResult):
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the power against the step."""
-        from thalweg.plot._drainage import draw_history
+        from thalweg.drainage._plot import draw_history
 
         return draw_history(self, ax)
 
@@ -69,7 +69,7 @@ class Relaxation(Run):
     @property
     def discharge(self) -> Floats:
         """At the lower end of each node's segment."""
-        return self._array("discharge")
+        return frozen(np.asarray(self._fields["discharge"]))
 
 
 class Annealing(Run):
@@ -92,7 +92,7 @@ class Annealing(Run):
         cells = core_grid(self.network, options["periodic"])
         with reporter(progress, "anneal") as report:
             part = {"first": self.steps, "count": count}
-            found = _core.drainage_anneal(cells, {"max_inflows": None} | options | part, report)
+            found = core.anneal(cells, {"max_inflows": None} | options | part, report)
         fields = {
             "history": np.append(self.history[:-1], found["history"]),
             "reason": found["reason"],

@@ -5,16 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_flag, as_length, as_number, as_points
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError
-from thalweg._frame import LOOKS_LIKE_DEGREES, Frame, fits_degrees, looks_like_degrees, place
-from thalweg._network import Network
-from thalweg._result import PathLike
+from thalweg._base._arrays import Floats, as_flag, as_length, as_number, as_points
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, check_target, reading
+from thalweg._types._centerline import Centerline, wrap_centerline
+from thalweg._types._frame import (
+    LOOKS_LIKE_DEGREES,
+    Frame,
+    fits_degrees,
+    frame_of,
+    in_frame,
+    looks_like_degrees,
+    place,
+)
+from thalweg._types._network import Network
 from thalweg.io._columns import find_width, index_of, listing, unit_of
 from thalweg.io._csv import coordinate_names, write_csv
 from thalweg.io._features import Features
-from thalweg.io._files import check_target, reading
 from thalweg.io._gis import write_gis
 from thalweg.io._join import join
 from thalweg.io._load import is_saved, load, refuse
@@ -76,7 +83,7 @@ def _line_of(path: PathLike, width: float | str | None) -> Centerline:
             raise InputError(f"a {type(result).__name__} has no one centerline")
     if width is None:
         return line
-    return Centerline._from_metres(line.xy, as_length("width", width), line._frame)
+    return wrap_centerline(line.xy, as_length("width", width), frame_of(line))
 
 
 def read_centerline(
@@ -143,12 +150,12 @@ def read_centerline(
         known = np.flatnonzero(~np.isnan(joined[:, 2]))
         widths = np.interp(np.arange(len(joined)), known, joined[known, 2])
         line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else typical)
-    line._frame = frame
+    in_frame(line, frame)
     return line.reverse() if reverse else line
 
 
 def write_centerline(line: Centerline, path: PathLike) -> None:
-    xy = line._frame.to_source(line.xy)
+    xy = frame_of(line).to_source(line.xy)
     if check_target(path, SUFFIXES).suffix.lower() == ".csv":
         x, y = coordinate_names(line.source_crs)
         write_csv(path, {x: xy[:, 0], y: xy[:, 1], "width": line.widths}, line.source_crs)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from thalweg._errors import InputError
+from thalweg._base._errors import InputError
 
 METRES_IN = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "cm": 0.01}
 METRES_IN |= {"ft": 0.3048, "feet": 0.3048}

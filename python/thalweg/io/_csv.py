@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._errors import InputError, import_gis
-from thalweg._frame import fits_degrees, parse_crs
-from thalweg._result import PathLike
+from thalweg._base._errors import InputError, import_gis
+from thalweg._base._files import PathLike, writing
+from thalweg._types._frame import fits_degrees, parse_crs
 from thalweg.io._columns import Coordinates, find_coordinates, unit_of
 from thalweg.io._features import Features, Shape, parts_of
-from thalweg.io._files import writing
 from thalweg.io._table import WKT, Table
 
 _WGS84 = "EPSG:4326"

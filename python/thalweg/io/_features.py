@@ -6,8 +6,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg._arrays import Floats
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError
 
 Shape: TypeAlias = Literal["line", "polygon"]
 

@@ -10,13 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._errors import InputError, import_gis
-from thalweg._frame import code_of, fits_degrees, transform
-from thalweg._result import PathLike
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError, import_gis
+from thalweg._base._files import PathLike, writing
+from thalweg._types._frame import code_of, fits_degrees, transform
 from thalweg.io._columns import listing, words_of
 from thalweg.io._features import Features, Shape, parts_of
-from thalweg.io._files import writing
 from thalweg.io._table import decode
 
 DRIVERS = {".geojson": "GeoJSON", ".gpkg": "GPKG", ".shp": "ESRI Shapefile"}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError
 
 
 def _length(part: Floats) -> float:

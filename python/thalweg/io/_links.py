@@ -4,15 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._arrays import Floats, differs_from_previous
-from thalweg._errors import InputError
-from thalweg._frame import metres_in_unit
-from thalweg._network import Network
-from thalweg._result import PathLike
+from thalweg._base._arrays import Floats, differs_from_previous
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, check_target
+from thalweg._types._frame import frame_of, metres_in_unit
+from thalweg._types._network import Network
 from thalweg.io import _shapes
 from thalweg.io._csv import write_csv
 from thalweg.io._features import Features
-from thalweg.io._files import check_target
 from thalweg.io._gis import write_gis
 from thalweg.io._raster import GEOTIFF
 
@@ -41,7 +40,7 @@ def _link_table(net: Network) -> tuple[list[Floats], dict[str, Any]]:
     values = {"area": net.area, "width": net.width, "age": net.age}
     columns |= {name: value[foot] for name, value in values.items() if value is not None}
 
-    points = net._frame.to_source(net.xy)
+    points = frame_of(net).to_source(net.xy)
     if net.elevation is not None:
         points = np.column_stack([points, net.elevation / metres_in_unit(net.source_crs)])
     distinct = differs_from_previous(points[nodes])

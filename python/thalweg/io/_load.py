@@ -1,34 +1,10 @@
 """Opens saved results."""
 
-import operator
-
-import thalweg
-from thalweg._errors import InputError
-from thalweg._result import PathLike, Result
-from thalweg.io import _archive
-from thalweg.io._files import as_path, reading
-
-CLASSES = {
-    "network": "Network",
-    "comparison": "Comparison",
-    "measures": "morphometry.Measures",
-    "meander": "meander.Run",
-    "floodplain": "meander.Floodplain",
-    "migration": "meander.Migration",
-    "calibration": "meander.Calibration",
-    "hindcast": "meander.Hindcast",
-    "forecast": "meander.Forecast",
-    "drainage.capture": "drainage.Run",
-    "drainage.relax": "drainage.Relaxation",
-    "drainage.anneal": "drainage.Annealing",
-    "seepage.field": "seepage.Field",
-    "seepage.growth": "seepage.Run",
-    "seepage.retraction": "seepage.Retraction",
-    "seepage.regrowth": "seepage.Regrowth",
-    "seepage.inference": "seepage.Inference",
-    "terrain": "terrain.Terrain",
-}
-"""By the kind that a file states. They are named, so that only the model at hand is imported."""
+from thalweg._base import _archive
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, as_path, reading
+from thalweg._base._result import Result, unpack
+from thalweg._registry import result_class
 
 
 def load(path: PathLike) -> Result:
@@ -40,11 +16,10 @@ def load(path: PathLike) -> Result:
     """
     with reading(path) as source:
         kind, fields = _archive.read(source)
-        if kind not in CLASSES:
+        if (cls := result_class(kind)) is None:
             raise InputError(f"this release has no results of the kind {kind!r}: upgrade thalweg")
-        cls: type[Result] = operator.attrgetter(CLASSES[kind])(thalweg)
         try:
-            return cls._unpack(fields)
+            return unpack(cls, fields)
         except KeyError as error:
             raise InputError(f"the file is damaged (it has no {error})") from None
         except (ValueError, TypeError, IndexError, AttributeError) as error:

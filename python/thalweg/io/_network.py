@@ -7,22 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats, as_points
-from thalweg._errors import InputError
-from thalweg._frame import (
+from thalweg._base._arrays import Floats, as_floats, as_points
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, reading
+from thalweg._base._options import Option, with_options
+from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
     Frame,
     fits_degrees,
+    in_frame,
     looks_like_degrees,
     metres_in_unit,
     place,
 )
-from thalweg._network import Network, as_network
-from thalweg._options import Option, with_options
-from thalweg._raster import Raster
-from thalweg._result import PathLike
+from thalweg._types._network import Network, as_network, wrap_network
+from thalweg._types._raster import Raster
 from thalweg.io._features import Features
-from thalweg.io._files import reading
 from thalweg.io._links import stated_links
 from thalweg.io._load import load, refuse
 from thalweg.io._raster import READABLE, read_raster
@@ -96,7 +96,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
     if as_written and (stated := stated_links(features, given, offsets)):
         points, receiver = stated
         net = Network(xy[points], receiver, elevation=None if heights is None else heights[points])
-        net._frame = frame
+        in_frame(net, frame)
         lengths = _attribute(features, "length")
         # Our own file states its lengths in metres, which tells if it has lost its system.
         if features.crs is None and lengths is not None and lengths.sum() > 1e4 * net.length:
@@ -123,7 +123,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
     if len(report["xy"]) == 0:
         raise InputError("all its lines are side channels")
     values = {} if heights is None else {"elevation": heights[report["origin"]]}
-    net = Network._of(report["xy"], report["forest"], frame, **values)
+    net = wrap_network(report["xy"], report["forest"], frame, **values)
     net._notes = _notes(report, rank_name)
     return net
 

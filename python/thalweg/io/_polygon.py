@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from thalweg._errors import InputError
-from thalweg._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
-from thalweg._polygon import Polygon
-from thalweg._result import PathLike
-from thalweg.io._files import reading
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike, reading
+from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
+from thalweg._types._polygon import Polygon
 from thalweg.io._load import is_saved, load, refuse
 from thalweg.io._shapes import read_shapes
 

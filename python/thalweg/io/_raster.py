@@ -11,11 +11,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg._arrays import as_whole
-from thalweg._errors import InputError, import_gis
-from thalweg._raster import Raster, require_cells
-from thalweg._result import PathLike
-from thalweg.io._files import as_path, reading, writing
+from thalweg._base._arrays import as_whole
+from thalweg._base._errors import InputError, import_gis
+from thalweg._base._files import PathLike, as_path, reading, writing
+from thalweg._types._raster import Raster, require_cells
 
 GEOTIFF = (".tif", ".tiff")
 SUFFIXES = (*GEOTIFF, ".png", ".npy")

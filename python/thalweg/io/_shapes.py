@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from thalweg._errors import InputError
+from thalweg._base._errors import InputError
 from thalweg.io._csv import read_csv
 from thalweg.io._features import Features, Shape
 from thalweg.io._gis import DRIVERS, read_gis

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # A spreadsheet's error, such as #N/A or #VALUE!, is a damaged value and not a comment.

@@ -5,13 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import as_number
-from thalweg._errors import InputError
-from thalweg._frame import Frame, transform
-from thalweg._grid import Grid
-from thalweg._polygon import Polygon, polygon_in
-from thalweg._raster import Raster
+from thalweg._base._arrays import as_number
+from thalweg._base._errors import InputError
+from thalweg._core import meander as core
+from thalweg._types._frame import Frame, transform
+from thalweg._types._grid import Grid
+from thalweg._types._polygon import Polygon, polygon_in
+from thalweg._types._raster import Raster, wrap_raster
 
 Erodibility: TypeAlias = Raster | Polygon | Sequence[tuple[Polygon, float]]
 
@@ -23,14 +23,14 @@ def _square_cells(raster: Raster, frame: Frame) -> Raster:
     own = grid.frame()
     corners = frame.adopt("the erodibility", transform(grid.corners(), grid.crs, own.crs), own)
     if b == d == 0 and a == -e > 0 and (frame.crs is None or grid.crs in (None, frame.crs)):
-        return Raster._on(grid._replace(crs=frame.crs), values)
+        return wrap_raster(grid._replace(crs=frame.crs), values)
     square = Grid.over(corners, min(grid.cell_sides(own)) / 2, frame.crs)
     centres = square.centres(np.arange(square.shape[0] * square.shape[1]), frame)
     cells = np.floor(grid.position(transform(centres, frame.crs, grid.crs)))
     inside = ((cells >= 0) & (cells < grid.shape)).all(axis=1)
     sampled = np.full(len(cells), np.nan)
     sampled[inside] = values[tuple(cells[inside].astype(int).T)]
-    return Raster._on(square, sampled.reshape(square.shape))
+    return wrap_raster(square, sampled.reshape(square.shape))
 
 
 def erodibility_in(frame: Frame, given: Any) -> Raster | list[tuple[Polygon, float]]:
@@ -50,7 +50,7 @@ def erodibility_in(frame: Frame, given: Any) -> Raster | list[tuple[Polygon, flo
     ]
 
 
-def set_erodibility(options: _core.MeanderOptions, ground: Any) -> None:
+def set_erodibility(options: core.MeanderOptions, ground: Any) -> None:
     if isinstance(ground, Raster):
         size, _, left, _, _, top = ground.transform
         options.set_erodibility_grid(ground.values, left, top, size)

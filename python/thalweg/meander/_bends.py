@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline, as_centerline
-from thalweg._options import Option, with_options
+from thalweg._base._arrays import Floats
+from thalweg._base._options import Option, with_options
+from thalweg._types._centerline import Centerline, as_centerline
 
 
 class Bends(NamedTuple):

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError
-from thalweg._options import Option, Seed, with_defaults, with_options
-from thalweg._progress import Progress, reporter
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_defaults, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import meander as core
+from thalweg._types._centerline import Centerline
 from thalweg.meander._bends import bends, stations
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._erodibility import infer
@@ -45,12 +46,10 @@ def _first_guess(surveys: Surveys, years: float, reach: Any) -> dict[str, float]
     most = np.quantile(np.abs(moved[used]), 0.95) if used.any() else 0.0
     moved, line = np.clip(moved[used], -most, most), surveys.early.smooth(4 * width)
     scale = line.length / surveys.early.length
-    options, tried = _core.MeanderOptions(), []
+    options, tried = core.MeanderOptions(), []
     options.width, options.migration_rate = width, years
     for options.decay_length in width * np.geomspace(0.5, 8, 9):
-        rates = np.interp(
-            scale * along[used], stations(line.xy), _core.meander_rates(line.xy, options)[2]
-        )
+        rates = np.interp(scale * along[used], stations(line.xy), core.rates(line.xy, options)[2])
         power = rates @ rates + 1e-30
         tried.append((rates @ moved / np.sqrt(power), rates @ moved / power, options.decay_length))
     score, rate, decay = max(tried)
@@ -221,7 +220,7 @@ def calibrate(
     if count < 10:
         notes.append(f"the reach has only {count} bend(s), too few to trust the intervals")
     return Calibration(
-        noise
+        **noise
         | {
             "before": surveys.before,
             "after": surveys.after,

@@ -1,13 +1,13 @@
 """A fitted model."""
 
 import copy
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline
-from thalweg._record import Record, field
+from thalweg._base._arrays import Floats
+from thalweg._types._centerline import Centerline
+from thalweg._types._record import Record, field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,23 +17,23 @@ class Calibration(Record):
     """What ``calibrate`` found. ``simulate(line, years, **fit.parameters)`` runs it."""
 
     _kind = "calibration"
+    _units: ClassVar = {
+        "bank_drift": "m/yr",
+        "decay_length": "m",
+        "migration_rate": "m/yr",
+        "quarter_wavelength": "m",
+    }
 
-    before: Centerline = field("before", "The earlier survey.")
-    after: Centerline = field("after", "The later one, in the same system and direction.")
-    years: float = field("years", "The time between them.")
-    fitted: Centerline = field("fitted", "Where the fitted model takes the earlier survey.")
-    skill: float = field("skill", "On the reach that was fitted. ``hindcast`` scores other ground.")
-    samples: dict[str, Floats] = field(
-        "samples", "Each fitted value, for each resampling of bends."
-    )
-    reach_factors: Floats = field("reach_factors", "The rate of each ten bends, over the whole's.")
-    bank_variation: float = field(
-        "bank_variation", "That with which an ensemble covers the misfit."
-    )
-    bank_drift: float = field("bank_drift", "Likewise, in m/yr.")
-    notes: tuple[str, ...] = field(
-        "notes", "What was mended in the surveys, and what limited the fit."
-    )
+    before: Centerline = field("The earlier survey.")
+    after: Centerline = field("The later one, in the same system and direction.")
+    years: float = field("The time between them.")
+    fitted: Centerline = field("Where the fitted model takes the earlier survey.")
+    skill: float = field("On the reach that was fitted. ``hindcast`` scores other ground.")
+    samples: dict[str, Floats] = field("Each fitted value, for each resampling of bends.")
+    reach_factors: Floats = field("The rate of each ten bends, over the whole's.")
+    bank_variation: float = field("That with which an ensemble covers the misfit.")
+    bank_drift: float = field("Likewise, in m/yr.")
+    notes: tuple[str, ...] = field("What was mended in the surveys, and what limited the fit.")
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -54,7 +54,7 @@ class Calibration(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the two surveys and the fitted course."""
-        from thalweg.plot._forecast import draw_courses
+        from thalweg.meander._forecast_plot import draw_courses
 
         return draw_courses(self.before, self.after, self.fitted, ax)
 

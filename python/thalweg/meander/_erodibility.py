@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._grid import Grid
-from thalweg._raster import Raster
+from thalweg._base._arrays import Floats
+from thalweg._types._grid import Grid
+from thalweg._types._raster import Raster, wrap_raster
 from thalweg.meander._bends import points_at, stations
 from thalweg.meander._fitting import Problem
 from thalweg.meander._simulate import simulate
@@ -35,7 +35,7 @@ def infer(problem: Problem, keywords: Mapping[str, Any], regularisation: float) 
         run = simulate(
             line,
             years,
-            **{**keywords, "erodibility": Raster._on(grid, values)},
+            **{**keywords, "erodibility": wrap_raster(grid, values)},
             save_every=years / 2,
         )
         middle = run.centerlines[1].smooth(4 * width)
@@ -51,4 +51,4 @@ def infer(problem: Problem, keywords: Mapping[str, Any], regularisation: float) 
         pull = regularisation * np.mean(free**2) / (1.5 * np.sqrt(2 * np.pi)) + 1e-12
         step = (smeared(bank, sound * free * misses) - pull * (values - 1)) / (evidence + pull)
         values = np.clip(values + 0.8 * step, 0, _SOFTEST)
-    return Raster._on(grid, values)
+    return wrap_raster(grid, values)

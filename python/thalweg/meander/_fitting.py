@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline
+from thalweg._base._arrays import Floats
+from thalweg._types._centerline import Centerline
 from thalweg.meander._simulate import simulate
 
 KNEE = 0.3

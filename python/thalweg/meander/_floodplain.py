@@ -1,14 +1,14 @@
 """The deposits that a run leaves."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from thalweg._frame import Frame
-from thalweg._grid import Grid
-from thalweg._raster import Raster
-from thalweg._record import Record, field
+from thalweg._types._frame import Frame
+from thalweg._types._grid import Grid
+from thalweg._types._raster import Raster, wrap_raster
+from thalweg._types._record import Record, field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,16 +17,22 @@ if TYPE_CHECKING:
 def raster_of(made: Mapping[str, Any], name: str, frame: Frame) -> Raster:
     """One of the grids that the core returns."""
     grid = Grid(made["shape"], made["transform"], frame.crs)
-    return Raster._on(grid, made[name].reshape(grid.shape))
+    return wrap_raster(grid, made[name].reshape(grid.shape))
 
 
 class Floodplain(Record):
     """What a river has left at each place, as ``Run.floodplain`` returns it."""
 
     _kind = "floodplain"
+    _units: ClassVar = {
+        "cell_size": "m",
+        "channel_area": "m2",
+        "oxbow_area": "m2",
+        "point_bar_area": "m2",
+    }
 
-    age: Raster = field("age", "The years since the channel was last there, or NaN if never.")
-    deposit: Raster = field("deposit", "0 if untouched, 1 for point bar, 2 oxbow and 3 channel.")
+    age: Raster = field("The years since the channel was last there, or NaN if never.")
+    deposit: Raster = field("0 if untouched, 1 for point bar, 2 oxbow and 3 channel.")
 
     def summary(self) -> dict[str, Any]:
         size = self.age.transform[0]
@@ -38,7 +44,7 @@ class Floodplain(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the point bars by age, with the oxbows and the channel."""
-        from thalweg.plot._forecast import draw_floodplain
+        from thalweg.meander._forecast_plot import draw_floodplain
 
         return draw_floodplain(self, ax)
 

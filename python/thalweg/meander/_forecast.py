@@ -1,18 +1,20 @@
 """Ensembles, and the maps that they give."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_length
-from thalweg._centerline import Centerline, as_centerline
-from thalweg._errors import InputError
-from thalweg._options import Option, Seed, with_defaults, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._raster import Raster
-from thalweg._record import Record, field
+from thalweg._base._arrays import Floats, as_length
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_defaults, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import meander as core
+from thalweg._types._centerline import Centerline, as_centerline
+from thalweg._types._frame import frame_of
+from thalweg._types._raster import Raster
+from thalweg._types._record import Record, field
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._floodplain import raster_of
 from thalweg.meander._parameters import resolve, starting_options
@@ -39,14 +41,13 @@ class Forecast(Record):
     """Where a river may go, as ``forecast`` returns it."""
 
     _kind = "forecast"
+    _units: ClassVar = {"area_at_risk": "m2", "cell_size": "m", "expected_erosion": "m2"}
 
-    line: Centerline = field("line", "The river at the start.")
-    years: float = field("years", "How far ahead the forecast looks.")
-    probability: Raster = field(
-        "probability", "That the channel covers each cell within that time."
-    )
-    arrival: Raster = field("arrival", "The mean year in which it first does, if it does, or NaN.")
-    parameters: dict[str, Any] = field("parameters", "Those about which the members vary.")
+    line: Centerline = field("The river at the start.")
+    years: float = field("How far ahead the forecast looks.")
+    probability: Raster = field("That the channel covers each cell within that time.")
+    arrival: Raster = field("The mean year in which it first does, if it does, or NaN.")
+    parameters: dict[str, Any] = field("Those about which the members vary.")
 
     @property
     def cutoffs(self) -> tuple[CutoffSite, ...]:
@@ -68,7 +69,7 @@ class Forecast(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the probability, and the likely cutoffs."""
-        from thalweg.plot._forecast import draw_hazard
+        from thalweg.meander._forecast_plot import draw_hazard
 
         return draw_hazard(self, ax)
 
@@ -123,7 +124,7 @@ def run_ensemble(
     parameters = resolve(with_defaults(simulate, keywords), line)
     options = starting_options(parameters, line)
     with reporter(progress, "ensemble") as report:
-        return {"parameters": parameters} | _core.meander_forecast(
+        return {"parameters": parameters} | core.forecast(
             line.xy, years, options, _draws(fit, changes, seed), members, cell_size, probes, report
         )
 
@@ -173,5 +174,6 @@ def forecast(
         "sites": made["sites"].reshape(-1, 5),
     }
     return Forecast(
-        fields | {name: raster_of(made, name, line._frame) for name in ("probability", "arrival")}
+        **fields
+        | {name: raster_of(made, name, frame_of(line)) for name in ("probability", "arrival")}
     )

@@ -1,16 +1,16 @@
 """Scores a model against what the river really did."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats
-from thalweg._centerline import Centerline
-from thalweg._options import Option, Seed, with_options
-from thalweg._progress import Progress
-from thalweg._record import Record, field
+from thalweg._base._arrays import Floats, as_floats
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress
+from thalweg._types._centerline import Centerline
+from thalweg._types._record import Record, field
 from thalweg.meander._forecast import Members, Model, keywords_of, run_ensemble
 from thalweg.meander._migration import loops_of
 from thalweg.meander._simulate import simulate
@@ -24,21 +24,18 @@ class Hindcast(Record):
     """How well a model takes the earlier of two surveys to the later, on part of their reach."""
 
     _kind = "hindcast"
+    _units: ClassVar = {"displacement": "m", "error": "m"}
 
-    before: Centerline = field("before", "The earlier survey.")
-    after: Centerline = field("after", "The later one, in the same system and direction.")
-    predicted: Centerline = field("predicted", "Where the model takes the earlier survey.")
-    skill: float = field("skill", "1 - error / displacement.")
-    error: float = field("error", "The mean distance from the later survey to the prediction, m.")
-    displacement: float = field("displacement", "That to the earlier survey.")
-    cutoffs_predicted: tuple[Centerline, ...] = field("cutoffs_predicted", "Loops rightly cut off.")
-    cutoffs_missed: tuple[Centerline, ...] = field(
-        "cutoffs_missed", "Loops that only the river cut off."
-    )
-    cutoffs_false: tuple[Centerline, ...] = field(
-        "cutoffs_false", "Loops that only the model cut off."
-    )
-    ranks: Floats = field("ranks", "For points of the later survey, the members to their right.")
+    before: Centerline = field("The earlier survey.")
+    after: Centerline = field("The later one, in the same system and direction.")
+    predicted: Centerline = field("Where the model takes the earlier survey.")
+    skill: float = field("1 - error / displacement.")
+    error: float = field("The mean distance from the later survey to the prediction, m.")
+    displacement: float = field("That to the earlier survey.")
+    cutoffs_predicted: tuple[Centerline, ...] = field("Loops rightly cut off.")
+    cutoffs_missed: tuple[Centerline, ...] = field("Loops that only the river cut off.")
+    cutoffs_false: tuple[Centerline, ...] = field("Loops that only the model cut off.")
+    ranks: Floats = field("For points of the later survey, the members to their right.")
 
     def coverage(self, level: ArrayLike = 0.9) -> Any:
         """The share of the later survey between the sides of the ensemble's central band."""
@@ -56,13 +53,13 @@ class Hindcast(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the surveys, the prediction and the cutoffs, as in the paper's Figure 4."""
-        from thalweg.plot._forecast import draw_hindcast
+        from thalweg.meander._forecast_plot import draw_hindcast
 
         return draw_hindcast(self, ax)
 
     def plot_reliability(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the share of the later survey in each band against the share that it should hold."""
-        from thalweg.plot._forecast import draw_reliability
+        from thalweg.meander._forecast_plot import draw_reliability
 
         return draw_reliability(self, ax)
 
@@ -118,7 +115,7 @@ def hindcast(
     shared = np.minimum(real[:, 1:], modelled[:, 1]) - np.maximum(real[:, :1], modelled[:, 0])
     same = shared > np.minimum(np.diff(real), np.diff(modelled).T) / 2
     return Hindcast(
-        {
+        **{
             "before": surveys.before,
             "after": surveys.after,
             "predicted": run.final,

@@ -1,12 +1,13 @@
 """What a river did between two surveys."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline
-from thalweg._record import Record, field
+from thalweg._base._arrays import Floats
+from thalweg._types._centerline import Centerline, wrap_centerline
+from thalweg._types._frame import frame_of
+from thalweg._types._record import Record, field
 from thalweg.meander._bends import points_at
 from thalweg.meander._surveys import Interval, Surveys, as_years, surveys_of
 
@@ -18,18 +19,19 @@ class Migration(Record):
     """Arrays run along the earlier survey, over the reach that both cover."""
 
     _kind = "migration"
+    _units: ClassVar = {"greatest_rate": "m/yr", "lag": "m", "length": "m", "mean_rate": "m/yr"}
 
-    before: Centerline = field("before", "The earlier survey.")
-    after: Centerline = field("after", "The later one, in the same system and direction.")
-    years: float = field("years", "The time between them.")
-    xy: Floats = field("xy", "Points a quarter of a width apart, with survey noise smoothed away.")
-    along: Floats = field("along", "Their distance from the earlier survey's start, in metres.")
-    curvature: Floats = field("curvature", "In 1/m, positive in a clockwise turn.")
-    displacement: Floats = field("displacement", "To the left, in metres. NaN in a lost loop.")
-    cutoffs: tuple[Centerline, ...] = field("cutoffs", "The loops that were cut off.")
-    lag: float = field("lag", "How far migration lies downstream of curvature, in metres.")
-    correlation: float = field("correlation", "Between the two, at that lag.")
-    notes: tuple[str, ...] = field("notes", "What was mended in the surveys.")
+    before: Centerline = field("The earlier survey.")
+    after: Centerline = field("The later one, in the same system and direction.")
+    years: float = field("The time between them.")
+    xy: Floats = field("Points a quarter of a width apart, with survey noise smoothed away.")
+    along: Floats = field("Their distance from the earlier survey's start, in metres.")
+    curvature: Floats = field("In 1/m, positive in a clockwise turn.")
+    displacement: Floats = field("To the left, in metres. NaN in a lost loop.")
+    cutoffs: tuple[Centerline, ...] = field("The loops that were cut off.")
+    lag: float = field("How far migration lies downstream of curvature, in metres.")
+    correlation: float = field("Between the two, at that lag.")
+    notes: tuple[str, ...] = field("What was mended in the surveys.")
 
     def summary(self) -> dict[str, Any]:
         rates = np.abs(self.displacement) / self.years
@@ -45,7 +47,7 @@ class Migration(Record):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the rate of migration and the curvature along the river."""
-        from thalweg.plot._forecast import draw_migration
+        from thalweg.meander._forecast_plot import draw_migration
 
         return draw_migration(self, ax)
 
@@ -59,7 +61,7 @@ class Migration(Record):
 def loops_of(surveys: Surveys, spans: Floats) -> list[Centerline]:
     line = surveys.early
     parts = (np.linspace(a, b, int(4 * (b - a) / line.width) + 2) for a, b in spans)
-    return [Centerline._from_metres(points_at(line.xy, p), line.width, line._frame) for p in parts]
+    return [wrap_centerline(points_at(line.xy, p), line.width, frame_of(line)) for p in parts]
 
 
 def migration(before: Centerline, after: Centerline, years: Interval) -> Migration:
@@ -73,7 +75,7 @@ def migration(before: Centerline, after: Centerline, years: Interval) -> Migrati
     along, curvature, displacement = surveys.movement()
     lag, correlation = surveys.lag()
     return Migration(
-        {
+        **{
             "before": surveys.before,
             "after": surveys.after,
             "years": years,

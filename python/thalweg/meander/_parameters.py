@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import as_floats
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError
-from thalweg._polygon import Polygon, polygon_in
+from thalweg._base._arrays import as_floats
+from thalweg._base._errors import InputError
+from thalweg._core import meander as core
+from thalweg._types._centerline import Centerline
+from thalweg._types._frame import frame_of
+from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.meander._banks import erodibility_in, require_nearby, set_erodibility
 
 _TREND = 100
@@ -32,11 +33,11 @@ def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
     if "friction" in given:
         if "decay_length" in given:
             raise InputError("give decay_length, or friction and depth, not both")
-        values["decay_length"] = _core.decay_length_from(given["friction"], given["depth"])
+        values["decay_length"] = core.decay_length_from(given["friction"], given["depth"])
     if "froude" in given:
         if "gamma" in given:
             raise InputError("give gamma or froude, not both")
-        values["gamma"] = _core.gamma_from(given["froude"])
+        values["gamma"] = core.gamma_from(given["froude"])
     return values
 
 
@@ -51,7 +52,7 @@ def _rate_table(law: Any) -> list[list[float]]:
 
 def resolve(arguments: Mapping[str, Any], line: Centerline) -> dict[str, Any]:
     """Keywords with every default filled in, so that a later release repeats the run."""
-    width, frame = line.width, line._frame
+    width, frame = line.width, frame_of(line)
     given = {name: value for name, value in arguments.items() if value is not None}
     parameters = _weighting(given, width) | given
     for name in ("friction", "depth", "froude"):
@@ -63,14 +64,14 @@ def resolve(arguments: Mapping[str, Any], line: Centerline) -> dict[str, Any]:
     if "erodibility" in given:
         parameters["erodibility"] = erodibility_in(frame, given["erodibility"])
         require_nearby(parameters["erodibility"], line.xy, width)
-    options = _core.meander_resolve(core_options(parameters, width))
+    options = core.resolve(core_options(parameters, width))
     filled = ("omega", "gamma", "decay_length", "spacing", "cutoff_distance")
     parameters |= {name: getattr(options, name) for name in filled}
     return {name: parameters[name] for name in arguments if name in parameters}
 
 
-def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOptions:
-    options = _core.MeanderOptions()
+def core_options(parameters: Mapping[str, Any], width: float) -> core.MeanderOptions:
+    options = core.MeanderOptions()
     options.width = width
     for name, value in parameters.items():
         if name == "erodibility":
@@ -78,12 +79,12 @@ def core_options(parameters: Mapping[str, Any], width: float) -> _core.MeanderOp
         elif isinstance(value, Polygon):
             options.set_valley(value.rings)
         elif name == "ends":
-            options.ends = getattr(_core.MeanderEnds, value)
+            options.ends = getattr(core.MeanderEnds, value)
         elif name == "rate_law":
             if value == "peaked":
-                options.rate_law = _core.peaked_rate_law()
+                options.rate_law = core.peaked_rate_law()
             elif value != "linear":
-                options.rate_law = [_core.RatePoint(*row) for row in value]
+                options.rate_law = [core.RatePoint(*row) for row in value]
         elif name == "widths":
             options.rate_scales_with_width = value == "trend"
             options.width_smoothing = _TREND * width if value == "trend" else None
@@ -100,7 +101,7 @@ def _has_trend(line: Centerline) -> bool:
     return bool(np.ptp([np.median(part) for part in parts]) > 0.15 * line.width)
 
 
-def starting_options(parameters: Mapping[str, Any], line: Centerline) -> _core.MeanderOptions:
+def starting_options(parameters: Mapping[str, Any], line: Centerline) -> core.MeanderOptions:
     options = core_options(parameters, line.width)
     if parameters["widths"] == "local" or (parameters["widths"] == "trend" and _has_trend(line)):
         options.set_widths(line.widths)

@@ -2,24 +2,26 @@
 
 import copy
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import Floats, as_number, as_points, frozen
-from thalweg._cached import cached_property
-from thalweg._centerline import Centerline, as_centerline
-from thalweg._frame import Frame
-from thalweg._options import Option, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._record import restored, stored
-from thalweg._result import PathLike, Result
+from thalweg._base._arrays import Floats, as_number, as_points, frozen
+from thalweg._base._cached import cached_property
+from thalweg._base._files import PathLike
+from thalweg._base._options import Option, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import meander as core
+from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
+from thalweg._types._codec import restored, stored
+from thalweg._types._frame import Frame, in_frame
 from thalweg.meander._floodplain import Floodplain, raster_of
 from thalweg.meander._parameters import core_options
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 class Cutoff(NamedTuple):
@@ -50,6 +52,7 @@ class Run(Result):
     """A river's course through time, as ``simulate`` returns it."""
 
     _kind = "meander"
+    _units: ClassVar = {"length": "m", "mean_rate": "m/yr", "spacing": "m", "width": "m"}
 
     def __init__(
         self, fields: Mapping[str, Any], parameters: dict[str, Any], width: float, frame: Frame
@@ -57,7 +60,7 @@ class Run(Result):
         self._fields = dict(fields)
         self._parameters = parameters
         self._width = width
-        self._frame = frame
+        in_frame(self, frame)
 
     @property
     def times(self) -> Floats:
@@ -72,8 +75,7 @@ class Run(Result):
             return tuple(map(self._line, lines))
         parts = np.split(widths, np.cumsum([len(xy) for xy in lines[:-1]], dtype=int))
         return tuple(
-            Centerline._from_metres(xy, own, self._frame)
-            for xy, own in zip(lines, parts, strict=True)
+            wrap_centerline(xy, own, self._frame) for xy, own in zip(lines, parts, strict=True)
         )
 
     @property
@@ -104,13 +106,13 @@ class Run(Result):
         line = self.final if line is None else as_centerline("line", line)
         options = core_options(self._parameters, line.width)
         options.reference_sinuosity = max(1.0, self._fields["reference_sinuosity"])
-        return Rates(*_core.meander_rates(line.xy, options))
+        return Rates(*core.rates(line.xy, options))
 
     def resume(self, years: float, *, progress: Progress = False) -> "Run":
         """A new run that goes on for ``years`` more, the same in every bit as one long run."""
         options = core_options(self._parameters, self._width)
         with reporter(progress, "meander") as report:
-            fields = _core.meander_resume(self._fields, as_number("years", years), options, report)
+            fields = core.resume(self._fields, as_number("years", years), options, report)
         return Run(fields, self._parameters, self._width, self._frame)
 
     @with_options
@@ -124,8 +126,10 @@ class Run(Result):
         options = core_options(self._parameters, self._width)
         size = self._width / 8 if cell_size is None else cell_size
         with reporter(progress, "floodplain") as report:
-            made = _core.meander_floodplain(self._fields, options, size, report)
-        return Floodplain({name: raster_of(made, name, self._frame) for name in ("age", "deposit")})
+            made = core.floodplain(self._fields, options, size, report)
+        return Floodplain(
+            **{name: raster_of(made, name, self._frame) for name in ("age", "deposit")}
+        )
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -144,25 +148,25 @@ class Run(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the belt coloured by age, with the oxbows and the channel at their true width."""
-        from thalweg.plot._meander import draw_belt
+        from thalweg.meander._plot import draw_belt
 
         return draw_belt(self, ax)
 
     def plot_history(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the sinuosity and the mean rate against time."""
-        from thalweg.plot._meander import draw_history
+        from thalweg.meander._plot import draw_history
 
         return draw_history(self, ax)
 
     def plot_rates(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the nominal and the actual rate against R/W."""
-        from thalweg.plot._meander import draw_rates
+        from thalweg.meander._plot import draw_rates
 
         return draw_rates(self, ax)
 
     def animate(self, path: PathLike) -> None:
         """Write a GIF of the saved centerlines, with at most 200 frames."""
-        from thalweg.plot._meander_gif import write_gif
+        from thalweg.meander._animation import write_gif
 
         write_gif(self, path)
 
@@ -170,8 +174,16 @@ class Run(Result):
         array: Floats = self._fields[name]
         return frozen(array)
 
+    def _figure(self) -> "Figure":
+        from thalweg.meander._plot import report
+
+        return report(self)
+
+    def _animate(self, path: PathLike) -> None:
+        self.animate(path)
+
     def _line(self, xy: Floats) -> Centerline:
-        return Centerline._from_metres(xy, self._width, self._frame)
+        return wrap_centerline(xy, self._width, self._frame)
 
     def _pack(self) -> dict[str, Any]:
         arrays: dict[str, Any] = {}

@@ -4,12 +4,12 @@ from typing import Annotated, Literal
 
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._centerline import Centerline, as_centerline
-from thalweg._frame import Frame
-from thalweg._options import Option, Seed, with_options
-from thalweg._polygon import Polygon
-from thalweg._progress import Progress, reporter
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import meander as core
+from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
+from thalweg._types._frame import Frame, frame_of
+from thalweg._types._polygon import Polygon
 from thalweg.meander._banks import Erodibility
 from thalweg.meander._parameters import resolve, starting_options
 from thalweg.meander._run import Run
@@ -122,8 +122,8 @@ def simulate(
     arguments = {k: v for k, v in locals().items() if k not in ("line", "years", "progress")}
     parameters = resolve(arguments, as_centerline("line", line))
     with reporter(progress, "meander") as report:
-        fields = _core.meander_simulate(line.xy, years, starting_options(parameters, line), report)
-    return Run(fields, parameters, line.width, line._frame)
+        fields = core.simulate(line.xy, years, starting_options(parameters, line), report)
+    return Run(fields, parameters, line.width, frame_of(line))
 
 
 @with_options
@@ -137,4 +137,4 @@ def straight_channel(
     >>> round(straight_channel(10_000, width=50).sinuosity, 2)
     1.0
     """
-    return Centerline._from_metres(_core.straight_channel(length, width, seed), width, Frame())
+    return wrap_centerline(core.straight_channel(length, width, seed), width, Frame())

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats, as_length
-from thalweg._centerline import Centerline, as_centerline
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats, as_floats, as_length
+from thalweg._base._errors import InputError
+from thalweg._types._centerline import Centerline, as_centerline, given_widths, wrap_centerline
+from thalweg._types._frame import frame_of
 from thalweg.meander._bends import points_at, stations
 
 Date: TypeAlias = str | datetime.date | np.datetime64
@@ -173,10 +174,10 @@ def surveys_of(before: Centerline, after: Centerline) -> Surveys:
     notes = []
     if after.source_crs and before.source_crs not in (None, after.source_crs):
         notes.append("brought the later survey into the earlier one's coordinate system")
-    xy = before._frame.adopt("the later survey", after.xy, after._frame)
-    frame = before._frame if before.crs else after._frame
-    before = Centerline._from_metres(before.xy, before._widths, frame)
-    after = Centerline._from_metres(xy, after._widths, frame)
+    xy = frame_of(before).adopt("the later survey", after.xy, frame_of(after))
+    frame = frame_of(before) if before.crs else frame_of(after)
+    before = wrap_centerline(before.xy, given_widths(before), frame)
+    after = wrap_centerline(xy, given_widths(after), frame)
 
     found = _matched(before, after)
     if found is None:

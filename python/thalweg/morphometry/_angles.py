@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, Indices, as_floats, as_number
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats, Indices, as_floats, as_number
+from thalweg._base._errors import InputError
 
 # In the order of the core's JunctionModel.
 Model: TypeAlias = Literal[

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._centerline import Centerline
-from thalweg._network import Network
-from thalweg._options import Option, with_options
-from thalweg._polygon import Polygon
-from thalweg._raster import Raster, as_mask, as_raster
+from thalweg._base._arrays import Floats
+from thalweg._base._options import Option, with_options
+from thalweg._types._centerline import Centerline
+from thalweg._types._network import Network, forest_of
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster, as_mask, as_raster
 
 
 class BoxCount(NamedTuple):
@@ -50,7 +50,7 @@ def box_count(
     """
     sizes = {"smallest": smallest, "largest": largest}
     if isinstance(shape, Network):
-        return BoxCount(*_core.box_count_network(shape._forest, shape.xy, sizes))
+        return BoxCount(*_core.box_count_network(forest_of(shape), shape.xy, sizes))
     if isinstance(shape, Polygon):
         return BoxCount(*_core.box_count_outline(shape.rings, sizes))
     if isinstance(shape, Centerline):

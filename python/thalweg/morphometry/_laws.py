@@ -7,8 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats, as_number
-from thalweg._errors import InputError
+from thalweg._base._arrays import Floats, as_floats, as_number
+from thalweg._base._errors import InputError
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -3,19 +3,20 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats
-from thalweg._errors import InputError
-from thalweg._network import Network, as_network
-from thalweg._options import Option, with_options
-from thalweg._polygon import Polygon, polygon_in
-from thalweg._record import restored, stored
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, as_floats
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, with_options
+from thalweg._base._result import Result
+from thalweg._types._codec import restored, stored
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, as_network, forest_of
+from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.morphometry._angles import Angles, Junctions
 from thalweg.morphometry._boxes import BoxCount
 from thalweg.morphometry._laws import OrderLaws, with_reasons
@@ -40,6 +41,13 @@ class Measures(OrderLaws, Result):
     """
 
     _kind = "measures"
+    _units: ClassVar = {
+        "angle_length": "m",
+        "area": "m2",
+        "main_length": "m",
+        "perimeter": "m",
+        "total_length": "m",
+    }
 
     order: int
     sources: int
@@ -113,19 +121,19 @@ class Measures(OrderLaws, Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the Horton plot: counts, mean lengths and mean areas by order, with their fits."""
-        from thalweg.plot._measures import draw_horton
+        from thalweg.morphometry._plot import draw_horton
 
         return draw_horton(self, ax)
 
     def plot_hack(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the length from the divide against the area, with its fit."""
-        from thalweg.plot._measures import draw_hack
+        from thalweg.morphometry._plot import draw_hack
 
         return draw_hack(self, ax)
 
     def plot_angles(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the distribution of junction angles, beside the models' means."""
-        from thalweg.plot._measures import draw_angles
+        from thalweg.morphometry._plot import draw_angles
 
         return draw_angles(self, ax)
 
@@ -203,13 +211,13 @@ def measure(
     """
     net = as_network("net", net)
     options = {
-        "basin": () if basin is None else polygon_in(net._frame, "the basin", basin).rings,
+        "basin": () if basin is None else polygon_in(frame_of(net), "the basin", basin).rings,
         "area": np.empty(0) if net.area is None else net.area,
         "z": z,
         "angle_length": angle_length,
     }
     options["hack_smallest"], options["hack_largest"] = _area_limits(hack_range)
-    fields = _core.measure(net._forest, net.xy, options)
+    fields = _core.measure(forest_of(net), net.xy, options)
     if hack_range is None:
         fields.pop("_hack_range", None)
     fields |= {name: int(fields[name]) for name in ("order", "sources", "outlets", "links")}

@@ -1,1 +1,1 @@
-"""Drawing. Private: results draw themselves, through ``plot`` and its kin."""
+"""The canvas, and pictures of the data types. Each model draws its own results."""

@@ -10,9 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from thalweg._arrays import Floats
-from thalweg._result import PathLike
-from thalweg.io._files import writing
+from thalweg._base._arrays import Floats
+from thalweg._base._files import PathLike, writing
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 

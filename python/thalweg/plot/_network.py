@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from thalweg._arrays import Floats
-from thalweg._network import Network
-from thalweg._polygon import Polygon
+from thalweg._base._arrays import Floats
+from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon
 from thalweg.plot._canvas import WALL, WATER, axes_or_new, bounds_of, frame_map, widened
 
 _POINTS_IN_ONE_LINE = 20_000

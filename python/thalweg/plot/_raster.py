@@ -8,9 +8,9 @@ from matplotlib.image import AxesImage
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
-from thalweg._frame import Frame, parse_crs, transform
-from thalweg._grid import Grid
-from thalweg._raster import Raster
+from thalweg._types._frame import Frame, parse_crs, transform
+from thalweg._types._grid import Grid
+from thalweg._types._raster import Raster
 from thalweg.plot._canvas import axes_or_new, bounds_of, frame_map
 
 _MOST_PIXELS_ACROSS = 3000

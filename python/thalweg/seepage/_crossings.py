@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thalweg._arrays import Floats
+from thalweg._base._arrays import Floats
 from thalweg.seepage._smoothing import Numbers, Points
 
 _MOST_PASSES = 20

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thalweg._arrays import as_floats, as_length, as_number, as_point
-from thalweg._errors import InputError
-from thalweg._frame import Frame
-from thalweg._network import Network
-from thalweg._polygon import Polygon, polygon_in, signed_area
+from thalweg._base._arrays import as_floats, as_length, as_number, as_point
+from thalweg._base._errors import InputError
+from thalweg._types._frame import Frame
+from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon, polygon_in, signed_area
 
 
 def _span(name: str, values: ArrayLike) -> list[float]:

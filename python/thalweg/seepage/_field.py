@@ -1,20 +1,21 @@
 """The water table around a network."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import Floats, Indices, as_floats, as_length, as_points, frozen
-from thalweg._cached import cached_property
-from thalweg._errors import InputError
-from thalweg._grid import Grid
-from thalweg._network import Network
-from thalweg._options import with_options
-from thalweg._progress import Progress, reporter
-from thalweg._raster import Raster
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, Indices, as_floats, as_length, as_points, frozen
+from thalweg._base._cached import cached_property
+from thalweg._base._errors import InputError
+from thalweg._base._options import with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import seepage as core
+from thalweg._types._frame import frame_of
+from thalweg._types._grid import Grid
+from thalweg._types._network import Network
+from thalweg._types._raster import Raster, wrap_raster
 from thalweg.seepage._setting import AnyDomain, SeepageResult, Setting, Tolerance, UseElevation
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class Field(SeepageResult):
     """
 
     _kind = "seepage.field"
+    _units: ClassVar = {"discharge": "m3/yr", "outflow": "m3/yr", "total_length": "m"}
 
     @property
     def tips(self) -> Indices:
@@ -44,22 +46,22 @@ class Field(SeepageResult):
     @property
     def a1(self) -> Floats:
         """The coefficient of r^(1/2) cos(theta / 2): the strength of the flow into each tip."""
-        return self._array("a1")
+        return frozen(np.asarray(self._fields["a1"]))
 
     @property
     def a2(self) -> Floats:
         """The coefficient of r sin(theta), positive where more comes from the tip's left."""
-        return self._array("a2")
+        return frozen(np.asarray(self._fields["a2"]))
 
     @property
     def a3(self) -> Floats:
         """The coefficient of r^(3/2) cos(3 theta / 2)."""
-        return self._array("a3")
+        return frozen(np.asarray(self._fields["a3"]))
 
     @property
     def discharge(self) -> Floats:
         """What has seeped into each node's segment and those upstream, in m3 a year."""
-        return self._array("discharge")
+        return frozen(np.asarray(self._fields["discharge"]))
 
     @property
     def outflow(self) -> float:
@@ -69,7 +71,10 @@ class Field(SeepageResult):
     @property
     def mesh(self) -> Mesh:
         """The triangles that the field was solved on."""
-        return Mesh(self._array("mesh_xy"), frozen(self._fields["triangles"].reshape(-1, 3)))
+        return Mesh(
+            frozen(np.asarray(self._fields["mesh_xy"])),
+            frozen(self._fields["triangles"].reshape(-1, 3)),
+        )
 
     def __call__(self, points: ArrayLike) -> Floats:
         return self._sample(points)[0]
@@ -94,8 +99,8 @@ class Field(SeepageResult):
             else as_length("cell_size", cell_size)
         )
         grid = Grid.over(xy, float(size), self.network.crs)
-        centres = grid.centres(np.arange(grid.shape[0] * grid.shape[1]), self.network._frame)
-        return Raster._on(grid, self.height(centres).reshape(grid.shape))
+        centres = grid.centres(np.arange(grid.shape[0] * grid.shape[1]), frame_of(self.network))
+        return wrap_raster(grid, self.height(centres).reshape(grid.shape))
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -110,14 +115,14 @@ class Field(SeepageResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the height of the water table, with the streams."""
-        from thalweg.plot._seepage import draw_field
+        from thalweg.seepage._plot import draw_field
 
         return draw_field(self, ax)
 
     @cached_property
-    def _sampler(self) -> _core.FieldSampler:
+    def _sampler(self) -> core.FieldSampler:
         fields, domain = self._fields, self.domain
-        return _core.FieldSampler(
+        return core.FieldSampler(
             *self.mesh,
             fields["order"],
             fields["values"],
@@ -154,7 +159,7 @@ def solve(
     """
     setting = Setting.of(net, domain, use_elevation)
     with reporter(progress, "solve") as report:
-        fields = _core.seepage_solve(setting.for_core(), tolerance, report)
+        fields = core.solve(setting.for_core(), tolerance, report)
     aged = setting.net.age is not None
     clipped = setting.network(fields.pop("streams"), fields.pop("clipping"), aged=aged)
     del fields["seconds"]

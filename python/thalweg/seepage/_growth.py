@@ -2,18 +2,18 @@
 
 import typing
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import Floats, Indices, frozen
-from thalweg._errors import InputError
-from thalweg._network import Network
-from thalweg._network_result import nested, part_of
-from thalweg._options import Option, Seed, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, Indices, frozen
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import seepage as core
+from thalweg._types._network import Network
+from thalweg._types._record import under_prefix, with_prefix
 from thalweg.seepage._setting import AnyDomain, Eta, SeepageResult, Setting, Tolerance, UseElevation
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class _Course(SeepageResult):
     @property
     def times(self) -> Floats:
         """The years that had passed at the start and after each step."""
-        return self._array("times")
+        return frozen(np.asarray(self._fields["times"]))
 
     @property
     def reason(self) -> str:
@@ -70,6 +70,7 @@ class Run(_Course):
     """What ``grow`` returns. Its network has the ``age`` of each node, in years."""
 
     _kind = "seepage.growth"
+    _units: ClassVar = {"length": "m", "total_length": "m"}
 
     @property
     def stopped(self) -> Indices:
@@ -104,7 +105,7 @@ class Run(_Course):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the streams coloured by age."""
-        from thalweg.plot._seepage import draw_ages
+        from thalweg.seepage._plot import draw_ages
 
         return draw_ages(self.network, self.domain, ax)
 
@@ -113,15 +114,16 @@ class Retraction(_Course):
     """What ``retract`` returns. Its network is what is left."""
 
     _kind = "seepage.retraction"
+    _units: ClassVar = {"length": "m", "total_length": "m"}
 
     @property
     def dated(self) -> Network:
         """The given network with the ``age`` of each node. Those not reached have the run's."""
-        return Network._unpack(part_of("dated", self._fields))
+        return Network._unpack(under_prefix("dated", self._fields))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the given streams coloured by age."""
-        from thalweg.plot._seepage import draw_ages
+        from thalweg.seepage._plot import draw_ages
 
         return draw_ages(self.dated, self.domain, ax)
 
@@ -144,7 +146,7 @@ def _grow(
     if earlier is not None:
         options["first_step"], start["stopped"] = len(earlier.times) - 1, earlier.stopped
     with reporter(progress, "grow") as report:
-        fields = _core.seepage_grow(start, options, report)
+        fields = core.grow(start, options, report)
     fields["stopped"] = fields["streams"]["stopped"]
     grown = setting.network(fields.pop("streams"), fields.pop("clipping"), aged=True)
     del fields["seconds"]
@@ -221,9 +223,9 @@ def retract(
     setting = Setting.of(net, domain, use_elevation)
     parameters = _with_step(arguments, setting)
     with reporter(progress, "retract") as report:
-        found, dated = _core.seepage_retract(setting.for_core(), parameters, report)
+        found, dated = core.retract(setting.for_core(), parameters, report)
     fields = {name: found[name] for name in ("times", "length", "reason")} | setting.fields()
-    fields |= nested("dated", setting.network(dated, found["clipping"], aged=True)._pack())
+    fields |= with_prefix("dated", setting.network(dated, found["clipping"], aged=True)._pack())
     return Retraction(
         setting.network(found["streams"], found["clipping"], aged=False), parameters, fields
     )

@@ -1,17 +1,17 @@
 """A network's growth exponent, from how well each exponent regrows its heads."""
 
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg import _core
-from thalweg._arrays import Floats, as_floats, as_length, as_number
-from thalweg._errors import InputError
-from thalweg._network import Network
-from thalweg._options import Option, Seed, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, as_floats, as_length, as_number, frozen
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._types._network import Network
 from thalweg.seepage._path_fit import PathFit
 from thalweg.seepage._regrowth import f_test
 from thalweg.seepage._search import LARGEST_ETA, Search, clipped_network, default_length
@@ -74,6 +74,7 @@ class Inference(SeepageResult):
     """What ``infer_eta`` returns. Its own estimate is that of ``least_error``."""
 
     _kind = "seepage.inference"
+    _units: ClassVar = {"noise": "m"}
 
     @property
     def least_error(self) -> Estimate:
@@ -113,12 +114,12 @@ class Inference(SeepageResult):
     @property
     def errors(self) -> Floats:
         """The mean size of beta for each, in degrees. It is empty if none could be tried."""
-        return self._array("errors")
+        return frozen(np.asarray(self._fields["errors"]))
 
     @property
     def correlations(self) -> Floats:
         """The rank correlation between a1 and the size of beta for each."""
-        return self._array("correlations")
+        return frozen(np.asarray(self._fields["correlations"]))
 
     def summary(self) -> dict[str, Any]:
         both = self.least_error._asdict() | {
@@ -129,7 +130,7 @@ class Inference(SeepageResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the correlation and the error against eta."""
-        from thalweg.plot._seepage import draw_inference
+        from thalweg.seepage._plot import draw_inference
 
         return draw_inference(self, ax)
 

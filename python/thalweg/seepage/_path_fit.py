@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from thalweg._arrays import Floats, Indices
+from thalweg._base._arrays import Floats, Indices
 from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Numbers
 
 _CELLS = 32

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import Floats, Indices, frozen
-from thalweg._errors import InputError
-from thalweg._network import Network
-from thalweg._options import Option, with_options
-from thalweg._progress import Progress, reporter
-from thalweg._result import Result
+from thalweg._base._arrays import Floats, Indices, frozen
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._base._result import Result
+from thalweg._core import seepage as core
+from thalweg._types._network import Network
 from thalweg.seepage._setting import AnyDomain, Eta, SeepageResult, Setting, Tolerance, UseElevation
 
 if TYPE_CHECKING:
@@ -47,22 +47,22 @@ class Regrowth(SeepageResult):
     @property
     def a1(self) -> Floats:
         """At each head, as it is now."""
-        return self._array("a1")
+        return frozen(np.asarray(self._fields["a1"]))
 
     @property
     def lengths(self) -> Floats:
         """The metres removed from each head."""
-        return self._array("lengths")
+        return frozen(np.asarray(self._fields["lengths"]))
 
     @property
     def beta(self) -> Floats:
         """From each head's real course to the regrown one, anticlockwise."""
-        return self._array("beta")
+        return frozen(np.asarray(self._fields["beta"]))
 
     @property
     def tangent(self) -> Floats:
         """The same for the null model, which goes straight on."""
-        return self._array("tangent")
+        return frozen(np.asarray(self._fields["tangent"]))
 
     @property
     def f_ratio(self) -> float | None:
@@ -85,7 +85,7 @@ class Regrowth(SeepageResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the distributions of both errors."""
-        from thalweg.plot._seepage import draw_errors
+        from thalweg.seepage._plot import draw_errors
 
         return draw_errors(self, ax)
 
@@ -121,7 +121,7 @@ def regrow(
         links = np.bincount(net.links.label + 1, net.segment_lengths)[1:]
         length = float(np.median(links[net.links.label[net.sources]])) / 4
     with reporter(progress, "regrow") as report:
-        streams, clipping, (columns,) = _core.seepage_regrow(
+        streams, clipping, (columns,) = core.regrow(
             setting.for_core(), [eta], length, tolerance, report
         )
     order = np.argsort(columns[0])

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from thalweg import _core
-from thalweg._arrays import Floats
-from thalweg._network import Network
-from thalweg._progress import Report
+from thalweg._base._arrays import Floats
+from thalweg._base._progress import Report
+from thalweg._core import seepage as core
+from thalweg._types._network import Network
 from thalweg.seepage._path_fit import Comparison, PathFit, Trace
 from thalweg.seepage._setting import Setting
 
@@ -27,7 +27,7 @@ _FEWEST_BLOCKS = 10
 
 def clipped_network(setting: Setting, tolerance: float) -> Network:
     """The streams within the outline. Nothing is solved, but the arguments are checked."""
-    streams, clipping, _ = _core.seepage_asymmetry(setting.for_core(), [], 1.0, 1, tolerance, None)
+    streams, clipping, _ = core.asymmetry(setting.for_core(), [], 1.0, 1, tolerance, None)
     return setting.network(streams, clipping, aged=False)
 
 
@@ -106,7 +106,7 @@ class Search:
     ) -> list[Trace]:
         report, start = self._report, self._done
         self._done += share
-        _, _, samples = _core.seepage_asymmetry(
+        _, _, samples = core.asymmetry(
             self._setting.for_core(),
             etas,
             self._length,

@@ -6,11 +6,13 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg._errors import InputError
-from thalweg._network import Network, as_network
-from thalweg._network_result import NetworkResult, nested, part_of
-from thalweg._options import Option
-from thalweg._polygon import Polygon
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, as_network, forest_of, wrap_network
+from thalweg._types._network_result import NetworkResult
+from thalweg._types._polygon import Polygon
+from thalweg._types._record import under_prefix, with_prefix
 from thalweg.seepage._domain import Domain
 
 AnyDomain: TypeAlias = Domain | Polygon | ArrayLike
@@ -34,13 +36,13 @@ class Setting(NamedTuple):
         if use_elevation and net.elevation is None:
             raise InputError("use_elevation needs a network that has elevations")
         own = domain if isinstance(domain, Domain) else Domain(domain)
-        return cls(net, own._in(net._frame), use_elevation)
+        return cls(net, own._in(frame_of(net)), use_elevation)
 
     def for_core(self) -> dict[str, Any]:
         net, nothing = self.net, np.empty(0)
         streams = {
             "xy": net.xy,
-            "forest": net._forest,
+            "forest": forest_of(net),
             "age": nothing if net.age is None else net.age,
             "stopped": np.empty(0, np.int32),
         }
@@ -56,10 +58,10 @@ class Setting(NamedTuple):
     ) -> Network:
         """From what the core returns."""
         names = ["elevation"] * self.use_elevation + ["age"] * aged
-        net = Network._of(
+        net = wrap_network(
             streams["xy"],
             streams["forest"],
-            self.net._frame,
+            frame_of(self.net),
             **{name: streams[name] for name in names},
         )
         if clipping[0]:
@@ -69,16 +71,16 @@ class Setting(NamedTuple):
         return net
 
     def fields(self) -> dict[str, Any]:
-        return nested("domain", self.domain._pack())
+        return with_prefix("domain", self.domain._pack())
 
 
 class SeepageResult(NetworkResult):
     @property
     def domain(self) -> Domain:
         """The domain, in the network's coordinates."""
-        return Domain._unpack(part_of("domain", self._fields), self._network._frame)
+        return Domain._unpack(under_prefix("domain", self._fields), frame_of(self.network))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was clipped to the outline."""
-        return self._network.notes
+        return self.network.notes

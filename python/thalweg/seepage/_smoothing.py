@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Floats, Indices
-from thalweg._network import Network
+from thalweg._base._arrays import Floats, Indices
+from thalweg._types._network import Network
 
 Points: TypeAlias = NDArray[np.complex128]
 Numbers: TypeAlias = NDArray[np.intp]

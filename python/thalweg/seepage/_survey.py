@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
-from thalweg._arrays import Indices
-from thalweg._network import Network
+from thalweg._base._arrays import Indices
+from thalweg._types._frame import frame_of
+from thalweg._types._network import Network, wrap_network
 from thalweg.seepage._crossings import find_crossings, nearest_on, part_lines
 from thalweg.seepage._setting import Setting
 from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Points, SplineFit, as_complex
@@ -39,8 +40,8 @@ def _contracted(net: Network, links: NDArray[np.bool_]) -> Network:
     number = (~is_gone).cumsum() - 1
     receiver = np.where(net.receiver < 0, -1, number[stand_in[net.receiver]])[~is_gone]
     values = {} if net.elevation is None else {"elevation": net.elevation[~is_gone]}
-    return Network._of(
-        net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), net._frame, **values
+    return wrap_network(
+        net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), frame_of(net), **values
     )
 
 
@@ -122,7 +123,7 @@ def _assembled(
         ]
         values["elevation"] = np.concatenate([*levels, net.elevation[list(outlets)]])
     xy = np.column_stack([points.real, points.imag])
-    return Network._of(xy, _core.Forest(receiver), net._frame, **values), tops.tolist()
+    return wrap_network(xy, _core.Forest(receiver), frame_of(net), **values), tops.tolist()
 
 
 def smooth_survey(setting: Setting, noise: float) -> Survey:

@@ -5,13 +5,13 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import Floats, as_length, as_points
-from thalweg._errors import InputError
-from thalweg._grid import Grid
-from thalweg._options import Option, Seed, with_options
-from thalweg._polygon import Polygon, signed_area
-from thalweg._raster import Raster
+from thalweg._base._arrays import Floats, as_length, as_points
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, with_options
+from thalweg._core import skeleton as core
+from thalweg._types._grid import Grid
+from thalweg._types._polygon import Polygon, signed_area
+from thalweg._types._raster import Raster, wrap_raster
 
 _Generator: TypeAlias = Annotated[
     Literal["quadratic_koch", "koch", "gosper", "zigzag"] | ArrayLike,
@@ -20,7 +20,7 @@ _Generator: TypeAlias = Annotated[
 
 _ROOT_3 = 3**0.5
 _GENERATORS: dict[str, ArrayLike] = {
-    "quadratic_koch": _core.default_generator(),
+    "quadratic_koch": core.default_generator(),
     "koch": [(0, 0), (2, 0), (3, -_ROOT_3), (4, 0), (6, 0)],
     "gosper": [(0, 0), (2, 0), (3, _ROOT_3), (5, _ROOT_3)],
     "zigzag": [(0, 0), (2, 1), (3, -1), (5, 0)],
@@ -52,13 +52,13 @@ def fractal_basin(
     160
     """
     if initiator is None:
-        ring = _core.regular_polygon(sides, side)
+        ring = core.regular_polygon(sides, side)
     else:
         polygon = initiator if isinstance(initiator, Polygon) else Polygon(initiator)
         if len(polygon.rings) > 1:
             raise InputError(f"the initiator must be one outline, not {len(polygon.rings)}")
         ring = polygon.xy if signed_area(polygon.xy) > 0 else np.roll(polygon.xy[::-1], 1, axis=0)
-    return _core.fractal_basin(ring, _points(generator), iterations, random, seed)
+    return core.fractal_basin(ring, _points(generator), iterations, random, seed)
 
 
 @with_options
@@ -68,7 +68,7 @@ def similarity_dimension(generator: _Generator = "quadratic_koch") -> float:
     >>> round(similarity_dimension(), 6)
     1.5
     """
-    return _core.similarity_dimension(_points(generator))
+    return core.similarity_dimension(_points(generator))
 
 
 @with_options
@@ -93,4 +93,4 @@ def rasterize(
         # Slightly large, so that rounding can't add a pixel.
         cell_size = np.ptp(points, axis=0).max() / ((pixels or 2048) - 1) * (1 + 1e-9)
     grid = Grid.over(points, as_length("cell_size", cell_size), polygon.crs)
-    return Raster._on(grid, grid.fill(polygon.rings).view(np.bool_))
+    return wrap_raster(grid, grid.fill(polygon.rings).view(np.bool_))

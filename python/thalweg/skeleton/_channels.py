@@ -5,13 +5,13 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import as_point
-from thalweg._errors import InputError
-from thalweg._frame import Frame, transform
-from thalweg._network import Network
-from thalweg._options import Option, with_options
-from thalweg._raster import as_mask, as_raster
+from thalweg._base._arrays import as_point
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, with_options
+from thalweg._core import skeleton as core
+from thalweg._types._frame import Frame, transform
+from thalweg._types._network import Network, wrap_network
+from thalweg._types._raster import as_mask, as_raster
 from thalweg.skeleton._morphology import AnyMask, Bools, marked, pixels_of
 
 _Prune: TypeAlias = Annotated[
@@ -29,7 +29,7 @@ def medial_axis(mask: AnyMask, *, prune: _Prune = None, fill_holes: _FillHoles =
     [1, 1, 1, 1, 1]
     """
     pixels = pixels_of(mask)
-    return marked(_core.medial_axis(pixels, prune, fill_holes), pixels.shape)
+    return marked(core.medial_axis(pixels, prune, fill_holes), pixels.shape)
 
 
 @with_options
@@ -64,14 +64,14 @@ def channel_network(
 
     frame: Frame = grid.frame()
     across, down = grid.cell_sides(frame)
-    found = _core.channel_network(as_mask(raster), prune, fill_holes, across / down, place[:, ::-1])
+    found = core.channel_network(as_mask(raster), prune, fill_holes, across / down, place[:, ::-1])
     columns, rows = found["xy"].T
     xy = transform(grid.locate(rows, columns), grid.crs, frame.crs)
     values = {
         "width": found["width"] * (across * down) ** 0.5,
         "area": found["area"] * across * down,
     }
-    net = Network._of(xy, found["forest"], frame, **values)
+    net = wrap_network(xy, found["forest"], frame, **values)
     if len(net.outlets) > 1:
         net._notes += (f"the mask has {len(net.outlets)} pieces, each with its own outlet",)
     if found["loops_cut"]:

@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thalweg import _core
-from thalweg._errors import InputError
-from thalweg._raster import Raster, as_mask, as_raster
+from thalweg._base._errors import InputError
+from thalweg._core import skeleton as core
+from thalweg._types._raster import Raster, as_mask, as_raster
 
 AnyMask: TypeAlias = Raster | ArrayLike
 Bools: TypeAlias = NDArray[np.bool_]
@@ -26,7 +26,7 @@ def pixels_of(mask: AnyMask) -> NDArray[np.uint8]:
 
 def marked(cells: NDArray[np.int32], shape: tuple[int, ...]) -> Bools:
     image = np.empty(shape, dtype=bool)
-    _core.draw_cells(cells, image.view(np.uint8))
+    core.draw_cells(cells, image.view(np.uint8))
     return image
 
 
@@ -41,7 +41,7 @@ def _element(element: _Element) -> NDArray[np.uint8]:
 def _transform(operation: int, mask: AnyMask, element: _Element) -> Bools:
     pixels = pixels_of(mask)
     return (
-        _core.morphology(operation, pixels, _element(element)).view(np.bool_).reshape(pixels.shape)
+        core.morphology(operation, pixels, _element(element)).view(np.bool_).reshape(pixels.shape)
     )
 
 
@@ -90,7 +90,7 @@ def skeletonize(mask: AnyMask, element: _Element = "square") -> Bools:
     [0, 1, 1, 1, 0]
     """
     pixels = pixels_of(mask)
-    return marked(_core.skeleton_subsets(pixels, _element(element))[0], pixels.shape)
+    return marked(core.subsets(pixels, _element(element))[0], pixels.shape)
 
 
 def subsets(mask: AnyMask, element: _Element = "square") -> NDArray[np.int32]:
@@ -100,7 +100,7 @@ def subsets(mask: AnyMask, element: _Element = "square") -> NDArray[np.int32]:
     [-1, 1, 1, 1, -1]
     """
     pixels = pixels_of(mask)
-    cells, n = _core.skeleton_subsets(pixels, _element(element))
+    cells, n = core.subsets(pixels, _element(element))
     image = np.full(pixels.shape, -1, dtype=np.int32)
     image.ravel()[cells] = n
     return image
@@ -117,5 +117,5 @@ def reconstruct(n: AnyMask, element: _Element = "square") -> Bools:
         raise InputError("n must be what subsets returns: signed whole numbers from -1 to 65,535")
     cells = np.flatnonzero(values >= 0)
     rows, columns = values.shape
-    found = _core.skeleton_reconstruct(cells, values.flat[cells], rows, columns, _element(element))
+    found = core.reconstruct(cells, values.flat[cells], rows, columns, _element(element))
     return found.view(np.bool_).reshape(values.shape)

@@ -5,15 +5,15 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import Floats, as_point, as_points, as_shape
-from thalweg._centerline import Centerline
-from thalweg._errors import InputError
-from thalweg._frame import Frame
-from thalweg._network import Network, as_network
-from thalweg._options import Option, Seed, parameters_of, with_options
-from thalweg._polygon import Polygon, polygon_in
-from thalweg._progress import Progress, reporter
+from thalweg._base._arrays import Floats, as_point, as_points, as_shape
+from thalweg._base._errors import InputError
+from thalweg._base._options import Option, Seed, parameters_of, with_options
+from thalweg._base._progress import Progress, reporter
+from thalweg._core import terrain as core
+from thalweg._types._centerline import Centerline
+from thalweg._types._frame import Frame, frame_of
+from thalweg._types._network import Network, as_network, forest_of
+from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.terrain._terrain import Terrain
 
 _Shape: TypeAlias = Annotated[tuple[int, int], Option("The rows and columns of the grid.")]
@@ -109,16 +109,16 @@ def generate(
     frame, ring, course = Frame(), np.empty((0, 2)), np.empty((0, 2))
     if outline is not None:
         polygon = outline if isinstance(outline, Polygon) else Polygon(outline)
-        frame, ring = polygon._frame, _one_ring(polygon)
+        frame, ring = frame_of(polygon), _one_ring(polygon)
     if outlet is not None and trunk is not None:
         raise InputError("give trunk or outlet, not both")
     mouth = np.empty((0, 2)) if outlet is None else as_point("outlet", outlet)
     if isinstance(trunk, Centerline):
-        course = frame.adopt("the trunk", trunk.xy, trunk._frame)
+        course = frame.adopt("the trunk", trunk.xy, frame_of(trunk))
     elif trunk is not None:
         course = Centerline(as_points("trunk", trunk)).xy
     with reporter(progress, "terrain") as report:
-        made = _core.generate_terrain(ring, course, mouth, settings, report)
+        made = core.generate_terrain(ring, course, mouth, settings, report)
     return Terrain._made(
         made, frame, settings | {"outlet": None if outlet is None else mouth[0].tolist()}
     )
@@ -153,8 +153,8 @@ def from_network(
     """
     settings = _settings(from_network, locals())
     net = as_network("net", net)
-    rings = () if basin is None else polygon_in(net._frame, "the basin", basin).rings
+    rings = () if basin is None else polygon_in(frame_of(net), "the basin", basin).rings
     elevation = np.empty(0) if net.elevation is None else net.elevation
     with reporter(progress, "terrain") as report:
-        made = _core.terrain_around(net.xy, net._forest, rings, elevation, settings, report)
-    return Terrain._made(made, net._frame, settings)
+        made = core.around(net.xy, forest_of(net), rings, elevation, settings, report)
+    return Terrain._made(made, frame_of(net), settings)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
-from thalweg._arrays import Floats, Indices, as_floats, as_points, as_shape, frozen
-from thalweg._cached import cached_property
-from thalweg._errors import InputError
-from thalweg._grid import Grid
-from thalweg._raster import Raster
+from thalweg._base._arrays import Floats, Indices, as_floats, as_points, as_shape, frozen
+from thalweg._base._cached import cached_property
+from thalweg._base._errors import InputError
+from thalweg._base._result import Storable
+from thalweg._core import terrain as core
+from thalweg._types._grid import Grid
+from thalweg._types._raster import Raster, wrap_raster
 
 
 def _table(name: str, values: ArrayLike | None, columns: int) -> Floats:
@@ -30,7 +31,7 @@ def _require_points(name: str, numbers: Floats, count: int) -> None:
         )
 
 
-class TensionSurface:
+class TensionSurface(Storable):
     """A C1 surface through the heights ``z`` at the (n, 2) points ``xy``.
 
     ``triangles`` is an (m, 3) array of point numbers, by default the Delaunay triangles.
@@ -68,7 +69,7 @@ class TensionSurface:
         _require_points("triangles", corners, len(points))
         self._edge_tension = _table("edge_tension", edge_tension, 3)
         _require_points("edge_tension", self._edge_tension[:, :2], len(points))
-        self._core = _core.Surface(
+        self._core = core.Surface(
             points,
             heights,
             corners.astype(np.int32),
@@ -78,7 +79,7 @@ class TensionSurface:
         )
 
     @classmethod
-    def _of(cls, core: _core.Surface) -> "TensionSurface":
+    def _of(cls, core: core.Surface) -> "TensionSurface":
         surface = cls.__new__(cls)
         surface._core, surface._edge_tension = core, np.empty((0, 3))
         return surface
@@ -126,7 +127,7 @@ class TensionSurface:
         heights = np.empty((rows, columns))
         self._core.rasterize((left, bottom, right, top), heights)
         affine = ((right - left) / columns, 0.0, left, 0.0, (bottom - top) / rows, top)
-        return Raster._on(Grid((rows, columns), affine, None), heights)
+        return wrap_raster(Grid((rows, columns), affine, None), heights)
 
     def _pack(self) -> dict[str, Any]:
         tension = self._core.tension()

@@ -1,26 +1,27 @@
 """What the terrain model gives."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg import _core
-from thalweg._arrays import Indices, as_shape, frozen
-from thalweg._cached import cached_property
-from thalweg._frame import Frame
-from thalweg._grid import Grid
-from thalweg._network import Network
-from thalweg._network_result import NetworkResult, nested, part_of
-from thalweg._options import Option, with_options
-from thalweg._polygon import Polygon
-from thalweg._raster import Raster
-from thalweg._result import PathLike
+from thalweg._base._arrays import Indices, as_shape, frozen
+from thalweg._base._cached import cached_property
+from thalweg._base._files import PathLike
+from thalweg._base._options import Option, with_options
+from thalweg._core import terrain as core
+from thalweg._types._frame import Frame, frame_of
+from thalweg._types._grid import Grid
+from thalweg._types._network import Network, forest_of, wrap_network
+from thalweg._types._network_result import NetworkResult
+from thalweg._types._polygon import Polygon, wrap_polygon
+from thalweg._types._raster import Raster, wrap_raster
 from thalweg.terrain._surface import TensionSurface
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _SunAzimuth: TypeAlias = Annotated[float, Option("The sun's bearing from north.", "degrees")]
 _SunAltitude: TypeAlias = Annotated[float, Option("The sun's height in the sky.", "degrees")]
@@ -37,11 +38,20 @@ class Terrain(NetworkResult):
     """A landscape: a grid of heights, and the streams, divides and surface that it comes from."""
 
     _kind = "terrain"
+    _units: ClassVar = {
+        "basin_area": "m2",
+        "cell_size": "m",
+        "maintenance": "m",
+        "relief": "m",
+        "total_length": "m",
+    }
+    _flat_order = ("parameters", "seed", ..., "network", "surface")
+    _flat_parts: ClassVar = {"network": Network, "surface": TensionSurface}
 
     @classmethod
     def _made(cls, made: dict[str, Any], frame: Frame, parameters: Mapping[str, Any]) -> "Terrain":
         values = {name: made.pop(name) for name in ("elevation", "width")}
-        net = Network._of(made.pop("xy"), made.pop("forest"), frame, **values)
+        net = wrap_network(made.pop("xy"), made.pop("forest"), frame, **values)
         made["heights"] = made["heights"].reshape(parameters["shape"])
         return cls(net, parameters, made | {"surface": TensionSurface._of(made["surface"])})
 
@@ -50,7 +60,7 @@ class Terrain(NetworkResult):
         """The heights in metres, with roughness and channels. NaN outside the basin."""
         (left, top, size), heights = self._fields["window"], self._fields["heights"]
         affine = (size, 0.0, left, 0.0, -size, top)
-        return Raster._on(Grid(heights.shape, affine, self._network.crs), heights)
+        return wrap_raster(Grid(heights.shape, affine, self.network.crs), heights)
 
     @property
     def surface(self) -> TensionSurface:
@@ -61,7 +71,7 @@ class Terrain(NetworkResult):
     @property
     def basin(self) -> Polygon:
         """The outline."""
-        return Polygon._of(self._fields["basin"], self._network._frame)
+        return wrap_polygon(self._fields["basin"], frame_of(self.network))
 
     @property
     def drain(self) -> Indices:
@@ -72,8 +82,10 @@ class Terrain(NetworkResult):
     @cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
         """The ground that drains to each of ``network.links``, or None outside the basin."""
-        found = self.surface._core.polygons(self.drain, len(self._network.links.offsets) - 1)
-        return tuple(Polygon._of(rings, self._network._frame) if rings else None for rings in found)
+        found = self.surface._core.polygons(self.drain, len(self.network.links.offsets) - 1)
+        return tuple(
+            wrap_polygon(rings, frame_of(self.network)) if rings else None for rings in found
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -122,12 +134,12 @@ class Terrain(NetworkResult):
     def write(self, path: PathLike) -> None:
         """Write the heights (.tif, .npy), a 16-bit heightmap (.png, .r16, .raw), a mesh (.obj,
         .glb) or the streams (.gpkg, .geojson, .shp, .csv)."""
-        from thalweg.io._terrain import write_terrain
+        from thalweg.terrain._export import write_terrain
 
         write_terrain(self, path)
 
     def summary(self) -> dict[str, Any]:
-        net, heights, area = self._network, self.dem.values, self.basin.area
+        net, heights, area = self.network, self.dem.values, self.basin.area
         highest, lowest = np.fmax.reduce(heights, axis=None), np.fmin.reduce(heights, axis=None)
         return {
             "links": len(net.links.offsets) - 1,
@@ -142,34 +154,27 @@ class Terrain(NetworkResult):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the shaded-relief map."""
-        from thalweg.plot._terrain import draw_relief
+        from thalweg.terrain._plot import draw_relief
 
         return draw_relief(self, ax)
 
     def _best_azimuth(self) -> float:
-        net = self._network
+        net = self.network
         outlet = net.xy[net.outlets[net.shreve[net.outlets].argmax()]]
         east, north = outlet - net.xy.mean(axis=0)
         return float(np.round(np.degrees(np.arctan2(east, north)) + 70))
 
     def _draw(self, settings: dict[str, Any]) -> NDArray[np.uint8]:
-        net, fields = self._network, self._fields
+        net, fields = self.network, self._fields
         assert net.width is not None
-        return _core.draw_relief(
-            fields["heights"], fields["window"], net.xy, net._forest, net.width, settings
+        return core.draw_relief(
+            fields["heights"], fields["window"], net.xy, forest_of(net), net.width, settings
         )
 
-    def _pack(self) -> dict[str, Any]:
-        fields = super()._pack()
-        del fields["surface"]
-        return fields | nested("surface", self.surface._pack())
+    def _figure(self) -> "Figure":
+        from thalweg.terrain._plot import report
 
-    @classmethod
-    def _unpack(cls, fields: Mapping[str, Any]) -> "Terrain":
-        own = {name: value for name, value in fields.items() if not name.startswith("surface.")}
-        return super()._unpack(
-            own | {"surface": TensionSurface._unpack(part_of("surface", fields))}
-        )
+        return report(self)
 
     def __repr__(self) -> str:
         return (

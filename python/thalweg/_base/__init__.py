@@ -1,0 +1,1 @@
+"""What every other part needs: errors, arrays, options, progress and files."""

@@ -1,0 +1,89 @@
+"""Paths to read, and writes that leave the old file whole if they fail."""
+
+import contextlib
+import errno
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import TypeAlias
+
+from thalweg._base._errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def _os_error(code: int, path: Path, cause: str | None = None) -> OSError:
+    return OSError(code, cause or os.strerror(code), str(path))
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not {type(path).__name__}")
+    return Path(path).expanduser()
+
+
+@contextlib.contextmanager
+def reading(path: PathLike) -> Iterator[Path]:
+    """Checks that the file is there, and puts its name before any InputError."""
+    source = as_path(path)
+    if not source.exists():
+        raise _os_error(errno.ENOENT, source)
+    if source.is_dir() and source.suffix.lower() != ".gdb":
+        raise _os_error(errno.EISDIR, source)
+    try:
+        yield source
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error.__cause__
+
+
+def check_target(path: PathLike, suffixes: Collection[str]) -> Path:
+    """Raises now what writing would raise later, so that a long run isn't wasted."""
+    import tempfile
+
+    target = as_path(path)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{target}: the name must end in {' or '.join(suffixes)}")
+    if target.is_dir():
+        raise _os_error(errno.EISDIR, target)
+    if not target.parent.is_dir():
+        raise _os_error(errno.ENOENT, target, f"The folder {target.parent} doesn't exist")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise _os_error(errno.EACCES, target)
+    try:
+        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+    except OSError as error:
+        raise _os_error(error.errno or errno.EIO, target) from None
+    return target
+
+
+@contextlib.contextmanager
+def writing(
+    path: PathLike, suffixes: Collection[str], companions: Collection[str] = ()
+) -> Iterator[Path]:
+    """Yields a path in a scratch folder beside the target, whose files are then renamed into place.
+
+    ``companions`` are the suffixes of files that describe the target. Old ones that weren't written
+    again are removed, since they would describe the new file wrongly.
+    """
+    import shutil
+    import tempfile
+
+    given = check_target(path, suffixes)
+    target = given.resolve()
+    try:
+        with tempfile.TemporaryDirectory(prefix=".thalweg-", dir=target.parent) as folder:
+            draft = Path(folder, target.stem + given.suffix.lower())
+            yield draft
+            written = sorted(Path(folder).iterdir(), key=lambda file: file == draft)
+            for file in written:
+                with file.open("rb+") as stream:
+                    os.fsync(stream.fileno())
+            for suffix in companions:
+                if not draft.with_suffix(suffix).exists():
+                    target.with_suffix(suffix).unlink(missing_ok=True)
+            if target.exists():
+                shutil.copymode(target, draft)
+            for file in written:
+                file.replace(target if file == draft else target.with_name(file.name))
+    except OSError as error:
+        raise _os_error(error.errno or errno.EIO, given, error.strerror or str(error)) from error

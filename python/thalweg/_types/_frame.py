@@ -1,0 +1,183 @@
+"""Coordinate systems. All work is in metres, and files are written in the system they came in."""
+
+import functools
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError, import_gis
+
+LOCAL = "local"
+"""The ``crs`` that says that coordinates are plain metres, whatever they look like."""
+
+LOOKS_LIKE_DEGREES = (
+    "the coordinates look like degrees, but it has no coordinate system: give one with "
+    "crs (such as --crs EPSG:4326), or 'local' if they are metres"
+)
+
+_MAX_SCALE_ERROR = 0.02
+"""Survey grids stay within this, so they are used as they are. Web Mercator doesn't."""
+
+_WIDEST_BASIN = 60
+"""In degrees."""
+
+
+class Frame(NamedTuple):
+    crs: str | None = None
+    """The system of the coordinates in memory, in metres."""
+
+    source_crs: str | None = None
+    """The system that they were given in."""
+
+    def to_source(self, xy: Floats) -> Floats:
+        return transform(xy, self.crs, self.source_crs)
+
+    def from_source(self, xy: Floats) -> Floats:
+        return transform(xy, self.source_crs, self.crs)
+
+    def adopt(self, name: str, xy: Floats, other: "Frame") -> Floats:
+        """Bring coordinates from another frame into this one."""
+        if self.crs is None and other.crs != other.source_crs:
+            raise InputError(
+                f"{name} is in {parse_crs(other.source_crs).name}, but the river has no "
+                "coordinate system to match it to: give the river's with crs (--crs)"
+            )
+        return transform(xy, other.crs, self.crs)
+
+
+def parse_crs(crs: object) -> Any:
+    pyproj = import_gis("pyproj", "a coordinate system")
+    try:
+        system = pyproj.CRS.from_user_input(crs)
+    except (pyproj.exceptions.CRSError, TypeError, ValueError):
+        raise InputError(f"crs {crs!r} isn't a coordinate system, such as 'EPSG:32619'") from None
+    return system.to_2d()
+
+
+def crs_text(system: Any) -> str:
+    return code_of(system.to_wkt()) or str(system.to_wkt())
+
+
+@functools.lru_cache(maxsize=32)
+def code_of(crs: str) -> str | None:
+    """Such as 'EPSG:4326'. The search is slow, and hopeless without a known datum."""
+    authority = None if 'DATUM["unknown"' in crs else parse_crs(crs).to_authority(min_confidence=90)
+    return ":".join(authority) if authority else None
+
+
+@functools.lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Any:
+    pyproj = import_gis("pyproj", "a coordinate system")
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        old, new = parse_crs(source).name, parse_crs(target).name
+        raise InputError(f"coordinates in {old} can't be converted to {new}") from None
+
+
+def transform(xy: Floats, source: str | None, target: str | None) -> Floats:
+    """Coordinates without a system are taken to be in the other one."""
+    if source is None or target is None or source == target or len(xy) == 0:
+        return xy
+    # pyproj would take an array of one point for a scalar.
+    columns = xy.T.tolist() if len(xy) == 1 else xy.T
+    moved = np.column_stack(_transformer(source, target).transform(*columns))
+    if not np.isfinite(moved).all():
+        raise InputError(f"some coordinates lie outside {parse_crs(source).name}: check the crs")
+    return moved
+
+
+def metres_in_unit(crs: str | None) -> float:
+    """Of a projection's coordinates. Heights are taken to be in the same unit."""
+    if crs is None or not (system := parse_crs(crs)).is_projected:
+        return 1.0
+    return float(system.axis_info[0].unit_conversion_factor)
+
+
+def fits_degrees(xy: Floats) -> bool:
+    return bool(np.abs(xy[:, 0]).max(initial=0) <= 360 and np.abs(xy[:, 1]).max(initial=0) <= 90)
+
+
+def looks_like_degrees(xy: Floats) -> bool:
+    """Shapes drawn in metres lie about their origin, which in degrees is open sea."""
+    if len(xy) == 0 or not fits_degrees(xy) or (xy == np.round(xy)).all():
+        return False
+    extent = np.ptp(xy, axis=0).max()
+    gap = np.maximum(xy.min(axis=0), -xy.max(axis=0)).max()
+    return bool(extent < _WIDEST_BASIN and gap > extent / 10)
+
+
+def _is_true_to_scale(system: Any, longitude: float, latitude: float) -> bool:
+    if not system.is_projected or system.axis_info[0].unit_conversion_factor != 1.0:
+        return False
+    factors = (
+        import_gis("pyproj", "a coordinate system").Proj(system).get_factors(longitude, latitude)
+    )
+    error = max(abs(factors.tissot_semimajor - 1), abs(factors.tissot_semiminor - 1))
+    # Mercator's error changes too fast with latitude for any threshold to suit a whole basin.
+    return bool(error <= _MAX_SCALE_ERROR) and "Pseudo-Mercator" not in system.name
+
+
+def place(xy: Floats, crs: object) -> tuple[Floats, Frame]:
+    """Coordinates in true metres, projected around their own centre if they weren't already."""
+    if crs is None or (isinstance(crs, str) and crs.lower() == LOCAL):
+        return xy, Frame()
+    system = parse_crs(crs)
+    source = crs_text(system)
+    if not system.is_geographic and not system.is_projected:
+        if system.is_engineering and system.axis_info[0].unit_conversion_factor == 1.0:
+            return xy, Frame()
+        raise InputError(f"{system.name} is neither a map projection nor longitude and latitude")
+    if system.is_geographic and not fits_degrees(xy):
+        x, y = xy[np.abs(xy / [360, 90]).max(axis=1).argmax()]
+        raise InputError(
+            f"({x:g}, {y:g}) isn't a longitude and a latitude, as {system.name} needs: "
+            "check their order, or give the right system with crs (--crs)"
+        )
+
+    sample = xy[:: max(1, len(xy) // 1000)]
+    degrees = np.radians(transform(sample, source, crs_text(system.geodetic_crs)))
+    # A mean of directions, so that a river may cross the 180th meridian.
+    longitude = np.degrees(np.arctan2(np.sin(degrees[:, 0]).sum(), np.cos(degrees[:, 0]).sum()))
+    latitude = np.degrees(degrees[:, 1].min() + degrees[:, 1].max()) / 2
+    if _is_true_to_scale(system, longitude, latitude):
+        return xy, Frame(source, source)
+
+    pyproj = import_gis("pyproj", "a coordinate system")
+    conversion = pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(
+        round(float(latitude), 2), round(float(longitude), 2)
+    )
+    working = pyproj.crs.ProjectedCRS(
+        conversion, name="Local equal-area", geodetic_crs=system.geodetic_crs
+    ).to_wkt()
+    return transform(xy, source, working), Frame(working, source)
+
+
+class Located:
+    """Something with coordinates in metres."""
+
+    _frame: Frame
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system of the coordinates held, which are always metres."""
+        return self._frame.crs
+
+    @property
+    def source_crs(self) -> str | None:
+        """The coordinate system that they were given in, and that files are written in."""
+        return self._frame.source_crs
+
+
+_Located = TypeVar("_Located", bound=Located)
+
+
+def frame_of(located: Located) -> Frame:
+    return located._frame
+
+
+def in_frame(located: _Located, frame: Frame) -> _Located:
+    """Label a new object, whose coordinates are already the metres of ``frame``, and return it."""
+    located._frame = frame
+    return located

@@ -1,0 +1,461 @@
+"""A stream network."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg import _core
+from thalweg._base._arrays import (
+    Floats,
+    Indices,
+    as_floats,
+    as_length,
+    as_number,
+    as_points,
+    as_whole,
+    frozen,
+)
+from thalweg._base._cached import cached_property
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike
+from thalweg._base._result import Result
+from thalweg._types import _d8, _upward
+from thalweg._types._centerline import Centerline
+from thalweg._types._frame import Frame, Located, place
+from thalweg._types._grid import Grid, as_affine
+from thalweg._types._polygon import Polygon, polygon_in
+from thalweg._types._raster import Raster, as_raster, wrap_raster
+from thalweg._types._rasterize import burn
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ATTRIBUTES = ("area", "elevation", "width", "age")
+
+
+class Paths(NamedTuple):
+    """Runs of nodes, downstream. Path k is ``nodes[offsets[k]:offsets[k + 1]]``, with both ends.
+
+    ``label`` gives the path that leaves each node of the network, and is -1 at an outlet.
+    """
+
+    nodes: Indices
+    offsets: NDArray[np.int64]
+    label: Indices
+
+
+def _as_forest(receiver: ArrayLike, count: int) -> _core.Forest:
+    values = as_floats("receiver", receiver)
+    if values.shape != (count,):
+        raise InputError(
+            f"receiver must have one entry for each of the {count} nodes, "
+            f"not the shape {values.shape}"
+        )
+    sound = (values >= -1) & (values < count) & (values == np.floor(values))
+    if not sound.all():
+        raise InputError(
+            f"node {sound.argmin()} has the receiver {values[sound.argmin()]:.12g}, but receivers "
+            f"are whole numbers from -1 to {count - 1}"
+        )
+    return _core.Forest(values.astype(np.int32))
+
+
+def _per_node(name: str, values: ArrayLike, count: int, *, signed: bool = True) -> Floats:
+    array = as_floats(name, values)
+    if array.shape not in ((), (count,)):
+        raise InputError(
+            f"{name} must be one number or one for each of the {count} nodes, "
+            f"not an array of shape {array.shape}"
+        )
+    array = np.full(count, array)
+    sound = np.isfinite(array) & (signed | (array >= 0))
+    if not sound.all():
+        rule = "finite" if signed else "finite and not negative"
+        raise InputError(
+            f"{name} must be {rule}, not {array[~sound][0]:g} at node {sound.argmin()}"
+        )
+    return array
+
+
+class Network(Located, Result):
+    """A forest of streams. ``receiver[i]`` is the node downstream of node i, or -1 at an outlet.
+
+    Every node but an outlet starts one segment, and a value at a node belongs to that segment.
+    ``area`` (m2), ``elevation`` (m), ``width`` (m) and ``age`` are optional values at the nodes.
+    ``crs`` works as it does for a Centerline. A network never changes.
+
+    >>> net = Network([(-3, 4), (3, 4), (0, 0), (0, -2)], [2, 2, 3, -1])
+    >>> net.strahler.tolist(), net.length
+    ([1, 1, 2, 2], 12.0)
+    """
+
+    _kind = "network"
+    _units: ClassVar = {"total_length": "m"}
+    _points: Floats | None
+    _grid: Grid | None = None
+    _cells: Indices
+    _lattice_spacing: float | None = None
+    """On a random lattice, the side of the cell that each node drains, in metres."""
+    _notes: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        xy: ArrayLike,
+        receiver: ArrayLike,
+        crs: object = None,
+        *,
+        area: ArrayLike | None = None,
+        elevation: ArrayLike | None = None,
+        width: ArrayLike | None = None,
+        age: ArrayLike | None = None,
+    ) -> None:
+        points = as_points("xy", xy)
+        self._forest = _as_forest(receiver, len(points))
+        self._points, self._frame = place(points, crs if len(points) else None)
+        self._values = {
+            name: _per_node(name, values, len(points), signed=name in ("elevation", "age"))
+            for name, values in zip(_ATTRIBUTES, (area, elevation, width, age), strict=True)
+            if values is not None
+        }
+
+    @classmethod
+    def from_d8(cls, directions: Raster | ArrayLike, min_cells: int = 1) -> "Network":
+        """The cells that drain at least ``min_cells``, counting themselves, from ESRI D8 codes.
+
+        A cell that is coded 0, or drains off the grid or into a missing cell, is an outlet.
+
+        >>> Network.from_d8([[2, 4, 8], [1, 0, 16]]).area.max().item()
+        6.0
+        """
+        raster, least = as_raster(directions), as_whole("min_cells", min_cells)
+        cells, forest = _core.from_d8(_d8.codes_of(raster), False)
+        net = wrap_grid_network(raster._grid, cells, forest, raster._grid.frame())
+        if least <= 1:
+            return net
+        return net._part(*forest.subset((net.accumulate() >= least).view(np.uint8)))
+
+    @property
+    def xy(self) -> Floats:
+        """The nodes, in metres, as an (n, 2) array."""
+        if self._points is None:
+            assert self._grid is not None
+            self._points = self._grid.centres(self._cells, self._frame)
+        return frozen(self._points)
+
+    @property
+    def receiver(self) -> Indices:
+        """The node downstream of each, or -1."""
+        return frozen(self._forest.receiver())
+
+    @property
+    def upstream_first(self) -> Indices:
+        """All nodes in an order that puts each before its receiver."""
+        return frozen(self._forest.upstream_first())
+
+    @property
+    def cells(self) -> Indices | None:
+        """The row and column of each node, if the network is on a grid."""
+        if self._grid is None:
+            return None
+        return np.column_stack(np.divmod(self._cells, max(1, self._grid.shape[1])))
+
+    @property
+    def area(self) -> Floats | None:
+        """The area that each node's segment drains, in square metres, if that is known."""
+        if self._grid is not None and "area" not in self._values:
+            weights = self._grid.cell_areas(self._cells, self._frame)
+            self._values["area"] = self._forest.accumulate(weights)
+        return self._value("area")
+
+    @property
+    def elevation(self) -> Floats | None:
+        """The height of each node, in metres, if that is known."""
+        return self._value("elevation")
+
+    @property
+    def width(self) -> Floats | None:
+        """The width at each node, in metres, if that is known."""
+        return self._value("width")
+
+    @property
+    def age(self) -> Floats | None:
+        """How long ago each node formed, if that is known."""
+        return self._value("age")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was reversed, snapped or dropped when the network was read."""
+        return self._notes
+
+    @cached_property
+    def inflows(self) -> Indices:
+        """How many segments end at each node."""
+        return frozen(self._forest.inflow_counts())
+
+    @property
+    def sources(self) -> NDArray[np.intp]:
+        """The nodes at which a stream starts."""
+        return np.flatnonzero((self.inflows == 0) & (self.receiver >= 0))
+
+    @property
+    def outlets(self) -> NDArray[np.intp]:
+        """The nodes without a receiver."""
+        return np.flatnonzero(self.receiver < 0)
+
+    @cached_property
+    def strahler(self) -> Indices:
+        """1 at a source, rising where two or more inflows share the highest order."""
+        return frozen(self._forest.strahler())
+
+    @cached_property
+    def shreve(self) -> Indices:
+        """The number of sources upstream."""
+        return frozen(self._forest.shreve())
+
+    @cached_property
+    def horton(self) -> Indices:
+        """Each stream's Strahler order, carried up its main branch to the source."""
+        return frozen(self._forest.horton(self.xy))
+
+    @cached_property
+    def links(self) -> Paths:
+        """The paths from each source or junction to the next junction or outlet."""
+        return _frozen_paths(*self._forest.links())
+
+    @cached_property
+    def streams(self) -> Paths:
+        """The unbroken runs of one Strahler order."""
+        return _frozen_paths(*self._forest.streams())
+
+    @cached_property
+    def segment_lengths(self) -> Floats:
+        """From each node to its receiver, in metres."""
+        return frozen(self._forest.segment_lengths(self.xy))
+
+    @property
+    def length(self) -> float:
+        """Of all the streams, in metres."""
+        return float(self.segment_lengths.sum())
+
+    @cached_property
+    def distance_to_outlet(self) -> Floats:
+        """Along the streams, in metres."""
+        return frozen(self._forest.distance_to_outlet(self.xy))
+
+    @cached_property
+    def distance_from_source(self) -> Floats:
+        """The length of the longest way down to each node, in metres."""
+        return frozen(self._forest.distance_from_source(self.xy))
+
+    def accumulate(self, weights: ArrayLike | None = None) -> Floats:
+        """The sum of ``weights``, by default 1, over each node and all those upstream of it."""
+        given = None if weights is None else _per_node("weights", weights, len(self))
+        return self._forest.accumulate(given)
+
+    def drained_area(self, basin: Polygon | ArrayLike) -> Floats:
+        """The square metres of ``basin`` nearest to each node's segment or to one upstream."""
+        rings = polygon_in(self._frame, "the basin", basin).rings
+        return self._forest.drained_area(self.xy, rings)
+
+    def main_stem(self, *, width: float | None = None) -> Centerline:
+        """The longest way to an outlet. Its ``width`` is the network's own, or else 200 m."""
+        nodes = self._forest.main_stem(self.xy, -1)
+        if self.length == 0:
+            raise InputError("the network has no length, and so no main stem")
+        own = 200.0 if self.width is None else self.width[nodes]
+        line = Centerline(self.xy[nodes], own if width is None else width)
+        line._frame = self._frame
+        return line
+
+    def split(self) -> list["Network"]:
+        """A network for each outlet, those with the most nodes first."""
+        return sorted((self._part(*part) for part in self._forest.split()), key=len, reverse=True)
+
+    def prune(self, *, min_order: int = 1, min_length: float = 0.0) -> "Network":
+        """Without streams below ``min_order``, or tributaries shorter than ``min_length`` metres.
+
+        A tributary's length is its longest course. The longest inflow of a junction always stays.
+        """
+        order = min(as_whole("min_order", min_order), 99)
+        return self._part(*self._forest.prune(self.xy, order, as_number("min_length", min_length)))
+
+    def rasterize(
+        self, values: ArrayLike | None = None, *, cell_size: float | None = None
+    ) -> Raster:
+        """``values`` at the nodes, by default Strahler order, on a grid that is NaN elsewhere.
+
+        The grid is the network's own unless ``cell_size`` is given, in metres.
+        """
+        burnt = _per_node("values", self.strahler if values is None else values, len(self))
+        if cell_size is not None and len(self):
+            grid = Grid.over(self.xy, as_length("cell_size", cell_size), self.crs)
+            return wrap_raster(grid, burn(grid, self.xy, self.receiver, burnt))
+        grid = self._own_grid("give a cell_size")
+        table = np.full(grid.shape, np.nan)
+        table.flat[self._cells] = burnt
+        return wrap_raster(grid, table)
+
+    def to_d8(self) -> Raster:
+        """The ESRI codes of a network on a grid, with 0 at outlets and 255 off the network."""
+        grid = self._own_grid("it has no D8 codes")
+        return wrap_raster(
+            grid, _d8.codes_from(self._cells, self.receiver, grid.shape), _d8.NO_CELL
+        )
+
+    def write(self, path: PathLike) -> None:
+        """Write a feature for each link, to ``.geojson``, ``.gpkg``, ``.shp`` or ``.csv``.
+
+        A network on a grid can also be written as D8 codes, to ``.tif``.
+        """
+        _upward.write(self, path)
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "nodes": len(self),
+            "sources": len(self.sources),
+            "outlets": len(self.outlets),
+            "order": int(self.strahler[self.receiver >= 0].max(initial=0)),
+            "total_length": self.length,
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a map, with the streams of higher order wider."""
+        return _upward.draw(self, ax)
+
+    def _value(self, name: str) -> Floats | None:
+        return frozen(self._values[name]) if name in self._values else None
+
+    def _own_grid(self, otherwise: str) -> Grid:
+        if self._grid is None:
+            raise InputError(f"the network isn't on a grid: {otherwise}")
+        return self._grid
+
+    def _part(self, nodes: Indices, forest: _core.Forest) -> "Network":
+        whole = self._values if self.area is None else self._values | {"area": self.area}
+        points = None if self._points is None else self._points[nodes]
+        net = wrap_network(points, forest, self._frame, **{k: v[nodes] for k, v in whole.items()})
+        if self._grid is not None:
+            net._grid, net._cells = self._grid, self._cells[nodes]
+        net._lattice_spacing = self._lattice_spacing
+        return net
+
+    def _pack(self) -> dict[str, Any]:
+        fields: dict[str, Any] = {"xy": self.xy, "receiver": self.receiver, "notes": self._notes}
+        if self._grid is not None:
+            fields |= {"cells": self._cells, "grid": self._grid._asdict()}
+        if self._lattice_spacing is not None:
+            fields["lattice_spacing"] = self._lattice_spacing
+        return fields | self._frame._asdict() | self._values
+
+    @classmethod
+    def _unpack(cls, fields: Mapping[str, Any]) -> "Network":
+        values: dict[str, Any] = {name: fields[name] for name in _ATTRIBUTES if name in fields}
+        net = cls(fields["xy"], fields["receiver"], **values)
+        net._frame, net._notes = Frame(fields["crs"], fields["source_crs"]), tuple(fields["notes"])
+        if "lattice_spacing" in fields:
+            net._lattice_spacing = as_length("lattice_spacing", fields["lattice_spacing"])
+        if "grid" in fields:
+            grid = fields["grid"]
+            rows, columns = grid["shape"]
+            net._grid = Grid((rows, columns), as_affine(grid["transform"], rows), grid["crs"])
+            net._cells = np.asarray(fields["cells"], dtype=np.int32).reshape(len(net))
+            if ((net._cells < 0) | (net._cells >= rows * columns)).any():
+                raise ValueError("its cells are off its grid")
+        return net
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._unpack, (self._pack(),)
+
+    def __len__(self) -> int:
+        return len(self.receiver)
+
+    def __repr__(self) -> str:
+        return (
+            "<Network: {nodes} nodes, {sources} sources, {outlets} outlet(s), order {order}, "
+            "{total_length:.6g} m long>"
+        ).format(**self.summary())
+
+
+def _frozen_paths(nodes: Indices, offsets: NDArray[np.int64], label: Indices) -> Paths:
+    return Paths(frozen(nodes), frozen(offsets), frozen(label))
+
+
+def as_network(name: str, given: object) -> Network:
+    """A network, or that of a model's result."""
+    net = getattr(given, "network", given)
+    if not isinstance(net, Network):
+        raise InputError(
+            f"{name} must be a Network, not {type(given).__name__}: "
+            "use Network(xy, receiver) or read_network(path)"
+        )
+    return net
+
+
+# The rest of the package builds networks, and reads their private parts, through these functions.
+
+
+def wrap_network(
+    xy: Floats | None, forest: _core.Forest, frame: Frame, **values: Floats
+) -> Network:
+    """Wrap values that are known to be sound."""
+    net = Network.__new__(Network)
+    net._points, net._forest, net._frame, net._values = xy, forest, frame, values
+    return net
+
+
+def wrap_grid_network(
+    grid: Grid,
+    cells: Indices,
+    forest: _core.Forest,
+    frame: Frame,
+    xy: Floats | None = None,
+    **values: Floats,
+) -> Network:
+    """A network on ``cells``, counted row by row. Coordinates and areas are found on first use."""
+    net = wrap_network(xy, forest, frame, **values)
+    net._grid, net._cells = grid, cells
+    return net
+
+
+def wrap_lattice_network(
+    spacing: float, xy: Floats, forest: _core.Forest, frame: Frame, **values: Floats
+) -> Network:
+    """A network on a random lattice, whose nodes each drain a square of side ``spacing``."""
+    net = wrap_network(xy, forest, frame, area=spacing**2 * forest.accumulate(None), **values)
+    net._lattice_spacing = spacing
+    return net
+
+
+def with_notes(net: Network, notes: tuple[str, ...]) -> Network:
+    """Set the notes of a new network, and return it."""
+    net._notes = notes
+    return net
+
+
+def forest_of(net: Network) -> _core.Forest:
+    return net._forest
+
+
+def is_on_grid(net: Network) -> bool:
+    return net._grid is not None
+
+
+def grid_cells(net: Network, otherwise: str = "") -> tuple[Grid, Indices]:
+    """The grid and each node's cell, counted row by row. ``otherwise`` ends the error message."""
+    return net._own_grid(otherwise), net._cells
+
+
+def lattice_spacing(net: Network) -> float | None:
+    return net._lattice_spacing
+
+
+def stored_area(net: Network) -> Floats | None:
+    """The areas, unless they are unknown or have yet to be worked out from the grid."""
+    return net._values.get("area")
+
+
+def subnetwork(net: Network, keep: NDArray[np.bool_]) -> Network:
+    """The nodes to ``keep``. One whose receiver is left out becomes an outlet."""
+    return net._part(*net._forest.subset(keep.astype(np.uint8)))

@@ -1,0 +1,43 @@
+"""What the results of the models that make a network share."""
+
+import copy
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from thalweg._base._result import Storable
+from thalweg._types._network import Network
+from thalweg._types._record import FlatOrder, Record, field
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class NetworkResult(Record):
+    """A network, with the keywords that made it and what else the model found."""
+
+    _flat_order: ClassVar[FlatOrder] = ("parameters", "seed", ..., "network")
+    _flat_parts: ClassVar[Mapping[str, type[Storable]]] = {"network": Network}
+    _units: ClassVar[Mapping[str, str]] = {"total_length": "m"}
+
+    network: Network = field("The network at the end.")
+    _parameters: Mapping[str, object] = field(alias="parameters")
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The keywords that repeat this run, with the defaults filled in."""
+        return copy.deepcopy(dict(self._parameters))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a map of the network.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        return self.network.plot(ax)

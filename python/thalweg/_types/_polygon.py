@@ -1,0 +1,101 @@
+"""An area, such as a valley or a basin."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg import _core
+from thalweg._base._arrays import Floats, as_points, differs_from_previous, frozen
+from thalweg._base._errors import InputError
+from thalweg._types._frame import Frame, Located, place
+
+
+def signed_area(ring: Floats) -> float:
+    x, y = (ring - ring[0]).T
+    return float((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)
+
+
+def _as_ring(xy: ArrayLike) -> Floats:
+    points = as_points("polygon", xy)
+    ring: Floats = points[differs_from_previous(points)]
+    if len(ring) > 1 and (ring[0] == ring[-1]).all():
+        ring = ring[:-1]
+    if len(ring) < 3:
+        raise InputError(f"a polygon needs at least 3 distinct points, not {len(ring)}")
+    if signed_area(ring) == 0:
+        raise InputError("the polygon has no area: its points are in a line, or it crosses itself")
+    return ring
+
+
+def _is_list_of_rings(xy: Any) -> bool:
+    try:
+        return np.ndim(xy[0]) == 2
+    except (TypeError, IndexError, KeyError, ValueError):
+        return False
+
+
+class Polygon(Located):
+    """An area with straight edges.
+
+    ``xy`` is one (n, 2) outline, or a list of rings that don't cross: a ring inside another is a
+    hole, and one outside is a separate part. ``crs`` works as it does for a Centerline.
+
+    >>> Polygon([(0, 0), (4, 0), (4, 3)]).area
+    6.0
+    """
+
+    _rings: list[Floats]
+
+    def __init__(self, xy: ArrayLike | Sequence[ArrayLike], crs: object = None) -> None:
+        given: Any = xy
+        rings = [_as_ring(ring) for ring in (given if _is_list_of_rings(given) else [given])]
+        rings.sort(key=lambda ring: -abs(signed_area(ring)))
+        points, self._frame = place(np.concatenate(rings), crs)
+        self._rings = np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int))
+
+    @property
+    def xy(self) -> Floats:
+        """The largest outline, in metres, without its first point repeated."""
+        return self.rings[0]
+
+    @property
+    def rings(self) -> tuple[Floats, ...]:
+        """All outlines and holes, largest first."""
+        return tuple(frozen(ring) for ring in self._rings)
+
+    @property
+    def area(self) -> float:
+        """In square metres, less the holes."""
+        return _core.area(self._rings)
+
+    @property
+    def perimeter(self) -> float:
+        """The length of all the rings, in metres."""
+        return _core.perimeter(self._rings)
+
+    def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
+        """Whether each of some (n, 2) ``points``, in ``crs``, is inside."""
+        return _core.contains(self._rings, as_points("points", points)).view(np.bool_)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.xy, dtype=dtype)
+
+    def __repr__(self) -> str:
+        points = sum(map(len, self._rings))
+        return f"<Polygon: {points} points in {len(self._rings)} ring(s), {self.area:.6g} m2>"
+
+
+def polygon_in(frame: Frame, name: str, polygon: Polygon | ArrayLike) -> Polygon:
+    """The polygon in a river's coordinates. An array is taken to be in them already."""
+    given = polygon if isinstance(polygon, Polygon) else Polygon(polygon)
+    return wrap_polygon([frame.adopt(name, ring, given._frame) for ring in given._rings], frame)
+
+
+def wrap_polygon(rings: Sequence[Floats], frame: Frame) -> Polygon:
+    """Wrap rings that are known to be sound."""
+    polygon = Polygon.__new__(Polygon)
+    polygon._rings = sorted(rings, key=lambda ring: -abs(signed_area(ring)))
+    polygon._frame = frame
+    return polygon

@@ -1,0 +1,147 @@
+"""Values on a grid."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg import _core
+from thalweg._base._arrays import as_number, frozen
+from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike
+from thalweg._types import _upward
+from thalweg._types._frame import LOCAL, crs_text, parse_crs
+from thalweg._types._grid import Affine, Grid, as_affine
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def require_cells(rows: int, columns: int) -> None:
+    if rows * columns > _core.max_nodes:
+        raise InputError(f"{rows} x {columns} cells are past the limit of {_core.max_nodes:,}")
+
+
+def _as_table(values: ArrayLike) -> NDArray[Any]:
+    """Without a copy, unless entries are masked, which become NaN."""
+    try:
+        array = np.asanyarray(values)
+    except ValueError as error:
+        raise InputError(f"a raster must be an array of rows and columns: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"a raster must hold real numbers, not {array.dtype.name}")
+    if array.ndim != 2:
+        raise InputError(f"a raster must have rows and columns, not the shape {array.shape}")
+    require_cells(*array.shape)
+    if hasattr(array, "mask") and array.mask.any():
+        return np.where(array.mask, np.nan, np.asarray(array))
+    return np.asarray(array)
+
+
+class Raster:
+    """An array of rows and columns with its place on the map. Row 0 is on top.
+
+    ``transform`` is (a, b, c, d, e, f), as in rasterio: the top left corner of a cell is at
+    x = a column + b row + c and y = d column + e row + f. By default cells are 1 m across and the
+    bottom left corner is (0, 0). Cells that hold ``nodata`` or NaN are missing.
+
+    >>> Raster([[1, 2, 3], [4, 5, 6]]).transform
+    (1.0, 0.0, 0.0, 0.0, -1.0, 2.0)
+    """
+
+    _values: NDArray[Any]
+    _nodata: float | None
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        transform: Any = None,
+        crs: object = None,
+        *,
+        nodata: float | None = None,
+    ) -> None:
+        table = _as_table(values)
+        self._values = np.array(table, dtype=table.dtype.newbyteorder("="), order="C")
+        rows, columns = table.shape
+        is_local = crs is None or (isinstance(crs, str) and crs.lower() == LOCAL)
+        system = None if is_local else crs_text(parse_crs(crs))
+        self._grid = Grid((rows, columns), as_affine(transform, rows), system)
+        self._nodata = None if nodata is None else as_number("nodata", nodata)
+
+    @property
+    def values(self) -> NDArray[Any]:
+        """The read-only array, in the type that it was given in."""
+        return frozen(self._values)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Rows and columns."""
+        return self._grid.shape
+
+    @property
+    def transform(self) -> Affine:
+        """From columns and rows to coordinates in ``crs``."""
+        return self._grid.transform
+
+    @property
+    def crs(self) -> str | None:
+        """The coordinate system. A raster is never reprojected."""
+        return self._grid.crs
+
+    @property
+    def nodata(self) -> float | None:
+        """The value that marks a missing cell, beside NaN."""
+        return self._nodata
+
+    @property
+    def valid(self) -> NDArray[np.bool_]:
+        """Whether each cell holds a value."""
+        valid: NDArray[np.bool_] = self._values == self._values
+        if self._nodata is not None:
+            # Files round a float32's nodata when they write it as text.
+            marker = self._nodata
+            if self._values.dtype == np.float32:
+                marker = float(np.float32(np.clip(marker, -3.4028235e38, 3.4028235e38)))
+            valid &= self._values != marker
+        return valid
+
+    def write(self, path: PathLike) -> None:
+        """Write a GeoTIFF (``.tif``), or the bare values as ``.png`` or ``.npy``."""
+        _upward.write(self, path)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the values on ``ax``, or on a new figure, and return the axes."""
+        return _upward.draw(self, ax)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
+
+    def __repr__(self) -> str:
+        return f"<Raster: {self.shape[0]} rows, {self.shape[1]} columns, {self._values.dtype.name}>"
+
+
+def as_raster(values: Raster | ArrayLike) -> Raster:
+    if isinstance(values, Raster):
+        return values
+    table = _as_table(values)
+    rows, columns = table.shape
+    return wrap_raster(Grid((rows, columns), as_affine(None, rows), None), table)
+
+
+def as_mask(raster: Raster) -> NDArray[np.uint8]:
+    """Not zero where a cell has a value other than zero. Bytes are passed on without a copy."""
+    values = raster._values
+    if values.dtype.itemsize == 1 and raster.nodata in (None, 0):
+        return np.ascontiguousarray(values).view(np.uint8)
+    return np.ascontiguousarray((values != 0) & raster.valid).view(np.uint8)
+
+
+def wrap_raster(grid: Grid, values: NDArray[Any], nodata: float | None = None) -> Raster:
+    """Wrap an array without a copy."""
+    raster = Raster.__new__(Raster)
+    raster._values, raster._grid, raster._nodata = values.view(), grid, nodata
+    return raster
+
+
+def grid_of(raster: Raster) -> Grid:
+    return raster._grid

@@ -1,0 +1,43 @@
+"""The networks that this model contributes to ``compare``."""
+
+import numpy as np
+
+from thalweg import drainage
+from thalweg._types._network import Network, subnetwork
+from thalweg._types._target import TargetBasin
+
+IS_RANDOM = True
+
+_CELLS_FOR_A_SOURCE = 40
+_ANNEALING_SWEEPS = 200
+"""Channels take 40 cells or more, and settle long before the hillslopes do."""
+
+
+def _channels(net: Network, sources: int) -> Network:
+    """The cells that drain more than the largest area at which there are enough sources."""
+    cells, flowing = net.accumulate(), net.receiver >= 0
+    largest_inflow = np.zeros(len(net))
+    np.maximum.at(largest_inflow, net.receiver[flowing], cells[flowing])
+    thresholds = np.unique(cells)
+    counts = np.searchsorted(np.sort(largest_inflow), thresholds) - np.searchsorted(
+        np.sort(cells), thresholds
+    )
+    return subnetwork(net, cells >= thresholds[counts >= sources].max(initial=1))
+
+
+def _grown(target: TargetBasin, seed: int) -> Network:
+    size = target.spacing / _CELLS_FOR_A_SOURCE**0.5
+    return drainage.grow(target.basin, outlet=target.outlet, cell_size=size, seed=seed)
+
+
+def by_growth(target: TargetBasin, seed: int) -> Network:
+    return _channels(_grown(target, seed), target.sources)
+
+
+def by_capture(target: TargetBasin, seed: int) -> Network:
+    return _channels(drainage.capture(_grown(target, seed)).network, target.sources)
+
+
+def by_annealing(target: TargetBasin, seed: int) -> Network:
+    run = drainage.anneal(_grown(target, seed), sweeps=_ANNEALING_SWEEPS, seed=seed)
+    return _channels(run.network, target.sources)

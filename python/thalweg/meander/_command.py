@@ -1,0 +1,147 @@
+"""Let a river meander and cut off its loops."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from thalweg import meander
+from thalweg._base._errors import InputError
+from thalweg._commands import _networks
+from thalweg._commands._flags import Flags, add_options, given_options, number_or_name, refuse
+from thalweg._commands._output import add_output_flags, check_outputs, print_summary, write_pictures
+from thalweg._types._centerline import Centerline
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster
+from thalweg.io import _raster, load, read_centerline, read_network, read_raster
+from thalweg.io._centerline import main_stem_of
+from thalweg.io._load import is_saved
+from thalweg.io._shapes import SUFFIXES
+
+_READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
+
+ERODIBILITY: dict[str, Any] = {
+    "metavar": "FILE",
+    "help": "A raster of factors on the rate, or polygons of rock.",
+}
+
+_LINES_TO_DRAW = 100
+"""Enough for the belt to look continuous, where --save-every isn't given."""
+
+MAKES_NETWORK = False
+
+
+def _rate_law(text: str) -> str | list[tuple[float, float]]:
+    if text in ("linear", "peaked"):
+        return text
+    try:
+        rows = (row.split(":") for row in text.split(","))
+        return [(float(bend), float(rate)) for bend, rate in rows]
+    except ValueError:
+        message = f"{text!r} isn't linear, peaked, or a table such as 0.3:0.3,1:0.1"
+        raise argparse.ArgumentTypeError(message) from None
+
+
+def add_arguments(flags: Flags) -> None:
+    flags.add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help="A centerline (.csv, .geojson, .gpkg, .shp), a saved run (.npz) to continue, "
+        "or a saved network, whose main stem is taken.",
+    )
+    add = flags.group("input").add
+    add("--straight", type=float, metavar="LENGTH", help="Start from a straight channel. (m)")
+    add("--width", type=number_or_name, metavar="W", help="In metres, or the name of a column.")
+    add("--banks", nargs=2, metavar="FILE", help="Take the width from two bank lines.")
+    add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--layer", help="The layer to read.")
+    add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
+    add("--reverse", action="store_true", default=None, help="The file runs upstream.")
+    add("--main-stem", action="store_true", default=None, help="FILE is a network.")
+    add("--smooth", type=float, metavar="LENGTH", help="Remove wiggles shorter than this. (m)")
+    special: dict[str, dict[str, Any]] = {
+        "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
+        "valley": {"metavar": "FILE"},
+        "erodibility": ERODIBILITY,
+    }
+    add_options(flags, "model", meander.simulate, special)
+    add_output_flags(
+        flags,
+        "The final centerline (.csv, .geojson, .gpkg, .shp), the floodplain's age (.tif) "
+        "or the whole run (.npz).",
+        "A picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
+    )
+
+
+def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
+    is_raster = Path(path).suffix.lower() in _raster.READABLE
+    return read_raster(path) if is_raster else _networks.read_outline(path, crs)
+
+
+def _starting_line(arguments: argparse.Namespace) -> Centerline:
+    if arguments.input is None:
+        refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
+        refuse(arguments, ["main_stem"], "--straight")
+        line = meander.straight_channel(
+            arguments.straight, **given_options(arguments, meander.straight_channel)
+        )
+    elif arguments.main_stem:
+        refuse(arguments, ["banks", "reverse"], "--main-stem")
+        place = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
+        line = main_stem_of(arguments.read(read_network, arguments.input, **place), arguments.width)
+    else:
+        flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
+        flags["reverse"] = bool(flags["reverse"])
+        line = arguments.read(read_centerline, arguments.input, **flags)
+    return line if arguments.smooth is None else line.smooth(arguments.smooth)
+
+
+def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> meander.Run:
+    line = _starting_line(arguments)
+    if "valley" in options:
+        options["valley"] = _networks.read_basin(options["valley"], arguments)
+    if "erodibility" in options:
+        options["erodibility"] = arguments.read(
+            read_erodibility, options["erodibility"], arguments.crs
+        )
+    if arguments.plot and options["years"] > 1e-6:
+        options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
+    return meander.simulate(line, progress=arguments.progress, **options)
+
+
+def _write(result: meander.Run, name: str) -> None:
+    suffix = Path(name).suffix.lower()
+    if suffix in _raster.GEOTIFF:
+        result.floodplain(progress=True).age.write(name)
+    else:
+        (result.save if suffix == ".npz" else result.final.write)(name)
+
+
+def compute(arguments: argparse.Namespace) -> meander.Run:
+    if (arguments.input is None) == (arguments.straight is None):
+        raise InputError("give either a file to start from or --straight LENGTH")
+    options = given_options(arguments, meander.simulate)
+    saved = arguments.read(load, arguments.input) if is_saved(arguments.input or "") else None
+    if not isinstance(saved, meander.Run):
+        return _simulate(arguments, options)
+    years = options.pop("years")
+    unused = [*options, *_READER_FLAGS, "smooth", "main_stem"]
+    refuse(arguments, unused, "a saved run, which keeps its own settings")
+    return saved.resume(years, progress=arguments.progress)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.input, arguments.valley, arguments.erodibility, *(arguments.banks or [])]
+    is_run = is_saved(arguments.input or "") and isinstance(load(arguments.input), meander.Run)
+    check_outputs(
+        arguments,
+        (*SUFFIXES, *_raster.GEOTIFF, ".npz"),
+        inputs,
+        more_pictures=(".gif",),
+        resumes=is_run,
+    )
+    result = compute(arguments)
+    for name in arguments.output:
+        _write(result, name)
+    write_pictures(result, arguments.plot)
+    print_summary(arguments, result)

@@ -1,0 +1,153 @@
+"""Grow streams by groundwater seepage, or find the water table and the history of a network."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thalweg import seepage
+from thalweg._base._errors import InputError
+from thalweg._base._options import parameters_of
+from thalweg._commands import _networks
+from thalweg._commands._flags import Flags, add_options, given_options, refuse
+from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._types._network import Network
+from thalweg.io import load, read_network
+from thalweg.io._raster import GEOTIFF
+
+_TASKS: dict[str, Any] = {
+    "solve": seepage.solve,
+    "grow": seepage.grow,
+    "retract": seepage.retract,
+    "regrow": seepage.regrow,
+    "infer-eta": seepage.infer_eta,
+}
+_LIMITS = ("length", "years", "steps")
+_DOMAIN_FLAGS = ("basin", "box", "top_flux", "periodic", "recharge", "conductivity")
+_BOX = (6.0, 4.0)
+
+MAKES_NETWORK = True
+
+
+def add_arguments(flags: Flags) -> None:
+    flags.add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help=f"A network: {_networks.FILES}. Without one, a branching network grows from seeds.",
+    )
+    flags.add(
+        "--task",
+        choices=list(_TASKS),
+        help="Default solve for a FILE, or grow if a limit such as --length is given.",
+    )
+    add = flags.group("domain").add
+    add("--basin", metavar="FILE", help="An outline, all of it a divide.")
+    add(
+        "--box",
+        type=float,
+        nargs=2,
+        metavar=("WIDTH", "HEIGHT"),
+        help="Centred on x = 0, with zero head along y = 0. (m; default 6 4)",
+    )
+    add("--top-flux", type=float, metavar="N", help="Inflow at the box's top. (m2/yr; default 0)")
+    add("--periodic", action="store_const", const=True, help="Join the box's two sides.")
+    add("--recharge", type=float, metavar="N", help="(m/yr; default 1)")
+    add("--conductivity", type=float, metavar="N", help="Within --basin. (m/yr; default 1)")
+    add("--seeds", type=float, nargs="+", metavar="X", help="Where streams start on y = 0. (m)")
+    special: dict[str, Any] = {"etas": {"type": float, "nargs": "+"}}
+    special["length"] = {"help": "What the fastest tip moves, or what regrowth removes. (m)"}
+    for task in ("grow", "infer-eta"):
+        add_options(flags, task, _TASKS[task], special)
+    _networks.add_reader_flags(flags)
+    add_output_flags(
+        flags,
+        "The network (.gpkg, .geojson, .shp, .csv), its water table (.tif) or all (.npz).",
+        _networks.PICTURES,
+    )
+
+
+def _domain(arguments: argparse.Namespace, saved: Any) -> seepage.Domain:
+    given = {
+        name: value for name in _DOMAIN_FLAGS if (value := getattr(arguments, name)) is not None
+    }
+    if not given and hasattr(saved, "domain"):
+        return saved.domain  # type: ignore[no-any-return]
+    if (basin := _networks.read_basin(given.pop("basin", None), arguments)) is not None:
+        refuse(arguments, ["box", "top_flux", "periodic"], "--basin")
+        return seepage.Domain(basin, **given)
+    if arguments.input and "box" not in given:
+        raise InputError("give the network's domain, with --basin FILE or --box WIDTH HEIGHT")
+    refuse(arguments, ["conductivity"], "a box")
+    width, height = given.pop("box", _BOX)
+    given = {"top_flux": 0, "recharge": 1} | given
+    return seepage.Domain.box((-width / 2, width / 2), (0, height), **given)
+
+
+def _from_seeds(
+    arguments: argparse.Namespace, domain: seepage.Domain, task: str, options: dict[str, Any]
+) -> Network:
+    """Also fills in ``options``, so that the bare command grows a network that fills the box."""
+    if arguments.basin:
+        raise InputError("--basin needs a FILE with the streams in it")
+    width, height = np.ptp(domain.outline.xy, axis=0)
+    size = min(width, height)
+    if task == "grow" and not any(name in options for name in _LIMITS):
+        options["length"] = 0.7 * height
+    if task == "grow" and arguments.seeds is None and "branching" not in options:
+        options |= {"branching": "random", "branch_at": options.get("branch_at", size / 9)}
+        options.setdefault("step", size / 130)
+        options.setdefault("tolerance", 1e-3)
+    places = width * np.array([-0.31, 0.02, 0.33]) if arguments.seeds is None else arguments.seeds
+    return seepage.seeds(places, size / 200)
+
+
+def _task(arguments: argparse.Namespace) -> str:
+    is_limited = any(getattr(arguments, name) is not None for name in _LIMITS)
+    return str(arguments.task or ("solve" if arguments.input and not is_limited else "grow"))
+
+
+def compute(arguments: argparse.Namespace) -> Any:
+    task = _task(arguments)
+    unused = {name for function in _TASKS.values() for name in parameters_of(function)}
+    refuse(arguments, sorted(unused - set(parameters_of(_TASKS[task]))), f"--task {task}")
+    refuse(arguments, ["seeds"] if arguments.input else parameters_of(read_network), "this input")
+    saved = (
+        arguments.read(load, arguments.input)
+        if Path(arguments.input or "").suffix.lower() == ".npz"
+        else None
+    )
+    domain, options = _domain(arguments, saved), given_options(arguments, _TASKS[task])
+    keeps_settings = set(options) <= set(_LIMITS) and all(
+        getattr(arguments, n) is None for n in _DOMAIN_FLAGS
+    )
+    if task == "grow" and isinstance(saved, seepage.Run) and keeps_settings:
+        return saved.resume(progress=arguments.progress, **options)
+    net = (
+        _networks.read_network(arguments.input, arguments)
+        if arguments.input
+        else _from_seeds(arguments, domain, task, options)
+    )
+    return _TASKS[task](net, domain, progress=arguments.progress, **options)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = [arguments.input, arguments.basin]
+    check_outputs(arguments, _networks.SUFFIXES, inputs, resumes=_task(arguments) == "grow")
+    result = compute(arguments)
+    _networks.print_notes(result.notes)
+
+    rasters = [name for name in arguments.output if Path(name).suffix.lower() in GEOTIFF]
+    for name in rasters:
+        field = (
+            result
+            if isinstance(result, seepage.Field)
+            else seepage.solve(
+                result, result.domain, use_elevation=result.parameters["use_elevation"]
+            )
+        )
+        field.rasterize().write(name)
+    data = [name for name in arguments.output if name not in rasters]
+    _networks.write_outputs(result, data, arguments.plot)
+    print_summary(arguments, result)

@@ -1,0 +1,133 @@
+"""Turn a fractal basin, an outline or a mask into a channel network."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thalweg import morphometry, skeleton
+from thalweg._base._errors import InputError
+from thalweg._base._options import parameters_of
+from thalweg._commands import _networks
+from thalweg._commands._flags import Flags, add_options, given_options, refuse
+from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._types._frame import Frame, frame_of, in_frame
+from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon, polygon_in
+from thalweg._types._raster import Raster
+from thalweg.io import _raster, _shapes, read_polygon, read_raster
+from thalweg.morphometry import measure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAKES_NETWORK = True
+
+
+def add_arguments(flags: Flags) -> None:
+    add = flags.add
+    add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help="A mask (.tif, .png, .npy), or an outline, which --iterations makes fractal.",
+    )
+    add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--vertex", type=int, metavar="K", help="Drain to this corner of the initiator, from 0.")
+    add_options(flags, "fractal basin", skeleton.fractal_basin, {"generator": {"metavar": "NAME"}})
+    add_options(flags, "mask", skeleton.rasterize, {})
+    special: dict[str, Any] = {
+        "outlet": {"type": float, "nargs": 2, "metavar": ("X", "Y")},
+        "outlet_cell": {"type": int, "nargs": 2, "metavar": ("ROW", "COLUMN")},
+    }
+    add_options(flags, "network", skeleton.channel_network, special)
+    add_output_flags(
+        flags,
+        "The network (.gpkg, .geojson, .shp, .csv, .npz), or its skeleton (.tif, .png).",
+        _networks.PICTURES,
+    )
+
+
+def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> Polygon:
+    """Also puts the outlet in ``options``, in the outline's metres."""
+    fractal = given_options(arguments, skeleton.fractal_basin)
+    if arguments.input is None:
+        refuse(arguments, ["crs"], "a regular polygon")
+        plain: dict[str, Any] = fractal | {"iterations": 0}
+        frame, corners = Frame(), skeleton.fractal_basin(**plain)
+        outline = Polygon(skeleton.fractal_basin(**fractal))
+    else:
+        refuse(arguments, ["sides", "side"], "a given outline")
+        outline = arguments.read(read_polygon, arguments.input, crs=arguments.crs)
+        frame, corners = frame_of(outline), outline.xy
+        if fractal:
+            outline = polygon_in(
+                frame, "the basin", skeleton.fractal_basin(initiator=outline, **fractal)
+            )
+    if arguments.vertex is not None:
+        refuse(arguments, ["outlet", "outlet_cell"], "--vertex")
+        if not 0 <= arguments.vertex < len(corners):
+            raise InputError(
+                f"--vertex must be from 0 to {len(corners) - 1}, not {arguments.vertex}"
+            )
+        options["outlet"] = corners[arguments.vertex]
+    elif "outlet" in options:
+        options["outlet"] = frame.from_source(np.array([options["outlet"]]))[0]
+    return outline
+
+
+def _made(arguments: argparse.Namespace) -> tuple[Polygon | None, Raster, Network]:
+    options, outline = given_options(arguments, skeleton.channel_network), None
+    if Path(arguments.input or "").suffix.lower() in _raster.READABLE:
+        unused = [
+            "vertex",
+            *parameters_of(skeleton.fractal_basin),
+            *parameters_of(skeleton.rasterize),
+        ]
+        refuse(arguments, unused, "a mask")
+        mask = arguments.read(read_raster, arguments.input, crs=arguments.crs)
+    else:
+        outline = _outline(arguments, options)
+        mask = skeleton.rasterize(outline, **given_options(arguments, skeleton.rasterize))
+    net = skeleton.channel_network(mask, **options)
+    if outline is not None:
+        in_frame(net, frame_of(outline))
+    return outline, mask, net
+
+
+def compute(arguments: argparse.Namespace) -> Network:
+    return _made(arguments)[2]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
+    outline, mask, net = _made(arguments)
+    _networks.print_notes(net.notes)
+
+    def draw() -> "Figure":
+        from thalweg.skeleton._plot import report
+
+        return report(mask, net)
+
+    rasters = [name for name in arguments.output if Path(name).suffix.lower() in _raster.SUFFIXES]
+    for name in rasters:
+        axis = skeleton.medial_axis(mask, **given_options(arguments, skeleton.medial_axis))
+        Raster(axis, mask.transform, mask.crs).write(name)
+    _networks.write_outputs(
+        net, [n for n in arguments.output if n not in rasters], arguments.plot, draw
+    )
+
+    measures = measure(net, outline)
+    more = {name: getattr(measures, name) for name in ("sagar_alpha", "sagar_beta")}
+    more["basin_dimension"] = (
+        morphometry.box_count(mask).dimension
+        if net.length > 8 * mask._grid.cell_sides(frame_of(net))[0]
+        else None
+    )
+    values = measures.to_dict() | more | {"notes": net.notes}
+    print_report(
+        arguments,
+        values,
+        f"{measures}\n\n{summary_table(more, {'basin_area': 'm2', 'perimeter': 'm'})}",
+    )

@@ -1,0 +1,95 @@
+"""Make terrain for a new basin, or around a given network."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from thalweg import terrain
+from thalweg._base._errors import InputError
+from thalweg._base._files import check_target, writing
+from thalweg._base._options import parameters_of
+from thalweg._commands import _networks
+from thalweg._commands._flags import Flags, add_options, given_options, refuse
+from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._types._frame import frame_of
+from thalweg.io import read_centerline, read_network
+from thalweg.terrain._export import SUFFIXES
+
+MAKES_NETWORK = True
+
+
+def add_arguments(flags: Flags) -> None:
+    add = flags.add
+    add(
+        "input",
+        nargs="?",
+        metavar="FILE",
+        help=f"A network: {_networks.FILES}. (default a new one)",
+    )
+    add("--basin", metavar="FILE", help="The outline. (default a leaf, or one around the network)")
+    add("--trunk", metavar="FILE", help="The main stream of a new network.")
+    shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
+    add_options(flags, "model", terrain.generate, {"shape": shape})
+    size = {"type": int, "nargs": 2, "metavar": ("WIDTH", "HEIGHT")}
+    add_options(flags, "pictures", terrain.Terrain.view, {"size": size})
+    _networks.add_reader_flags(flags)
+    add_output_flags(
+        flags,
+        "Heights (.tif, .npy), a heightmap (.png, .r16, .raw), a mesh (.obj, .glb), "
+        "the streams (.gpkg, .geojson, .shp, .csv) or everything (.npz).",
+        "The view beside the map (.png, .pdf, .svg, .jpg).",
+    )
+    add("--view", is_output=True, metavar="FILE", help="The perspective view alone (.png, .jpg).")
+
+
+def compute(arguments: argparse.Namespace) -> terrain.Terrain:
+    if arguments.view is None and not arguments.plot:
+        refuse(arguments, parameters_of(terrain.Terrain.view), "a run without --plot or --view")
+    options = given_options(arguments, terrain.generate)
+    basin = _networks.read_basin(arguments.basin, arguments)
+    if arguments.input is not None:
+        growth = [name for name in options if name not in parameters_of(terrain.from_network)]
+        refuse(arguments, [*growth, "trunk"], "a given network")
+        net = _networks.read_network(arguments.input, arguments)
+        return terrain.from_network(net, basin, progress=arguments.progress, **options)
+    refuse(
+        arguments,
+        [name for name in parameters_of(read_network) if name not in ("crs", "outlet")],
+        "a new network",
+    )
+    if arguments.outlet is not None:
+        if len(arguments.outlet) > 1:
+            raise InputError("a new network has only one --outlet")
+        places = np.array(arguments.outlet)
+        options["outlet"] = (places if basin is None else frame_of(basin).from_source(places))[0]
+    trunk = None
+    if arguments.trunk is not None:
+        trunk = arguments.read(read_centerline, arguments.trunk, width=1.0, crs=arguments.crs)
+    return terrain.generate(basin, trunk, progress=arguments.progress, **options)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    check_outputs(
+        arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk]
+    )
+    photos = (".png", ".jpg", ".jpeg")
+    if arguments.view is not None:
+        check_target(arguments.view, photos)
+    camera = given_options(arguments, terrain.Terrain.view)
+    land = compute(arguments)
+    _networks.print_notes(land.notes)
+    for name in arguments.output:
+        (land.save if Path(name).suffix.lower() == ".npz" else land.write)(name)
+    for name in arguments.plot:
+        from thalweg.plot._canvas import save_figure
+        from thalweg.terrain._plot import report
+
+        save_figure(report(land, **camera), name)
+    if arguments.view is not None:
+        from PIL import Image
+
+        with writing(arguments.view, photos) as draft:
+            Image.fromarray(land.view(**camera)).save(draft, quality=92)
+        arguments.plot = [*arguments.plot, arguments.view]
+    print_summary(arguments, land)
