@@ -15,7 +15,6 @@
 #include "core/random.hpp"
 #include "core/simd.hpp"
 
-using harness::near;
 using namespace thalweg::detail;
 
 TEST_CASE("elementary functions match the c library") {
@@ -23,11 +22,11 @@ TEST_CASE("elementary functions match the c library") {
   for (int i = 0; i < 20'000; ++i) {
     const double x = random.uniform(-200.0, 200.0);
     const double y = random.normal() * std::abs(x);
-    CHECK(near(math::exp(x) / std::exp(x), 1.0, 1e-15));
-    CHECK(near(math::log(std::abs(y)), std::log(std::abs(y)), 4e-15));
-    CHECK(near(math::direction(x).cos, std::cos(x), 1e-15));
-    CHECK(near(math::direction(x).sin, std::sin(x), 1e-15));
-    CHECK(near(math::atan2(y, x), std::atan2(y, x), 1e-15));
+    CHECK(std::abs(math::exp(x) / std::exp(x) - 1.0) <= 1e-15);
+    CHECK(std::abs(math::log(std::abs(y)) - std::log(std::abs(y))) <= 4e-15);
+    CHECK(std::abs(math::direction(x).cos - std::cos(x)) <= 1e-15);
+    CHECK(std::abs(math::direction(x).sin - std::sin(x)) <= 1e-15);
+    CHECK(std::abs(math::atan2(y, x) - std::atan2(y, x)) <= 1e-15);
   }
   CHECK(math::exp(0.0) == 1.0);
   CHECK(math::log(1.0) == 0.0);
@@ -51,10 +50,10 @@ TEST_CASE("random distributions have their moments") {
     moments = {moments[0] + z, moments[1] + z * z, moments[2] + z * z * z * z};
     ++counts.at(random.below(7));
   }
-  CHECK(near(moments[0] / draws, 0.0, 0.01));
-  CHECK(near(moments[1] / draws, 1.0, 0.015));
-  CHECK(near(moments[2] / draws, 3.0, 0.1));
-  for (const int count : counts) CHECK(near(count, draws / 7.0, 700.0));
+  CHECK(std::abs(moments[0] / draws) <= 0.01);
+  CHECK(std::abs(moments[1] / draws - 1.0) <= 0.015);
+  CHECK(std::abs(moments[2] / draws - 3.0) <= 0.1);
+  for (const int count : counts) CHECK(std::abs(count - draws / 7.0) <= 700.0);
 }
 
 TEST_CASE("vector sums have the bits of the baseline") {
@@ -109,10 +108,8 @@ TEST_CASE("the caller polls while it waits and a late cancellation is kept") {
       wait_until([&] { return polls_while_waiting >= 3; });
     }
   };
-  const bool was_cancelled =
-      harness::throws<thalweg::Cancelled>([&] { parallel_for(2, progress, task); });
+  CHECK_THROWS_AS(parallel_for(2, progress, task), thalweg::Cancelled);
   thalweg::limit_threads(limit);
-  CHECK(was_cancelled);
   CHECK(polls_while_waiting == 3);
 }
 

@@ -11,7 +11,6 @@
 #include "meander/necks.hpp"
 #include "thalweg/meander.hpp"
 
-using harness::throws;
 using namespace thalweg;
 using namespace thalweg::meander;
 using detail::Random;
@@ -63,7 +62,7 @@ TEST_CASE("a stepper follows the course of a run") {
     stepper.step();
   }
   CHECK(same(stepper.line_at(300.0), simulate(line, 300.0).lines.back()));
-  CHECK(throws<std::invalid_argument>([&] { stepper.line_at(400.0); }, "time"));
+  CHECK_THROWS_WITH_AS(stepper.line_at(400.0), doctest::Contains("time"), std::invalid_argument);
 }
 
 TEST_CASE("a long history is thinned alike when resumed") {
@@ -87,7 +86,8 @@ TEST_CASE("progress rises to one and can cancel") {
   CHECK(seen.size() > 2);
   CHECK(std::ranges::is_sorted(seen));
   CHECK(seen.back() == 1.0);
-  CHECK(throws<Cancelled>([&] { simulate(line, 1e6, {}, [](double) { return false; }); }));
+  const Progress cancel = [](double) { return false; };
+  CHECK_THROWS_AS(simulate(line, 1e6, {}, cancel), Cancelled);
 }
 
 TEST_CASE("a scribble is untangled") {
@@ -107,12 +107,12 @@ TEST_CASE("a scribble is untangled") {
 }
 
 TEST_CASE("bad arguments are named") {
-  const auto refuses = [](const Polyline& line, std::string_view text) {
-    return throws<std::invalid_argument>([&] { simulate(line, 1.0); }, text);
+  const auto check_refusal = [](const Polyline& line, const char* text) {
+    CHECK_THROWS_WITH_AS(simulate(line, 1.0), doctest::Contains(text), std::invalid_argument);
   };
-  CHECK(refuses({}, "not 0"));
-  CHECK(refuses({{0, 1}, {0}}, "2 x values but 1 y values"));
-  CHECK(refuses({{0, std::nan("")}, {0, 0}}, "point 1"));
-  CHECK(refuses({{0, 1e11}, {0, 0}}, "limit"));
-  CHECK(throws<std::invalid_argument>([] { resume({}, 1.0); }, "incomplete"));
+  check_refusal({}, "not 0");
+  check_refusal({{0, 1}, {0}}, "2 x values but 1 y values");
+  check_refusal({{0, std::nan("")}, {0, 0}}, "point 1");
+  check_refusal({{0, 1e11}, {0, 0}}, "limit");
+  CHECK_THROWS_WITH_AS(resume({}, 1.0), doctest::Contains("incomplete"), std::invalid_argument);
 }

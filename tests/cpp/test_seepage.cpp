@@ -124,10 +124,8 @@ TEST_CASE("the factorisation polls in proportion to its work and stops when told
   seepage::solve(streams, box, 1e-4, progress);
   const int all_polls = std::exchange(polls, 0);
   last_poll = 2 * all_polls / 3;
-  const bool was_cancelled =
-      harness::throws<Cancelled>([&] { seepage::solve(streams, box, 1e-4, progress); });
+  CHECK_THROWS_AS(seepage::solve(streams, box, 1e-4, progress), Cancelled);
   limit_threads(limit);
   CHECK(all_polls >= 200 / 20);
-  CHECK(was_cancelled);
   CHECK(polls == last_poll);
 }
