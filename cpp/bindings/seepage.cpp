@@ -2,6 +2,7 @@
 
 #include "area.hpp"
 #include "convert.hpp"
+#include "options.hpp"
 
 namespace thalweg::bindings {
 namespace {
@@ -26,25 +27,29 @@ seepage::Domain to_domain(const py::dict& given) {
   return domain;
 }
 
-seepage::GrowOptions to_grow_options(const py::dict& given) {
-  const auto number = [&](const char* name) { return field<double>(given, name); };
-  const auto maybe = [&](const char* name) { return field<std::optional<double>>(given, name); };
-  seepage::GrowOptions options;
-  options.law = {number("eta"), number("rate"), number("threshold")};
-  options.step = number("step");
-  options.length = maybe("length");
-  options.years = maybe("years");
-  options.steps = field<std::optional<std::uint64_t>>(given, "steps");
-  options.sleep = number("sleep");
-  options.tolerance = number("tolerance");
-  if (!given.contains("branching")) return options;
-  options.branching = static_cast<seepage::Branching>(field<int>(given, "branching"));
-  options.branch_at = maybe("branch_at").value_or(0.0);
-  options.opening = number("opening");
-  options.min_link = maybe("min_link");
-  options.seed = field<std::uint64_t>(given, "seed");
-  options.first_step = field<std::uint64_t>(given, "first_step");
-  return options;
+void bind_grow_options(py::module_& module) {
+  using seepage::Branching;
+  using seepage::GrowOptions;
+  OptionsClass<GrowOptions>(module, "GrowOptions")
+      .field("eta", [](GrowOptions& options) -> double& { return options.law.eta; })
+      .field("rate", [](GrowOptions& options) -> double& { return options.law.rate; })
+      .field("threshold", [](GrowOptions& options) -> double& { return options.law.threshold; })
+      .field("step", &GrowOptions::step)
+      .field("length", &GrowOptions::length)
+      .field("years", &GrowOptions::years)
+      .field("steps", &GrowOptions::steps)
+      .choice<Branching>("branching", &GrowOptions::branching,
+                         {{"none", Branching::none},
+                          {"a1", Branching::a1},
+                          {"a3", Branching::a3},
+                          {"random", Branching::random}})
+      .field("branch_at", &GrowOptions::branch_at)
+      .field("opening", &GrowOptions::opening)
+      .field("min_link", &GrowOptions::min_link)
+      .field("sleep", &GrowOptions::sleep)
+      .field("seed", &GrowOptions::seed)
+      .field("first_step", &GrowOptions::first_step)
+      .field("tolerance", &GrowOptions::tolerance);
 }
 
 py::dict streams_to_dict(seepage::Streams streams) {
@@ -55,14 +60,12 @@ py::dict streams_to_dict(seepage::Streams streams) {
   return fields;
 }
 
-/// What a Solution and a Growth share.
+/// Converts the fields that all the results have.
 template <class Outcome>
 py::dict common_fields(Outcome& outcome) {
   py::dict fields;
   fields["streams"] = streams_to_dict(std::move(outcome.streams));
   fields["clipping"] = py::make_tuple(outcome.clipping.ends, outcome.clipping.longest);
-  const auto& [meshing, assembly, factorisation, extraction] = outcome.seconds;
-  fields["seconds"] = py::make_tuple(meshing, assembly, factorisation, extraction);
   return fields;
 }
 
@@ -104,47 +107,57 @@ py::dict solve_field(const py::dict& given, double tolerance, const py::object& 
   return fields;
 }
 
-py::tuple regrow_tips(const py::dict& given, const std::vector<double>& etas, double length,
-                      double tolerance, const py::object& report) {
-  py::list results;
-  auto [streams, clipping, by_eta] =
-      run_seepage(seepage::regrow, given, report, etas, length, tolerance);
-  for (seepage::Regrowth& own : by_eta) {
-    results.append(py::make_tuple(to_array(std::move(own.tips)), to_array(std::move(own.a1)),
-                                  to_array(std::move(own.lengths)), to_array(std::move(own.beta)),
-                                  to_array(std::move(own.tangent))));
+py::dict regrow_tips(const py::dict& given, const std::vector<double>& etas, double length,
+                     double tolerance, const py::object& report) {
+  seepage::Regrowths result = run_seepage(seepage::regrow, given, report, etas, length, tolerance);
+  py::list by_eta;
+  for (seepage::Regrowth& regrowth : result.by_eta) {
+    py::dict columns;
+    columns["tips"] = to_array(std::move(regrowth.tips));
+    columns["a1"] = to_array(std::move(regrowth.a1));
+    columns["lengths"] = to_array(std::move(regrowth.lengths));
+    columns["beta"] = to_array(std::move(regrowth.beta));
+    columns["tangent"] = to_array(std::move(regrowth.tangent));
+    by_eta.append(columns);
   }
-  return py::make_tuple(streams_to_dict(std::move(streams)),
-                        py::make_tuple(clipping.ends, clipping.longest), results);
+  py::dict fields = common_fields(result);
+  fields["by_eta"] = by_eta;
+  return fields;
 }
 
-py::tuple trace_asymmetry(const py::dict& given, const std::vector<double>& etas, double length,
-                          std::size_t steps, double tolerance, const py::object& report) {
-  py::list results;
-  auto [streams, clipping, by_eta] =
+py::dict trace_asymmetry(const py::dict& given, const std::vector<double>& etas, double length,
+                         std::size_t steps, double tolerance, const py::object& report) {
+  seepage::Asymmetries result =
       run_seepage(seepage::trace_asymmetry, given, report, etas, length, steps, tolerance);
-  for (seepage::Asymmetry& own : by_eta) {
-    results.append(py::make_tuple(to_array(std::move(own.links)), to_array(std::move(own.removed)),
-                                  to_array(std::move(own.a1)), to_array(std::move(own.ratio))));
+  py::list by_eta;
+  for (seepage::Asymmetry& samples : result.by_eta) {
+    py::dict columns;
+    columns["links"] = to_array(std::move(samples.links));
+    columns["removed"] = to_array(std::move(samples.removed));
+    columns["a1"] = to_array(std::move(samples.a1));
+    columns["ratio"] = to_array(std::move(samples.ratio));
+    by_eta.append(columns);
   }
-  return py::make_tuple(streams_to_dict(std::move(streams)),
-                        py::make_tuple(clipping.ends, clipping.longest), results);
+  py::dict fields = common_fields(result);
+  fields["by_eta"] = by_eta;
+  return fields;
 }
 
 void bind_seepage(py::module_& module) {
+  bind_grow_options(module);
   module.def("solve", &solve_field);
   module.def("regrow", &regrow_tips);
   module.def("asymmetry", &trace_asymmetry);
-  module.def("grow", [](const py::dict& given, const py::dict& options, const py::object& report) {
-    return growth_to_dict(run_seepage(seepage::grow, given, report, to_grow_options(options)));
+  module.def("grow", [](const py::dict& given, const seepage::GrowOptions& options,
+                        const py::object& report) {
+    return growth_to_dict(run_seepage(seepage::grow, given, report, options));
   });
-  module.def("retract",
-             [](const py::dict& given, const py::dict& options, const py::object& report) {
-               seepage::Retraction result =
-                   run_seepage(seepage::retract, given, report, to_grow_options(options));
-               return py::make_tuple(growth_to_dict(std::move(result.past)),
-                                     streams_to_dict(std::move(result.dated)));
-             });
+  module.def("retract", [](const py::dict& given, const seepage::GrowOptions& options,
+                           const py::object& report) {
+    seepage::Retraction result = run_seepage(seepage::retract, given, report, options);
+    return py::make_tuple(growth_to_dict(std::move(result.past)),
+                          streams_to_dict(std::move(result.dated)));
+  });
   py::class_<seepage::Sampler>(module, "FieldSampler")
       .def(py::init([](const Array<double>& xy, const Array<Index>& triangles, int order,
                        const Array<double>& values, const Array<Index>& series_points,

@@ -12,7 +12,7 @@ using namespace thalweg::detail;
 
 namespace {
 
-/// The root mean square error for a solution that has an inflow of 1 through y = 0.
+/// Returns the L2 error for a manufactured solution that has an inflow of 1 through y = 0.
 double manufactured_error(int order, double size) {
   namespace fem = seepage::detail;
   const auto exact = [](Point p) {
@@ -35,14 +35,14 @@ double manufactured_error(int order, double size) {
     const fem::Triangle triangle = problem.triangle(t);
     for (const auto& q : element.quadrature) {
       const double error = element.sample(triangle, q.shapes, &values[t * element.size()]).value -
-                           exact(triangle.at(q.place));
+                           exact(triangle.at(q.barycentric));
       total += q.weight * triangle.area * error * error;
     }
   }
   return std::sqrt(total);
 }
 
-/// Bent streams along the foot of a box, enough of them to be meshed in several strips.
+/// Makes bent streams along the bottom of a box, enough of them to be meshed in several strips.
 std::pair<seepage::Streams, seepage::Domain> row_of_streams(Index count) {
   Random random(0);
   Polyline points;
@@ -61,7 +61,7 @@ std::pair<seepage::Streams, seepage::Domain> row_of_streams(Index count) {
 
 }  // namespace
 
-TEST_CASE("elements converge at one more than their order") {
+TEST_CASE("elements of order p converge at the rate p + 1") {
   for (int order = 2; order <= 5; ++order) {
     const double rate =
         std::log2(manufactured_error(order, 0.3) / manufactured_error(order, 0.075)) / 2.0;

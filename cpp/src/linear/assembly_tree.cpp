@@ -7,10 +7,11 @@
 namespace thalweg::detail {
 namespace {
 
-/// The height of the node at which two paths part. It is 0 within a leaf.
+/// Returns the height of the lowest common ancestor of two leaves, from their paths. It is 0 within
+/// a leaf.
 BlockKey height_between(std::uint64_t a, std::uint64_t b) { return std::bit_width(a ^ b); }
 
-/// A block is eliminated where the paths to its first and last elements part.
+/// A block is eliminated at the lowest common ancestor of its first and last elements.
 std::vector<BlockKey> keys_of_blocks(const ElementSystem& system, const Dissection& tree,
                                      Ticker& ticker) {
   const auto count = static_cast<std::size_t>(system.layout.vertices) + system.layout.edges;
@@ -28,7 +29,7 @@ std::vector<BlockKey> keys_of_blocks(const ElementSystem& system, const Dissecti
   return keys;
 }
 
-/// The first position of a node's second child.
+/// Returns the first position of a node's second child.
 std::size_t middle_of(const Dissection& tree, std::size_t begin, std::size_t end) {
   const std::uint64_t bit = std::bit_floor(tree.paths[begin] ^ tree.paths[end - 1]);
   const auto is_in_first = [bit](std::uint64_t path) { return (path & bit) == 0; };
@@ -61,13 +62,16 @@ class Analyser {
     std::size_t index;
 
     [[nodiscard]] const FrontNode& node() const { return task->nodes[index]; }
-    [[nodiscard]] std::span<const BlockKey> kept() const { return task->kept_by(node()); }
+    [[nodiscard]] std::span<const BlockKey> update_keys() const {
+      return task->update_keys_of(node());
+    }
   };
 
   void add_parent(FrontTask& task, std::size_t begin, std::size_t end, Child first, Child second) {
-    keys_.resize(first.kept().size() + second.kept().size());
-    keys_.erase(std::ranges::set_union(first.kept(), second.kept(), keys_.begin()).out,
-                keys_.end());
+    keys_.resize(first.update_keys().size() + second.update_keys().size());
+    keys_.erase(
+        std::ranges::set_union(first.update_keys(), second.update_keys(), keys_.begin()).out,
+        keys_.end());
     add_node(task, height_between(tree_->paths[begin], tree_->paths[end - 1]),
              first.node().is_wanted || second.node().is_wanted);
   }
@@ -87,8 +91,7 @@ class Analyser {
     task.nodes.back().elements = end - begin;
   }
 
-  /// Sorts the keys and drops repeats. A leaf has so few that counting the smaller ones, with no
-  /// branch, beats a true sort.
+  /// Sorts the keys and drops repeats. A leaf has so few that a branchless rank sort is fastest.
   void sort_keys() {
     constexpr BlockKey gap = ~BlockKey{0};
     std::swap(keys_, unsorted_);
@@ -118,7 +121,7 @@ class Analyser {
       const auto is_pivot = static_cast<std::size_t>((key >> 32U) <= height);
       node.shape.unknowns += size;
       node.shape.pivots += is_pivot * size;
-      node.first_kept += is_pivot;
+      node.first_update_key += is_pivot;
     }
     task.work += node.shape.entries();
     if (is_wanted) task.factor_entries += node.shape.factor_entries();
@@ -151,10 +154,10 @@ AssemblyTree::AssemblyTree(const ElementSystem& system, const Dissection& tree, 
     tasks[child].end = tasks[child + 1].begin = middle_of(tree, begin, end);
     tasks[child + 1].end = end;
   }
-  ticker.parallel_for(stages[0].size(), [&](std::size_t k, Ticker& own) {
+  ticker.parallel_for(stages[0].size(), [&](std::size_t k, Ticker& task_ticker) {
     FrontTask& task = tasks[stages[0][k]];
     task.keys.reserve(12 * (task.end - task.begin));
-    Analyser(system, tree, key_of).add_subtree(task, task.begin, task.end, own);
+    Analyser(system, tree, key_of).add_subtree(task, task.begin, task.end, task_ticker);
   });
 
   Analyser analyser(system, tree, key_of);
@@ -171,7 +174,9 @@ AssemblyTree::AssemblyTree(const ElementSystem& system, const Dissection& tree, 
     stages[stage_of[t]].push_back(t);
   }
   // Threads end together if the largest tasks go first.
-  std::ranges::stable_sort(stages[0], std::greater{}, [&](std::size_t t) { return tasks[t].work; });
+  std::ranges::sort(stages[0], [&](std::size_t a, std::size_t b) {
+    return tasks[a].work != tasks[b].work ? tasks[a].work > tasks[b].work : a < b;
+  });
 }
 
 }  // namespace thalweg::detail

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::array<Point, 4> directions{{{1, 0}, {0, 1}, {1, 1}, {1, -1}}};
 
-/// A radix sort of the centres' positions along a direction, to 32 bits.
+/// Sorts the elements by their centres' positions along a direction, by a radix sort to 32 bits.
 std::vector<Index> sorted_along(Point direction, const std::vector<Point>& centres,
                                 Ticker& ticker) {
   double low = HUGE_VAL;
@@ -46,13 +46,13 @@ class Dissector {
   Dissector(ElementGraph graph, std::size_t leaf_size)
       : graph_(std::move(graph)),
         leaf_size_(leaf_size),
-        spare_(graph_.centres.size()),
+        scratch_(graph_.centres.size()),
         paths_(graph_.centres.size()) {}
 
   Dissection run(Ticker& ticker) {
     const std::size_t task_size = elements_per_task(paths_.size());
-    const auto sort = [&](std::size_t d, Ticker& own) {
-      sweeps_[d] = sweep_along(directions[d], own);
+    const auto sort = [&](std::size_t d, Ticker& task_ticker) {
+      sweeps_[d] = sweep_along(directions[d], task_ticker);
     };
     ticker.parallel_for(directions.size(), sort, task_size < paths_.size());
     std::vector<Part> large;
@@ -68,7 +68,9 @@ class Dissector {
       ticker.parallel_for(level.size(), halve, level.front().size() > 4000);
       for (const auto& pair : halves) std::ranges::for_each(pair, keep);
     }
-    ticker.parallel_for(small.size(), [&](std::size_t k, Ticker& own) { finish(small[k], own); });
+    ticker.parallel_for(small.size(), [&](std::size_t k, Ticker& task_ticker) {
+      dissect_subtree(small[k], task_ticker);
+    });
     return {std::move(sweeps_[0].order), std::move(paths_)};
   }
 
@@ -76,10 +78,12 @@ class Dissector {
   struct Sweep {
     std::vector<Index> order;
     std::vector<Index> rank;
-    std::vector<std::int16_t> gain;  ///< An element's neighbours ahead, less those behind.
+
+    /// An element's gain is the number of its neighbours ahead less the number behind.
+    std::vector<std::int16_t> gain;
   };
 
-  /// The elements at these positions of every sweep. No edge leads out of a part.
+  /// A part holds the elements at these positions of every sweep. No edge leads out of it.
   struct Part {
     std::size_t begin = 0;
     std::size_t end = 0;
@@ -111,11 +115,12 @@ class Dissector {
     return sweep;
   }
 
-  /// Each half gets at least three tenths, so that the path to any leaf fits in 64 bits.
+  /// Finds the ratio cut: the least edges cut over the product of the halves' sizes. Each half gets
+  /// at least three tenths of the elements, so that the path to any leaf fits in 64 bits.
   [[nodiscard]] Cut best_cut(const Part& part) const {
     const std::size_t margin = std::max<std::size_t>(1, (3 * part.size() + 5) / 10);
     Cut best;
-    double least = HUGE_VAL;
+    double min_cost = HUGE_VAL;
     for (std::size_t d = 0; d < sweeps_.size(); ++d) {
       const Sweep& sweep = sweeps_[d];
       Index edges = 0;
@@ -125,8 +130,8 @@ class Dissector {
         edges += sweep.gain[sweep.order[k++]];
         const auto pairs =
             static_cast<double>(static_cast<std::int64_t>((k - part.begin) * (part.end - k)));
-        if (edges + 0.5 < least * pairs) {
-          least = (edges + 0.5) / pairs;
+        if (edges + 0.5 < min_cost * pairs) {
+          min_cost = (edges + 0.5) / pairs;
           best = {d, k, edges};
         }
       }
@@ -162,20 +167,20 @@ class Dissector {
       if (&sweep == &chosen) continue;
       // This is a stable partition with no branch to mispredict.
       Index* behind = &sweep.order[part.begin];
-      Index* ahead = &spare_[part.begin];
+      Index* ahead = &scratch_[part.begin];
       for (std::size_t k = part.begin; k < part.end; ++k) {
         const Index e = *behind = *ahead = sweep.order[k];
         const auto is_ahead = static_cast<std::size_t>(chosen.rank[e] >= first_ahead);
         ahead += is_ahead;
         behind += 1 - is_ahead;
       }
-      std::copy(&spare_[part.begin], ahead, behind);
+      std::copy(&scratch_[part.begin], ahead, behind);
     }
     return {{{part.begin, cut.position, part.path, part.next_bit / 2},
              {cut.position, part.end, part.path | part.next_bit, part.next_bit / 2}}};
   }
 
-  void finish(const Part& root, Ticker& ticker) {
+  void dissect_subtree(const Part& root, Ticker& ticker) {
     std::vector<Part> pending{root};
     while (!pending.empty()) {
       const Part part = pending.back();
@@ -193,7 +198,7 @@ class Dissector {
   ElementGraph graph_;
   std::size_t leaf_size_;
   std::array<Sweep, directions.size()> sweeps_;
-  std::vector<Index> spare_;
+  std::vector<Index> scratch_;
   std::vector<std::uint64_t> paths_;
 };
 

@@ -13,22 +13,25 @@ namespace thalweg::detail {
 
 struct ElementGraph {
   std::vector<Point> centres;
-  std::vector<Index> first_side;  ///< Where each element's sides start, and the last one's end.
-  std::vector<Index> neighbours;  ///< The element across each side, or -1.
+
+  /// Element e has the sides from first_side[e] up to first_side[e + 1].
+  std::vector<Index> first_side;
+  std::vector<Index> neighbours;  ///< This is the element across each side, or -1.
 };
 
 /// A binary tree whose leaves are a few elements each.
 struct Dissection {
-  std::vector<Index> order;  ///< The elements, leaf by leaf.
+  std::vector<Index> order;  ///< The elements are listed leaf by leaf.
 
-  /// For each position in `order`, the branches from the root to its leaf, as the bits from the
-  /// highest down. The paths therefore rise, and those of a leaf are equal.
+  /// Each position in `order` has the branches from the root to its leaf, as bits from the highest
+  /// down. The paths therefore rise, and those within a leaf are equal.
   std::vector<std::uint64_t> paths;
 };
 
+/// Splits the elements until no leaf has more than `leaf_size`.
 Dissection dissect(ElementGraph graph, std::size_t leaf_size, Ticker& ticker);
 
-/// The most elements in a subtree that one thread takes as one task.
+/// Returns the size of the largest subtree that one thread takes as one task.
 std::size_t elements_per_task(std::size_t elements);
 
 }  // namespace thalweg::detail

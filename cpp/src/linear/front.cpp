@@ -9,7 +9,7 @@
 namespace thalweg::detail {
 namespace {
 
-/// The columns that are factorised before the rest are updated. So many stay in the cache.
+/// This many columns are factorised before the rest are updated, since they fit in the cache.
 constexpr std::size_t panel_width = 48;
 
 /// An update of fewer columns than this doesn't repay the start of a thread.
@@ -47,8 +47,8 @@ THALWEG_KERNEL void update_block(const Front& front, std::size_t column, PivotRa
   if (row < stride) update_tile<1>(front.values, stride, row, column, pivots);
 }
 
-/// Factorises a block of four columns, of which the last may not be pivots. The diagonal keeps the
-/// reciprocals of L's.
+/// Factorises a block of four columns, of which the last ones may not be pivots. The diagonal
+/// stores the reciprocals of the diagonal of L.
 THALWEG_KERNEL void factorise_block(const Front& front, std::size_t column) {
   const std::size_t stride = front.stride();
   const std::size_t pivots = front.pivots - column;
@@ -82,7 +82,8 @@ THALWEG_KERNEL void factorise_block(const Front& front, std::size_t column) {
   }
 }
 
-/// Returns the end of what it copied to `factor`.
+/// Factorises a panel and copies its columns to `factor`, unless that is null. Returns the end of
+/// the copy.
 double* factorise_panel(const Front& front, PivotRange panel, double* factor) {
   return vectorised([&] {
     const std::size_t stride = front.stride();
@@ -134,7 +135,8 @@ void eliminate(const Front& front, double* factor, Ticker& ticker) {
 }
 
 void back_substitute(const FrontShape& shape, const double* factor, std::span<double> solution) {
-  // With -1 against the right-hand side and 0 against the rest, one product covers a whole column.
+  // With -1 in the row of the right-hand side and 0 in the padding, one dot product covers a whole
+  // column.
   std::fill_n(solution.data(), shape.pivots, 0.0);
   std::ranges::fill(solution.subspan(shape.unknowns), 0.0);
   solution[shape.unknowns] = -1.0;

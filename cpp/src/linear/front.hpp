@@ -14,7 +14,7 @@
 
 namespace thalweg::detail {
 
-/// A front is stored by columns, of which the lower triangle counts. The right-hand side is one
+/// A front is stored by columns, and only its lower triangle is used. The right-hand side is one
 /// more row, and zeros pad the rows and the columns to a multiple of four.
 struct FrontShape {
   std::size_t unknowns = 0;
@@ -23,7 +23,7 @@ struct FrontShape {
   [[nodiscard]] std::size_t stride() const { return (unknowns + 4) / 4 * 4; }
   [[nodiscard]] std::size_t entries() const { return stride() * stride(); }
 
-  /// The doubles that the pivots' columns take, each from the top of its block of four.
+  /// Returns the size of the pivots' columns, each stored from the top of its block of four.
   [[nodiscard]] std::size_t factor_entries() const {
     const std::size_t blocks = pivots / 4;
     return pivots * stride() - 8 * blocks * (blocks - 1) - 4 * blocks * (pivots % 4);
@@ -39,8 +39,8 @@ struct Front : FrontShape {
   void clear() const;
 };
 
-/// Leaves the Schur complement C - W W' in the front, and copies L, W and g to `factor` unless that is null. A matrix
-/// that isn't positive definite gives values that aren't finite.
+/// Leaves the Schur complement C - W W' in the front, and copies L, W and g to `factor` unless that
+/// is null. A matrix that isn't positive definite gives values that aren't finite.
 void eliminate(const Front& front, double* factor, Ticker& ticker);
 
 /// Finds the pivots from the other unknowns. `solution` has stride() entries, of which those from

@@ -12,16 +12,16 @@ namespace {
 /// A front whose pivots have been eliminated, waiting for its parent.
 struct Update {
   Front front;
-  std::span<const BlockKey> kept;
+  std::span<const BlockKey> update_keys;
   Buffer storage;
 };
 
 /// Does the numerical work of one task.
 class FrontWorker {
  public:
-  FrontWorker(const ElementSystem& system, const AssemblyTree& plan, const FrontTask& task,
+  FrontWorker(const ElementSystem& system, const AssemblyTree& assembly_tree, const FrontTask& task,
               std::span<double> values)
-      : system_(&system), plan_(&plan), task_(&task), values_(values) {}
+      : system_(&system), assembly_tree_(&assembly_tree), task_(&task), values_(values) {}
 
   /// `pending` starts with the updates of the tasks below, if there are any.
   Update factorise(std::span<const Index> elements, Assembler* assembler,
@@ -37,12 +37,12 @@ class FrontWorker {
       }
       for (int child = 0; child < 2 && node.elements == 0; ++child) {
         extend_add(pending.back(), task_->keys_of(node), front);
-        spare_.push_back(std::move(pending.back().storage));
+        free_buffers_.push_back(std::move(pending.back().storage));
         pending.pop_back();
       }
       eliminate(front, node.is_wanted ? factor : nullptr, ticker);
       if (node.is_wanted) factor += node.shape.factor_entries();
-      pending.push_back({front, task_->kept_by(node), std::move(storage)});
+      pending.push_back({front, task_->update_keys_of(node), std::move(storage)});
     }
     return std::move(pending.back());
   }
@@ -57,7 +57,8 @@ class FrontWorker {
       factor -= node.shape.factor_entries();
       solution.resize(std::max(solution.size(), node.shape.stride()));
       double* entry = &solution[node.shape.pivots];
-      for_each_unknown(task_->kept_by(node), layout, [&](Index i) { *entry++ = values_[i]; });
+      for_each_unknown(task_->update_keys_of(node), layout,
+                       [&](Index i) { *entry++ = values_[i]; });
       back_substitute(node.shape, factor, {solution.data(), node.shape.stride()});
       entry = solution.data();
       for_each_unknown(pivots_of(node), layout, [&](Index i) { values_[i] = *entry++; });
@@ -76,18 +77,18 @@ class FrontWorker {
   }
 
   [[nodiscard]] std::span<const BlockKey> pivots_of(const FrontNode& node) const {
-    return task_->keys_of(node).first(node.first_kept - node.first_key);
+    return task_->keys_of(node).first(node.first_update_key - node.first_key);
   }
 
-  /// The storage that was used last is still in the cache.
+  /// Prefers the buffer that was used last, since it is still in the cache.
   Buffer take_storage(std::size_t entries) {
-    for (std::size_t k = spare_.size(); k-- > 0;) {
-      if (spare_[k].size() < entries) continue;
-      Buffer storage = std::move(spare_[k]);
-      spare_.erase(spare_.begin() + static_cast<std::ptrdiff_t>(k));
+    for (std::size_t k = free_buffers_.size(); k-- > 0;) {
+      if (free_buffers_[k].size() < entries) continue;
+      Buffer storage = std::move(free_buffers_[k]);
+      free_buffers_.erase(free_buffers_.begin() + static_cast<std::ptrdiff_t>(k));
       return storage;
     }
-    if (!spare_.empty()) spare_.pop_back();
+    if (!free_buffers_.empty()) free_buffers_.pop_back();
     return Buffer(entries + entries / 2);
   }
 
@@ -108,12 +109,13 @@ class FrontWorker {
     for (const Index element : elements) {
       rows_.clear();
       for (const Index block : system_->blocks_of(element))
-        rows_.push_back(block < 0 ? -1 : first_rows_[position_of(plan_->key_of[block], keys)]);
+        rows_.push_back(block < 0 ? -1
+                                  : first_rows_[position_of(assembly_tree_->key_of[block], keys)]);
       assembler.add_next(rows_, front);
     }
   }
 
-  /// A binary search with no branch to mispredict.
+  /// Finds a key by a binary search that has no branch to mispredict.
   static std::size_t position_of(BlockKey key, std::span<const BlockKey> keys) {
     std::size_t position = 0;
     for (std::size_t count = keys.size(); count > 1; count -= count / 2)
@@ -127,9 +129,9 @@ class FrontWorker {
     rows_.resize(count + 1);
     Index* rows = rows_.data();
     Index row = 0;
-    for (std::size_t k = 0, found = 0; found < child.kept.size(); ++k) {
+    for (std::size_t k = 0, found = 0; found < child.update_keys.size(); ++k) {
       const Index size = system_->layout.size_of(block_of(keys[k]));
-      if (keys[k] == child.kept[found]) {
+      if (keys[k] == child.update_keys[found]) {
         for (Index i = 0; i < size; ++i) *rows++ = row + i;
         ++found;
       }
@@ -146,10 +148,10 @@ class FrontWorker {
   }
 
   const ElementSystem* system_;
-  const AssemblyTree* plan_;
+  const AssemblyTree* assembly_tree_;
   const FrontTask* task_;
   std::span<double> values_;
-  std::vector<Buffer> spare_;
+  std::vector<Buffer> free_buffers_;
   std::vector<Index> first_rows_;
   std::vector<Index> rows_;
 };
@@ -159,10 +161,10 @@ class FrontWorker {
 void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
                         const MakeAssembler& make_assembler, std::span<double> values,
                         Ticker& ticker) {
-  const AssemblyTree plan(system, tree, ticker);
+  const AssemblyTree assembly_tree(system, tree, ticker);
   std::vector<std::size_t> factor_start{0};
   std::size_t waiting_entries = 0;
-  for (const FrontTask& task : plan.tasks) {
+  for (const FrontTask& task : assembly_tree.tasks) {
     factor_start.push_back(factor_start.back() + task.factor_entries);
     waiting_entries += task.nodes.back().shape.entries();
   }
@@ -172,17 +174,17 @@ void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
 
   const auto run = [&](const std::vector<std::size_t>& stage, const auto& work) {
     std::size_t entries = 0;
-    for (const std::size_t t : stage) entries += plan.tasks[t].work;
-    const auto run_task = [&](std::size_t k, Ticker& own) {
-      FrontWorker worker(system, plan, plan.tasks[stage[k]], values);
-      work(stage[k], worker, own);
+    for (const std::size_t t : stage) entries += assembly_tree.tasks[t].work;
+    const auto run_task = [&](std::size_t k, Ticker& task_ticker) {
+      FrontWorker worker(system, assembly_tree, assembly_tree.tasks[stage[k]], values);
+      work(stage[k], worker, task_ticker);
     };
     ticker.parallel_for(stage.size(), run_task, entries > 100'000);
   };
-  std::vector<Update> updates(plan.tasks.size());
-  for (const std::vector<std::size_t>& stage : plan.stages) {
-    run(stage, [&](std::size_t t, FrontWorker& worker, Ticker& own) {
-      const FrontTask& task = plan.tasks[t];
+  std::vector<Update> updates(assembly_tree.tasks.size());
+  for (const std::vector<std::size_t>& stage : assembly_tree.stages) {
+    run(stage, [&](std::size_t t, FrontWorker& worker, Ticker& task_ticker) {
+      const FrontTask& task = assembly_tree.tasks[t];
       const std::span elements = std::span(tree.order).subspan(task.begin, task.end - task.begin);
       std::vector<Update> below;
       for (std::size_t k = 0; k < 2 && task.first_child > 0; ++k)
@@ -190,12 +192,12 @@ void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
       const std::unique_ptr<Assembler> assembler =
           below.empty() ? make_assembler(elements) : nullptr;
       updates[t] = worker.factorise(elements, assembler.get(), std::move(below),
-                                    factor.data() + factor_start[t], own);
+                                    factor.data() + factor_start[t], task_ticker);
     });
   }
-  for (std::size_t s = plan.stages.size(); s-- > 0;) {
-    run(plan.stages[s], [&](std::size_t t, FrontWorker& worker, Ticker& own) {
-      worker.substitute(factor.data() + factor_start[t], own);
+  for (std::size_t s = assembly_tree.stages.size(); s-- > 0;) {
+    run(assembly_tree.stages[s], [&](std::size_t t, FrontWorker& worker, Ticker& task_ticker) {
+      worker.substitute(factor.data() + factor_start[t], task_ticker);
     });
   }
 }

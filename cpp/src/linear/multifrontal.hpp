@@ -1,9 +1,10 @@
 // The multifrontal method (Duff and Reid 1983) for a symmetric positive definite system that is a
 // sum of element matrices, with one right-hand side.
 //
-// No sparse matrix is formed. Each node of a dissection tree sums its elements, or what its two
-// children left, into a dense front, and eliminates the unknowns that no element outside it has.
-// Subtrees run on separate threads. The tree alone fixes the order of all sums.
+// It solves sum(K_e) x = f + sum(f_e) by Cholesky factorisation without pivoting, and forms no
+// sparse matrix. Each node of a dissection tree sums its elements, or its two children's update
+// matrices, into a dense front (see front.hpp), and eliminates the unknowns that no element outside
+// it has. Subtrees run on separate threads. The tree alone fixes the order of all sums.
 #pragma once
 
 #include <cstddef>
@@ -32,13 +33,15 @@ struct BlockLayout {
 
 struct ElementSystem {
   BlockLayout layout;
-  std::vector<Index> first_side;  ///< Where each element's sides start, and the last one's end.
 
-  /// For each side, the block of its first corner and that of its edge. A known block is -1.
+  /// Element e has the sides from first_side[e] up to first_side[e + 1].
+  std::vector<Index> first_side;
+
+  /// Each side has the block of its first corner and that of its edge. A Dirichlet block is -1.
   std::vector<Index> blocks;
 
-  /// The solution is wanted on this element and those after it. The factor is then kept only on the
-  /// way from them to the root.
+  /// The solution is wanted on this element and those after it. The factor is kept only at their
+  /// ancestors in the tree.
   Index first_wanted = 0;
 
   [[nodiscard]] std::span<const Index> blocks_of(Index element) const {
@@ -52,15 +55,14 @@ class Assembler {
  public:
   virtual ~Assembler() = default;
 
-  /// `rows` has the first row of each of the next element's blocks, or -1 for a known one.
+  /// `rows` has the first row of each of the next element's blocks, or -1 for a Dirichlet block.
   virtual void add_next(std::span<const Index> rows, const Front& front) = 0;
 };
 
 using MakeAssembler = std::function<std::unique_ptr<Assembler>(std::span<const Index> elements)>;
 
-/// On entry `values` has a load for each unknown, beside those that the elements add, and on return
-/// its solution if that is wanted. Known blocks are left alone. Throws before the factorisation if it can't fit in
-/// memory.
+/// On entry `values` has the load f of each unknown, and on return its solution if that is wanted.
+/// Dirichlet blocks are left unchanged. Throws before the factorisation if it can't fit in memory.
 void solve_multifrontal(const ElementSystem& system, const Dissection& tree,
                         const MakeAssembler& make_assembler, std::span<double> values,
                         Ticker& ticker);

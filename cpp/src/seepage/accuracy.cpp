@@ -1,6 +1,6 @@
 // The settings are the cheapest that met each tolerance on rows of streams, on a grown network and
 // on a surveyed one. The error of a tip's coefficients is about the square of the potential's, so
-// they take a lower order.
+// they need a lower order.
 #include "seepage/accuracy.hpp"
 
 #include <algorithm>
@@ -12,7 +12,7 @@ namespace thalweg::seepage::detail {
 namespace {
 
 struct Level {
-  double least_tolerance;
+  double min_tolerance;
   Discretisation for_tips;
   Discretisation for_field;
 };
@@ -31,7 +31,7 @@ constexpr std::array<Level, 10> levels{{{3e-2, {2, 4, 2.0}, {2, 5, 1.8}},
 const Level& level_of(double tolerance) {
   thalweg::detail::require_within("tolerance", tolerance, 1e-8, 0.1);
   return *std::ranges::find_if(
-      levels, [&](const Level& level) { return tolerance >= level.least_tolerance; });
+      levels, [&](const Level& level) { return tolerance >= level.min_tolerance; });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// How a tolerance sets the elements and the mesh.
+// A tolerance sets the order of the elements and the grading of the mesh.
 #pragma once
 
 #include <cstddef>
@@ -15,12 +15,15 @@ struct Accuracy : Discretisation {
   /// Meets the tolerance in the tips' coefficients alone, which is all that growth needs.
   explicit Accuracy(double relative_error);
 
-  /// Meets it in the potential too, and keeps every node, since each segment needs its discharge.
+  /// Meets the tolerance in the potential too, and keeps every node, since each segment needs its
+  /// discharge.
   static Accuracy of_field(double relative_error);
 
   double tolerance;
   bool tips_only = true;
-  bool simplify = true;  ///< Leave out the nodes whose bends the tolerance can't feel.
+
+  /// If true, bends that change no tip's coefficients by the tolerance are left out.
+  bool simplify = true;
 };
 
 }  // namespace thalweg::seepage::detail

@@ -17,9 +17,9 @@ class PoissonAssembler : public thalweg::detail::Assembler {
 
   void add_next(std::span<const Index> rows, const Front& front) override {
     const std::size_t e = elements_.front();
-    locate_ring(e, rows);
+    locate_boundary(e, rows);
     if (is_triangle(e)) {
-      if (lane_ == Quad::size) condense_ahead();
+      if (lane_ == Quad::size) condense_next_batch();
       const std::size_t lane = lane_++;
       const Quad* const matrix = condensed_;
       const Quad* const loads = matrix + triangular(3 * static_cast<std::size_t>(problem_->order));
@@ -39,7 +39,7 @@ class PoissonAssembler : public thalweg::detail::Assembler {
   }
 
  private:
-  /// The nodes are numbered along the element's ring.
+  /// The nodes are numbered along the element's boundary.
   struct FreeNode {
     std::size_t node;
     std::size_t row;
@@ -55,7 +55,7 @@ class PoissonAssembler : public thalweg::detail::Assembler {
     return e < problem_->mesh.triangles.size();
   }
 
-  void condense_ahead() {
+  void condense_next_batch() {
     std::size_t lane = 0;
     for (std::size_t k = 0; k < elements_.size() && lane < Quad::size; ++k) {
       if (is_triangle(elements_[k]))
@@ -66,13 +66,13 @@ class PoissonAssembler : public thalweg::detail::Assembler {
   }
 
   /// Lists the free nodes, and the Dirichlet nodes whose values aren't zero.
-  void locate_ring(std::size_t e, std::span<const Index> rows) {
+  void locate_boundary(std::size_t e, std::span<const Index> rows) {
     const std::span<const Index> corners = problem_->corners_of(e);
     const std::span<const Index> edges = problem_->edges_of(e);
     const int order = problem_->order;
     free_count_ = dirichlet_count_ = 0;
     std::size_t node = 0;
-    const auto take = [&](Index first_row, Index first_dof, Index offset) {
+    const auto add_node = [&](Index first_row, Index first_dof, Index offset) {
       if (first_row >= 0) {
         free_[free_count_++] = {node, static_cast<std::size_t>(first_row + offset)};
       } else if (values_[first_dof + offset] != 0.0) {
@@ -81,11 +81,11 @@ class PoissonAssembler : public thalweg::detail::Assembler {
       ++node;
     };
     for (std::size_t side = 0; side < corners.size(); ++side) {
-      take(rows[2 * side], problem_->mesh.image_of(corners[side]), 0);
+      add_node(rows[2 * side], problem_->mesh.image_of(corners[side]), 0);
       const bool is_forward = problem_->starts_at(edges[side], corners[side]);
       const Index first_dof = problem_->dof_on_edge(edges[side], 1);
       for (Index k = 0; k < order - 1; ++k)
-        take(rows[2 * side + 1], first_dof, is_forward ? k : order - 2 - k);
+        add_node(rows[2 * side + 1], first_dof, is_forward ? k : order - 2 - k);
     }
   }
 
@@ -110,7 +110,7 @@ class PoissonAssembler : public thalweg::detail::Assembler {
 
   const Problem* problem_;
   std::span<const double> values_;
-  std::span<const Index> elements_;  ///< Those that are still to be added.
+  std::span<const Index> elements_;  ///< These elements are still to be added.
   Condenser condenser_;
   const Quad* condensed_ = nullptr;
   std::size_t lane_ = Quad::size;

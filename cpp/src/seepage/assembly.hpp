@@ -1,4 +1,5 @@
-// Adds the matrices of condensed triangles and of tips to the fronts of the sparse solver.
+// The assembler adds the matrices of condensed triangles and of tip elements to the frontal
+// matrices of the sparse solver.
 #pragma once
 
 #include <memory>

@@ -1,8 +1,10 @@
-// The length x removed from each link obeys dx/dt = a1^eta. Each step predicts x by the
-// Adams-Bashforth rule, solves the field there, and corrects x by the trapezoid rule.
+// Retracts a network, and samples a2 / a1 at its tips as it does so.
+//
+// The length x removed from each link obeys dx/dt = a1^eta, with x = 0 at present. Each step
+// predicts x by the Adams-Bashforth rule, solves the field there, and corrects x by the trapezoid
+// rule, so the scheme is of second order. A link starts to retract when its last tributary is gone.
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <stdexcept>
 
 #include "core/check.hpp"
@@ -14,11 +16,11 @@ namespace thalweg::seepage {
 namespace detail {
 namespace {
 
-/// a2 / a1 for a smooth curve through the nodes of a path, from the field of its polygon.
+/// Returns a2 / a1 for a smooth curve through the nodes of a path, from the field of its polyline.
 ///
-/// The kernel in steering.hpp goes on as s^(-1/2) + 9 (a3 / a1) s^(1/2). The push is free of the
-/// kinks' first term, but still holds their second. Each turn is spread between the middles of its
-/// two segments, and the last one on to the tip.
+/// This evaluates equation (1) of steering.hpp. The forcing F is free of the kernel's first term,
+/// but still holds its second as a sum over the kinks, which is replaced here by the integral. Each
+/// turn is spread between the midpoints of its two segments, and the last one as far as the tip.
 double smooth_ratio(std::span<const Point> path, const Expansion& field) {
   double first_term = 0.0;
   double second_term = 0.0;
@@ -35,9 +37,9 @@ double smooth_ratio(std::span<const Point> path, const Expansion& field) {
     second_term += curvature * 2.0 / 3.0 * (far * std::sqrt(far) - near * std::sqrt(near)) -
                    turn * std::sqrt(distance);
   }
-  const double limit = 0.3 / norm(path.back() - path[path.size() - 2]);
-  const double factor = 9.0 * std::clamp(field.a3 / field.a1, -limit, limit);
-  return field.push - 2.0 / (3.0 * std::numbers::pi) * (first_term + factor * second_term);
+  const double limit = max_scaled_a3 / norm(path.back() - path[path.size() - 2]);
+  const double factor = a3_kernel_factor * std::clamp(field.a3 / field.a1, -limit, limit);
+  return field.forcing - curvature_response * (first_term + factor * second_term);
 }
 
 class AsymmetryTracer {
@@ -48,18 +50,18 @@ class AsymmetryTracer {
   [[nodiscard]] const Reaches& state() const { return state_; }
 
   /// Moves the tips from the smooth curves onto the given segments, which can't cross.
-  void keep_to_segments() {
+  void snap_to_segments() {
     for (std::size_t r = 0; r < links_.size(); ++r) {
       Reach& reach = state_.all[r];
       if (!reach.is_tip()) continue;
       const Reach& whole = present_->all[r];
       std::size_t k = whole.segments() - 1;
-      double left = links_[r].removed + links_[r].advance;
+      double remaining = links_[r].removed + links_[r].advance;
       const auto size = [&] { return norm(whole.segment(k).to - whole.segment(k).from); };
-      for (; k > 0 && left > 0.99 * size(); --k) left -= size();
+      for (; k > 0 && remaining > 0.99 * size(); --k) remaining -= size();
       reach.nodes.assign(whole.nodes.begin(), whole.nodes.begin() + static_cast<Index>(k) + 1);
-      const double share = std::clamp(1.0 - left / size(), 0.01, 1.0);
-      reach.nodes.push_back(between(whole.nodes[k], whole.nodes[k + 1], share, state_.new_id()));
+      const double fraction = std::clamp(1.0 - remaining / size(), 0.01, 1.0);
+      reach.nodes.push_back(between(whole.nodes[k], whole.nodes[k + 1], fraction, state_.new_id()));
     }
   }
 
@@ -68,12 +70,12 @@ class AsymmetryTracer {
     const Speeds speeds(state_, expansions, law_, 0.0);
     for (std::size_t r = 0; r < links_.size(); ++r) {
       Link& link = links_[r];
-      const double speed = speeds.shares[r] > 0.0 ? speeds.shares[r] / speeds.slowness : 0.0;
+      const double speed = speeds.relative[r] > 0.0 ? speeds.relative[r] / speeds.slowness : 0.0;
       if (speed > 0.0) {
         samples.links.push_back(present_->all[r].nodes.back().id);
         samples.removed.push_back(link.removed + link.advance);
         samples.a1.push_back(expansions[r].a1);
-        samples.ratio.push_back(smooth_ratio(state_.all[r].places(), expansions[r]));
+        samples.ratio.push_back(smooth_ratio(state_.all[r].positions(), expansions[r]));
       }
       const bool was_moving = link.speed > 0.0 && link.duration > 0.0;
       const double mean_speed = was_moving ? (link.speed + speed) / 2.0 : speed;
@@ -84,7 +86,7 @@ class AsymmetryTracer {
     }
   }
 
-  /// Takes `length` from the mean tip. Returns false if no tip moves.
+  /// Removes `length` from the mean tip. Returns false if no tip moves.
   bool step_back(double length) {
     double total = 0.0;
     double moving = 0.0;
@@ -106,27 +108,28 @@ class AsymmetryTracer {
 
  private:
   struct Link {
-    double removed = 0.0;   ///< Before this step.
-    double advance = 0.0;   ///< What this step is predicted to remove.
-    double duration = 0.0;  ///< The part of this step in which the link has a tip.
+    double removed = 0.0;   ///< This length was removed before the present step.
+    double advance = 0.0;   ///< The present step is predicted to remove this length.
+    double duration = 0.0;  ///< The link has a tip for this much of the present step.
     double speed = 0.0;
     double acceleration = 0.0;
     bool is_gone = false;
   };
 
-  /// Each state is cut from the present one, so that the cuts don't wear the curves down.
-  /// A parent comes before its children, and gets what is left of the step when the last is gone.
+  /// Each state is cut from the present network, so that interpolation errors don't accumulate.
+  /// Children are visited before their parent, which gets the rest of the step when the last is
+  /// gone.
   void cut() {
     state_ = *present_;
-    std::vector<double> time_left(links_.size(), HUGE_VAL);
+    std::vector<double> remaining_time(links_.size(), HUGE_VAL);
     std::vector<double> arrival_speed(links_.size());
     for (auto r = static_cast<Index>(links_.size()); r-- > 0;) {
       Link& link = links_[r];
       Reach& reach = state_.all[r];
       if (!reach.is_tip()) continue;
-      if (time_left[r] < HUGE_VAL) {
-        link.duration = time_left[r];
-        link.advance = time_left[r] * arrival_speed[r];
+      if (remaining_time[r] < HUGE_VAL) {
+        link.duration = remaining_time[r];
+        link.advance = remaining_time[r] * arrival_speed[r];
       }
       const double removed = link.removed + link.advance;
       const double excess = std::max(0.0, removed - reach.length());
@@ -134,9 +137,9 @@ class AsymmetryTracer {
       link.is_gone = true;
       state_.remove(r);
       if (reach.parent < 0 || link.advance == 0.0) continue;
-      const double left = link.duration * std::min(1.0, excess / link.advance);
-      if (left >= time_left[reach.parent]) continue;
-      time_left[reach.parent] = left;
+      const double remaining = link.duration * std::min(1.0, excess / link.advance);
+      if (remaining >= remaining_time[reach.parent]) continue;
+      remaining_time[reach.parent] = remaining;
       arrival_speed[reach.parent] = link.advance / link.duration;
     }
   }
@@ -169,8 +172,8 @@ Asymmetries trace_asymmetry(const Streams& streams, const Domain& domain,
   };
   core::Ticker first(progress);
   const std::vector<detail::Expansion> now = expansions_of(present, first);
-  core::parallel_for(etas.size(), progress, [&](std::size_t k, const Progress& own) {
-    core::Ticker ticker(own);
+  core::parallel_for(etas.size(), progress, [&](std::size_t k, const Progress& task_progress) {
+    core::Ticker ticker(task_progress);
     detail::AsymmetryTracer tracer(present, etas[k]);
     tracer.observe(now, result.by_eta[k]);
     for (std::size_t step = 0; step < steps; ++step) {
@@ -181,7 +184,7 @@ Asymmetries trace_asymmetry(const Streams& streams, const Domain& domain,
         expansions = expansions_of(tracer.state(), ticker);
       } catch (const std::invalid_argument&) {
         // A tip on its smooth curve may have crossed a close neighbour.
-        tracer.keep_to_segments();
+        tracer.snap_to_segments();
         expansions = expansions_of(tracer.state(), ticker);
       }
       tracer.observe(expansions, result.by_eta[k]);

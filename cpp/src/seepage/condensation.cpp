@@ -8,8 +8,8 @@
 namespace thalweg::seepage::detail {
 namespace {
 
-THALWEG_KERNEL Quad less_products(const Quad& start, const Quad* a, const Quad* b,
-                                  std::size_t count) {
+THALWEG_KERNEL Quad subtract_products(const Quad& start, const Quad* a, const Quad* b,
+                                      std::size_t count) {
   Quad rest = start;
   for (std::size_t k = 0; k < count; ++k) rest = rest - a[k] * b[k];
   return rest;
@@ -25,8 +25,9 @@ THALWEG_KERNEL Quad reciprocal_root(const Quad& value) {
 
 std::vector<Condenser::Entry> Condenser::entries_of(const Element& element) {
   std::vector<std::size_t> nodes;
-  for (std::size_t a = element.ring_size(); a < element.size(); ++a) nodes.push_back(a);
-  for (std::size_t k = 0; k < element.ring_size(); ++k) nodes.push_back(element.node_on_ring(k));
+  for (std::size_t a = element.boundary_size(); a < element.size(); ++a) nodes.push_back(a);
+  for (std::size_t k = 0; k < element.boundary_size(); ++k)
+    nodes.push_back(element.boundary_node(k));
   std::vector<Entry> entries;
   for (std::size_t a = 0; a < nodes.size(); ++a) {
     for (std::size_t b = 0; b <= a; ++b) {
@@ -40,10 +41,10 @@ std::vector<Condenser::Entry> Condenser::entries_of(const Element& element) {
 }
 
 Condenser::Condenser(const Element& element)
-    : inside_(element.size() - element.ring_size()),
+    : interior_size_(element.size() - element.boundary_size()),
       size_(element.size()),
-      factor_((size_ + 1) * inside_),
-      condensed_(element.ring_size() * (element.ring_size() + 3) / 2) {
+      factor_((size_ + 1) * interior_size_),
+      condensed_(element.boundary_size() * (element.boundary_size() + 3) / 2) {
   static std::array<thalweg::detail::Lazy<std::vector<Entry>>, max_order + 1> tables;
   entries_ = &tables.at(element.order).get([&] { return entries_of(element); });
   weights_.fill(Quad::filled(0.5));
@@ -55,9 +56,9 @@ void Condenser::set(std::size_t lane, const Triangle& triangle, double source) {
   load_.lane[lane] = source * triangle.area;
 }
 
-template <bool WithRing>
+template <bool WithBoundary>
 THALWEG_KERNEL void Condenser::factorise() {
-  const std::size_t inside = inside_;
+  const std::size_t interior = interior_size_;
   const std::size_t size = size_;
   const Entry* entries = entries_->data();
   Quad* const factor = factor_.data();
@@ -65,17 +66,17 @@ THALWEG_KERNEL void Condenser::factorise() {
   for (std::size_t a = 0; a <= size; ++a) {
     const Quad zero = Quad::filled(0.0);
     const std::array<Quad, 3> weights = a < size ? weights_ : std::array{load_, zero, zero};
-    Quad* const row = factor + a * inside;
+    Quad* const row = factor + a * interior;
     const auto remainder = [&](std::size_t b, std::size_t pivots) {
       const Quad whole =
           entries[b][0] * weights[0] + entries[b][1] * weights[1] + entries[b][2] * weights[2];
-      return less_products(whole, row, factor + b * inside, pivots);
+      return subtract_products(whole, row, factor + b * interior, pivots);
     };
-    for (std::size_t b = 0; b < std::min(a, inside); ++b)
-      row[b] = remainder(b, b) * factor[b * inside + b];
-    if (a < inside) row[a] = reciprocal_root(remainder(a, a));
-    for (std::size_t b = inside; WithRing && b < std::min(a + 1, size); ++b)
-      *condensed++ = remainder(b, inside);
+    for (std::size_t b = 0; b < std::min(a, interior); ++b)
+      row[b] = remainder(b, b) * factor[b * interior + b];
+    if (a < interior) row[a] = reciprocal_root(remainder(a, a));
+    for (std::size_t b = interior; WithBoundary && b < std::min(a + 1, size); ++b)
+      *condensed++ = remainder(b, interior);
     entries += std::min(a + 1, size);
   }
 }
@@ -85,18 +86,19 @@ const Quad* Condenser::condense() {
   return condensed_.data();
 }
 
-void Condenser::recover(const Quad* ring, Quad* inside) {
+void Condenser::recover(const Quad* boundary, Quad* interior) {
   thalweg::detail::vectorised([&] {
     factorise<false>();
     const auto subtract_row = [&](std::size_t a, const Quad& value, std::size_t columns) {
       for (std::size_t b = 0; b < columns; ++b)
-        inside[b] = inside[b] - value * factor_[a * inside_ + b];
+        interior[b] = interior[b] - value * factor_[a * interior_size_ + b];
     };
-    std::copy_n(factor_.data() + size_ * inside_, inside_, inside);
-    for (std::size_t a = inside_; a < size_; ++a) subtract_row(a, ring[a - inside_], inside_);
-    for (std::size_t a = inside_; a-- > 0;) {
-      inside[a] = inside[a] * factor_[a * inside_ + a];
-      subtract_row(a, inside[a], a);
+    std::copy_n(factor_.data() + size_ * interior_size_, interior_size_, interior);
+    for (std::size_t a = interior_size_; a < size_; ++a)
+      subtract_row(a, boundary[a - interior_size_], interior_size_);
+    for (std::size_t a = interior_size_; a-- > 0;) {
+      interior[a] = interior[a] * factor_[a * interior_size_ + a];
+      subtract_row(a, interior[a], a);
     }
   });
 }

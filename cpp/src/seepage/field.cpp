@@ -11,21 +11,21 @@ namespace {
 void fill_triangles(const Problem& problem, std::span<const double> values, std::size_t begin,
                     std::size_t end, Field& field) {
   const Element& element = problem.element();
-  const std::size_t ring_size = element.ring_size();
+  const std::size_t boundary_size = element.boundary_size();
   std::vector<std::size_t> nodes(element.size());
   for (std::size_t k = 0; k < nodes.size(); ++k)
-    nodes[k] = k < ring_size ? element.node_on_ring(k) : k;
+    nodes[k] = k < boundary_size ? element.boundary_node(k) : k;
   Condenser condenser(element);
   std::vector<Quad> batch(element.size());
-  Problem::Ring ring{};
+  Problem::BoundaryValues boundary{};
   for (std::size_t first = begin; first < end; first += Quad::size) {
     const std::size_t lanes = std::min(Quad::size, end - first);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       condenser.set(lane, problem.triangle(first + lane), problem.source);
-      problem.gather_ring(first + lane, values, ring);
-      for (std::size_t k = 0; k < ring_size; ++k) batch[k].lane[lane] = ring[k];
+      problem.gather_boundary(first + lane, values, boundary);
+      for (std::size_t k = 0; k < boundary_size; ++k) batch[k].lane[lane] = boundary[k];
     }
-    condenser.recover(batch.data(), batch.data() + ring_size);
+    condenser.recover(batch.data(), batch.data() + boundary_size);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       double* const to = &field.values[(first + lane) * nodes.size()];
       for (std::size_t k = 0; k < nodes.size(); ++k) to[nodes[k]] = batch[k].lane[lane];
@@ -37,12 +37,12 @@ void fill_tips(const Problem& problem, std::span<const double> values, std::size
                std::size_t end, Field& field) {
   const TipElement& element = problem.tip_element();
   const std::size_t triangles = problem.mesh.triangles.size();
-  Problem::Ring ring{};
+  Problem::BoundaryValues boundary{};
   for (std::size_t k = begin; k < end; ++k) {
     const ParticularSolution& particular = problem.tips[k].particular;
-    problem.gather_ring(triangles + k, values, ring);
-    const std::vector<double> coefficients = element.coefficients(ring, particular);
-    element.fill_fan(ring, coefficients, particular,
+    problem.gather_boundary(triangles + k, values, boundary);
+    const std::vector<double> coefficients = element.coefficients(boundary, particular);
+    element.fill_fan(boundary, coefficients, particular,
                      &field.values[(triangles + k * element.sides()) * problem.element().size()]);
     double* const row = &field.series[k * (series_head + element.terms())];
     const Point axis = problem.tips[k].axis;
@@ -80,7 +80,7 @@ Field field_of(const Problem& problem, std::span<const double> values, Ticker& t
                                                        problem.element().size());
   field.series.resize(tips * (series_head + problem.tip_element().terms()));
   const std::size_t parts = 1 + problem.elements() / 1000;
-  const auto fill = [&](std::size_t task, Ticker& own) {
+  const auto fill = [&](std::size_t task, Ticker& task_ticker) {
     if (task == 0) {
       copy_mesh(problem, field);
       return;
@@ -88,7 +88,7 @@ Field field_of(const Problem& problem, std::span<const double> values, Ticker& t
     fill_triangles(problem, values, triangles * (task - 1) / parts, triangles * task / parts,
                    field);
     fill_tips(problem, values, tips * (task - 1) / parts, tips * task / parts, field);
-    own.tick(30'000);
+    task_ticker.tick(30'000);
   };
   ticker.parallel_for(parts + 1, fill, parts > 1);
   return field;

@@ -1,4 +1,4 @@
-// What follows from the solved degrees of freedom: the field everywhere, and the boundary fluxes.
+// The solved degrees of freedom give the field everywhere, and the fluxes through the boundary.
 #pragma once
 
 #include <span>
@@ -9,10 +9,11 @@
 
 namespace thalweg::seepage::detail {
 
-/// Its triangles are the mesh's, and then a fan in the polygon of each tip.
+/// Returns the field on the mesh's triangles, followed by a fan of triangles in each tip's polygon.
 Field field_of(const Problem& problem, std::span<const double> values, Ticker& ticker);
 
-/// What leaves through the Dirichlet edges of each tag. It balances what enters exactly.
+/// Returns the discharge through the Dirichlet edges of each tag. Their sum equals the inflow
+/// exactly.
 std::vector<double> outflows(const Problem& problem, std::span<const double> values,
                              const Field& field, Ticker& ticker);
 

@@ -16,21 +16,23 @@ namespace core = thalweg::detail;
 using core::TaggedSegment;
 using core::Triangulation;
 
-/// A tip's polygon takes this share of the distance to the nearest other line, so no two overlap.
-constexpr double polygon_share = 0.4;
+/// The radius of a tip's polygon is this fraction of the tip's clearance, so no two polygons
+/// overlap.
+constexpr double polygon_radius_fraction = 0.4;
 
-/// The tags after the drawing's own are that of the seams, and then one for each side of each tip.
+/// Meshes the domain strip by strip. The input's tags are followed by one for the seams between
+/// strips, and then one for each side of each tip's polygon.
 class StripMesher {
  public:
-  StripMesher(const Drawing& drawing, const core::Cuts& cuts, const Accuracy& accuracy,
+  StripMesher(const MeshInput& input, const core::Cuts& cuts, const Accuracy& accuracy,
               const TipDistances& distances, const Layout& layout)
-      : drawing_(&drawing),
+      : input_(&input),
         cuts_(&cuts),
         accuracy_(accuracy),
         distances_(&distances),
         layout_(&layout),
-        seam_tag_(static_cast<Index>(drawing.segments.size())),
-        parts_(cut_into_strips(drawing.segments, cuts, seam_tag_, drawing.resolution)),
+        seam_tag_(static_cast<Index>(input.segments.size())),
+        parts_(cut_into_strips(input.segments, cuts, seam_tag_, input.resolution)),
         polygons_(layout.tips.size()) {}
 
   [[nodiscard]] Index seam_tag() const { return seam_tag_; }
@@ -48,16 +50,16 @@ class StripMesher {
     };
     for (const auto& [segment, tag, is_rim] : parts)
       constraints.push_back({add(segment.from), add(segment.to), tag, is_rim});
-    // Without its centre, a polygon's corners lie on one circle, which takes slow, exact tests.
+    // A polygon's corners lie on one circle, which needs slow exact predicates unless its centre is
+    // added.
     for (std::size_t k = lines; k < parts.size(); k += accuracy_.tip_sides)
       add(polygons_[(parts[k].tag - seam_tag_ - 1) / accuracy_.tip_sides].centre);
 
-    core::UnrefinedStrip result{Triangulation(points, constraints, ticker, drawing_->resolution),
-                                {}};
+    core::UnrefinedStrip result{Triangulation(points, constraints, ticker, input_->resolution), {}};
     const Triangulation& mesh = result.triangulation;
     core::Sizing& sizing = result.sizing;
     sizing.grading = accuracy_.grading;
-    sizing.largest = accuracy_.grading * drawing_->largest_edge;
+    sizing.largest = accuracy_.grading * input_->largest_edge;
     sizing.first_fixed_tag = seam_tag_ + 1;
     sizing.uses_off_centres = true;
     for (std::size_t k = lines; k < parts.size(); ++k) {
@@ -66,13 +68,13 @@ class StripMesher {
            accuracy_.grading * norm(parts[k].segment.to - parts[k].segment.from)});
     }
     for (Index v = 4; v < mesh.vertex_count(); ++v) {
-      focus_on_corner(mesh, v, sizing);
+      refine_toward_corner(mesh, v, sizing);
       ticker.tick(20);
     }
     return result;
   }
 
-  /// Finds the polygons' corners and edges in the mesh, and takes their tags off.
+  /// Finds the polygons' corners and edges in the mesh, and removes their tags.
   void finish(Layout& layout) {
     Problem& problem = layout.problem;
     const std::size_t sides = accuracy_.tip_sides;
@@ -103,7 +105,7 @@ class StripMesher {
     const TipElement& element = layout_->problem.tip_element();
     for (std::size_t k = 0; k < segments.size(); ++k) {
       const Index tag = parts[k].tag;
-      const Index number = tag == seam_tag_ ? -1 : drawing_->tip_of_tag[tag];
+      const Index number = tag == seam_tag_ ? -1 : input_->tip_of_tag[tag];
       const Point centre = segments[k].to;
       const double position = centre.*cuts_->across;
       if (number < 0 || position == cuts_->positions[strip] ||
@@ -111,10 +113,11 @@ class StripMesher {
         continue;
       const double clearance = clearance_of(k, segments[k], index);
       ticker.tick(50);
-      // The triangles around it could be no finer than the resolution allows.
-      if (clearance < 4096.0 * drawing_->resolution) continue;
+      // A tip this near to a line gets no polygon, since the triangles around it would be below the
+      // resolution.
+      if (clearance < 4096.0 * input_->resolution) continue;
       const Tip& tip = layout_->tips[number];
-      const double radius = polygon_share * clearance;
+      const double radius = polygon_radius_fraction * clearance;
       const Point axis = radius * tip.heading;
       polygons_[number] = {
           centre,
@@ -132,43 +135,47 @@ class StripMesher {
     }
   }
 
-  /// The distance from the end of a segment to its start or to any other segment.
+  /// Returns the distance from the end of a segment to its start or to the nearest other segment.
   static double clearance_of(std::size_t number, const Segment& segment,
                              const core::SegmentIndex& index) {
     const Point tip = segment.to;
-    double least = squared(tip - segment.from);
+    double min_squared_distance = squared(tip - segment.from);
     index.search(
-        tip, [&](const core::Box& box) { return squared_gap(box, around(tip)) < least; },
+        tip,
+        [&](const core::Box& box) { return squared_gap(box, around(tip)) < min_squared_distance; },
         [&](std::size_t k, const Segment& other) {
-          if (k != number) least = std::min(least, squared(other.at(other.project(tip)) - tip));
+          if (k != number)
+            min_squared_distance =
+                std::min(min_squared_distance, squared(other.at(other.project(tip)) - tip));
         });
-    return std::sqrt(least);
+    return std::sqrt(min_squared_distance);
   }
 
   /// In a corner of angle w the field varies as r^p, where p is pi / w, or half that between a
   /// Dirichlet and a Neumann side. Triangles of size h there cause an error of about
   /// (1 - p)^2 h^2p, which falls as the square of their order.
-  void focus_on_corner(const Triangulation& mesh, Index vertex, core::Sizing& sizing) const {
+  void refine_toward_corner(const Triangulation& mesh, Index vertex, core::Sizing& sizing) const {
     using std::numbers::pi;
-    thread_local std::vector<Index> walls;
-    walls.clear();
+    thread_local std::vector<Index> constrained_sides;
+    constrained_sides.clear();
     bool is_artificial = false;
     mesh.around_vertex(vertex, [&](Index side) {
-      if (mesh.tag(side) >= 0) walls.push_back(side);
+      if (mesh.tag(side) >= 0) constrained_sides.push_back(side);
       return is_artificial = mesh.tag(side) >= seam_tag_;
     });
     const double error = 0.55 * accuracy_.order * accuracy_.order * accuracy_.tolerance;
     const std::vector<std::optional<double>>& inflow = layout_->problem.inflow;
-    for (std::size_t k = 0; k < walls.size() && !is_artificial; ++k) {
-      if (!mesh.is_inside(walls[k] / 3)) continue;
-      const Index other = walls[(k + 1) % walls.size()];
-      const Point a = mesh.segment(walls[k]).to - mesh.point(vertex);
+    for (std::size_t k = 0; k < constrained_sides.size() && !is_artificial; ++k) {
+      if (!mesh.is_inside(constrained_sides[k] / 3)) continue;
+      const Index other = constrained_sides[(k + 1) % constrained_sides.size()];
+      const Point a = mesh.segment(constrained_sides[k]).to - mesh.point(vertex);
       const Point b = mesh.segment(other).to - mesh.point(vertex);
       const bool is_mixed =
-          inflow[mesh.tag(walls[k])].has_value() != inflow[mesh.tag(other)].has_value();
+          inflow[mesh.tag(constrained_sides[k])].has_value() != inflow[mesh.tag(other)].has_value();
       if (!is_mixed && cross(a, b) > 0.0) continue;
-      const double angle =
-          walls.size() == 1 ? 2.0 * pi : pi + core::math::atan2(-cross(a, b), -dot(a, b));
+      const double angle = constrained_sides.size() == 1
+                               ? 2.0 * pi
+                               : pi + core::math::atan2(-cross(a, b), -dot(a, b));
       const double power = (is_mixed ? pi / 2.0 : pi) / angle;
       if (angle <= 0.0 || power > 0.97) continue;
       const double near = std::sqrt(std::min(squared(a), squared(b)));
@@ -179,27 +186,29 @@ class StripMesher {
     }
   }
 
-  const Drawing* drawing_;
+  const MeshInput* input_;
   const core::Cuts* cuts_;
   Accuracy accuracy_;
   const TipDistances* distances_;
   const Layout* layout_;
   Index seam_tag_;
   std::vector<std::vector<TaggedSegment>> parts_;
-  std::vector<TipPolygon> polygons_;  ///< For each tip. One that touches a line has no axis.
+
+  /// There is one polygon for each tip. Its axis is zero if the tip touches a line.
+  std::vector<TipPolygon> polygons_;
 };
 
 }  // namespace
 
-void mesh_drawing(const Drawing& drawing, const core::Cuts& cuts, const Accuracy& accuracy,
-                  const TipDistances& distances, Layout& layout, Ticker& ticker) {
-  StripMesher mesher(drawing, cuts, accuracy, distances, layout);
-  const auto triangulate = [&](std::size_t strip, Ticker& own) {
-    return mesher.triangulate(strip, own);
+void build_mesh(const MeshInput& input, const core::Cuts& cuts, const Accuracy& accuracy,
+                const TipDistances& distances, Layout& layout, Ticker& ticker) {
+  StripMesher mesher(input, cuts, accuracy, distances, layout);
+  const auto triangulate = [&](std::size_t strip, Ticker& task_ticker) {
+    return mesher.triangulate(strip, task_ticker);
   };
-  const bool is_threaded = drawing.segments.size() + 5 * layout.tips.size() > 400;
+  const bool is_threaded = input.segments.size() + 5 * layout.tips.size() > 400;
   layout.problem.mesh =
-      mesh_strips(cuts, mesher.seam_tag(), drawing.resolution, triangulate, ticker, is_threaded);
+      mesh_strips(cuts, mesher.seam_tag(), input.resolution, triangulate, ticker, is_threaded);
   if (layout.problem.mesh.triangles.empty()) core::fail("the outline has no area");
   mesher.finish(layout);
 }

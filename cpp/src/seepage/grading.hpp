@@ -10,16 +10,16 @@
 
 namespace thalweg::seepage::detail {
 
-struct Drawing {
-  std::vector<thalweg::detail::TaggedSegment> segments;  ///< Each is at the place of its tag.
-  std::vector<Index> tip_of_tag;                         ///< The tip that a segment ends at, or -1.
+/// The planar straight-line graph that the mesh must follow.
+struct MeshInput {
+  std::vector<thalweg::detail::TaggedSegment> segments;  ///< A segment's tag is its index here.
+  std::vector<Index> tip_of_tag;  ///< This is the tip at which each segment ends, or -1.
   double resolution = 0.0;
   double largest_edge = 0.0;
 };
 
 /// Sets the layout's mesh, and the polygons of its tips.
-void mesh_drawing(const Drawing& drawing, const thalweg::detail::Cuts& cuts,
-                  const Accuracy& accuracy, const TipDistances& distances, Layout& layout,
-                  Ticker& ticker);
+void build_mesh(const MeshInput& input, const thalweg::detail::Cuts& cuts, const Accuracy& accuracy,
+                const TipDistances& distances, Layout& layout, Ticker& ticker);
 
 }  // namespace thalweg::seepage::detail

@@ -1,5 +1,12 @@
-// Each step predicts where the tips go, solves the field there, and corrects them by the trapezoid
-// rule. That one solution also starts the next step, which keeps the scheme of second order.
+// Grows streams by the model of Cohen et al. (2015). Each tip keeps a2 = 0 (see steering.hpp), and
+// its length L obeys their equation 9,
+//
+//   dL/dt = rate a1^eta   while a1 > threshold.
+//
+// Each step predicts the new tips by Euler's rule, solves the field there, and corrects them by the
+// trapezoid rule. That solution also starts the next step, so the scheme is of second order with
+// one solution a step. The step is a fixed length for the fastest tip, and the time follows from
+// it. A tip stops for good at the outline or at another stream: streams never merge.
 #include <algorithm>
 
 #include "core/check.hpp"
@@ -65,31 +72,32 @@ class Grower {
   }
 
   [[nodiscard]] bool branches(Index r, double length) const {
-    const Expansion& own = expansions_[r];
+    const Expansion& expansion = expansions_[r];
     if (options_.branching == Branching::none) return false;
     if (reaches_.all[r].length() < options_.min_link.value_or(5.0 * options_.step) * (1.0 - 1e-9))
       return false;
-    if (options_.branching == Branching::a1) return own.a1 > options_.branch_at;
-    if (options_.branching == Branching::a3) return own.a3 / own.a1 < options_.branch_at;
+    if (options_.branching == Branching::a1) return expansion.a1 > options_.branch_at;
+    if (options_.branching == Branching::a3)
+      return expansion.a3 / expansion.a1 < options_.branch_at;
     const std::uint64_t number = options_.first_step + run_.times.size();
     core::Random random(options_.seed, (number << 32U) + static_cast<std::uint64_t>(
                                                              reaches_.all[r].nodes.back().id));
     return random.uniform() < length / options_.branch_at;
   }
 
-  void extend(Index r, Point place) {
+  void extend(Index r, Point position) {
     std::vector<Node>& nodes = reaches_.all[r].nodes;
-    nodes.push_back({place, nodes.back().elevation, 0.0, reaches_.new_id()});
+    nodes.push_back({position, nodes.back().elevation, 0.0, reaches_.new_id()});
   }
 
   /// Returns the reaches that gained a segment.
-  std::vector<Index> predict(const Speeds& speeds, double stride) {
+  std::vector<Index> predict(const Speeds& speeds, double step_length) {
     std::vector<Index> moved;
-    for (Index r = 0; r < std::ssize(speeds.shares); ++r) {
-      const double length = stride * speeds.shares[r];
+    for (Index r = 0; r < std::ssize(speeds.relative); ++r) {
+      const double length = step_length * speeds.relative[r];
       if (length == 0.0) continue;
       if (!branches(r, length)) {
-        extend(r, steer(reaches_.all[r].places(), length, expansions_[r]));
+        extend(r, steer(reaches_.all[r].positions(), length, expansions_[r]));
         moved.push_back(r);
         continue;
       }
@@ -97,7 +105,7 @@ class Grower {
       reaches_.all[r].children = 2;
       for (const double side : {0.5, -0.5}) {
         const Point heading =
-            turned(reaches_.all[r].heading(), side * options_.opening * core::math::degree);
+            rotated(reaches_.all[r].heading(), side * options_.opening * core::math::degree);
         moved.push_back(static_cast<Index>(reaches_.all.size()));
         reaches_.all.push_back({{reaches_.all[r].nodes.back()}, r});
         extend(moved.back(), reaches_.all[r].tip() + length * heading);
@@ -114,7 +122,7 @@ class Grower {
       if (a1 > 0.0 && a1 < dormant_a1_) reaches_.all[r].is_dormant = true;
     }
     const Index first_new = reaches_.new_id();
-    const double planned = schedule_.stride(run_, before.slowness);
+    const double planned = schedule_.step_length(run_, before.slowness);
     const std::vector<Index> moved = predict(before, planned);
     run_.stopped_tips += obstacles_.stop_blocked_tips(reaches_, moved);
     solve();
@@ -122,24 +130,26 @@ class Grower {
     const Speeds after(reaches_, expansions_, options_.law, 0.0);
     const double slowness =
         after.slowness > 0.0 ? (before.slowness + after.slowness) / 2.0 : before.slowness;
-    const double stride = schedule_.corrected(run_, planned, before.slowness, slowness);
+    const double step_length = schedule_.corrected(run_, planned, before.slowness, slowness);
     std::vector<Index> corrected;
     for (const Index r : moved) {
       Reach& reach = reaches_.all[r];
-      // A daughter's first segment keeps the opening, and her parent's speed.
-      if (reach.is_stopped || r >= std::ssize(before.shares) || expansions_[r].a1 <= 0.0) continue;
-      std::vector<Point> path = reach.places();
+      // A new branch's first segment keeps the opening angle and the speed of its parent.
+      if (reach.is_stopped || r >= std::ssize(before.relative) || expansions_[r].a1 <= 0.0)
+        continue;
+      std::vector<Point> path = reach.positions();
       path.pop_back();
-      reach.nodes.back().place =
-          steer(path, stride * (before.shares[r] + after.shares[r]) / 2.0, expansions_[r]);
+      reach.nodes.back().position =
+          steer(path, step_length * (before.relative[r] + after.relative[r]) / 2.0, expansions_[r]);
       corrected.push_back(r);
     }
     run_.stopped_tips += obstacles_.stop_blocked_tips(reaches_, corrected);
-    run_.length += stride;
-    run_.times.push_back(run_.times.back() + stride * slowness);
+    run_.length += step_length;
+    run_.times.push_back(run_.times.back() + step_length * slowness);
     for (const Index r : moved) {
       std::vector<Node>& nodes = reaches_.all[r].nodes;
-      if (!nodes.empty() && nodes.back().id > first_new) nodes.back().born = run_.times.back();
+      if (!nodes.empty() && nodes.back().id > first_new)
+        nodes.back().birth_time = run_.times.back();
     }
     return true;
   }
@@ -152,7 +162,10 @@ class Grower {
   Obstacles obstacles_;
   Ticker ticker_;
   std::vector<Expansion> expansions_;
-  double dormant_a1_ = 0.0;  ///< A tip below this is clearly under the threshold, and stays so.
+
+  /// A tip whose a1 is below this is under the threshold by more than the solver's error, and stays
+  /// so.
+  double dormant_a1_ = 0.0;
   Growth run_;
 };
 

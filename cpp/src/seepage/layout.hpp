@@ -1,4 +1,4 @@
-// From streams and a domain to Poisson's equation on a graded mesh.
+// A layout turns streams and their domain into Poisson's equation on a graded mesh.
 #pragma once
 
 #include <cstddef>
@@ -10,8 +10,8 @@
 
 namespace thalweg::seepage::detail {
 
-/// A straight run of a reach, from node `first` up to node `last`.
-struct Piece {
+/// A straight part of a reach in the mesh, from node `first` up to node `last`.
+struct MeshedSegment {
   Index reach = 0;
   std::size_t first = 0;
   std::size_t last = 0;
@@ -21,15 +21,17 @@ struct Tip {
   Index reach = 0;
   Point heading;
   double potential = 0.0;
-  double potential_slope = 0.0;  ///< This is the stream's own, along the heading.
-  double memory = 0.0;           ///< This is that of the kinks that were meshed; see steering.hpp.
-  Index polygon = -1;            ///< Its place in Problem::tips, or -1 if the tip touches a line.
+
+  /// This is the slope of the stream's Dirichlet value along the heading.
+  double potential_slope = 0.0;
+  double kink_term = 0.0;  ///< This is `kink_term_of` the polyline that was meshed.
+  Index polygon = -1;      ///< This is the index in Problem::tips, or -1 if the tip touches a line.
 };
 
 struct Layout {
-  Problem problem;  ///< Its tags are the edges of the outline, and then the pieces.
+  Problem problem;  ///< The problem's tags number the outline's edges, and then `segments`.
   std::size_t outline_edges = 0;
-  std::vector<Piece> pieces;
+  std::vector<MeshedSegment> segments;
   std::vector<Tip> tips;
 };
 

@@ -16,27 +16,27 @@ namespace {
 
 namespace core = thalweg::detail;
 
-constexpr double nearly = 1.0 - 1e-9;
+constexpr double almost_one = 1.0 - 1e-9;
 
-/// A tip keeps this share of its step away from other streams.
+/// A tip stays this fraction of its step away from other streams.
 constexpr double clearance = 0.25;
 
-/// Of the circle through three nodes.
+/// Returns the curvature at node k, or zero if its two segments differ too much in length to tell.
 double curvature_at(const Reach& reach, std::size_t k) {
-  const Point in = reach.nodes[k].place - reach.nodes[k - 1].place;
-  const Point out = reach.nodes[k + 1].place - reach.nodes[k].place;
+  const Point in = reach.nodes[k].position - reach.nodes[k - 1].position;
+  const Point out = reach.nodes[k + 1].position - reach.nodes[k].position;
   const double shorter = std::sqrt(std::min(squared(in), squared(out)));
   const double longer = std::sqrt(std::max(squared(in), squared(out)));
   return longer > 3.0 * shorter ? 0.0 : 2.0 * angle_between(in, out) / (shorter + longer);
 }
 
-/// Tells which steps come too near to a stream. `boxes` are around them, with their clearance.
+/// Tells which steps come too near to a stream. `boxes` bound the steps and their clearance.
 std::vector<bool> blocked_by_streams(const Reaches& reaches, const std::vector<Segment>& steps,
                                      std::vector<core::Box> boxes) {
   std::vector<bool> blocked(steps.size());
   if (steps.empty()) return blocked;
-  core::Box whole;
-  for (const core::Box& box : boxes) whole = merged(whole, box);
+  core::Box bounds;
+  for (const core::Box& box : boxes) bounds = merged(bounds, box);
   const double resolution = reaches.resolution;
   core::BoxGrid grid;
   grid.build(std::move(boxes), resolution);
@@ -60,9 +60,9 @@ std::vector<bool> blocked_by_streams(const Reaches& reaches, const std::vector<S
         continue;
       }
       const core::Box box = around(other);
-      const auto first = static_cast<int>(std::ceil((whole.low.x - box.high.x) / period));
-      for (int turns = first; box.low.x + turns * period <= whole.high.x; ++turns)
-        check({other.from + Point{turns * period, 0.0}, other.to + Point{turns * period, 0.0}});
+      const auto first = static_cast<int>(std::ceil((bounds.low.x - box.high.x) / period));
+      for (int periods = first; box.low.x + periods * period <= bounds.high.x; ++periods)
+        check({other.from + Point{periods * period, 0.0}, other.to + Point{periods * period, 0.0}});
     }
   }
   return blocked;
@@ -72,19 +72,19 @@ std::vector<bool> blocked_by_streams(const Reaches& reaches, const std::vector<S
 
 Speeds::Speeds(const Reaches& reaches, const std::vector<Expansion>& expansions,
                const GrowthLaw& law, double sleep)
-    : shares(reaches.all.size()) {
-  std::vector<double> logs(shares.size(), -HUGE_VAL);
-  for (std::size_t r = 0; r < shares.size(); ++r) {
+    : relative(reaches.all.size()) {
+  std::vector<double> logs(relative.size(), -HUGE_VAL);
+  for (std::size_t r = 0; r < relative.size(); ++r) {
     const bool moves =
         reaches.all[r].is_tip() && !reaches.all[r].is_stopped && expansions[r].a1 > law.threshold;
     if (moves) logs[r] = law.eta * core::math::log(expansions[r].a1);
   }
-  const double top = logs.empty() ? -HUGE_VAL : std::ranges::max(logs);
-  if (top == -HUGE_VAL) return;
-  slowness = std::clamp(core::math::exp(-top) / law.rate, 1e-200, 1e200);
-  for (std::size_t r = 0; r < shares.size(); ++r) {
-    const double share = core::math::exp(logs[r] - top);
-    shares[r] = share < sleep ? 0.0 : share;
+  const double max_log = logs.empty() ? -HUGE_VAL : std::ranges::max(logs);
+  if (max_log == -HUGE_VAL) return;
+  slowness = std::clamp(core::math::exp(-max_log) / law.rate, 1e-200, 1e200);
+  for (std::size_t r = 0; r < relative.size(); ++r) {
+    const double fraction = core::math::exp(logs[r] - max_log);
+    relative[r] = fraction < sleep ? 0.0 : fraction;
   }
 }
 
@@ -101,25 +101,29 @@ Schedule::Schedule(const GrowOptions& options) : options_(options) {
 
 std::optional<Stop> Schedule::stop(const Growth& run) const {
   const auto done = static_cast<double>(run.times.size() - 1);
-  if (run.length >= nearly * options_.length.value_or(HUGE_VAL)) return Stop::length;
-  if (run.times.back() >= nearly * options_.years.value_or(HUGE_VAL)) return Stop::years;
+  if (run.length >= almost_one * options_.length.value_or(HUGE_VAL)) return Stop::length;
+  if (run.times.back() >= almost_one * options_.years.value_or(HUGE_VAL)) return Stop::years;
   if (done >= (options_.steps ? static_cast<double>(*options_.steps) : max_steps))
     return Stop::steps;
   return std::nullopt;
 }
 
-double Schedule::stride(const Growth& run, double slowness) const {
-  const double left = std::min(options_.length.value_or(HUGE_VAL) - run.length,
-                               (options_.years.value_or(HUGE_VAL) - run.times.back()) / slowness);
-  const double steps = std::ceil(nearly * left / options_.step);
-  return steps <= 2.0 ? left / steps : options_.step;
+double Schedule::step_length(const Growth& run, double slowness) const {
+  const double remaining =
+      std::min(options_.length.value_or(HUGE_VAL) - run.length,
+               (options_.years.value_or(HUGE_VAL) - run.times.back()) / slowness);
+  const double steps = std::ceil(almost_one * remaining / options_.step);
+  return steps <= 2.0 ? remaining / steps : options_.step;
 }
 
-double Schedule::corrected(const Growth& run, double planned, double guess, double slowness) const {
-  const double years_left = options_.years.value_or(HUGE_VAL) - run.times.back();
-  const bool is_last = planned * std::max(guess, slowness) >= nearly * years_left;
-  return is_last ? std::min(years_left / slowness, options_.length.value_or(HUGE_VAL) - run.length)
-                 : planned;
+double Schedule::corrected(const Growth& run, double planned, double predicted_slowness,
+                           double slowness) const {
+  const double remaining_years = options_.years.value_or(HUGE_VAL) - run.times.back();
+  const bool is_last =
+      planned * std::max(predicted_slowness, slowness) >= almost_one * remaining_years;
+  return is_last
+             ? std::min(remaining_years / slowness, options_.length.value_or(HUGE_VAL) - run.length)
+             : planned;
 }
 
 double Schedule::fraction(const Growth& run) const {
@@ -129,20 +133,20 @@ double Schedule::fraction(const Growth& run) const {
                    static_cast<double>(run.times.size() - 1) / steps});
 }
 
-bool shorten(Reach& reach, double length, Reaches& owner) {
+bool shorten(Reach& reach, double length, Reaches& reaches) {
   for (std::size_t k = reach.segments(); k-- > 0;) {
     const Point along = reach.segment(k).to - reach.segment(k).from;
     const double t = 1.0 - length / norm(along);
     length -= norm(along);
     if (t < (k == 0 ? 0.01 : 0.0)) continue;
-    Node tip = between(reach.nodes[k], reach.nodes[k + 1], t, owner.new_id());
+    Node tip = between(reach.nodes[k], reach.nodes[k + 1], t, reaches.new_id());
     if (reach.segments() > 1) {
       const double bend = (curvature_at(reach, std::max<std::size_t>(k, 1)) +
                            curvature_at(reach, std::min(k + 1, reach.segments() - 1))) /
                           2.0;
-      tip.place = tip.place - (bend * norm(along) * t * (1.0 - t) / 2.0) * left_of(along);
+      tip.position = tip.position - (bend * norm(along) * t * (1.0 - t) / 2.0) * left_of(along);
     }
-    // A stub of a segment would give the tip a heading that is mostly rounding.
+    // A very short last segment would give the tip a heading that is mostly rounding error.
     reach.nodes.resize(k > 0 && t < 0.3 ? k : k + 1);
     reach.nodes.push_back(tip);
     return true;
@@ -151,7 +155,7 @@ bool shorten(Reach& reach, double length, Reaches& owner) {
 }
 
 Obstacles::Obstacles(const Domain& domain, double resolution)
-    : outline_(walls_of(domain)), resolution_(resolution) {}
+    : outline_(barrier_edges(domain)), resolution_(resolution) {}
 
 std::size_t Obstacles::stop_blocked_tips(Reaches& reaches, const std::vector<Index>& moved) const {
   std::vector<Segment> steps;
@@ -170,7 +174,7 @@ std::size_t Obstacles::stop_blocked_tips(Reaches& reaches, const std::vector<Ind
         first = std::min(first, approach.s);
     });
     if (first <= 1.0) {
-      reach.nodes.back().place = longer.at(first);
+      reach.nodes.back().position = longer.at(first);
       reach.is_stopped = true;
       ++count;
     }

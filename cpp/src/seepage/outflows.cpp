@@ -7,14 +7,14 @@
 namespace thalweg::seepage::detail {
 namespace {
 
-/// The residuals of a triangle's three corners, and then the sum of those within each edge.
+/// The residuals at a triangle's three corners are followed by the sum of those within each edge.
 using Residuals = std::array<double, 6>;
 
 /// The element's equations, summed in the groups of Residuals.
 class GroupedEquations {
  public:
   explicit GroupedEquations(const Element& element) : stiffness_(element.size()) {
-    for (std::size_t a = 0; a < element.ring_size(); ++a) {
+    for (std::size_t a = 0; a < element.boundary_size(); ++a) {
       const std::size_t group = a < 3 ? a : 3 + (a - 3) / (element.order - 1);
       means_[group] += element.mean[a];
       for (std::size_t b = 0; b < element.size(); ++b) {
@@ -49,7 +49,7 @@ class GroupedEquations {
 std::vector<double> outflows(const Problem& problem, std::span<const double> values,
                              const Field& field, Ticker& ticker) {
   const Mesh& mesh = problem.mesh;
-  // A vertex shares its residual among its Dirichlet edges by their lengths.
+  // A vertex's residual is divided among its Dirichlet edges in proportion to their lengths.
   std::vector<double> length_at(mesh.points.size());
   for (const Mesh::Edge& edge : mesh.edges) {
     if (!problem.is_dirichlet(edge)) continue;
@@ -64,13 +64,14 @@ std::vector<double> outflows(const Problem& problem, std::span<const double> val
   const GroupedEquations equations(problem.element());
   std::vector<Residuals> residuals(on_boundary.size());
   constexpr std::size_t batch = 2048;
-  ticker.parallel_for((residuals.size() + batch - 1) / batch, [&](std::size_t task, Ticker& own) {
+  ticker.parallel_for((residuals.size() + batch - 1) / batch, [&](std::size_t task,
+                                                                  Ticker& task_ticker) {
     for (std::size_t k = task * batch; k < std::min(residuals.size(), (task + 1) * batch); ++k) {
       const std::size_t t = on_boundary[k];
       residuals[k] = equations.residuals(problem.triangle(t), problem.source,
                                          &field.values[t * problem.element().size()]);
     }
-    own.tick(10 * batch);
+    task_ticker.tick(10 * batch);
   });
 
   std::vector<double> flows(problem.inflow.size());
@@ -90,11 +91,11 @@ std::vector<double> outflows(const Problem& problem, std::span<const double> val
     for (const Index end : {mesh.image_of(edge.from), mesh.image_of(edge.to)})
       flows[edge.tag] += at_vertex[end] * problem.length_of(edge) / length_at[end];
   }
-  Problem::Ring ring{};
+  Problem::BoundaryValues boundary{};
   for (std::size_t k = 0; k < problem.tips.size(); ++k) {
-    problem.gather_ring(mesh.triangles.size() + k, values, ring);
+    problem.gather_boundary(mesh.triangles.size() + k, values, boundary);
     flows[problem.tips[k].stream_tag] +=
-        problem.tip_element().outflow(ring, problem.tips[k].particular);
+        problem.tip_element().outflow(boundary, problem.tips[k].particular);
   }
   return flows;
 }

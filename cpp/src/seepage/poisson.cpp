@@ -19,19 +19,19 @@ void require_dirichlet_edge_in_every_part(const Problem& problem) {
   core::DisjointSets parts(mesh.points.size());
   for (const Mesh::Edge& edge : mesh.edges)
     parts.join(mesh.image_of(edge.to), mesh.image_of(edge.from));
-  std::vector<bool> has_level(mesh.points.size());
+  std::vector<bool> has_dirichlet_edge(mesh.points.size());
   for (const Mesh::Edge& edge : mesh.edges) {
-    if (problem.is_dirichlet(edge)) has_level[parts.find(mesh.image_of(edge.from))] = true;
+    if (problem.is_dirichlet(edge)) has_dirichlet_edge[parts.find(mesh.image_of(edge.from))] = true;
   }
   for (Index v = 0; v < std::ssize(mesh.points); ++v) {
-    if (has_level[parts.find(mesh.image_of(v))]) continue;
+    if (has_dirichlet_edge[parts.find(mesh.image_of(v))]) continue;
     core::fail("there is no stream and no fixed head in the part of the domain at " +
                core::show_place(mesh.points[v].x, mesh.points[v].y) +
                ", so its water table has no level");
   }
 }
 
-/// The Dirichlet values, and for the other degrees of freedom their loads from Neumann edges.
+/// Returns the value of each Dirichlet degree of freedom, and the Neumann load of each other one.
 std::vector<double> boundary_data(const Problem& problem) {
   const core::BlockLayout dofs = problem.dofs();
   std::vector<double> values =
@@ -42,10 +42,11 @@ std::vector<double> boundary_data(const Problem& problem) {
     if (!problem.is_dirichlet(edge)) continue;
     const double from = problem.dirichlet_value(edge.tag, problem.mesh.points[edge.from]);
     const double to = problem.dirichlet_value(edge.tag, problem.mesh.points[edge.to]);
-    const core::Segment whole{problem.mesh.points[edge.from], problem.mesh.points[edge.to]};
+    const core::Segment segment{problem.mesh.points[edge.from], problem.mesh.points[edge.to]};
     for (int k = 0; k <= problem.order; ++k) {
       values[problem.dof_on_edge(e, k)] =
-          from == to ? from : problem.dirichlet_value(edge.tag, whole.at(1.0 * k / problem.order));
+          from == to ? from
+                     : problem.dirichlet_value(edge.tag, segment.at(1.0 * k / problem.order));
     }
   }
   return values;
@@ -69,13 +70,13 @@ core::ElementSystem system_of(const Problem& problem) {
     block[problem.dof_on_edge(e, 0)] = block[problem.dof_on_edge(e, problem.order)] = -1;
   }
   system.blocks.resize(2 * static_cast<std::size_t>(system.first_side.back()));
-  Index* to = system.blocks.data();
+  std::size_t next = 0;
   for (std::size_t e = 0; e < problem.elements(); ++e) {
     const std::span<const Index> corners = problem.corners_of(e);
     const std::span<const Index> edges = problem.edges_of(e);
     for (std::size_t side = 0; side < corners.size(); ++side) {
-      *to++ = block[mesh.image_of(corners[side])];
-      *to++ = block[system.layout.vertices + edges[side]];
+      system.blocks[next++] = block[mesh.image_of(corners[side])];
+      system.blocks[next++] = block[system.layout.vertices + edges[side]];
     }
   }
   return system;
@@ -89,33 +90,35 @@ core::ElementGraph graph_of(const Problem& problem) {
   for (const auto& [a, b, c] : mesh.triangles)
     graph.centres.push_back((1.0 / 3.0) * (mesh.points[a] + mesh.points[b] + mesh.points[c]));
   for (const TipPolygon& tip : problem.tips) graph.centres.push_back(tip.centre);
-  // Each edge sums its elements' numbers from 1, so that either can take itself off.
+  // Each edge holds the sum of its elements' numbers, counted from 1, so either element finds the
+  // other by subtraction.
   std::vector<Index> sums(mesh.edges.size());
   for (Index e = 0; e < std::ssize(graph.centres); ++e) {
     for (const Index edge : problem.edges_of(e)) sums[edge] += e + 1;
   }
   graph.neighbours.resize(graph.first_side.back());
-  Index* to = graph.neighbours.data();
+  std::size_t next = 0;
   for (Index e = 0; e < std::ssize(graph.centres); ++e) {
     for (const Index edge : problem.edges_of(e))
-      *to++ = problem.is_dirichlet(mesh.edges[edge]) ? -1 : sums[edge] - e - 2;
+      graph.neighbours[next++] = problem.is_dirichlet(mesh.edges[edge]) ? -1 : sums[edge] - e - 2;
   }
   return graph;
 }
 
 }  // namespace
 
-std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds, Ticker& ticker) {
+std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds,
+                                  Ticker& ticker) {
   Stopwatch watch;
   core::ElementGraph graph;
   core::ElementSystem system;
   std::vector<double> values;
-  const auto prepare = [&](std::size_t task, Ticker& own) {
+  const auto prepare = [&](std::size_t task, Ticker& task_ticker) {
     if (task == 0) graph = graph_of(problem);
     if (task == 1) require_dirichlet_edge_in_every_part(problem);
     if (task == 2) system = system_of(problem);
     if (task == 3) values = boundary_data(problem);
-    own.tick(2 * problem.elements());
+    task_ticker.tick(2 * problem.elements());
   };
   ticker.parallel_for(4, prepare, problem.elements() > 4000);
   if (tips_only) system.first_wanted = static_cast<Index>(problem.mesh.triangles.size());
@@ -129,7 +132,7 @@ std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Second
   };
   solve_multifrontal(system, tree, assembler, values, ticker);
   if (!std::isfinite(core::sum(values.size(), [&](std::size_t i) { return values[i]; })))
-    core::fail("the equations can't be solved on this mesh: look for lines that all but touch");
+    core::fail("the equations can't be solved on this mesh: look for lines that nearly touch");
   seconds.factorisation += watch.lap();
   return values;
 }

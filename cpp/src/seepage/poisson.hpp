@@ -1,6 +1,17 @@
-// Solves laplacian(phi) = -source by Galerkin's method, with phi given on Dirichlet edges and its
-// inflow on Neumann edges. The elements are Lagrange triangles of one order, and a singular element
-// at each tip. The system is ordered by nested dissection and solved by the multifrontal method.
+// Solves Poisson's equation for the Dupuit potential (Cohen et al. 2015, equations 2 and 3):
+//
+//   laplacian(phi) = -source    in the domain,
+//   phi = dirichlet_value       on Dirichlet edges, which are the streams and the fixed heads,
+//   dphi/dn = inflow            on Neumann edges, with n the outward normal.
+//
+// Galerkin's method finds the phi for which, with every shape function v that is zero on the
+// Dirichlet edges,
+//
+//   integral(grad phi . grad v) = integral(source v) + integral over Neumann edges(inflow v).
+//
+// The elements are Lagrange triangles of one order, and a singular element at each tip. The system
+// is ordered by nested dissection and solved by the multifrontal method. The source is uniform, and
+// each connected part of the mesh needs a Dirichlet edge.
 #pragma once
 
 #include <chrono>
@@ -14,7 +25,7 @@ namespace thalweg::seepage::detail {
 
 class Stopwatch {
  public:
-  /// The seconds since the last lap.
+  /// Returns the seconds since the last lap.
   double lap() {
     const Clock::time_point start = std::exchange(start_, Clock::now());
     return std::chrono::duration<double>(start_ - start).count();
@@ -25,10 +36,11 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// Returns the value of each degree of freedom. With `tips_only`, those away from the tips'
-/// polygons mean nothing, which saves most of the memory. Throws if some part of the mesh has no
-/// Dirichlet edge.
-std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds, Ticker& ticker);
+/// Returns the value of each degree of freedom. With `tips_only`, only those on the tips' polygons
+/// are solved for, which saves most of the memory. Throws if some part of the mesh has no Dirichlet
+/// edge.
+std::vector<double> solve_poisson(const Problem& problem, bool tips_only, Seconds& seconds,
+                                  Ticker& ticker);
 
 /// Calls add(degree of freedom, load) for the inflow through each Neumann edge.
 template <class Add>

@@ -19,7 +19,7 @@ using thalweg::detail::Ticker;
 /// A hole in the mesh that a TipElement fills.
 struct TipPolygon {
   Point centre;
-  Point axis;  ///< It points straight ahead, and its length is the radius.
+  Point axis;  ///< The axis points straight ahead, and its length is the radius.
   ParticularSolution particular;
   Index stream_tag = 0;
   std::array<Index, max_tip_sides> corners{};
@@ -31,8 +31,8 @@ struct Problem {
   int order = 2;
   double source = 0.0;
 
-  /// For each tag of the mesh's edges, the inflow on a unit of length at a Neumann boundary, or
-  /// none at a Dirichlet boundary.
+  /// Each tag of the mesh's edges has an inflow per unit length if it is a Neumann boundary, and no
+  /// value if it is a Dirichlet boundary.
   std::vector<std::optional<double>> inflow;
   std::function<double(Index tag, Point position)> dirichlet_value;
 
@@ -70,7 +70,8 @@ struct Problem {
             order - 1};
   }
 
-  /// The degree of freedom `step` nodes along an edge, from 0 at its start to `order` at its end.
+  /// Returns the degree of freedom `step` nodes along an edge, from 0 at its start to `order` at
+  /// its end.
   [[nodiscard]] Index dof_on_edge(Index edge, int step) const {
     if (step == 0) return mesh.image_of(mesh.edges[edge].from);
     if (step == order) return mesh.image_of(mesh.edges[edge].to);
@@ -81,18 +82,20 @@ struct Problem {
     return mesh.image_of(mesh.edges[edge].from) == mesh.image_of(vertex);
   }
 
-  using Ring = std::array<double, max_tip_sides * max_order>;
+  using BoundaryValues = std::array<double, max_tip_sides * max_order>;
 
-  /// Copies the values on an element's edges to `ring`, anticlockwise from its first corner.
-  void gather_ring(std::size_t e, std::span<const double> values, Ring& ring) const {
+  /// Copies the values on an element's edges to `boundary`, anticlockwise from its first corner.
+  void gather_boundary(std::size_t e, std::span<const double> values,
+                       BoundaryValues& boundary) const {
     const std::span<const Index> corners = corners_of(e);
     const std::span<const Index> edges = edges_of(e);
-    double* to = ring.data();
+    std::size_t next = 0;
     for (std::size_t side = 0; side < corners.size(); ++side) {
-      *to++ = values[mesh.image_of(corners[side])];
+      boundary[next++] = values[mesh.image_of(corners[side])];
       const bool is_forward = starts_at(edges[side], corners[side]);
       const Index first = dof_on_edge(edges[side], is_forward ? 1 : order - 1);
-      for (Index k = 0; k < order - 1; ++k) *to++ = values[first + (is_forward ? k : -k)];
+      for (Index k = 0; k < order - 1; ++k)
+        boundary[next++] = values[first + (is_forward ? k : -k)];
     }
   }
 };

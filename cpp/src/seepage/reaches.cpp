@@ -15,7 +15,7 @@ namespace {
 namespace core = thalweg::detail;
 
 /// A stream may wind around a periodic domain this often in either direction.
-constexpr double most_periods = 64.0;
+constexpr double max_periods = 64.0;
 
 void require_periodic_box(const Domain& domain, const std::vector<Segment>& edges) {
   for (std::size_t k = 0; k < edges.size(); ++k) {
@@ -44,8 +44,8 @@ void require_arguments(const Streams& streams, const Domain& domain,
     core::fail("boundaries must have one entry for each of the " + std::to_string(edges.size()) +
                " edges");
   }
-  for (const Boundary& own : domain.boundaries) {
-    core::require_within(own.is_head ? "a head" : "a flux", own.value, own.is_head ? 0.0 : -1e30,
+  for (const Boundary& edge : domain.boundaries) {
+    core::require_within(edge.is_head ? "a head" : "a flux", edge.value, edge.is_head ? 0.0 : -1e30,
                          1e30);
   }
   const auto is_node = [&](Index i) {
@@ -54,27 +54,27 @@ void require_arguments(const Streams& streams, const Domain& domain,
   if (!std::ranges::is_sorted(streams.stopped) || !std::ranges::all_of(streams.stopped, is_node))
     core::fail("stopped must list nodes of the network, in rising order");
   if (domain.is_periodic) require_periodic_box(domain, edges);
-  if (const auto place = core::find_crossing(edges)) {
-    core::fail("the outline crosses itself at " + core::show_place(place->x, place->y));
+  if (const auto position = core::find_crossing(edges)) {
+    core::fail("the outline crosses itself at " + core::show_place(position->x, position->y));
   }
 }
 
 /// Gives a reach a node wherever it crosses the outline.
-void split_at_outline(Reach& reach, const core::SegmentIndex& outline, Reaches& owner) {
+void split_at_outline(Reach& reach, const core::SegmentIndex& outline, Reaches& reaches) {
   std::vector<Node> nodes{reach.nodes.front()};
   for (std::size_t k = 0; k < reach.segments(); ++k) {
-    const Segment own = reach.segment(k);
+    const Segment segment = reach.segment(k);
     std::vector<double> cuts;
-    outline.search_near(around(own), 0.0, [&](std::size_t, const Segment& edge) {
+    outline.search_near(around(segment), 0.0, [&](std::size_t, const Segment& edge) {
       const auto touches = [&](Point p) {
-        return norm(edge.at(edge.project(p)) - p) < owner.resolution / 2.0;
+        return norm(edge.at(edge.project(p)) - p) < reaches.resolution / 2.0;
       };
-      if (crosses(own, edge) && !touches(own.from) && !touches(own.to))
-        cuts.push_back(closest_approach(own, edge).s);
+      if (crosses(segment, edge) && !touches(segment.from) && !touches(segment.to))
+        cuts.push_back(closest_approach(segment, edge).s);
     });
     std::ranges::sort(cuts);
     for (const double t : cuts)
-      nodes.push_back(between(reach.nodes[k], reach.nodes[k + 1], t, owner.new_id()));
+      nodes.push_back(between(reach.nodes[k], reach.nodes[k + 1], t, reaches.new_id()));
     nodes.push_back(reach.nodes[k + 1]);
   }
   reach.nodes = std::move(nodes);
@@ -82,13 +82,13 @@ void split_at_outline(Reach& reach, const core::SegmentIndex& outline, Reaches& 
 
 }  // namespace
 
-std::vector<Segment> walls_of(const Domain& domain) {
+std::vector<Segment> barrier_edges(const Domain& domain) {
   std::vector<Segment> edges = core::edges_of(domain.outline);
   if (!domain.is_periodic) return edges;
   const auto [left, right] = std::ranges::minmax(domain.outline.rings[0].x);
   for (Segment& edge : edges) {
     for (double* const x : {&edge.from.x, &edge.to.x})
-      *x += (*x == left ? -most_periods : most_periods) * (right - left);
+      *x += (*x == left ? -max_periods : max_periods) * (right - left);
   }
   return edges;
 }
@@ -99,9 +99,9 @@ double Reach::length() const {
   return total;
 }
 
-std::vector<Point> Reach::places() const {
+std::vector<Point> Reach::positions() const {
   std::vector<Point> result(nodes.size());
-  std::ranges::transform(nodes, result.begin(), &Node::place);
+  std::ranges::transform(nodes, result.begin(), &Node::position);
   return result;
 }
 
@@ -114,7 +114,8 @@ Reaches::Reaches(const Streams& streams, const Domain& domain)
   resolution = core::touching_distance(bounds);
   if (domain.is_periodic) period = bounds.high.x - bounds.low.x;
 
-  // Downstream first, so that a reach without length can hand its children to its parent.
+  // Links are visited downstream first, so that one without length can pass its children to its
+  // parent.
   const Paths paths = links(streams.network.forest);
   std::vector<Index> reach_of(paths.size(), -1);
   for (const Index top : core::downstream_first(streams.network.forest)) {
@@ -127,7 +128,7 @@ Reaches::Reaches(const Streams& streams, const Domain& domain)
       const Node node{core::at(streams.network.points, i),
                       has_elevation_ ? streams.elevation[i] : 0.0,
                       streams.age.empty() ? 0.0 : -streams.age[i], i};
-      if (reach.nodes.empty() || norm(node.place - reach.tip()) > 4.0 * resolution)
+      if (reach.nodes.empty() || norm(node.position - reach.tip()) > 4.0 * resolution)
         reach.nodes.push_back(node);
     }
     reach_of[link] = reach.segments() == 0 ? reach.parent : static_cast<Index>(all.size());
@@ -139,7 +140,7 @@ Reaches::Reaches(const Streams& streams, const Domain& domain)
 }
 
 void Reaches::clip(const Domain& domain) {
-  const core::SegmentIndex outline(walls_of(domain));
+  const core::SegmentIndex outline(barrier_edges(domain));
   const auto is_outside = [&](const Reach& reach, std::size_t k) {
     const Point middle = reach.segment(k).at(0.5);
     return !outline.encloses(middle) &&
@@ -187,24 +188,25 @@ Streams Reaches::streams(double now, std::vector<Index>* number) const {
     }
   }
   Streams result;
-  std::vector<Index> place(next_id_, -1);
+  std::vector<Index> node_of_id(next_id_, -1);
   for (const Node* const node : nodes) {
     if (node == nullptr) continue;
-    place[node->id] = static_cast<Index>(result.age.size());
-    core::append(result.network.points, node->place);
-    result.age.push_back(now - node->born);
+    node_of_id[node->id] = static_cast<Index>(result.age.size());
+    core::append(result.network.points, node->position);
+    result.age.push_back(now - node->birth_time);
     if (has_elevation_) result.elevation.push_back(node->elevation);
   }
   std::vector<Index> receiver;
   for (Index id = 0; id < next_id_; ++id) {
-    if (place[id] >= 0) receiver.push_back(below[id] < 0 ? -1 : place[below[id]]);
+    if (node_of_id[id] >= 0) receiver.push_back(below[id] < 0 ? -1 : node_of_id[below[id]]);
   }
   result.network.forest = Forest(std::move(receiver));
   for (const Reach& reach : all) {
-    if (reach.is_tip() && reach.is_stopped) result.stopped.push_back(place[reach.nodes.back().id]);
+    if (reach.is_tip() && reach.is_stopped)
+      result.stopped.push_back(node_of_id[reach.nodes.back().id]);
   }
   std::ranges::sort(result.stopped);
-  if (number != nullptr) *number = std::move(place);
+  if (number != nullptr) *number = std::move(node_of_id);
   return result;
 }
 

@@ -1,4 +1,5 @@
-// Streams as links that run upstream, so that a tip grows or shrinks at the end of its array.
+// Streams are held as links that run upstream, so that a tip grows or shrinks at the end of its
+// array.
 #pragma once
 
 #include <cstddef>
@@ -13,14 +14,17 @@ using thalweg::detail::Point;
 using thalweg::detail::Segment;
 
 struct Node {
-  Point place;
+  Point position;
   double elevation = 0.0;
-  double born = 0.0;
-  Index id = 0;  ///< Orders the nodes of a Network, and is shared by the links that meet.
+  double birth_time = 0.0;
+
+  /// The id orders the nodes of a Network. Links that meet have the same id at their junction.
+  Index id = 0;
 };
 
 struct Reach {
-  std::vector<Node> nodes;  ///< From its junction or outlet upstream. None if it has been removed.
+  /// The nodes run upstream from the junction or outlet. A reach that was removed has none.
+  std::vector<Node> nodes;
   Index parent = -1;
   Index children = 0;
   bool is_stopped = false;
@@ -30,12 +34,12 @@ struct Reach {
   [[nodiscard]] bool needs_expansion() const { return is_tip() && !is_dormant; }
   [[nodiscard]] std::size_t segments() const { return nodes.empty() ? 0 : nodes.size() - 1; }
   [[nodiscard]] Segment segment(std::size_t k) const {
-    return {nodes[k].place, nodes[k + 1].place};
+    return {nodes[k].position, nodes[k + 1].position};
   }
-  [[nodiscard]] Point tip() const { return nodes.back().place; }
-  [[nodiscard]] Point heading() const { return unit(tip() - nodes[nodes.size() - 2].place); }
+  [[nodiscard]] Point tip() const { return nodes.back().position; }
+  [[nodiscard]] Point heading() const { return unit(tip() - nodes[nodes.size() - 2].position); }
   [[nodiscard]] double length() const;
-  [[nodiscard]] std::vector<Point> places() const;
+  [[nodiscard]] std::vector<Point> positions() const;
 };
 
 class Reaches {
@@ -47,14 +51,15 @@ class Reaches {
   Clipping clipping;
   thalweg::detail::Box bounds;  ///< This is the box around the outline.
   double resolution = 0.0;
-  double period = 0.0;  ///< The width of a periodic domain, or else 0.
+  double period = 0.0;  ///< This is the width of a periodic domain, or else 0.
 
   Index new_id() { return next_id_++; }
 
-  /// Takes away a reach that has no children.
+  /// Removes a reach that has no children.
   void remove(Index reach);
 
-  /// Ages count back from `now`. `number`, if given, gets each id's node, or -1.
+  /// Returns the network, with ages counted back from `now`. If `number` is given, it receives the
+  /// node number of each id, or -1.
   [[nodiscard]] Streams streams(double now, std::vector<Index>* number = nullptr) const;
 
  private:
@@ -64,13 +69,13 @@ class Reaches {
   Index next_id_;
 };
 
-/// The edges that streams can't pass. In a periodic domain the sides are moved far apart.
-std::vector<Segment> walls_of(const Domain& domain);
+/// Returns the edges that streams can't pass. In a periodic domain the sides are moved far apart.
+std::vector<Segment> barrier_edges(const Domain& domain);
 
-/// The node a share `t` of the way from `a` to `b`.
+/// Interpolates a node at the fraction `t` of the distance from `a` to `b`.
 inline Node between(const Node& a, const Node& b, double t, Index id) {
-  return {Segment{a.place, b.place}.at(t), a.elevation + t * (b.elevation - a.elevation),
-          a.born + t * (b.born - a.born), id};
+  return {Segment{a.position, b.position}.at(t), a.elevation + t * (b.elevation - a.elevation),
+          a.birth_time + t * (b.birth_time - a.birth_time), id};
 }
 
 }  // namespace thalweg::seepage::detail

@@ -14,8 +14,8 @@ namespace thalweg::seepage {
 namespace core = thalweg::detail;
 
 struct Sampler::Parts {
-  explicit Parts(Field own)
-      : field(std::move(own)), index(diagonals()), series_row(field.points.size(), -1) {
+  explicit Parts(Field given)
+      : field(std::move(given)), index(diagonals()), series_row(field.points.size(), -1) {
     for (Index k = 0; k < std::ssize(field.series_points); ++k)
       series_row[field.series_points[k]] = k;
   }
@@ -27,7 +27,8 @@ struct Sampler::Parts {
     return {corner(0), corner(1), corner(2)};
   }
 
-  /// Those of the triangles' boxes, so that an index of segments finds the triangles.
+  /// Returns the diagonal of each triangle's bounding box, so that an index of segments finds the
+  /// triangles.
   [[nodiscard]] std::vector<core::Segment> diagonals() const {
     std::vector<core::Segment> result;
     for (std::size_t t = 0; 3 * t < field.triangles.size(); ++t) {
@@ -59,25 +60,25 @@ struct Sampler::Parts {
     std::pair<double, std::size_t> best{margin, field.triangles.size()};
     index.search_near(around(p), margin, [&](std::size_t t, const core::Segment& diagonal) {
       if (best.first < 0.0 || squared_gap(around(diagonal), around(p)) > margin * margin) return;
-      const detail::Triangle own = triangle(t);
-      const detail::Barycentric place = own.place_of(p);
+      const detail::Triangle candidate = triangle(t);
+      const detail::Barycentric barycentric = candidate.barycentric_of(p);
       double outside = -HUGE_VAL;
       for (std::size_t k = 0; k < 3; ++k)
-        outside = std::max(outside, -place[k] / norm(own.slopes[k]));
-      if (own.area > 0.0) best = std::min(best, {outside, t});
+        outside = std::max(outside, -barycentric[k] / norm(candidate.gradients[k]));
+      if (candidate.area > 0.0) best = std::min(best, {outside, t});
     });
     if (best.second == field.triangles.size()) return {nan, {nan, nan}};
     if (const Index first = field.triangles[3 * best.second]; series_row[first] >= 0)
       return sample_near_tip(first, p);
     const detail::Element& element = detail::Element::of_order(field.order);
-    const detail::Triangle own = triangle(best.second);
-    return element.sample(own, element.shapes_at(own.place_of(p)),
+    const detail::Triangle found = triangle(best.second);
+    return element.sample(found, element.shapes_at(found.barycentric_of(p)),
                           &field.values[best.second * element.size()]);
   }
 
   Field field;
   core::SegmentIndex index;
-  std::vector<Index> series_row;  ///< It is -1 for a point that has no series.
+  std::vector<Index> series_row;  ///< This is each point's row in Field::series, or -1.
 };
 
 Sampler::Sampler(Field field) {

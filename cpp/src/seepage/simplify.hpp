@@ -1,4 +1,5 @@
-// Replaces a stream by fewer chords, where no tip can feel the difference.
+// Replaces a stream by fewer chords, where that changes no tip's coefficients by more than a
+// tolerance.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +11,7 @@ namespace thalweg::seepage::detail {
 
 struct Chords {
   std::vector<std::size_t> nodes;  ///< These are the reach's nodes that are kept, in rising order.
-  std::vector<Point> points;       ///< This is where each is put.
+  std::vector<Point> points;       ///< These are the positions of the kept nodes in the mesh.
 };
 
 Chords all_segments(const Reach& reach);

@@ -37,9 +37,9 @@ Solution solve(const Streams& streams, const Domain& domain, double tolerance,
   const std::vector<double> flows = outflows(layout.problem, table.values, result.field, ticker);
   for (std::size_t tag = 0; tag < layout.outline_edges; ++tag) result.outflow += flows[tag];
   std::vector<double> inflow(result.streams.network.forest.size());
-  for (std::size_t k = 0; k < layout.pieces.size(); ++k) {
-    const detail::Piece& piece = layout.pieces[k];
-    inflow[number[reaches.all[piece.reach].nodes[piece.last].id]] +=
+  for (std::size_t k = 0; k < layout.segments.size(); ++k) {
+    const detail::MeshedSegment& segment = layout.segments[k];
+    inflow[number[reaches.all[segment.reach].nodes[segment.last].id]] +=
         flows[layout.outline_edges + k];
   }
   result.discharge = accumulate(result.streams.network.forest, std::move(inflow));

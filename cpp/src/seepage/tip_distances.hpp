@@ -1,4 +1,4 @@
-// The distance from any point to the nearest tip, which says how much detail matters there.
+// The distance from a point to the nearest tip sets how finely the geometry is resolved there.
 #pragma once
 
 #include <cmath>
@@ -17,15 +17,15 @@ class TipDistances {
     for (const Reach& reach : reaches.all) {
       if (!reach.needs_expansion()) continue;
       const int copies = period_ > 0.0 ? 1 : 0;
-      for (int turns = -copies; turns <= copies; ++turns) {
-        const Point tip = wrapped(reach.tip()) + Point{turns * period_, 0.0};
+      for (int periods = -copies; periods <= copies; ++periods) {
+        const Point tip = wrapped(reach.tip()) + Point{periods * period_, 0.0};
         tips.push_back({tip, tip});
       }
     }
     if (!tips.empty()) index_.emplace(tips);
   }
 
-  /// It is zero if there are no tips, so that all detail matters.
+  /// Returns zero if there are no tips, so that all detail is resolved.
   [[nodiscard]] double at(Point p) const {
     return index_ ? std::sqrt(index_->nearest(wrapped(p)).squared_distance) : 0.0;
   }

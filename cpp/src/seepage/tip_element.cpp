@@ -60,26 +60,26 @@ TipElement::TipElement(std::size_t sides, const Element& element) : element_(&el
   }
   for (std::size_t k = 0; k < sides; ++k) {
     for (int step = 0; step < element.order; ++step)
-      ring_.push_back(core::Segment{corner(k), corner(k + 1)}.at(1.0 * step / element.order));
+      boundary_.push_back(core::Segment{corner(k), corner(k + 1)}.at(1.0 * step / element.order));
   }
-  // With fewer terms than nodes, some motions of the ring would have no stiffness.
-  shape_ = {2 * ring_size(), ring_size()};
+  // With fewer terms than nodes, the element would have spurious zero-energy modes.
+  shape_ = {2 * boundary_size(), boundary_size()};
   std::vector<double> values(shape_.entries());
   const core::Front front{shape_, values.data()};
   integrate(front);
   factor_.resize(shape_.factor_entries());
   core::Ticker ticker;
   eliminate(front, factor_.data(), ticker);
-  for (std::size_t i = 0; i < ring_size(); ++i) {
+  for (std::size_t i = 0; i < boundary_size(); ++i) {
     for (std::size_t j = 0; j <= i; ++j)
       stiffness_.push_back(-front.column(terms() + j)[terms() + i]);
   }
   add_stiffness_to_loads();
   tabulate_fan();
-  for (std::size_t j = 0; j < ring_size(); ++j) {
-    std::vector<double> ring(ring_size());
-    ring[j] = 1.0;
-    const std::vector<double> c = coefficients(ring, {});
+  for (std::size_t j = 0; j < boundary_size(); ++j) {
+    std::vector<double> boundary(boundary_size());
+    boundary[j] = 1.0;
+    const std::vector<double> c = coefficients(boundary, {});
     leading_.push_back({c[0], c[1], c[2]});
   }
 }
@@ -87,7 +87,7 @@ TipElement::TipElement(std::size_t sides, const Element& element) : element_(&el
 /// Fills the front with H and G', and starts the loads with the particular solutions' inflow.
 void TipElement::integrate(const core::Front& front) {
   const auto order = static_cast<std::size_t>(element_->order);
-  loads_.resize(ring_size());
+  loads_.resize(boundary_size());
   std::vector<Sample> psi(terms());
   for (const auto& [t, weight] : gauss_rule(3 * element_->order + 8)) {
     const std::vector<double> shapes = element_->shapes_on_an_edge(t);
@@ -100,7 +100,7 @@ void TipElement::integrate(const core::Front& front) {
           front.column(n)[m] += psi[m].value * dot(psi[n].gradient, outward);
       }
       for (std::size_t k = 0; k <= order; ++k) {
-        const std::size_t node = (side * order + k) % ring_size();
+        const std::size_t node = (side * order + k) % boundary_size();
         // The first node is on the stream, so its u is zero.
         for (std::size_t n = 0; n < terms() && node > 0; ++n)
           front.column(n)[terms() + node] += shapes[k] * dot(psi[n].gradient, outward);
@@ -112,13 +112,13 @@ void TipElement::integrate(const core::Front& front) {
 }
 
 void TipElement::add_stiffness_to_loads() {
-  column_sums_.resize(ring_size());
-  for (std::size_t i = 0; i < ring_size(); ++i) {
-    for (std::size_t j = 0; j < ring_size(); ++j) {
+  column_sums_.resize(boundary_size());
+  for (std::size_t i = 0; i < boundary_size(); ++i) {
+    for (std::size_t j = 0; j < boundary_size(); ++j) {
       const double entry = stiffness_[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
       column_sums_[j] += entry;
       for (std::size_t part = 0; part < 3; ++part)
-        loads_[i][part] += entry * unit_solutions[part].at(ring_[j]).value;
+        loads_[i][part] += entry * unit_solutions[part].at(boundary_[j]).value;
     }
   }
 }
@@ -136,36 +136,36 @@ void TipElement::tabulate_fan() {
   }
 }
 
-std::vector<double> TipElement::coefficients(std::span<const double> ring,
+std::vector<double> TipElement::coefficients(std::span<const double> boundary,
                                              const ParticularSolution& particular) const {
   std::vector<double> solution(shape_.stride());
-  for (std::size_t j = 0; j < ring_size(); ++j)
-    solution[terms() + j] = particular.at(ring_[j]).value - ring[j];
+  for (std::size_t j = 0; j < boundary_size(); ++j)
+    solution[terms() + j] = particular.at(boundary_[j]).value - boundary[j];
   back_substitute(shape_, factor_.data(), solution);
   solution.resize(terms());
   return solution;
 }
 
-std::array<double, 3> TipElement::leading_coefficients(std::span<const double> ring,
+std::array<double, 3> TipElement::leading_coefficients(std::span<const double> boundary,
                                                        const ParticularSolution& particular) const {
   std::array<double, 3> sums{};
-  for (std::size_t j = 0; j < ring_size(); ++j) {
-    const double u = ring[j] - particular.at(ring_[j]).value;
+  for (std::size_t j = 0; j < boundary_size(); ++j) {
+    const double u = boundary[j] - particular.at(boundary_[j]).value;
     for (std::size_t n = 0; n < 3; ++n) sums[n] += leading_[j][n] * u;
   }
   return sums;
 }
 
-double TipElement::outflow(std::span<const double> ring,
+double TipElement::outflow(std::span<const double> boundary,
                            const ParticularSolution& particular) const {
   const double area = static_cast<double>(sides()) * cross(corner(0), corner(1)) / 2.0;
   double total = particular.source * area;
-  for (std::size_t j = 1; j < ring_size(); ++j)
-    total += column_sums_[j] * ring[j] - load(j, particular);
+  for (std::size_t j = 1; j < boundary_size(); ++j)
+    total += column_sums_[j] * boundary[j] - load(j, particular);
   return total;
 }
 
-void TipElement::fill_fan(std::span<const double> ring, std::span<const double> coefficients,
+void TipElement::fill_fan(std::span<const double> boundary, std::span<const double> coefficients,
                           const ParticularSolution& particular, double* values) const {
   const std::size_t count = fan_.size();
   core::vectorised([&] {
@@ -176,12 +176,12 @@ void TipElement::fill_fan(std::span<const double> ring, std::span<const double> 
       for (std::size_t k = 0; k < count; ++k) values[k] += coefficient * term[k];
     }
   });
-  // The ring keeps its own values, so that the polynomials stay continuous.
+  // The boundary nodes keep their solved values, so that the polynomials stay continuous.
   const auto order = static_cast<std::size_t>(element_->order);
   for (std::size_t side = 0; side < sides(); ++side) {
     for (std::size_t k = 0; k <= order; ++k) {
-      values[side * element_->size() + element_->node_on_ring(order + k)] =
-          ring[(side * order + k) % ring_size()];
+      values[side * element_->size() + element_->boundary_node(order + k)] =
+          boundary[(side * order + k) % boundary_size()];
     }
   }
 }

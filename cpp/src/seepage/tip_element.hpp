@@ -29,7 +29,7 @@ namespace thalweg::seepage::detail {
 
 inline constexpr std::size_t max_tip_sides = 10;
 
-/// The first three terms of the series, which meet the stream's level and the recharge.
+/// The first three terms of the series satisfy the stream's Dirichlet value and the recharge.
 struct ParticularSolution {
   double level = 0.0;
   double slope = 0.0;
@@ -40,8 +40,8 @@ struct ParticularSolution {
   }
 };
 
-/// The sum of c_n psi_n and its gradient. At the tip, where the gradient is infinite, both are
-/// zero.
+/// Returns the sum of c_n psi_n and its gradient. At the tip, where the gradient is infinite, both
+/// are given as zero.
 Sample sample_series(std::span<const double> coefficients, Point z);
 
 class TipElement {
@@ -52,11 +52,11 @@ class TipElement {
   [[nodiscard]] std::size_t sides() const { return corners_.size(); }
   [[nodiscard]] Point corner(std::size_t k) const { return corners_[k % sides()]; }
 
-  /// The nodes on the edges, in that same order, are the ring.
-  [[nodiscard]] std::size_t ring_size() const { return ring_.size(); }
+  /// The boundary nodes are those on the edges, in the same order as the corners.
+  [[nodiscard]] std::size_t boundary_size() const { return boundary_.size(); }
   [[nodiscard]] std::size_t terms() const { return shape_.pivots; }
 
-  /// The lower triangle of the stiffness matrix, by rows.
+  /// Returns the lower triangle of the stiffness matrix, by rows.
   [[nodiscard]] const std::vector<double>& stiffness() const { return stiffness_; }
 
   [[nodiscard]] double load(std::size_t node, const ParticularSolution& particular) const {
@@ -64,20 +64,20 @@ class TipElement {
            particular.source * loads_[node][2];
   }
 
-  /// The c_n, from the values on the ring.
-  [[nodiscard]] std::vector<double> coefficients(std::span<const double> ring,
+  /// Returns the c_n, from the values at the boundary nodes.
+  [[nodiscard]] std::vector<double> coefficients(std::span<const double> boundary,
                                                  const ParticularSolution& particular) const;
 
-  /// The first three c_n alone, at far less cost.
+  /// Returns the first three c_n alone, at far less cost.
   [[nodiscard]] std::array<double, 3> leading_coefficients(
-      std::span<const double> ring, const ParticularSolution& particular) const;
+      std::span<const double> boundary, const ParticularSolution& particular) const;
 
-  /// What seeps into the stream within the polygon.
-  [[nodiscard]] double outflow(std::span<const double> ring,
+  /// Returns the discharge into the stream within the polygon.
+  [[nodiscard]] double outflow(std::span<const double> boundary,
                                const ParticularSolution& particular) const;
 
   /// Writes Field::values for the triangles from the tip to each side.
-  void fill_fan(std::span<const double> ring, std::span<const double> coefficients,
+  void fill_fan(std::span<const double> boundary, std::span<const double> coefficients,
                 const ParticularSolution& particular, double* values) const;
 
  private:
@@ -88,15 +88,21 @@ class TipElement {
 
   const Element* element_;
   std::vector<Point> corners_;
-  std::vector<Point> ring_;
-  thalweg::detail::FrontShape shape_;  ///< Its pivots are the terms, and its other rows the ring.
+  std::vector<Point> boundary_;
+
+  /// The front's pivots are the terms, and its other rows the boundary nodes.
+  thalweg::detail::FrontShape shape_;
   std::vector<double> factor_;
   std::vector<double> stiffness_;
-  std::vector<std::array<double, 3>> loads_;  ///< For a unit level, slope and source.
+
+  /// Each node has a load for a unit level, slope and source.
+  std::vector<std::array<double, 3>> loads_;
   std::vector<double> column_sums_;
-  std::vector<std::array<double, 3>> leading_;  ///< The first three c_n for a unit u at each node.
-  std::vector<Point> fan_;                      ///< The nodes of the fan's triangles, in turn.
-  std::vector<double> fan_terms_;               ///< Each psi_n at all those nodes.
+
+  /// These are the first three c_n for a unit u at each node.
+  std::vector<std::array<double, 3>> leading_;
+  std::vector<Point> fan_;         ///< These are the nodes of the fan's triangles, in turn.
+  std::vector<double> fan_terms_;  ///< This holds each psi_n at all the fan's nodes.
 };
 
 }  // namespace thalweg::seepage::detail

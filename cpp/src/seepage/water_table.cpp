@@ -15,16 +15,17 @@ WaterTable::WaterTable(const Reaches& reaches, const Domain& domain, const Accur
   values = solve_poisson(problem, accuracy.tips_only, seconds, ticker);
 
   watch.lap();
-  Problem::Ring ring{};
+  Problem::BoundaryValues boundary{};
   for (const Tip& tip : layout.tips) {
     if (tip.polygon < 0) continue;
     const TipPolygon& polygon = problem.tips[tip.polygon];
-    problem.gather_ring(problem.mesh.triangles.size() + tip.polygon, values, ring);
-    const auto [c1, c2, c3] = problem.tip_element().leading_coefficients(ring, polygon.particular);
+    problem.gather_boundary(problem.mesh.triangles.size() + tip.polygon, values, boundary);
+    const auto [c1, c2, c3] =
+        problem.tip_element().leading_coefficients(boundary, polygon.particular);
     const double radius = norm(polygon.axis);
     Expansion& expansion = expansions[tip.reach];
     expansion = {c1 / std::sqrt(radius), c2 / radius, c3 / (radius * std::sqrt(radius))};
-    if (expansion.a1 > 0.0) expansion.push = expansion.a2 / expansion.a1 + tip.memory;
+    if (expansion.a1 > 0.0) expansion.forcing = expansion.a2 / expansion.a1 + tip.kink_term;
     ticker.tick(20);
   }
   seconds.extraction += watch.lap();

@@ -14,8 +14,10 @@ struct WaterTable {
              Seconds& seconds, Ticker& ticker);
 
   Layout layout;
-  std::vector<double> values;         ///< There is one for each degree of freedom.
-  std::vector<Expansion> expansions;  ///< For each reach, and zero unless it has a free tip.
+  std::vector<double> values;  ///< This holds the value of each degree of freedom.
+
+  /// Each reach has an expansion, which is zero unless it ends in a tip that touches no line.
+  std::vector<Expansion> expansions;
 };
 
 }  // namespace thalweg::seepage::detail

@@ -1,22 +1,24 @@
 """Grow streams by groundwater seepage, or find the water table and the history of a network."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from thalweg import seepage
 from thalweg._base._errors import InputError
 from thalweg._base._options import parameters_of
+from thalweg._base._result import Result
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
 from thalweg._types._network import Network
 from thalweg.io import load, read_network
 from thalweg.io._raster import GEOTIFF
+from thalweg.seepage._setting import SeepageResult
 
-_TASKS: dict[str, Any] = {
+_TASKS: dict[str, Callable[..., SeepageResult]] = {
     "solve": seepage.solve,
     "grow": seepage.grow,
     "retract": seepage.retract,
@@ -35,45 +37,68 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help=f"A network: {_networks.FILES}. Without one, a branching network grows from seeds.",
+        help=f"Read the network from {_networks.FILES}. "
+        "If no file is given, a branching network grows from seeds.",
     )
     flags.add(
         "--task",
         choices=list(_TASKS),
-        help="Default solve for a FILE, or grow if a limit such as --length is given.",
+        help="The default is solve for a FILE, and grow if there is none or if a limit such as "
+        "--length is given.",
     )
     add = flags.group("domain").add
-    add("--basin", metavar="FILE", help="An outline, all of it a divide.")
+    add("--basin", metavar="FILE", help="Read the outline, all of which is a groundwater divide.")
     add(
         "--box",
         type=float,
         nargs=2,
         metavar=("WIDTH", "HEIGHT"),
-        help="Centred on x = 0, with zero head along y = 0. (m; default 6 4)",
+        help="Use a box centred on x = 0, with zero head along y = 0. (m; default 6 4)",
     )
-    add("--top-flux", type=float, metavar="N", help="Inflow at the box's top. (m2/yr; default 0)")
+    add(
+        "--top-flux",
+        type=float,
+        metavar="N",
+        help="This inflow enters through the box's top. (m2/yr; default 0)",
+    )
     add("--periodic", action="store_const", const=True, help="Join the box's two sides.")
-    add("--recharge", type=float, metavar="N", help="(m/yr; default 1)")
-    add("--conductivity", type=float, metavar="N", help="Within --basin. (m/yr; default 1)")
-    add("--seeds", type=float, nargs="+", metavar="X", help="Where streams start on y = 0. (m)")
-    special: dict[str, Any] = {"etas": {"type": float, "nargs": "+"}}
-    special["length"] = {"help": "What the fastest tip moves, or what regrowth removes. (m)"}
+    add(
+        "--recharge",
+        type=float,
+        metavar="N",
+        help="Water reaches the aquifer from above at this rate. (m/yr; default 1)",
+    )
+    add(
+        "--conductivity",
+        type=float,
+        metavar="N",
+        help="Set the hydraulic conductivity within --basin. (m/yr; default 1)",
+    )
+    add(
+        "--seeds", type=float, nargs="+", metavar="X", help="Streams start on y = 0 at these x. (m)"
+    )
+    special: dict[str, dict[str, object]] = {"etas": {"type": float, "nargs": "+"}}
+    special["length"] = {
+        "help": "Stop when the fastest tip has moved this far. The tasks regrow and infer-eta "
+        "remove this length from the mean tip. (m)"
+    }
     for task in ("grow", "infer-eta"):
         add_options(flags, task, _TASKS[task], special)
     _networks.add_reader_flags(flags)
     add_output_flags(
         flags,
-        "The network (.gpkg, .geojson, .shp, .csv), its water table (.tif) or all (.npz).",
+        "Write the network (.gpkg, .geojson, .shp, .csv), its water table (.tif) "
+        "or the whole result (.npz).",
         _networks.PICTURES,
     )
 
 
-def _domain(arguments: argparse.Namespace, saved: Any) -> seepage.Domain:
+def _domain(arguments: argparse.Namespace, saved: Result | None) -> seepage.Domain:
     given = {
         name: value for name in _DOMAIN_FLAGS if (value := getattr(arguments, name)) is not None
     }
-    if not given and hasattr(saved, "domain"):
-        return saved.domain  # type: ignore[no-any-return]
+    if not given and isinstance(saved, SeepageResult):
+        return saved.domain
     if (basin := _networks.read_basin(given.pop("basin", None), arguments)) is not None:
         refuse(arguments, ["box", "top_flux", "periodic"], "--basin")
         return seepage.Domain(basin, **given)
@@ -86,9 +111,9 @@ def _domain(arguments: argparse.Namespace, saved: Any) -> seepage.Domain:
 
 
 def _from_seeds(
-    arguments: argparse.Namespace, domain: seepage.Domain, task: str, options: dict[str, Any]
+    arguments: argparse.Namespace, domain: seepage.Domain, task: str, options: dict[str, object]
 ) -> Network:
-    """Also fills in ``options``, so that the bare command grows a network that fills the box."""
+    """Make the seeds, and add to ``options`` the defaults that grow them to fill the box."""
     if arguments.basin:
         raise InputError("--basin needs a FILE with the streams in it")
     width, height = np.ptp(domain.outline.xy, axis=0)
@@ -99,8 +124,10 @@ def _from_seeds(
         options |= {"branching": "random", "branch_at": options.get("branch_at", size / 9)}
         options.setdefault("step", size / 130)
         options.setdefault("tolerance", 1e-3)
-    places = width * np.array([-0.31, 0.02, 0.33]) if arguments.seeds is None else arguments.seeds
-    return seepage.seeds(places, size / 200)
+    positions = (
+        width * np.array([-0.31, 0.02, 0.33]) if arguments.seeds is None else arguments.seeds
+    )
+    return seepage.seeds(positions, size / 200)
 
 
 def _task(arguments: argparse.Namespace) -> str:
@@ -108,7 +135,7 @@ def _task(arguments: argparse.Namespace) -> str:
     return str(arguments.task or ("solve" if arguments.input and not is_limited else "grow"))
 
 
-def compute(arguments: argparse.Namespace) -> Any:
+def compute(arguments: argparse.Namespace) -> SeepageResult:
     task = _task(arguments)
     unused = {name for function in _TASKS.values() for name in parameters_of(function)}
     refuse(arguments, sorted(unused - set(parameters_of(_TASKS[task]))), f"--task {task}")

@@ -1,13 +1,13 @@
-"""Find where lines cross, and part those that cross by no more than their noise."""
+"""Find where lines cross, and separate those that cross by no more than their noise."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from thalweg._base._arrays import Floats
-from thalweg.seepage._smoothing import Numbers, Points
+from thalweg.seepage._smoothing import IndexArray, Points
 
-_MOST_PASSES = 20
+_MAX_PASSES = 20
 
 
 def _cross(a: Points, b: Points) -> Floats:
@@ -15,21 +15,23 @@ def _cross(a: Points, b: Points) -> Floats:
 
 
 def nearest_on(line: Points, points: Points) -> Points:
-    """The point of a polyline that is nearest to each of ``points``."""
+    """Find the point of a polyline that is nearest to each of ``points``."""
     start, along = line[:-1], np.diff(line)
     squares = np.maximum(np.abs(along) ** 2, np.finfo(float).tiny)
     nearest = np.empty_like(points)
     for k, point in enumerate(points):
-        feet = start + along * (((point - start) * along.conj()).real.clip(0, squares) / squares)
-        nearest[k] = feet[np.abs(feet - point).argmin()]
+        projections = start + along * (
+            ((point - start) * along.conj()).real.clip(0, squares) / squares
+        )
+        nearest[k] = projections[np.abs(projections - point).argmin()]
     return nearest
 
 
-def find_crossings(lines: Sequence[Points]) -> Numbers:
-    """A row for each crossing: a line, its segment, a line that is no earlier, and its segment."""
+def find_crossings(lines: Sequence[Points]) -> IndexArray:
+    """Give a row (line, segment, line, segment) for each crossing, with the lower line first."""
     from scipy.spatial import KDTree
 
-    line = np.repeat(np.arange(len(lines)), [len(own) - 1 for own in lines])
+    line = np.repeat(np.arange(len(lines)), [len(points) - 1 for points in lines])
     segment = np.arange(len(line)) - np.searchsorted(line, line)
     start, end = np.concatenate([p[:-1] for p in lines]), np.concatenate([p[1:] for p in lines])
     middles = np.column_stack([(start + end).real, (start + end).imag]) / 2
@@ -39,7 +41,7 @@ def find_crossings(lines: Sequence[Points]) -> Numbers:
         [np.repeat(np.arange(len(line)), list(map(len, near))), np.hstack(near)]
     )
 
-    def straddles(a: Numbers, b: Numbers) -> Numbers:
+    def straddles(a: IndexArray, b: IndexArray) -> IndexArray:
         along = end[a] - start[a]
         sides = np.sign(_cross(along, start[b] - start[a])) * np.sign(
             _cross(along, end[b] - start[a])
@@ -57,23 +59,27 @@ def _gap(points: Points, line: Points) -> float:
     return float(np.abs(nearest_on(line, points) - points).max(initial=0))
 
 
-def _exchange(a: Points, b: Points, hits: Numbers, margin: float) -> tuple[Points, Points] | None:
+def _exchange(
+    a: Points, b: Points, crossing_segments: IndexArray, margin: float
+) -> tuple[Points, Points] | None:
     """Swap the parts between two crossings, or between a shared junction and a crossing."""
-    ends = [(int(i) + 1, int(j) + 1) for i, j in hits]
+    ends = [(int(i) + 1, int(j) + 1) for i, j in crossing_segments]
     ends += [(1, 1)] * bool(a[0] == b[0])
     if len(ends) < 2:
         return None
     (i, j), (k, m) = sorted(ends)[:2]
-    way = 1 if j <= m else -1
-    own, other = a[i:k], b[min(j, m) : max(j, m)]
-    if max(_gap(own, b), _gap(other, a)) > margin:
+    direction = 1 if j <= m else -1
+    part_of_a, part_of_b = a[i:k], b[min(j, m) : max(j, m)]
+    if max(_gap(part_of_a, b), _gap(part_of_b, a)) > margin:
         return None
-    return np.r_[a[:i], other[::way], a[k:]], np.r_[b[: min(j, m)], own[::way], b[max(j, m) :]]
+    return np.r_[a[:i], part_of_b[::direction], a[k:]], np.r_[
+        b[: min(j, m)], part_of_a[::direction], b[max(j, m) :]
+    ]
 
 
-def _without_loop(line: Points, hits: Numbers, margin: float) -> Points | None:
+def _without_loop(line: Points, crossing_segments: IndexArray, margin: float) -> Points | None:
     """Cut out the longest of the loops in which a line crosses itself."""
-    first, last = hits[np.diff(hits).argmax()]
+    first, last = crossing_segments[np.diff(crossing_segments).argmax()]
     rest = np.r_[line[: first + 1], line[last + 1 :]]
     return rest if _gap(line[first + 1 : last + 1], rest) <= margin else None
 
@@ -84,13 +90,13 @@ def _trim(head: Points, segment: int, other: Points, margin: float) -> Points | 
         return None
     start, along = head[segment], head[segment + 1] - head[segment]
     # A step that is shorter than the gap can't reach the other line.
-    share = min(0.75 * _gap(head[segment : segment + 1], other) / abs(along), 0.75)
-    if share < 0.1:
+    fraction = min(0.75 * _gap(head[segment : segment + 1], other) / abs(along), 0.75)
+    if fraction < 0.1:
         return head[: segment + 1] if segment else np.array([start, start + 0.1 * along])
-    return np.append(head[: segment + 1], start + share * along)
+    return np.append(head[: segment + 1], start + fraction * along)
 
 
-def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) -> list[Points]:
+def separate_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) -> list[Points]:
     """Undo the crossings that are no deeper than ``margin``, and leave the others.
 
     Parameters
@@ -108,28 +114,33 @@ def part_lines(lines: Sequence[Points], is_head: Sequence[bool], margin: float) 
         The links. Those that needed no change are the arrays that were given.
     """
     lines = list(lines)
-    for _ in range(_MOST_PASSES):
+    for _ in range(_MAX_PASSES):
         crossings = find_crossings(lines)
         changed: set[int] = set()
         for a, b in np.unique(crossings[:, ::2], axis=0).tolist():
             if {a, b} & changed:
                 continue
-            hits = crossings[(crossings[:, ::2] == (a, b)).all(axis=1), 1::2]
+            crossing_segments = crossings[(crossings[:, ::2] == (a, b)).all(axis=1), 1::2]
             if a == b:
-                if (mended := _without_loop(lines[a], hits, margin)) is not None:
-                    lines[a] = mended
+                if (repaired := _without_loop(lines[a], crossing_segments, margin)) is not None:
+                    lines[a] = repaired
                     changed.add(a)
                 continue
-            if (pair := _exchange(lines[a], lines[b], hits, margin)) is not None:
+            if (pair := _exchange(lines[a], lines[b], crossing_segments, margin)) is not None:
                 lines[a], lines[b] = pair
                 changed |= {a, b}
                 continue
-            options = [(a, b, int(hits[:, 0].max())), (b, a, int(hits[:, 1].max()))]
-            for own, other, segment in sorted(options, key=lambda o: len(lines[o[0]]) - o[2]):
-                trimmed = _trim(lines[own], segment, lines[other], margin) if is_head[own] else None
+            options = [
+                (a, b, int(crossing_segments[:, 0].max())),
+                (b, a, int(crossing_segments[:, 1].max())),
+            ]
+            for head, other, segment in sorted(options, key=lambda o: len(lines[o[0]]) - o[2]):
+                trimmed = (
+                    _trim(lines[head], segment, lines[other], margin) if is_head[head] else None
+                )
                 if trimmed is not None:
-                    lines[own] = trimmed
-                    changed.add(own)
+                    lines[head] = trimmed
+                    changed.add(head)
                     break
         if not changed:
             break

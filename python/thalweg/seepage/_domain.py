@@ -1,14 +1,14 @@
 """The aquifer, and the streams that growth starts from."""
 
 import copy
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thalweg._base._arrays import as_floats, as_length, as_number, as_point
+from thalweg._base._archive import Entries
+from thalweg._base._arrays import Floats, as_floats, as_length, as_number, as_point
 from thalweg._base._errors import InputError
+from thalweg._base._result import Storable, pack, unpack
 from thalweg._types._frame import Frame
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon, polygon_in, signed_area
@@ -21,17 +21,28 @@ def _span(name: str, values: ArrayLike) -> list[float]:
     return [float(ends[0]), float(ends[1])]
 
 
-class Domain:
-    """An aquifer within an outline, which is a divide until ``with_head`` or ``with_flux`` say not.
+class Domain(Storable):
+    """An unconfined aquifer within an outline, with its boundary conditions.
 
-    ``recharge`` and ``conductivity`` are in metres a year. The potential, conductivity h^2 / 2, is
-    the paper's phi where the recharge is 1.
+    The whole outline is a groundwater divide, until ``with_head`` or ``with_flux`` changes a part.
+    The potential, conductivity h^2 / 2, is the paper's phi where the recharge is 1.
 
+    Parameters
+    ----------
+    outline : Polygon or array_like
+        The area of the aquifer, as a polygon or as the rings of one, in metres.
+    recharge : float
+        The rate at which water reaches the aquifer from above, in m/yr.
+    conductivity : float
+        The hydraulic conductivity, in m/yr.
+
+    Examples
+    --------
     >>> Domain([(0, 0), (9, 0), (9, 5), (0, 5)]).with_head(0, (0, 0), (9, 0))
     <seepage.Domain: 45 m2, recharge 1, 1 of 4 edges at a fixed head>
     """
 
-    # Pickles of older releases have no such attribute of their own.
+    # A pickle from release 0.1.0 lacks this attribute, and so gets the default here.
     _periodic = False
 
     def __init__(
@@ -53,70 +64,110 @@ class Domain:
         *,
         periodic: bool = False,
     ) -> "Domain":
-        """The paper's box: zero head below, divides at the sides, and an inflow at the top.
+        """Make the paper's box: zero head below, divides at the sides, and an inflow at the top.
 
-        With ``periodic`` the two sides are joined instead. A stream that passes one keeps its
-        coordinates, and acts as if it had come in by the other.
+        Parameters
+        ----------
+        x, y : array_like
+            The lower and the higher limit of each coordinate, in metres.
+        top_flux : float
+            The inflow through a unit length of the top, in m2/yr.
+        recharge : float
+            The rate at which water reaches the aquifer from above, in m/yr.
+        periodic : bool
+            Whether to join the two sides. A stream that passes one keeps its coordinates, and
+            acts as if it had come in by the other.
+
+        Returns
+        -------
+        Domain
+            The box, with a conductivity of 1 m/yr.
         """
         if not isinstance(periodic, bool | np.bool_):
             raise InputError(f"periodic must be True or False, not {periodic!r}")
         (left, right), (bottom, top) = _span("x", x), _span("y", y)
         corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
-        closed = cls(corners, recharge=recharge).with_head(0.0, *corners[:2])
+        closed: Domain = cls(corners, recharge=recharge).with_head(0.0, *corners[:2])
         closed._periodic = bool(periodic)
         return closed.with_flux(top_flux, *corners[2:])
 
     @property
     def outline(self) -> Polygon:
-        """The area of the aquifer."""
+        """This polygon is the area of the aquifer, in metres."""
         return self._outline
 
     @property
     def recharge(self) -> float:
-        """The water that reaches the aquifer from above, in metres a year."""
+        """Water reaches the aquifer from above at this rate, in m/yr."""
         return self._recharge
 
     @property
     def conductivity(self) -> float:
-        """In metres a year."""
+        """This is the hydraulic conductivity, in m/yr."""
         return self._conductivity
 
     @property
     def periodic(self) -> bool:
-        """Whether the left and right sides are joined, which ``box`` can do."""
+        """This is true if the left and right sides are joined, which ``box`` can do."""
         return self._periodic
 
     def with_head(
         self, height: float, start: ArrayLike | None = None, end: ArrayLike | None = None
     ) -> "Domain":
-        """A copy whose water table is ``height`` metres high along part of the outline.
+        """Fix the height of the water table on part of the outline: a Dirichlet condition.
 
-        The part runs anticlockwise from the corner nearest ``start`` to that nearest ``end``.
-        Without ``end`` it is the whole ring, such as a lake's, and without either the largest ring.
+        Parameters
+        ----------
+        height : float
+            The height of the water table above the aquifer's base, in metres.
+        start, end : array_like, optional
+            Two points, in metres. The part runs anticlockwise from the corner nearest ``start``
+            to the corner nearest ``end``. If only ``start`` is given, the part is the whole ring
+            nearest to it, such as a lake's shore. If neither is given, it is the largest ring.
+
+        Returns
+        -------
+        Domain
+            A copy with the new condition.
         """
-        return self._with(True, as_number("height", height), start, end)
+        return self._with_condition(True, as_number("height", height), start, end)
 
     def with_flux(
         self, inflow: float, start: ArrayLike | None = None, end: ArrayLike | None = None
     ) -> "Domain":
-        """A copy with an ``inflow``, in m2 a year, along such a part. 0 makes a divide."""
-        return self._with(False, as_number("inflow", inflow), start, end)
+        """Fix the inflow through part of the outline: a Neumann condition.
 
-    def _with(
+        Parameters
+        ----------
+        inflow : float
+            The inflow through a unit length, in m2/yr. Zero makes a groundwater divide.
+        start, end : array_like, optional
+            Two points, in metres. The part runs anticlockwise from the corner nearest ``start``
+            to the corner nearest ``end``. If only ``start`` is given, the part is the whole ring
+            nearest to it, such as a lake's shore. If neither is given, it is the largest ring.
+
+        Returns
+        -------
+        Domain
+            A copy with the new condition.
+        """
+        return self._with_condition(False, as_number("inflow", inflow), start, end)
+
+    def _with_condition(
         self, is_head: bool, value: float, start: ArrayLike | None, end: ArrayLike | None
     ) -> "Domain":
-        changed = copy.deepcopy(self)
+        changed: Domain = copy.deepcopy(self)
         edges = self._edges(start, end)
         changed._is_head[edges], changed._values[edges] = is_head, value
         return changed
 
-    def _edges(self, start: ArrayLike | None, end: ArrayLike | None) -> NDArray[Any]:
+    def _edges(self, start: ArrayLike | None, end: ArrayLike | None) -> NDArray[np.intp]:
         rings = self._outline.rings
         if start is None and end is not None:
             raise InputError("end needs a start")
 
-        def nearest(name: str, place: ArrayLike, corners: Any) -> int:
-            return int(np.hypot(*(corners - as_point(name, place)).T).argmin())
+        def nearest(name: str, point: ArrayLike, corners: Floats) -> int:
+            return int(np.hypot(*(corners - as_point(name, point)).T).argmin())
 
         first = 0 if start is None else nearest("start", start, np.concatenate(rings))
         offsets = np.cumsum([0, *map(len, rings)])
@@ -133,29 +184,25 @@ class Domain:
             offsets[which] + (first + np.arange((last - first) % len(ring))) % len(ring)
         )
 
-    def _in(self, frame: Frame) -> "Domain":
-        moved = copy.copy(self)
-        moved._outline = polygon_in(frame, "the domain", self._outline)
-        return moved
-
-    def _pack(self) -> dict[str, Any]:
-        edges = {
+    def _pack(self) -> Entries:
+        entries = {
             "rings": list(self._outline.rings),
             "is_head": self._is_head,
             "values": self._values,
+            "recharge": self._recharge,
+            "conductivity": self._conductivity,
         }
-        fields = edges | {"recharge": self._recharge, "conductivity": self._conductivity}
-        # Sweep journals hold a digest of these fields, so other domains must keep theirs.
-        return fields | {"periodic": True} if self._periodic else fields
+        # Sweep journals hold a digest of these entries, so only a periodic domain may add one.
+        return entries | {"periodic": True} if self._periodic else entries
 
     @classmethod
-    def _unpack(cls, fields: Mapping[str, Any], frame: Frame) -> "Domain":
+    def _unpack(cls, fields: Entries) -> "Domain":
         domain = cls(
             fields["rings"], recharge=fields["recharge"], conductivity=fields["conductivity"]
         )
         domain._is_head[:], domain._values[:] = fields["is_head"], fields["values"]
         domain._periodic = bool(fields.get("periodic", False))
-        return domain._in(frame)
+        return domain
 
     def __repr__(self) -> str:
         return (
@@ -165,16 +212,40 @@ class Domain:
         )
 
 
-def seeds(x: ArrayLike, length: ArrayLike = 0.01, *, y: float = 0.0) -> Network:
-    """Straight streams that run up from the line at ``y``, one at each ``x``, in metres.
+def domain_in(frame: Frame, domain: Domain) -> Domain:
+    """Copy a domain into the coordinates of ``frame``."""
+    outline = polygon_in(frame, "the domain", domain.outline)
+    return unpack(Domain, {**pack(domain), "rings": outline})
 
+
+def seeds(x: ArrayLike, length: ArrayLike = 0.01, *, y: float = 0.0) -> Network:
+    """Make short, straight streams for growth to start from.
+
+    Parameters
+    ----------
+    x : float or array_like
+        The x coordinate of each stream, in metres.
+    length : float or array_like
+        The length of all the streams or of each, in metres.
+    y : float
+        The y coordinate of the outlets, in metres. The streams extend from there toward higher y.
+
+    Returns
+    -------
+    Network
+        The outlets, followed by the tips.
+
+    Examples
+    --------
     >>> seeds([-0.5, 0.5], 0.1).length
     0.2
     """
-    places, lengths = np.atleast_1d(as_floats("x", x)), as_floats("length", length)
-    if places.ndim != 1 or lengths.shape not in ((), places.shape):
+    positions, lengths = np.atleast_1d(as_floats("x", x)), as_floats("length", length)
+    if positions.ndim != 1 or lengths.shape not in ((), positions.shape):
         raise InputError("x must be a list of numbers, and length one number or one for each")
-    feet = np.column_stack([places, np.full(len(places), as_number("y", y))])
-    tips = feet.copy()
-    tips[:, 1] += [as_length("length", own) for own in np.broadcast_to(lengths, places.shape)]
-    return Network(np.vstack([feet, tips]), [*[-1] * len(feet), *range(len(feet))])
+    outlets = np.column_stack([positions, np.full(len(positions), as_number("y", y))])
+    tips = outlets.copy()
+    tips[:, 1] += [
+        as_length("length", value) for value in np.broadcast_to(lengths, positions.shape)
+    ]
+    return Network(np.vstack([outlets, tips]), [*[-1] * len(outlets), *range(len(outlets))])

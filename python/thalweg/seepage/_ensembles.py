@@ -12,23 +12,23 @@ from thalweg._types._target import TargetBasin
 IS_RANDOM = True
 
 
-def _stub(target: TargetBasin, length: float) -> Network:
-    """A short stream from beside the outlet, toward the open ground."""
+def _initial_stream(target: TargetBasin, length: float) -> Network:
+    """Make a short stream near the outlet, along the ray with most clearance from the outline."""
     ring = target.basin.xy
     edge = Centerline(np.vstack([ring, ring[:1]]))
-    turns = np.linspace(0, 2 * np.pi, 72, endpoint=False)
-    ways = length * np.column_stack([np.cos(turns), np.sin(turns)])
-    courses = target.outlet + np.linspace(0.3, 1, 15)[:, None, None] * ways
-    points = courses.reshape(-1, 2)
-    room = np.where(target.basin.contains(points), edge.distance_to(points), 0).reshape(15, -1)
-    best = (room.min(axis=0) * room[-1]).argmax()
-    if room[:, best].min() == 0:
-        raise InputError("the outline leaves no room for a stream at the outlet")
-    return Network(courses[[0, -1], best], [-1, 0])
+    angles = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+    directions = length * np.column_stack([np.cos(angles), np.sin(angles)])
+    rays = target.outlet + np.linspace(0.3, 1, 15)[:, None, None] * directions
+    points = rays.reshape(-1, 2)
+    clearance = np.where(target.basin.contains(points), edge.distance_to(points), 0).reshape(15, -1)
+    best = (clearance.min(axis=0) * clearance[-1]).argmax()
+    if clearance[:, best].min() == 0:
+        raise InputError("the outline leaves no space for a stream at the outlet")
+    return Network(rays[[0, -1], best], [-1, 0])
 
 
 def _generalised(basin: Polygon, tolerance: float) -> Polygon:
-    """The outline without its corners within ``tolerance`` of a chord (Douglas and Peucker)."""
+    """Drop the outline's corners within ``tolerance`` of a chord (Douglas and Peucker)."""
     ring = np.vstack([basin.xy, basin.xy[:1]])
     far = int(np.hypot(*(ring - ring[0]).T).argmax())
     kept, pending = [0, far], [(0, far), (far, len(ring) - 1)]
@@ -42,20 +42,26 @@ def _generalised(basin: Polygon, tolerance: float) -> Polygon:
 
 
 def by_seepage(target: TargetBasin, seed: int) -> Network:
-    """A surveyed outline would take half of each mesh, and its small wiggles steer no stream."""
+    """Grow a network by seepage, with random branching, until it fills the basin.
+
+    The outline is simplified first. A surveyed one would take half of each mesh, and its small
+    bends steer no stream.
+    """
     try:
-        return _seep(target._replace(basin=_generalised(target.basin, target.spacing / 12)), seed)
+        return _fill_basin(
+            target._replace(basin=_generalised(target.basin, target.spacing / 12)), seed
+        )
     except InputError:
         # The chords of a very narrow basin may cross, or close its outlet.
-        return _seep(target, seed)
+        return _fill_basin(target, seed)
 
 
-def _seep(target: TargetBasin, seed: int) -> Network:
-    """Tips stop where the ground is drained, so growth ends with the basin filled."""
+def _fill_basin(target: TargetBasin, seed: int) -> Network:
+    """Grow until every tip is below the threshold, at finer scales until there are enough."""
     size = target.spacing
     for _ in range(6):
         net = seepage.grow(
-            _stub(target, size),
+            _initial_stream(target, size),
             target.basin,
             steps=100 * target.sources,
             step=size / 3,

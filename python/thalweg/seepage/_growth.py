@@ -1,20 +1,37 @@
-"""Growth, and the same law run backward."""
+"""The growth of streams by seepage, and the same law run backward."""
 
-import typing
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, TypeAlias
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    ClassVar,
+    Literal,
+    NamedTuple,
+    TypeAlias,
+    TypedDict,
+)
 
 import numpy as np
 
+from thalweg._base._archive import Entries
 from thalweg._base._arrays import Floats, Indices, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
-from thalweg._base._result import Result
+from thalweg._base._result import Result, Summary, pack, unpack
 from thalweg._core import seepage as core
 from thalweg._types._network import Network
-from thalweg._types._record import under_prefix, with_prefix
-from thalweg.seepage._setting import AnyDomain, Eta, SeepageResult, Setting, Tolerance, UseElevation
+from thalweg._types._record import field
+from thalweg.seepage._domain import Domain
+from thalweg.seepage._setting import (
+    DEFAULTS,
+    NO_NODES,
+    AnyDomain,
+    Eta,
+    SeepageResult,
+    Setting,
+    Tolerance,
+    UseElevation,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,37 +44,72 @@ _Steps: TypeAlias = Annotated[int | None, Option("Stop after this many steps.")]
 _Step: TypeAlias = Annotated[
     float | None,
     Option(
-        "How far the fastest tip moves in one. Default 1/400 of the root of the area, or less.", "m"
+        "The fastest tip moves this far in one step. The default is 1/400 of the square root of "
+        "the domain's area, and at most 1/20 of the length.",
+        "m",
     ),
 ]
-_Rate: TypeAlias = Annotated[float, Option("Speed of a tip whose a1 is 1.", "m/yr")]
-_Threshold: TypeAlias = Annotated[float, Option("A tip moves only while its a1 is above this.")]
-_Sleep: TypeAlias = Annotated[
-    float, Option("A tip waits while slower than this share of the fastest.")
+_Rate: TypeAlias = Annotated[float, Option("A tip whose a1 is 1 moves at this speed.", "m/yr")]
+_Threshold: TypeAlias = Annotated[
+    float, Option("A tip moves only while its a1 is above this.", "m^(5/2)/yr")
 ]
-
-# In the order of the core's Branching.
+_Sleep: TypeAlias = Annotated[
+    float, Option("A tip waits while its speed is below this fraction of the fastest.")
+]
 _Branching: TypeAlias = Literal["none", "a1", "a3", "random"]
 
 
-class _Course(SeepageResult):
-    @property
-    def times(self) -> Floats:
-        """The years that had passed at the start and after each step."""
-        return frozen(np.asarray(self._fields["times"]))
+class _MotionParameters(TypedDict):
+    """The keywords that ``grow`` and ``retract`` have in common."""
 
-    @property
-    def reason(self) -> str:
-        """Why it stopped: length, years, steps, no_tip_moves or no_stream_left."""
-        return str(self._fields["reason"])
+    length: float | None
+    years: float | None
+    steps: int | None
+    step: float
+    eta: float
+    rate: float
+    threshold: float
+    sleep: float
+    tolerance: float
+    use_elevation: bool
 
-    def summary(self) -> dict[str, Any]:
-        course = {"steps": len(self.times) - 1, "years": float(self.times[-1])}
-        return (
-            self.network.summary()
-            | course
-            | {name: self._fields[name] for name in ("length", "reason")}
-        )
+
+class _GrowParameters(_MotionParameters):
+    branching: _Branching
+    branch_at: float | None
+    opening: float
+    min_link: float | None
+    seed: int
+
+
+class _Earlier(NamedTuple):
+    """The totals of the run that a new one continues. The defaults start from nothing."""
+
+    times: Floats = frozen(np.zeros(1))
+    length: float = 0.0
+    branchings: int = 0
+    stopped_tips: int = 0
+    stopped: Indices = NO_NODES
+
+
+class _Evolution(SeepageResult):
+    """A network that was moved forward or backward in time."""
+
+    _units: ClassVar = {"length": "m", "total_length": "m"}
+
+    times: Floats = field("This is the time at the start and after each step, in years.")
+    _length: float = field(alias="length")
+    reason: str = field(
+        "This says why the run ended: length, years, steps, no_tip_moves or no_stream_left."
+    )
+
+    def summary(self) -> Summary:
+        return self.network.summary() | {
+            "steps": len(self.times) - 1,
+            "years": float(self.times[-1]),
+            "length": self._length,
+            "reason": self.reason,
+        }
 
     def __repr__(self) -> str:
         return (
@@ -66,19 +118,19 @@ class _Course(SeepageResult):
         )
 
 
-class Run(_Course):
-    """What ``grow`` returns. Its network has the ``age`` of each node, in years."""
+class Run(_Evolution):
+    """The result of ``grow``. Its network has the ``age`` of each node, in years."""
 
     _kind = "seepage.growth"
-    _units: ClassVar = {"length": "m", "total_length": "m"}
 
-    @property
-    def stopped(self) -> Indices:
-        """The tips that have stopped for good, at the outline or a stream, as nodes of ``network``.
-
-        It is empty for a run saved by a release that didn't record them.
-        """
-        return frozen(np.asarray(self._fields.get("stopped", np.empty(0, np.int32))))
+    _parameters: _GrowParameters = field(alias="parameters")
+    _branchings: int = field(alias="branchings")
+    _stopped_tips: int = field(alias="stopped_tips")
+    stopped: Indices = field(
+        "These nodes of ``network`` are the tips that have stopped for good, at the outline or at "
+        "a stream. A run that release 0.1.0 saved lists none.",
+        default=NO_NODES,
+    )
 
     @with_options
     def resume(
@@ -89,68 +141,125 @@ class Run(_Course):
         steps: _Steps = None,
         progress: Progress = False,
     ) -> "Run":
-        """A new run that goes on from this one, with the same law, up to new limits."""
-        setting = Setting(self.network, self.domain, self._parameters["use_elevation"])
-        limits = {"length": length, "years": years, "steps": steps}
-        later = _grow(setting, self._parameters | limits, self, progress)
-        later._fields["times"] = np.append(self.times, self.times[-1] + later.times[1:])
-        for name in ("length", "branchings", "stopped_tips"):
-            later._fields[name] += self._fields[name]
-        return later
+        """Continue this run with the same growth law, up to limits that count from its end.
 
-    def summary(self) -> dict[str, Any]:
-        return super().summary() | {
-            name: self._fields[name] for name in ("branchings", "stopped_tips")
-        }
+        Parameters
+        ----------
+        progress : bool or callable
+            True shows a progress bar. A function is called with the fraction done, and may raise
+            an exception to cancel.
+
+        Returns
+        -------
+        Run
+            A new run, whose times and totals include those of this one.
+        """
+        setting = Setting(self.network, self.domain, self._parameters["use_elevation"])
+        parameters = self._parameters.copy()
+        parameters.update({"length": length, "years": years, "steps": steps})
+        earlier = _Earlier(
+            self.times, self._length, self._branchings, self._stopped_tips, self.stopped
+        )
+        return _grow(setting, parameters, earlier, progress)
+
+    def summary(self) -> Summary:
+        counts = {"branchings": self._branchings, "stopped_tips": self._stopped_tips}
+        return super().summary() | counts
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the streams coloured by age."""
+        """Draw the streams, coloured by age.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.seepage._plot import draw_ages
 
         return draw_ages(self.network, self.domain, ax)
 
 
-class Retraction(_Course):
-    """What ``retract`` returns. Its network is what is left."""
+class Retraction(_Evolution):
+    """The result of ``retract``. Its network holds the streams that are left."""
 
     _kind = "seepage.retraction"
-    _units: ClassVar = {"length": "m", "total_length": "m"}
+
+    _dated: Entries = field(alias="dated", is_group=True)
 
     @property
     def dated(self) -> Network:
-        """The given network with the ``age`` of each node. Those not reached have the run's."""
-        return Network._unpack(under_prefix("dated", self._fields))
+        """This is the given network with the ``age`` of each node, in years.
+
+        A node that the retraction didn't reach has the duration of the run as its age.
+        """
+        return unpack(Network, self._dated)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the given streams coloured by age."""
+        """Draw the given streams, coloured by age.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.seepage._plot import draw_ages
 
         return draw_ages(self.dated, self.domain, ax)
 
 
-def _with_step(arguments: Mapping[str, Any], setting: Setting) -> dict[str, Any]:
-    parameters = {k: v for k, v in arguments.items() if k not in ("net", "domain", "progress")}
-    if parameters["step"] is None:
-        length = parameters["length"] or 0.0
-        step: float = setting.domain.outline.area**0.5 / 400
-        parameters["step"] = min(step, length / 20) if length > 0 else step
-    return parameters
+def _default_step(domain: Domain, length: float | None) -> float:
+    step: float = domain.outline.area**0.5 / 400
+    return min(step, length / 20) if length is not None and length > 0 else step
+
+
+def _core_options(parameters: _MotionParameters) -> core.GrowOptions:
+    return core.GrowOptions(
+        length=parameters["length"],
+        years=parameters["years"],
+        steps=parameters["steps"],
+        step=parameters["step"],
+        eta=parameters["eta"],
+        rate=parameters["rate"],
+        threshold=parameters["threshold"],
+        sleep=parameters["sleep"],
+        tolerance=parameters["tolerance"],
+    )
 
 
 def _grow(
-    setting: Setting, parameters: dict[str, Any], earlier: Run | None, progress: Progress
+    setting: Setting, parameters: _GrowParameters, earlier: _Earlier, progress: Progress
 ) -> Run:
-    rule = typing.get_args(_Branching).index(parameters["branching"])
-    options = parameters | {"branching": rule, "first_step": 0}
-    start = setting.for_core()
-    if earlier is not None:
-        options["first_step"], start["stopped"] = len(earlier.times) - 1, earlier.stopped
+    options = _core_options(parameters)
+    options.branching = parameters["branching"]
+    if parameters["branch_at"] is not None:
+        options.branch_at = parameters["branch_at"]
+    options.opening = parameters["opening"]
+    options.min_link = parameters["min_link"]
+    options.seed = parameters["seed"]
+    options.first_step = len(earlier.times) - 1
     with reporter(progress, "grow") as report:
-        fields = core.grow(start, options, report)
-    fields["stopped"] = fields["streams"]["stopped"]
-    grown = setting.network(fields.pop("streams"), fields.pop("clipping"), aged=True)
-    del fields["seconds"]
-    return Run(grown, parameters, fields | setting.fields())
+        growth = core.grow(setting.for_core(earlier.stopped), options, report)
+    return Run(
+        network=setting.network(growth, with_age=True),
+        parameters=parameters,
+        times=np.append(earlier.times, earlier.times[-1] + growth["times"][1:]),
+        length=earlier.length + growth["length"],
+        branchings=earlier.branchings + growth["branchings"],
+        stopped_tips=earlier.stopped_tips + growth["stopped_tips"],
+        reason=growth["reason"],
+        stopped=growth["streams"]["stopped"],
+        domain=pack(setting.domain),
+    )
 
 
 @with_options
@@ -162,36 +271,77 @@ def grow(
     years: _Years = None,
     steps: _Steps = None,
     step: _Step = None,
-    eta: Eta = 1.0,
-    rate: _Rate = 1.0,
-    threshold: _Threshold = 0.0,
+    eta: Eta = DEFAULTS.eta,
+    rate: _Rate = DEFAULTS.rate,
+    threshold: _Threshold = DEFAULTS.threshold,
     branching: Annotated[
-        _Branching, Option("Where a1 is high, where a3 / a1 is low, or at random.")
-    ] = "none",
+        _Branching, Option("Tips branch where a1 is high, where a3 / a1 is low, or at random.")
+    ] = DEFAULTS.branching,
     branch_at: Annotated[
-        float | None, Option("The threshold of a1 or of a3 / a1, or the mean length in metres.")
+        float | None,
+        Option(
+            "Tips branch where a1 is above this, where a3 / a1 is below it, or once in this many "
+            "metres on average."
+        ),
     ] = None,
-    opening: Annotated[float, Option("Angle between two new branches.", "degrees")] = 72.0,
+    opening: Annotated[
+        float, Option("Two new branches open at this angle.", "degrees")
+    ] = DEFAULTS.opening,
     min_link: Annotated[
-        float | None, Option("No shorter link branches. Default 5 steps.", "m")
+        float | None, Option("A shorter link can't branch. The default is 5 steps.", "m")
     ] = None,
-    sleep: _Sleep = 0.01,
-    tolerance: Tolerance = 1e-4,
+    sleep: _Sleep = DEFAULTS.sleep,
+    tolerance: Tolerance = DEFAULTS.tolerance,
     use_elevation: UseElevation = False,
-    seed: Seed = 0,
+    seed: Seed = DEFAULTS.seed,
     progress: Progress = False,
 ) -> Run:
     """Grow every tip by local symmetry, until the first of ``length``, ``years`` and ``steps``.
 
+    A tip moves at the speed ``rate`` a1^``eta``, in the direction that keeps a2 zero.
+
+    Parameters
+    ----------
+    net : Network or result
+        The streams, or a result whose ``network`` holds them.
+    domain : Domain, Polygon or array_like
+        The aquifer. A bare outline, in metres, is a closed domain with a recharge of 1 m/yr.
+    progress : bool or callable
+        True shows a progress bar. A function is called with the fraction done, and may raise
+        an exception to cancel.
+
+    Returns
+    -------
+    Run
+        The grown network, with the age of each node in years.
+
+    Examples
+    --------
     >>> run = grow(tw.seepage.seeds(-0.5), tw.seepage.Domain.box(), length=0.5)
     >>> run.network.xy[-1].round(2).tolist()
     [-0.49, 0.51]
     """
-    arguments = dict(locals())
     if (branching == "none") != (branch_at is None):
         raise InputError("branching and branch_at go together: give both or neither")
     setting = Setting.of(net, domain, use_elevation)
-    return _grow(setting, _with_step(arguments, setting), None, progress)
+    parameters: _GrowParameters = {
+        "length": length,
+        "years": years,
+        "steps": steps,
+        "step": _default_step(setting.domain, length) if step is None else step,
+        "eta": eta,
+        "rate": rate,
+        "threshold": threshold,
+        "branching": branching,
+        "branch_at": branch_at,
+        "opening": opening,
+        "min_link": min_link,
+        "sleep": sleep,
+        "tolerance": tolerance,
+        "use_elevation": use_elevation,
+        "seed": seed,
+    }
+    return _grow(setting, parameters, _Earlier(), progress)
 
 
 @with_options
@@ -203,29 +353,61 @@ def retract(
     years: _Years = None,
     steps: _Steps = None,
     step: _Step = None,
-    eta: Eta = 1.0,
-    rate: _Rate = 1.0,
-    threshold: _Threshold = 0.0,
-    sleep: _Sleep = 0.01,
+    eta: Eta = DEFAULTS.eta,
+    rate: _Rate = DEFAULTS.rate,
+    threshold: _Threshold = DEFAULTS.threshold,
+    sleep: _Sleep = DEFAULTS.sleep,
     tolerance: Tolerance = 1e-3,
     use_elevation: UseElevation = False,
     progress: Progress = False,
 ) -> Retraction:
-    """Replay a network's past: take the tips back by the growth law, and on through junctions.
+    """Replay a network's past, by running the growth law backward through its junctions.
 
-    With no limit it goes on until no stream is left.
+    If no limit is given, the run goes on until no stream is left.
 
+    Parameters
+    ----------
+    net : Network or result
+        The streams, or a result whose ``network`` holds them.
+    domain : Domain, Polygon or array_like
+        The aquifer. A bare outline, in metres, is a closed domain with a recharge of 1 m/yr.
+    progress : bool or callable
+        True shows a progress bar. A function is called with the fraction done, and may raise
+        an exception to cancel.
+
+    Returns
+    -------
+    Retraction
+        The streams that are left, and the given ones with the age of each node in years.
+
+    Examples
+    --------
     >>> past = retract(tw.seepage.seeds(0, 1), tw.seepage.Domain.box(), length=0.2)
     >>> round(past.network.length, 6)
     0.8
     """
-    arguments = dict(locals())
     setting = Setting.of(net, domain, use_elevation)
-    parameters = _with_step(arguments, setting)
+    parameters: _MotionParameters = {
+        "length": length,
+        "years": years,
+        "steps": steps,
+        "step": _default_step(setting.domain, length) if step is None else step,
+        "eta": eta,
+        "rate": rate,
+        "threshold": threshold,
+        "sleep": sleep,
+        "tolerance": tolerance,
+        "use_elevation": use_elevation,
+    }
     with reporter(progress, "retract") as report:
-        found, dated = core.retract(setting.for_core(), parameters, report)
-    fields = {name: found[name] for name in ("times", "length", "reason")} | setting.fields()
-    fields |= with_prefix("dated", setting.network(dated, found["clipping"], aged=True)._pack())
+        past, dated = core.retract(setting.for_core(), _core_options(parameters), report)
+    dated_network = setting.network({"streams": dated, "clipping": past["clipping"]}, with_age=True)
     return Retraction(
-        setting.network(found["streams"], found["clipping"], aged=False), parameters, fields
+        network=setting.network(past, with_age=False),
+        parameters=parameters,
+        times=past["times"],
+        length=past["length"],
+        reason=past["reason"],
+        domain=pack(setting.domain),
+        dated=pack(dated_network),
     )

@@ -1,6 +1,7 @@
 """A network's growth exponent, from how well each exponent regrows its heads."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,26 +11,34 @@ from thalweg._base._arrays import Floats, as_floats, as_length, as_number, froze
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
-from thalweg._base._result import Result
-from thalweg._types._network import Network
+from thalweg._base._result import Result, Summary, pack
+from thalweg._types._network import Network, with_notes
+from thalweg._types._record import field
 from thalweg.seepage._path_fit import PathFit
 from thalweg.seepage._regrowth import f_test
 from thalweg.seepage._search import LARGEST_ETA, Search, clipped_network, default_length
-from thalweg.seepage._setting import AnyDomain, SeepageResult, Setting, Tolerance, UseElevation
+from thalweg.seepage._setting import (
+    DEFAULTS,
+    AnyDomain,
+    SeepageResult,
+    Setting,
+    Tolerance,
+    UseElevation,
+)
 from thalweg.seepage._survey import measure_noise, smooth_survey
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FEWEST_HEADS = 10
+_MIN_HEADS = 10
 _RESAMPLES = 400
 _SIGNIFICANCE = 0.01
-_MOST_NOISE = 0.05
-"""No estimate is tried above this share of the mean link."""
+_MAX_NOISE = 0.05
+"""No estimate is tried if the noise is above this fraction of the mean link."""
 
 
 class Estimate(NamedTuple):
-    """An exponent with its 95% interval, or the ``reason`` why the data can't tell."""
+    """An exponent with its 95% interval, or the ``reason`` why the data don't determine it."""
 
     eta: float | None
     interval: tuple[float, float] | None
@@ -37,7 +46,7 @@ class Estimate(NamedTuple):
 
 
 def _correlations(a1: Floats, errors: Floats) -> Floats:
-    """Spearman's, for each row of ``errors``."""
+    """Give Spearman's rank correlation between ``a1`` and each row of ``errors``."""
     from scipy.stats import rankdata
 
     ranks = rankdata(np.vstack([a1, errors]), axis=1) - (len(a1) + 1) / 2
@@ -46,7 +55,11 @@ def _correlations(a1: Floats, errors: Floats) -> Floats:
 
 
 def _crossing(etas: Floats, a1: Floats, errors: Floats) -> float:
-    """Where the correlation rises through zero; of several places, the best fit to its signs."""
+    """Find the exponent at which the correlation rises through zero.
+
+    If it does so more than once, take the crossing that best separates its negative values from
+    its positive ones.
+    """
     rho = _correlations(a1, errors)
     k = int(np.append(0, rho.cumsum()).argmin())
     if k in (0, len(etas)):
@@ -55,7 +68,7 @@ def _crossing(etas: Floats, a1: Floats, errors: Floats) -> float:
 
 
 def _within(etas: Floats, eta: float, low: float = np.nan, high: float = np.nan) -> Estimate:
-    """The estimate, unless it or its interval leaves the exponents that were tried."""
+    """Give the estimate, unless it or its interval lies outside the exponents that were tried."""
     if not etas[0] <= eta <= etas[-1]:
         return Estimate(None, None, f"it isn't found between {etas[0]:g} and {etas[-1]:g}")
     if not etas[0] <= low <= high <= etas[-1]:
@@ -70,73 +83,113 @@ def _bootstrap_crossing(etas: Floats, a1: Floats, errors: Floats, seed: int) -> 
     return _within(etas, _crossing(etas, a1, errors), low, high)
 
 
+_StoredEstimate: TypeAlias = tuple[float | None, Sequence[float] | None, str | None]
+"""A saved file holds an Estimate and its interval as lists."""
+
+
+def _restored(stored: _StoredEstimate) -> Estimate:
+    eta, interval, reason = stored
+    return Estimate(eta, None if interval is None else (interval[0], interval[1]), reason)
+
+
+class _Parameters(TypedDict):
+    length: float | None
+    tolerance: float
+    use_elevation: bool
+    etas: list[float]
+    seed: int
+    noise: float
+
+
 class Inference(SeepageResult):
-    """What ``infer_eta`` returns. Its own estimate is that of ``least_error``."""
+    """The result of ``infer_eta``. Its ``eta``, ``interval`` and ``reason`` are ``least_error``."""
 
     _kind = "seepage.inference"
     _units: ClassVar = {"noise": "m"}
 
+    _parameters: _Parameters = field(alias="parameters")
+    _heads: int = field(alias="heads")
+    _heads_used: int = field(alias="heads_used")
+    _f_ratio: float | None = field(alias="f_ratio")
+    _p_value: float | None = field(alias="p_value")
+    errors: Floats = field(
+        "This is the mean of |beta| for each of ``etas``, in degrees. It is empty if no exponent "
+        "could be tried."
+    )
+    correlations: Floats = field(
+        "This is the rank correlation between a1 and |beta| for each of ``etas``."
+    )
+    _least_error: _StoredEstimate = field(alias="least_error")
+    _crossing: _StoredEstimate = field(alias="crossing")
+
     @property
     def least_error(self) -> Estimate:
-        """The exponent whose paths fit the surveyed nodes best, by least squares."""
-        return self._estimate("least_error")
+        """This exponent's paths fit the surveyed nodes best, by least squares."""
+        return _restored(self._least_error)
 
     @property
     def crossing(self) -> Estimate:
-        """The paper's: the exponent at which the error stops being correlated with a1."""
-        return self._estimate("crossing")
+        """The paper's estimate is the exponent at which |beta| is uncorrelated with a1."""
+        return _restored(self._crossing)
 
     @property
     def eta(self) -> float | None:
-        """The growth exponent, or None if the data can't tell."""
+        """This is the growth exponent, or None if the data don't determine it."""
         return self.least_error.eta
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """Its 95% confidence interval."""
+        """This is the 95% confidence interval of ``eta``, or None if there is no estimate."""
         return self.least_error.interval
 
     @property
     def reason(self) -> str | None:
-        """Why the data can't tell, if they can't."""
+        """This says why there is no estimate, and is None if there is one."""
         return self.least_error.reason
 
     @property
     def noise(self) -> float | None:
-        """The standard deviation of each coordinate, in metres. None if a saved file lacks it."""
+        """This is the standard deviation of each surveyed coordinate, in metres.
+
+        It is None in a result that release 0.1.0 saved.
+        """
         return self._parameters.get("noise")
 
     @property
     def etas(self) -> Floats:
-        """The exponents that were tried."""
+        """These exponents were tried in the coarse search."""
         return np.array(self._parameters["etas"])
 
-    @property
-    def errors(self) -> Floats:
-        """The mean size of beta for each, in degrees. It is empty if none could be tried."""
-        return frozen(np.asarray(self._fields["errors"]))
-
-    @property
-    def correlations(self) -> Floats:
-        """The rank correlation between a1 and the size of beta for each."""
-        return frozen(np.asarray(self._fields["correlations"]))
-
-    def summary(self) -> dict[str, Any]:
-        both = self.least_error._asdict() | {
-            f"crossing_{k}": v for k, v in self.crossing._asdict().items()
+    def summary(self) -> Summary:
+        return {
+            **self.least_error._asdict(),
+            **{f"crossing_{name}": value for name, value in self.crossing._asdict().items()},
+            "heads": self._heads,
+            "heads_used": self._heads_used,
+            "f_ratio": self._f_ratio,
+            "p_value": self._p_value,
+            "noise": self.noise,
         }
-        names = ("heads", "heads_used", "f_ratio", "p_value")
-        return both | {name: self._fields[name] for name in names} | {"noise": self.noise}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the correlation and the error against eta."""
-        from thalweg.seepage._plot import draw_inference
+        """Draw the rank correlation and the mean error against the exponent.
 
-        return draw_inference(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
 
-    def _estimate(self, name: str) -> Estimate:
-        eta, interval, reason = self._fields[name]
-        return Estimate(eta, interval and (interval[0], interval[1]), reason)
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.seepage._plot import ExponentCurve, draw_inference
+
+        correlations = ExponentCurve(self.correlations, *self.crossing)
+        return draw_inference(
+            self.etas, correlations, ExponentCurve(self.errors, *self.least_error), ax
+        )
 
     def __repr__(self) -> str:
         if self.interval is None:
@@ -145,38 +198,46 @@ class Inference(SeepageResult):
         return f"<seepage.Inference: eta {self.eta:.2f}, from {low:.2f} to {high:.2f}>"
 
 
-def _no_estimates(reason: str) -> dict[str, Any]:
-    return dict.fromkeys(("least_error", "crossing"), Estimate(None, None, reason))
-
-
-def _too_few(count: int) -> dict[str, Any]:
-    return {"heads_used": count} | _no_estimates(
-        f"only {count} heads can be regrown at every exponent, and {_FEWEST_HEADS} are needed"
-    )
-
-
-def _estimates(search: Search, etas: Floats, seed: int) -> dict[str, Any]:
+class _Findings(NamedTuple):
     """The fields of an Inference that come from retracting the streams."""
+
+    least_error: Estimate
+    crossing: Estimate
+    heads_used: int = 0
+    f_ratio: float | None = None
+    p_value: float | None = None
+    errors: Floats = frozen(np.empty(0))
+    correlations: Floats = frozen(np.empty(0))
+
+
+def _no_estimates(reason: str, heads_used: int = 0) -> _Findings:
+    return _Findings(Estimate(None, None, reason), Estimate(None, None, reason), heads_used)
+
+
+def _find_estimates(search: Search, etas: Floats, seed: int) -> _Findings:
     traces = search.scan(etas)
     heads = [int(head) for head in search.heads if all(head in trace for trace in traces)]
-    if len(heads) < _FEWEST_HEADS:
-        return _too_few(len(heads))
+    if len(heads) < _MIN_HEADS:
+        return _no_estimates(
+            f"only {len(heads)} heads can be regrown at every exponent, "
+            f"and {_MIN_HEADS} are needed",
+            len(heads),
+        )
     a1 = np.array([traces[0][head].a1[-1] for head in heads])
     beta, tangent = np.swapaxes([search.fit.angles(trace, heads) for trace in traces], 0, 1)
     errors = np.abs(beta)
-    best = errors.mean(axis=1).argmin()
-    ratio, chance = f_test(beta[best], tangent[best])
-    fields = {"heads_used": len(heads), "f_ratio": ratio, "p_value": chance}
-    curves = {"errors": errors.mean(axis=1), "correlations": _correlations(a1, errors)}
-    if chance is None or chance >= _SIGNIFICANCE:
+    mean_errors = errors.mean(axis=1)
+    best = mean_errors.argmin()
+    f_ratio, p_value = f_test(beta[best], tangent[best])
+    if p_value is None or p_value >= _SIGNIFICANCE:
         reason = "local symmetry regrows the heads no better than the tangent"
-        return fields | curves | _no_estimates(reason)
-    eta, half_width = search.refine(etas, traces)
-    estimates = {
-        "least_error": _within(etas, eta, eta - half_width, eta + half_width),
-        "crossing": _bootstrap_crossing(etas, a1, errors, seed),
-    }
-    return fields | curves | estimates
+        least_error = crossing = Estimate(None, None, reason)
+    else:
+        eta, half_width = search.refine(etas, traces)
+        least_error = _within(etas, eta, eta - half_width, eta + half_width)
+        crossing = _bootstrap_crossing(etas, a1, errors, seed)
+    correlations = _correlations(a1, errors)
+    return _Findings(least_error, crossing, len(heads), f_ratio, p_value, mean_errors, correlations)
 
 
 def _as_exponents(etas: ArrayLike | None) -> Floats:
@@ -194,16 +255,19 @@ def infer_eta(
     domain: AnyDomain,
     *,
     etas: Annotated[
-        ArrayLike | None, Option("The exponents to try. Default 0 to 2.4 by 0.2.")
+        ArrayLike | None, Option("These exponents are tried first. The default is 0 to 2.4 by 0.2.")
     ] = None,
     length: Annotated[
-        float | None, Option("Removed from the mean tip. By default it rises with the noise.", "m")
+        float | None,
+        Option("This length is removed from the mean tip. The default rises with the noise.", "m"),
     ] = None,
     noise: Annotated[
         float | None,
-        Option("The standard deviation of each coordinate. By default it is estimated.", "m"),
+        Option(
+            "Each surveyed coordinate has this standard deviation. By default it is estimated.", "m"
+        ),
     ] = None,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULTS.tolerance,
     use_elevation: UseElevation = False,
     seed: Seed = 0,
     progress: Progress = False,
@@ -211,9 +275,26 @@ def infer_eta(
     """Find the exponent of the law that a surveyed network grew by, from ten heads or more.
 
     The streams are smoothed and retracted with each exponent. The estimate is the one whose paths
-    of local symmetry pass closest to the surveyed nodes. The result's ``network`` is the smoothed
-    one, and its ``notes`` say what was mended.
+    of local symmetry pass closest to the surveyed nodes.
 
+    Parameters
+    ----------
+    net : Network or result
+        The streams, or a result whose ``network`` holds them.
+    domain : Domain, Polygon or array_like
+        The aquifer. A bare outline, in metres, is a closed domain with a recharge of 1 m/yr.
+    progress : bool or callable
+        True shows a progress bar. A function is called with the fraction done, and may raise
+        an exception to cancel.
+
+    Returns
+    -------
+    Inference
+        The exponent with its 95% confidence interval, or the reason why there is none. Its
+        ``network`` is the smoothed one, and its ``notes`` say what was repaired.
+
+    Examples
+    --------
     >>> infer_eta(tw.seepage.seeds([-0.5, 0.5], 1), tw.seepage.Domain.box()).reason
     'only 2 heads can be regrown at every exponent, and 10 are needed'
     """
@@ -226,22 +307,37 @@ def infer_eta(
     if setting.net.length == 0:
         raise InputError("the network has no heads")
     noise, mean_link = measure_noise(setting.net, noise)
-    survey = smooth_survey(setting, noise) if noise <= _MOST_NOISE * mean_link else None
+    survey = smooth_survey(setting, noise) if noise <= _MAX_NOISE * mean_link else None
     setting = setting if survey is None else setting._replace(net=survey.net)
     network = clipped_network(setting, tolerance)
-    fields: dict[str, Any] = {"heads": len(network.sources), "heads_used": 0}
-    fields |= {"f_ratio": None, "p_value": None, "errors": np.empty(0), "correlations": np.empty(0)}
     if survey is None:
-        fields |= _no_estimates(
+        findings = _no_estimates(
             f"the noise of {noise:.3g} m is {noise / mean_link:.1%} of the mean link, "
-            f"and the limit is {_MOST_NOISE:.0%}"
+            f"and the limit is {_MAX_NOISE:.0%}"
         )
     else:
-        network._notes = survey.notes + network.notes
+        network = with_notes(network, survey.notes + network.notes)
         length = length or default_length(survey.net, noise, mean_link)
         with reporter(progress, "infer eta") as report:
             fit = PathFit(survey.curves, noise, mean_link)
-            fields |= _estimates(Search(setting, fit, length, tolerance, report), tried, seed)
-    parameters = {"length": length, "tolerance": tolerance, "use_elevation": use_elevation}
-    parameters |= {"etas": tried.tolist(), "seed": seed, "noise": noise}
-    return Inference(network, parameters, fields | setting.fields())
+            findings = _find_estimates(Search(setting, fit, length, tolerance, report), tried, seed)
+    return Inference(
+        network=network,
+        parameters={
+            "length": length,
+            "tolerance": tolerance,
+            "use_elevation": use_elevation,
+            "etas": tried.tolist(),
+            "seed": seed,
+            "noise": noise,
+        },
+        heads=len(network.sources),
+        heads_used=findings.heads_used,
+        f_ratio=findings.f_ratio,
+        p_value=findings.p_value,
+        errors=findings.errors,
+        correlations=findings.correlations,
+        least_error=findings.least_error,
+        crossing=findings.crossing,
+        domain=pack(setting.domain),
+    )

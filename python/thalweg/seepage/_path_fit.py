@@ -5,9 +5,13 @@ s is the distance along its link. To first order, the path on which a2 is zero l
 
     d(s) = 3 integral e(t) (s - t)^(1/2) dt.
 
-This is the solution of Abel's equation for the curvature, in cpp/src/seepage/steering.hpp. The
-surveyed nodes are fitted to that path by generalised least squares. Each link has nuisance
-parameters for its place, its heading, and e before the part that was retracted.
+This follows from equation (1) of cpp/src/seepage/steering.hpp, which with the first term of its
+kernel is Abel's equation for the curvature d'':
+
+    2 / (3 pi) integral d''(t) (s - t)^(-1/2) dt = e(s).
+
+The surveyed nodes are fitted to that path by generalised least squares. Each link has nuisance
+parameters for its position, its heading, and e before the part that was retracted.
 """
 
 from collections.abc import Iterable
@@ -16,20 +20,21 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from thalweg._base._arrays import Floats, Indices
-from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Numbers
+from thalweg.seepage._smoothing import MIN_NOISE, Curve, IndexArray
 
 _CELLS = 32
 _NEAREST_STATION = 0.075
-"""Within this share of the mean link from a junction, e changes too fast to interpolate."""
+"""Within this fraction of the mean link from a junction, e changes too fast to interpolate."""
 _HISTORY_CELLS = 3
 _HISTORY_SPREAD = 2.0
-"""The prior standard deviation of e before the retracted part, over noise / (mean link)^(3/2)."""
+"""Before the retracted part, the prior standard deviation of e is this times
+noise / (mean link)^(3/2)."""
 _NUMERICAL_ERROR = 0.015
-"""The standard deviation that stepping and interpolation add to an exponent."""
+"""Stepping and interpolation add this standard deviation to an exponent."""
 
 
 class Samples(NamedTuple):
-    """One link during a retraction, running upstream."""
+    """The values of a2 / a1 and a1 along one link during a retraction, running upstream."""
 
     stations: Floats
     ratio: Floats
@@ -40,7 +45,7 @@ Trace: TypeAlias = dict[int, Samples]
 
 
 def _kernel(stations: Floats, edges: Floats) -> Floats:
-    """The matrix from e, constant between ``edges``, to d at ``stations``."""
+    """Give the matrix from e, constant between ``edges``, to d at ``stations``."""
     return -2 * np.diff(np.maximum(stations[:, None] - edges, 0) ** 1.5, axis=1)
 
 
@@ -56,18 +61,18 @@ class Comparison(NamedTuple):
     links: list[int]
     middle: float
     scores: Floats
-    """The product of the whitened residuals at ``middle`` with their derivative."""
+    """A link's score is its whitened residuals at ``middle`` dotted with their Jacobian."""
     information: Floats
-    """The square of that derivative."""
+    """A link's Fisher information is the squared norm of that Jacobian."""
 
     @property
     def eta(self) -> float:
-        """The exponent of least squares, or NaN if the residuals don't depend on it."""
+        """This is the least-squares exponent, or NaN if the residuals don't depend on it."""
         total = self.information.sum()
         return float(self.middle - self.scores.sum() / total) if total > 0 else np.nan
 
-    def half_width(self, clusters: Indices | Numbers) -> float:
-        """Half the 95% interval, by the jackknife over ``clusters``, which label the links.
+    def half_width(self, clusters: Indices | IndexArray) -> float:
+        """Give half the 95% interval, by the jackknife over ``clusters``, which label the links.
 
         A few clusters hold most of the information, so Student's t has Satterthwaite's degrees of
         freedom.
@@ -76,12 +81,12 @@ class Comparison(NamedTuple):
 
         labels = np.unique(clusters, return_inverse=True)[1]
         scores, information = (np.bincount(labels, v) for v in (self.scores, self.information))
-        rest = information.sum() - information
-        if not (rest > 0).all():
+        other_information = information.sum() - information
+        if not (other_information > 0).all():
             return np.inf
-        changes = (scores + (self.eta - self.middle) * information) / rest
-        freedom = max(information.sum() ** 2 / (information @ information) - 1, 1)
-        sampling = stdtrit(freedom, 0.975) * np.linalg.norm(changes)
+        changes = (scores + (self.eta - self.middle) * information) / other_information
+        degrees_of_freedom = max(information.sum() ** 2 / (information @ information) - 1, 1)
+        sampling = stdtrit(degrees_of_freedom, 0.975) * np.linalg.norm(changes)
         return float(np.hypot(sampling, 1.96 * _NUMERICAL_ERROR))
 
 
@@ -90,7 +95,7 @@ class PathFit:
 
     def __init__(self, curves: dict[int, Curve], noise: float, mean_link: float) -> None:
         self._curves, self.mean_link = curves, mean_link
-        self._noise = max(noise, LEAST_NOISE * mean_link)
+        self._noise = max(noise, MIN_NOISE * mean_link)
 
     def trace(self, links: Indices, removed: Floats, a1: Floats, ratio: Floats) -> Trace:
         """Sort the core's samples by link. Links with fewer than two are left out."""
@@ -111,13 +116,13 @@ class PathFit:
         for link in sorted(low.keys() & high.keys()):
             residuals = self._residuals(self._curves[link], low[link], high[link])
             if residuals is not None:
-                derivative = (residuals[:, 1] - residuals[:, 0]) / (etas[1] - etas[0])
+                jacobian = (residuals[:, 1] - residuals[:, 0]) / (etas[1] - etas[0])
                 links.append(link)
-                rows.append((derivative @ residuals.mean(axis=1), derivative @ derivative))
+                rows.append((jacobian @ residuals.mean(axis=1), jacobian @ jacobian))
         return Comparison(links, sum(etas) / 2, *np.reshape(rows, (-1, 2)).T)
 
     def angles(self, trace: Trace, heads: Iterable[int]) -> tuple[Floats, Floats]:
-        """The paper's errors of local symmetry and of the tangent at ``heads``, in degrees."""
+        """Give the paper's errors of local symmetry and of the tangent at ``heads``, in degrees."""
         rows = []
         for head in heads:
             curve, samples = self._curves[head], trace[head]
@@ -131,9 +136,9 @@ class PathFit:
         return beta, tangent
 
     def _residuals(self, curve: Curve, *retractions: Samples) -> Floats | None:
-        """A column for each retraction, whitened, with the nuisance parameters fitted."""
-        start = max(own.stations[0] for own in retractions)
-        end = min(own.stations[-1] for own in retractions)
+        """Give each retraction's whitened residuals as a column, less the nuisance terms."""
+        start = max(samples.stations[0] for samples in retractions)
+        end = min(samples.stations[-1] for samples in retractions)
         first = max(0.0, start - self.mean_link)
         used = (curve.stations >= first) & (curve.stations <= end)
         stations = curve.stations[used]

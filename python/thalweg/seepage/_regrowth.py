@@ -1,29 +1,42 @@
 """The paper's test of local symmetry: retract the tips, and grow them again."""
 
-from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import numpy as np
 
-from thalweg._base._arrays import Floats, Indices, frozen
+from thalweg._base._arrays import Floats, Indices
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, with_options
 from thalweg._base._progress import Progress, reporter
-from thalweg._base._result import Result
+from thalweg._base._result import Result, Summary, pack
 from thalweg._core import seepage as core
 from thalweg._types._network import Network
-from thalweg.seepage._setting import AnyDomain, Eta, SeepageResult, Setting, Tolerance, UseElevation
+from thalweg._types._record import field
+from thalweg.seepage._setting import (
+    DEFAULTS,
+    AnyDomain,
+    Eta,
+    SeepageResult,
+    Setting,
+    Tolerance,
+    UseElevation,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Removed: TypeAlias = Annotated[
+_RemovedLength: TypeAlias = Annotated[
     float | None,
-    Option("Removed from the mean tip. Default a quarter of the median head link.", "m"),
+    Option(
+        "This length is removed from the mean tip. The default is a quarter of the median "
+        "length of the exterior links.",
+        "m",
+    ),
 ]
 
 
 def f_test(beta: Floats, tangent: Floats) -> tuple[float | None, float | None]:
-    """The tangent's mean square error over that of local symmetry, and its p-value."""
+    """Give the tangent's mean square error over that of local symmetry, and its p-value."""
     from scipy.special import fdtrc
 
     known = ~np.isnan(beta)
@@ -35,46 +48,32 @@ def f_test(beta: Floats, tangent: Floats) -> tuple[float | None, float | None]:
 
 
 class Regrowth(SeepageResult):
-    """What ``regrow`` returns. Angles are in degrees, and NaN for a head that can't tell."""
+    """The result of ``regrow``. An angle is NaN for a head that is too short or slow to test."""
 
     _kind = "seepage.regrowth"
 
-    @property
-    def tips(self) -> Indices:
-        """The heads, as nodes of ``network``."""
-        return frozen(np.asarray(self._fields["tips"]))
-
-    @property
-    def a1(self) -> Floats:
-        """At each head, as it is now."""
-        return frozen(np.asarray(self._fields["a1"]))
-
-    @property
-    def lengths(self) -> Floats:
-        """The metres removed from each head."""
-        return frozen(np.asarray(self._fields["lengths"]))
-
-    @property
-    def beta(self) -> Floats:
-        """From each head's real course to the regrown one, anticlockwise."""
-        return frozen(np.asarray(self._fields["beta"]))
-
-    @property
-    def tangent(self) -> Floats:
-        """The same for the null model, which goes straight on."""
-        return frozen(np.asarray(self._fields["tangent"]))
+    tips: Indices = field("These nodes of ``network`` are the heads.")
+    a1: Floats = field("This is a1 at each head before the retraction, in m^(5/2)/yr.")
+    lengths: Floats = field("This length was removed from each head, in metres.")
+    beta: Floats = field(
+        "This is the anticlockwise angle from each observed path to the regrown one, in degrees."
+    )
+    tangent: Floats = field(
+        "This is the anticlockwise angle from each observed path to its tangent at the retracted "
+        "tip, in degrees. Growth along the tangent is the null model."
+    )
 
     @property
     def f_ratio(self) -> float | None:
-        """The mean square of ``tangent`` over that of ``beta``."""
+        """The F statistic is the mean square of ``tangent`` over that of ``beta``."""
         return f_test(self.beta, self.tangent)[0]
 
     @property
     def p_value(self) -> float | None:
-        """The chance of so high a ratio if local symmetry were no better."""
+        """This is the probability of so high an ``f_ratio`` if local symmetry were no better."""
         return f_test(self.beta, self.tangent)[1]
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         known = ~np.isnan(self.beta)
         errors = {
             f"mean_{name}_error": float(np.abs(angles[known]).mean()) if known.any() else None
@@ -84,10 +83,21 @@ class Regrowth(SeepageResult):
         return counts | errors | {"f_ratio": self.f_ratio, "p_value": self.p_value}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distributions of both errors."""
+        """Draw histograms of the errors of local symmetry and of the tangent.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.seepage._plot import draw_errors
 
-        return draw_errors(self, ax)
+        return draw_errors(self.beta, self.tangent, ax)
 
     def __repr__(self) -> str:
         return "<seepage.Regrowth: {heads_used} of {heads} heads, F {f_ratio}>".format(
@@ -100,14 +110,31 @@ def regrow(
     net: Network | Result,
     domain: AnyDomain,
     *,
-    eta: Eta = 1.0,
-    length: Removed = None,
-    tolerance: Tolerance = 1e-4,
+    eta: Eta = DEFAULTS.eta,
+    length: _RemovedLength = None,
+    tolerance: Tolerance = DEFAULTS.tolerance,
     use_elevation: UseElevation = False,
     progress: Progress = False,
 ) -> Regrowth:
-    """Take each head back by the growth law, regrow it in five steps, and measure the error.
+    """Test local symmetry: retract each head, regrow it in five steps, and measure the error.
 
+    Parameters
+    ----------
+    net : Network or result
+        The streams, or a result whose ``network`` holds them.
+    domain : Domain, Polygon or array_like
+        The aquifer. A bare outline, in metres, is a closed domain with a recharge of 1 m/yr.
+    progress : bool or callable
+        True shows a progress bar. A function is called with the fraction done, and may raise
+        an exception to cancel.
+
+    Returns
+    -------
+    Regrowth
+        The error in the direction of each head, in degrees, and an F test against the tangent.
+
+    Examples
+    --------
     >>> domain = tw.seepage.Domain.box()
     >>> test = regrow(tw.seepage.grow(tw.seepage.seeds(-0.5), domain, length=0.8), domain)
     >>> bool(abs(test.beta[0]) < abs(test.tangent[0]) / 10)
@@ -121,14 +148,21 @@ def regrow(
         links = np.bincount(net.links.label + 1, net.segment_lengths)[1:]
         length = float(np.median(links[net.links.label[net.sources]])) / 4
     with reporter(progress, "regrow") as report:
-        streams, clipping, (columns,) = core.regrow(
-            setting.for_core(), [eta], length, tolerance, report
-        )
-    order = np.argsort(columns[0])
-    names = ("tips", "a1", "lengths", "beta", "tangent")
-    fields = {name: column[order] for name, column in zip(names, columns, strict=True)}
+        outcome = core.regrow(setting.for_core(), [eta], length, tolerance, report)
+    (heads,) = outcome["by_eta"]
+    order = np.argsort(heads["tips"])
     return Regrowth(
-        setting.network(streams, clipping, aged=False),
-        {"eta": eta, "length": length, "tolerance": tolerance, "use_elevation": use_elevation},
-        fields | setting.fields(),
+        network=setting.network(outcome, with_age=False),
+        parameters={
+            "eta": eta,
+            "length": length,
+            "tolerance": tolerance,
+            "use_elevation": use_elevation,
+        },
+        tips=heads["tips"][order],
+        a1=heads["a1"][order],
+        lengths=heads["lengths"][order],
+        beta=heads["beta"][order],
+        tangent=heads["tangent"][order],
+        domain=pack(setting.domain),
     )

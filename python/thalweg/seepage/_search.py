@@ -1,4 +1,4 @@
-"""The retractions that find an exponent: a rough one for each that is tried, and then fine ones."""
+"""The search for an exponent: a coarse retraction for each candidate, and then fine ones."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -13,26 +13,26 @@ from thalweg.seepage._path_fit import Comparison, PathFit, Trace
 from thalweg.seepage._setting import Setting
 
 LARGEST_ETA = 10.0
-_ROUGH_STEPS = 6
-_ROUGH_TOLERANCE = 3e-3
-_ROUGH_SHARE = 0.7
-"""The share of the progress bar that the rough retractions take."""
+_COARSE_STEPS = 6
+_COARSE_TOLERANCE = 3e-3
+_COARSE_PROGRESS = 0.7
+"""The coarse retractions take this fraction of the progress bar."""
 _FINE_STEPS = 12
 _HALF_BRACKET = 0.1
-_MOST_ITERATIONS = 5
+_MAX_ITERATIONS = 5
 _BLOCK_SIZE = 3.0
-"""The side of a square, in mean links. Streams that are closer feel each other's errors."""
-_FEWEST_BLOCKS = 10
+"""A block of the jackknife is this many mean links wide, since closer errors are correlated."""
+_MIN_BLOCKS = 10
 
 
 def clipped_network(setting: Setting, tolerance: float) -> Network:
-    """The streams within the outline. Nothing is solved, but the arguments are checked."""
-    streams, clipping, _ = core.asymmetry(setting.for_core(), [], 1.0, 1, tolerance, None)
-    return setting.network(streams, clipping, aged=False)
+    """Clip the streams to the outline. Nothing is solved, but the arguments are checked."""
+    outcome = core.asymmetry(setting.for_core(), [], 1.0, 1, tolerance, None)
+    return setting.network(outcome, with_age=False)
 
 
 def default_length(net: Network, noise: float, mean_link: float) -> float:
-    """What to remove from the mean tip, in metres.
+    """Choose the length to remove from the mean tip, in metres.
 
     A wrong exponent shifts the paths more the further back they are followed, so a noisier survey
     needs more. The older half of the streams stays, since they may have begun by another law.
@@ -52,22 +52,22 @@ class Search:
         self._report, self._done = report, 0.0
 
     def scan(self, etas: Floats) -> list[Trace]:
-        """A rough retraction for each of ``etas``."""
-        tolerance = max(self._tolerance, _ROUGH_TOLERANCE)
-        return self._retract(etas.tolist(), _ROUGH_STEPS, tolerance, _ROUGH_SHARE)
+        """Retract the streams coarsely with each of ``etas``."""
+        tolerance = max(self._tolerance, _COARSE_TOLERANCE)
+        return self._retract(etas.tolist(), _COARSE_STEPS, tolerance, _COARSE_PROGRESS)
 
     def refine(self, etas: Floats, traces: list[Trace]) -> tuple[float, float]:
-        """Gauss-Newton iteration from the best of the ``traces`` that ``scan`` gave for ``etas``.
+        """Iterate by Gauss-Newton from the best of the ``traces`` that ``scan`` gave.
 
         Returns
         -------
         eta : float
             The exponent of least squares. It is NaN if the iteration leaves ``etas``.
         half_width : float
-            That of its 95% interval. It is infinite if the iteration doesn't settle.
+            Half the width of its 95% interval. It is infinite if the iteration doesn't converge.
         """
         eta = self._first_guess(etas, traces)
-        for _ in range(_MOST_ITERATIONS):
+        for _ in range(_MAX_ITERATIONS):
             middle = float(np.clip(eta, _HALF_BRACKET - LARGEST_ETA, LARGEST_ETA - _HALF_BRACKET))
             bracket = (middle - _HALF_BRACKET, middle + _HALF_BRACKET)
             pair = self._retract(bracket, _FINE_STEPS, self._tolerance, 0.8 * (1 - self._done))
@@ -93,25 +93,29 @@ class Search:
         return float(np.interp(0, slopes[best - 1 : best + 1], middles))
 
     def _half_width(self, comparison: Comparison) -> float:
-        """The wider of two: with sister links as the clusters, and with squares of the map."""
+        """Take the wider of two jackknife intervals: over junctions, and over map blocks."""
         net = self._setting.net
-        bottoms = net.links.nodes[net.links.offsets[1:] - 1][net.links.label[comparison.links]]
-        squares = (net.xy[bottoms] - net.xy.min(axis=0)) // (_BLOCK_SIZE * self.fit.mean_link)
+        downstream_nodes = net.links.nodes[net.links.offsets[1:] - 1][
+            net.links.label[comparison.links]
+        ]
+        squares = (net.xy[downstream_nodes] - net.xy.min(axis=0)) // (
+            _BLOCK_SIZE * self.fit.mean_link
+        )
         blocks = np.unique(squares, axis=0, return_inverse=True)[1].ravel()
-        by_block = comparison.half_width(blocks) if blocks.max() + 1 >= _FEWEST_BLOCKS else 0.0
-        return max(comparison.half_width(bottoms), by_block)
+        by_block = comparison.half_width(blocks) if blocks.max() + 1 >= _MIN_BLOCKS else 0.0
+        return max(comparison.half_width(downstream_nodes), by_block)
 
     def _retract(
-        self, etas: Sequence[float], steps: int, tolerance: float, share: float
+        self, etas: Sequence[float], steps: int, tolerance: float, progress_span: float
     ) -> list[Trace]:
         report, start = self._report, self._done
-        self._done += share
-        _, _, samples = core.asymmetry(
+        self._done += progress_span
+        outcome = core.asymmetry(
             self._setting.for_core(),
             etas,
             self._length,
             steps,
             tolerance,
-            None if report is None else lambda fraction: report(start + share * fraction),
+            None if report is None else lambda fraction: report(start + progress_span * fraction),
         )
-        return [self.fit.trace(*columns) for columns in samples]
+        return [self.fit.trace(**columns) for columns in outcome["by_eta"]]

@@ -8,7 +8,7 @@ they minimise
 where s_i is the point of the curve nearest to the node z_i.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +17,22 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, Indices
 from thalweg._types._network import Network
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
 Points: TypeAlias = NDArray[np.complex128]
-Numbers: TypeAlias = NDArray[np.intp]
+IndexArray: TypeAlias = NDArray[np.intp]
 
 _KNOTS_PER_LINK = 16
 _NODES_PER_SPAN = 3
 """Longer chords change a2 enough to bias the exponent of nearly straight streams."""
 _FLEXIBILITY = 2.0
-"""About how many radians the curvature times the mean link changes by along a mean link."""
+"""The curvature is expected to change by about this much along a link, in radians per mean link."""
 _CURVATURE_WEIGHT = 1e-3
 """A weak penalty on curvature keeps a link of two nodes straight."""
 _PROBES = 8
-LEAST_NOISE = 1e-4
-"""The splines themselves fit no better than this share of the mean link."""
+MIN_NOISE = 1e-4
+"""The splines themselves fit no better than this fraction of the mean link."""
 
 
 class Curve(NamedTuple):
@@ -38,9 +41,9 @@ class Curve(NamedTuple):
     points: Points
     length: float
     stations: Floats
-    """The distance along the curve to each surveyed node."""
+    """A surveyed node's station is its distance along the curve, in metres."""
     offsets: Floats
-    """How far each surveyed node lies to the left of the curve."""
+    """A surveyed node's offset is its distance to the left of the curve, in metres."""
 
 
 def as_complex(xy: Floats) -> Points:
@@ -63,11 +66,11 @@ class SplineFit:
         self._weights = 1.0 / np.bincount(self._nodes)[self._nodes]
         along = np.append(0, np.abs(np.diff(self._points)).cumsum())
         self.lengths: Floats = along[self._last] - along[self._first]
-        self._shares = (along - along[self._first][self._link]) / self.lengths[self._link]
+        self._fractions = (along - along[self._first][self._link]) / self.lengths[self._link]
 
     @property
     def paths(self) -> list[Indices]:
-        """The surveyed nodes of each link, running upstream."""
+        """These are the surveyed nodes of each link, running upstream."""
         return np.split(self._nodes, self._first[1:])
 
     def refine(self, noise: float) -> float:
@@ -82,9 +85,11 @@ class SplineFit:
         knots = np.sort(np.r_[: self._spans.sum() + 1, np.repeat([0, *self._spans.cumsum()], 3)])
         knots = knots.astype(float)
         shared = self._shared_ends()
-        design = BSpline.design_matrix(self._parameter(self._link, self._shares), knots, 3) @ shared
+        design = (
+            BSpline.design_matrix(self._parameter(self._link, self._fractions), knots, 3) @ shared
+        )
         weighted = design.T @ diags(self._weights)
-        stiffness = (max(noise / scale, LEAST_NOISE) / _FLEXIBILITY) ** 2
+        stiffness = (max(noise / scale, MIN_NOISE) / _FLEXIBILITY) ** 2
         penalty = shared.T @ self._roughness(knots) @ shared
         solve = splu((weighted @ design + stiffness * penalty).tocsc()).solve
 
@@ -92,55 +97,59 @@ class SplineFit:
         draws = _core.random_below(2, _PROBES * (int(self._nodes.max()) + 1), 0)
         probes = 2.0 * draws.reshape(-1, _PROBES)[self._nodes] - 1
         fitted = solve(weighted @ np.column_stack([self._points.real, self._points.imag, probes]))
-        freedom = self._weights @ np.square(probes - design @ fitted[:, 2:]).mean(axis=1)
+        degrees_of_freedom = self._weights @ np.square(probes - design @ fitted[:, 2:]).mean(axis=1)
         self._spline = BSpline(knots, shared @ as_complex(fitted), 3)
         self._project()
-        return float(np.sqrt(self._weights @ self._offsets**2 / freedom)) if freedom > 1e-3 else 0.0
+        return (
+            float(np.sqrt(self._weights @ self._offsets**2 / degrees_of_freedom))
+            if degrees_of_freedom > 1e-3
+            else 0.0
+        )
 
     def curves(self) -> list[Curve]:
-        """The links, in the order of ``paths``."""
-        link, shares = self._lattice(_NODES_PER_SPAN)
-        points = self._spline(self._parameter(link, shares)) + self._origin
+        """Give the smooth links, in the order of ``paths``."""
+        link, fractions = self._lattice(_NODES_PER_SPAN)
+        points = self._spline(self._parameter(link, fractions)) + self._origin
         return [
-            Curve(own, float(length), stations * length, offsets)
-            for own, length, stations, offsets in zip(
+            Curve(link_points, float(length), stations * length, offsets)
+            for link_points, length, stations, offsets in zip(
                 np.split(points, np.flatnonzero(np.diff(link)) + 1),
                 self.lengths,
-                np.split(self._shares, self._first[1:]),
+                np.split(self._fractions, self._first[1:]),
                 np.split(self._offsets, self._first[1:]),
                 strict=True,
             )
         ]
 
-    def _parameter(self, link: Numbers, shares: Floats) -> Floats:
+    def _parameter(self, link: IndexArray, fractions: Floats) -> Floats:
         """All links lie end to end on one spline, which breaks between them."""
         ends = (self._starts + self._spans)[link].astype(float)
-        parameter = self._starts[link] + shares * self._spans[link]
+        parameter = self._starts[link] + fractions * self._spans[link]
         return np.asarray(np.minimum(parameter, np.nextafter(ends, 0)))
 
-    def _lattice(self, per_span: int) -> tuple[Numbers, Floats]:
-        """Evenly spaced shares of each link, with both ends."""
+    def _lattice(self, per_span: int) -> tuple[IndexArray, Floats]:
+        """Give evenly spaced fractions of each link, including both ends, with their links."""
         counts = per_span * self._spans + 1
         link = np.repeat(np.arange(len(counts)), counts)
         return link, (np.arange(len(link)) - (counts.cumsum() - counts)[link]) / (counts - 1)[link]
 
-    def _shared_ends(self) -> Any:
-        """The matrix from the unknowns to the coefficients. Links that meet share an unknown."""
+    def _shared_ends(self) -> "csr_matrix":
+        """Give the matrix from unknowns to coefficients. Links that meet share an unknown."""
         from scipy.sparse import csr_matrix
 
         ends = (self._spans + 3).cumsum()
-        names = np.arange(ends[-1]) + self._nodes.max() + 1
-        names[ends - self._spans - 3] = self._nodes[self._first]
-        names[ends - 1] = self._nodes[self._last]
-        columns = np.unique(names, return_inverse=True)[1]
-        return csr_matrix((np.ones(len(names)), (np.arange(len(names)), columns)))
+        labels = np.arange(ends[-1]) + self._nodes.max() + 1
+        labels[ends - self._spans - 3] = self._nodes[self._first]
+        labels[ends - 1] = self._nodes[self._last]
+        columns = np.unique(labels, return_inverse=True)[1]
+        return csr_matrix((np.ones(len(labels)), (np.arange(len(labels)), columns)))
 
-    def _roughness(self, knots: Floats) -> Any:
-        """The penalty as a quadratic form in the coefficients, with the mean link as the unit."""
+    def _roughness(self, knots: Floats) -> "csr_matrix":
+        """Give the penalty as a quadratic form in the coefficients, in units of the mean link."""
         from scipy.sparse import diags, identity
 
         link = np.repeat(np.arange(len(self._spans)), self._spans + 3)
-        # The floor keeps the equations of a very short link well conditioned.
+        # The lower bound keeps the equations of a very short link well conditioned.
         spacing = np.maximum(self.lengths / self._spans / self.lengths.mean(), 0.01)[link]
         count, forms = len(link), []
         derivative = identity(count)
@@ -153,22 +162,22 @@ class SplineFit:
 
     def _project(self) -> None:
         """Move each station to the nearest point of its curve, and measure both by arc length."""
-        shares = self._shares
+        fractions = self._fractions
         for _ in range(3):
-            parameter = self._parameter(self._link, shares)
+            parameter = self._parameter(self._link, fractions)
             tangent = self._spline(parameter, 1)
             speed = np.maximum(np.abs(tangent), 1e-9 * self.lengths.mean())
             local = (self._points - self._spline(parameter)) * tangent.conj() / speed
-            shares = np.clip(
-                shares + (local.real / speed).clip(-1, 1) / self._spans[self._link], 0, 1
+            fractions = np.clip(
+                fractions + (local.real / speed).clip(-1, 1) / self._spans[self._link], 0, 1
             )
-            shares[self._first], shares[self._last] = 0, 1
+            fractions[self._first], fractions[self._last] = 0, 1
         self._offsets: Floats = local.imag
 
         link, lattice = self._lattice(4)
         steps = np.abs(np.diff(self._spline(self._parameter(link, lattice)))) * (np.diff(link) == 0)
         along = np.append(0, steps.cumsum())
         self.lengths = np.maximum(np.bincount(link[1:], steps), 1e-9 * self.lengths.mean())
-        stations = np.interp(self._link + shares, link + lattice, along)
+        stations = np.interp(self._link + fractions, link + lattice, along)
         stations -= stations[self._first][self._link]
-        self._shares = np.clip(stations / self.lengths[self._link], 0, 1)
+        self._fractions = np.clip(stations / self.lengths[self._link], 0, 1)

@@ -1,4 +1,4 @@
-"""From surveyed lines to a smooth network on which the water table can be solved."""
+"""Turns surveyed lines into a smooth network around which the water table can be solved."""
 
 from typing import NamedTuple
 
@@ -9,17 +9,17 @@ from thalweg import _core
 from thalweg._base._arrays import Indices
 from thalweg._types._frame import frame_of
 from thalweg._types._network import Network, wrap_network
-from thalweg.seepage._crossings import find_crossings, nearest_on, part_lines
+from thalweg.seepage._crossings import find_crossings, nearest_on, separate_lines
 from thalweg.seepage._setting import Setting
-from thalweg.seepage._smoothing import LEAST_NOISE, Curve, Points, SplineFit, as_complex
+from thalweg.seepage._smoothing import MIN_NOISE, Curve, Points, SplineFit, as_complex
 
 _PASSES = 5
 _FIRST_GUESS = 0.01
-"""The noise that the first pass assumes, as a share of the mean link."""
+"""The first pass assumes that the noise is this fraction of the mean link."""
 _MARGIN = 4.0
-"""A miss of more than this many standard deviations isn't put down to noise."""
+"""A gap or an overlap of more than this many standard deviations isn't attributed to noise."""
 _SHORTEST_LINK = 2.0
-"""A link of fewer standard deviations than this has no direction."""
+"""A link shorter than this many standard deviations has no measurable direction."""
 
 
 class Survey(NamedTuple):
@@ -34,11 +34,11 @@ def _contracted(net: Network, links: NDArray[np.bool_]) -> Network:
     """Contract the marked links, so that what flowed into each joins its downstream end."""
     label, nodes, offsets = net.links.label, net.links.nodes, net.links.offsets
     is_gone = np.append(links, False)[label]
-    stand_in = np.where(is_gone, nodes[offsets[1:] - 1][label], np.arange(len(net)))
-    while is_gone[stand_in].any():
-        stand_in = stand_in[stand_in]
+    replacement = np.where(is_gone, nodes[offsets[1:] - 1][label], np.arange(len(net)))
+    while is_gone[replacement].any():
+        replacement = replacement[replacement]
     number = (~is_gone).cumsum() - 1
-    receiver = np.where(net.receiver < 0, -1, number[stand_in[net.receiver]])[~is_gone]
+    receiver = np.where(net.receiver < 0, -1, number[replacement[net.receiver]])[~is_gone]
     values = {} if net.elevation is None else {"elevation": net.elevation[~is_gone]}
     return wrap_network(
         net.xy[~is_gone], _core.Forest(receiver.astype(np.int32)), frame_of(net), **values
@@ -59,13 +59,13 @@ def _without_empty_links(net: Network) -> Network:
 
 
 def measure_noise(net: Network, noise: float | None) -> tuple[float, float]:
-    """The ``noise``, estimated if it is None, and the mean length of the smoothed links."""
+    """Give the ``noise``, estimated if it is None, and the mean length of the smoothed links."""
     fit, noise = _fitted(_without_empty_links(net), noise)
     return noise, float(fit.lengths.mean())
 
 
 def _onto_outline(ends: Points, setting: Setting, margin: float) -> Points:
-    """Each of ``ends``, or the nearest point of the outline if that is within ``margin``."""
+    """Move each of ``ends`` to the nearest point of the outline, if that is within ``margin``."""
     moved, rings = ends.copy(), setting.domain.outline.rings
     if setting.domain.periodic:
         # Streams pass the sides freely, so only the bottom and the top can be met.
@@ -89,31 +89,31 @@ def _joined_to_outline(
         surveyed = as_complex(net.xy[[paths[k][end] for k in links]])
         smoothed = np.array([lines[k][end] for k in links])
         targets = _onto_outline(smoothed, setting, margin)
-        misses = np.abs(_onto_outline(surveyed, setting, margin) - surveyed) > 1e-3 * margin
-        for k, target, is_miss in zip(links, targets, misses, strict=True):
+        had_gap = np.abs(_onto_outline(surveyed, setting, margin) - surveyed) > 1e-3 * margin
+        for k, target, was_apart in zip(links, targets, had_gap, strict=True):
             # A short link with both ends on the outline would lie along it.
             if target == lines[k][end] or (end and abs(target - lines[k][0]) < 2 * margin):
                 continue
             taper = np.linspace(*((0, 1) if end else (1, 0)), len(lines[k]))
             lines[k] = lines[k] + taper * (target - lines[k][end])
-            count += int(is_miss)
+            count += int(was_apart)
     return lines, count
 
 
 def _assembled(
     net: Network, lines: list[Points], paths: list[Indices], curves: list[Curve]
 ) -> tuple[Network, list[int]]:
-    """The network of ``lines``, which are joined as ``paths`` are, and each one's upstream node."""
+    """Join ``lines`` into a network as ``paths`` are joined, and give each one's upstream node."""
     counts = np.array([len(line) - 1 for line in lines])
-    tops = counts.cumsum() - 1
+    upstream_nodes = counts.cumsum() - 1
     outlets = {
         int(p[0]): line[0] for p, line in zip(paths, lines, strict=True) if net.receiver[p[0]] < 0
     }
     number = np.empty(len(net), dtype=np.int32)
-    number[[path[-1] for path in paths]] = tops
+    number[[path[-1] for path in paths]] = upstream_nodes
     number[list(outlets)] = counts.sum() + np.arange(len(outlets))
     receiver = np.r_[np.arange(counts.sum()) - 1, np.full(len(outlets), -1)].astype(np.int32)
-    receiver[tops - counts + 1] = number[[path[0] for path in paths]]
+    receiver[upstream_nodes - counts + 1] = number[[path[0] for path in paths]]
     points = np.concatenate([*(line[1:] for line in lines), list(outlets.values())])
     values = {}
     if net.elevation is not None:
@@ -123,11 +123,13 @@ def _assembled(
         ]
         values["elevation"] = np.concatenate([*levels, net.elevation[list(outlets)]])
     xy = np.column_stack([points.real, points.imag])
-    return wrap_network(xy, _core.Forest(receiver), frame_of(net), **values), tops.tolist()
+    return wrap_network(
+        xy, _core.Forest(receiver), frame_of(net), **values
+    ), upstream_nodes.tolist()
 
 
 def smooth_survey(setting: Setting, noise: float) -> Survey:
-    """Smooth the streams, and mend what the noise broke.
+    """Smooth the streams, and repair the crossings and gaps that the noise made.
 
     Parameters
     ----------
@@ -148,18 +150,20 @@ def smooth_survey(setting: Setting, noise: float) -> Survey:
         net = _without_empty_links(_contracted(net, is_short))
         fit, _ = _fitted(net, noise)
     paths, curves = fit.paths, fit.curves()
-    margin = _MARGIN * max(noise, LEAST_NOISE * float(fit.lengths.mean()))
+    margin = _MARGIN * max(noise, MIN_NOISE * float(fit.lengths.mean()))
     smooth, joined = _joined_to_outline(
         [curve.points for curve in curves], paths, setting._replace(net=net), margin
     )
-    lines = part_lines(smooth, [net.inflows[path[-1]] == 0 for path in paths], margin)
-    result, tops = _assembled(net, lines, paths, curves)
+    lines = separate_lines(smooth, [net.inflows[path[-1]] == 0 for path in paths], margin)
+    result, upstream_nodes = _assembled(net, lines, paths, curves)
     surveyed = as_complex(net.xy)
-    mended = max(len(find_crossings(own)) for own in ([surveyed[p] for p in paths], smooth))
+    repaired = max(
+        len(find_crossings(version)) for version in ([surveyed[p] for p in paths], smooth)
+    )
     notes = {
-        f"mended {mended} crossing(s) within the noise of {noise:.2g} m": mended,
+        f"repaired {repaired} crossing(s) within the noise of {noise:.2g} m": repaired,
         f"joined {joined} end(s) to the outline, which they missed within the noise": joined,
         f"dropped {is_short.sum()} link(s) too short to tell from the noise": is_short.any(),
     }
-    kept = {top: curves[k] for k, top in enumerate(tops) if lines[k] is smooth[k]}
+    kept = {top: curves[k] for k, top in enumerate(upstream_nodes) if lines[k] is smooth[k]}
     return Survey(result, kept, tuple(note for note, applies in notes.items() if applies))
