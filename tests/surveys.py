@@ -8,11 +8,11 @@ PLAIN = tw.seepage.Domain.box((-12, 12), (0, 3), top_flux=0, recharge=1)
 
 
 def grow_network(eta, seed, **options):
-    """About 80 heads, without their ages."""
-    places = np.linspace(-11.6, 11.6, 40) + np.random.default_rng(seed).uniform(-0.2, 0.2, 40)
+    """Grow a network of about 80 heads, and drop its ages."""
+    positions = np.linspace(-11.6, 11.6, 40) + np.random.default_rng(seed).uniform(-0.2, 0.2, 40)
     law = {"eta": eta, "branching": "random", "branch_at": 0.6, "min_link": 0.25, "seed": seed}
     run = tw.seepage.grow(
-        tw.seepage.seeds(places, 0.2), PLAIN, length=0.9, step=0.02, **law | options
+        tw.seepage.seeds(positions, 0.2), PLAIN, length=0.9, step=0.02, **law | options
     )
     return tw.Network(run.network.xy, run.network.receiver)
 
@@ -21,15 +21,15 @@ def mean_link(net):
     return net.length / (len(net.links.offsets) - 1)
 
 
-def with_noise(net, share, seed):
-    """Gaussian noise in each coordinate, of a ``share`` of the mean link."""
-    noise = np.random.default_rng([seed, 1]).normal(0, share * mean_link(net), net.xy.shape)
+def with_noise(net, fraction, seed):
+    """Add Gaussian noise to each coordinate, with a ``fraction`` of the mean link as its sigma."""
+    noise = np.random.default_rng([seed, 1]).normal(0, fraction * mean_link(net), net.xy.shape)
     return tw.Network(net.xy + noise, net.receiver)
 
 
-def on_a_grid(net, share):
-    """Each link as a path of neighbouring cells, whose side is a ``share`` of the mean link."""
-    size = share * mean_link(net)
+def on_a_grid(net, fraction):
+    """Snap each link to a path of cells, whose side is a ``fraction`` of the mean link."""
+    size = fraction * mean_link(net)
     ends = np.flatnonzero((net.inflows != 1) | (net.receiver < 0))
     number = {node: k for k, node in enumerate(ends)}
     cells, receiver = list(np.round(net.xy[ends] / size)), [-1] * len(ends)
@@ -39,7 +39,7 @@ def on_a_grid(net, share):
         along = np.append(0, np.abs(np.diff(line, axis=0)).max(axis=1).cumsum())
         stations = np.linspace(0, along[-1], int(np.ceil(along[-1])) + 1)[1:-1]
         last = number[path[0]]
-        for cell in np.round([np.interp(stations, along, own) for own in line.T]).T:
+        for cell in np.round([np.interp(stations, along, coordinate) for coordinate in line.T]).T:
             if (cell != cells[last]).any():
                 receiver[last] = last = len(cells)
                 cells.append(cell)

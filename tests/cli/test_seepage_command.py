@@ -6,6 +6,7 @@ import thalweg as tw
 from support import data
 
 
+@pytest.mark.slow
 def test_growing_and_going_on(command):
     first = command.json("seepage", "--steps", 25, "-o", "a.npz", "-o", "a.tif", "--plot", "a.png")
     assert first["branchings"] > 0
@@ -16,6 +17,7 @@ def test_growing_and_going_on(command):
     assert Path("b.png").exists()
 
 
+@pytest.mark.slow
 def test_a_real_network(command):
     words = (
         "seepage",

@@ -32,7 +32,7 @@ def crooked():
 
 
 def slit(z, length):
-    """The potential around a straight stream up the middle of the box."""
+    """Give the exact potential around a straight stream up the middle of the box."""
     return np.abs(
         (
             2
@@ -67,7 +67,7 @@ def test_the_tolerance_bounds_the_potential_up_to_the_tip(tolerance):
 
 @pytest.mark.parametrize("degrees", [0, 30, 90])
 def test_a_long_row_is_one_stream_between_divides(degrees):
-    """It is meshed in strips, and solved in subtrees."""
+    """The row is long enough to be meshed in strips and solved in subtrees."""
     row = seeds(np.arange(150) * 2 + 1, 1)
     corners = rotated([(0, 0), (300, 0), (300, 30), (0, 30)], degrees)
     domain = Domain(corners, recharge=0).with_head(0, *corners[:2]).with_flux(1, *corners[2:])
@@ -83,6 +83,7 @@ def test_a_long_row_is_one_stream_between_divides(degrees):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
 @pytest.mark.parametrize(("tips", "work"), [(100_000, "100000 tips"), (4000, "the factorisation")])
+@pytest.mark.slow
 def test_a_problem_too_large_for_memory_is_refused_with_its_size(tips, work):
     code = f"""import re, resource, numpy as np, thalweg as tw
 row, box = tw.seepage.seeds(np.arange({tips}) + 0.5, 0.01), tw.seepage.Domain.box((0, {tips}))
@@ -132,10 +133,11 @@ def test_the_expansion_matches_the_field_with_recharge():
         assert field(np.column_stack([around.real, around.imag])) == pytest.approx(series, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_against_scikit_fem():
-    """On its own mesh, along the streams. The error goes as the cells, and is extrapolated away."""
+    """The peer's mesh follows the streams. Its first-order error is removed by extrapolation."""
     net = crooked()
-    places = np.array([(0.5, 0.5), (2.25, 2), (3, 3.5), (1, 3.5), (3.75, 0.25)])
+    points = np.array([(0.5, 0.5), (2.25, 2), (3, 3.5), (1, 3.5), (3.75, 0.25)])
     starts, ends = net.xy[1:], net.xy[net.receiver[1:]]
     found = []
     for cells in (32, 64):
@@ -143,12 +145,12 @@ def test_against_scikit_fem():
         basis = skfem.Basis(mesh, skfem.ElementTriP2())
         offsets = basis.doflocs.T[:, None]
         detours = np.linalg.norm(offsets - starts, axis=2) + np.linalg.norm(offsets - ends, axis=2)
-        wet = np.flatnonzero((detours - net.segment_lengths[1:] < 1e-12).any(axis=1))
+        dirichlet_dofs = np.flatnonzero((detours - net.segment_lengths[1:] < 1e-12).any(axis=1))
         potential = skfem.solve(
-            *skfem.condense(laplace.assemble(basis), unit_load.assemble(basis), D=wet)
+            *skfem.condense(laplace.assemble(basis), unit_load.assemble(basis), D=dirichlet_dofs)
         )
-        found.append(basis.probes(places.T) @ potential)
-    assert solve(net, SQUARE)(places) == pytest.approx(2 * found[1] - found[0], rel=1e-3)
+        found.append(basis.probes(points.T) @ potential)
+    assert solve(net, SQUARE)(points) == pytest.approx(2 * found[1] - found[0], rel=1e-3)
 
 
 @pytest.mark.parametrize("shift", [(0, 0), (654321.1, 4321987.6)])
@@ -179,7 +181,7 @@ def test_discharge_along_a_stream():
 
 
 def test_heads_fluxes_and_raised_streams():
-    """Dupuit's parabola, between a lake and a stream that runs along the far edge."""
+    """Dupuit's parabola holds between a lake and a stream that runs along the far edge."""
     for outline in (SQUARE, SQUARE[::-1]):
         domain = Domain(outline, recharge=0.5, conductivity=3).with_head(2, (0, 0), (4, 0))
         stream = tw.Network([(0, 4), (4, 4)], [-1, 0], elevation=5)
@@ -200,7 +202,7 @@ def test_a_sloping_stream_in_a_field_that_slopes_with_it_has_no_singularity():
 
 
 def test_awkward_streams():
-    """A repeated point, a hair of a segment, a sharp fork, and a tip on the outline."""
+    """These have a repeated point, a tiny segment, a sharp fork, and a tip on the outline."""
     xy = [(2, -0.5), (2, 1), (2, 1), (2, 1 + 1e-13), (2, 3), (2.001, 3.2), (4, 2)]
     field = solve(tw.Network(xy, [-1, 0, 1, 2, 3, 3, 1]), SQUARE)
     assert field.discharge.max() == pytest.approx(16)
@@ -208,6 +210,7 @@ def test_awkward_streams():
     assert field.notes == ("clipped 1 end(s) to the outline, by up to 0.5 m",)
 
 
+@pytest.mark.slow
 def test_the_mattole():
     basin = tw.read_polygon(data("networks/mattole_basin.geojson"))
     field = solve(tw.read_network(data("networks/mattole.geojson")), basin, tolerance=0.01)

@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
@@ -62,8 +64,10 @@ def test_daughters_open_at_72_degrees():
         assert abs(np.angle(left / right, deg=True)) == pytest.approx(72, abs=0.5)
 
 
-@pytest.mark.parametrize(("branching", "branch_at"), [("a1", 0.9), ("a3", -0.1), ("random", 0.2)])
-def test_branching(branching, branch_at):
+@pytest.mark.parametrize(
+    ("branching", "branch_at", "opening"), [("a1", 0.9, 55), ("a3", -0.1, 80), ("random", 0.2, 100)]
+)
+def test_tips_branch_by_the_rule_at_the_given_opening(branching, branch_at, opening):
     domain = BOX if branching == "a1" else POND
     run = grow(
         seeds(0, 0.1),
@@ -72,15 +76,30 @@ def test_branching(branching, branch_at):
         step=0.025,
         branching=branching,
         branch_at=branch_at,
+        opening=opening,
         tolerance=3e-3,
         min_link=0.2,
     )
     junctions = tw.measure(run, angle_length=1e-4).junctions
     assert len(junctions.node) == run.summary()["branchings"] > 0
-    assert junctions.observed.total == pytest.approx(72)
+    assert junctions.observed.total == pytest.approx(opening)
     if branching == "a1":
         first = 2 / np.pi * np.arctanh(0.9**2 * np.pi / 4)
         assert run.network.xy[junctions.node, 1].min() == pytest.approx(first + 0.0125, abs=0.0126)
+
+
+@pytest.mark.parametrize("radius", [2, -4])
+def test_the_response_of_a2_to_a_bend_is_the_derived_one(radius):
+    """Equation (1) of steering.hpp is checked on a short arc at the end of a straight stream."""
+    arc, turns = 0.01, np.linspace(0, 0.01 / radius, 9)
+    bend = radius * np.column_stack([np.cos(turns) - 1, np.sin(turns)]) + (0, 1)
+    net = tw.Network([(0, 0), *bend], np.arange(10) - 1)
+    field = solve(net, BOX, tolerance=1e-7)
+    headings = np.angle(np.diff(net.xy @ [1, 1j]))
+    behind = arc * np.arange(8, 0, -1) / 8
+    kernel = behind**-0.5 + 9 * field.a3[0] / field.a1[0] * behind**0.5
+    expected = -2 / (3 * np.pi) * np.diff(headings) @ kernel
+    assert field.a2[0] / field.a1[0] == pytest.approx(expected, rel=1e-3)
 
 
 def test_screened_tips_sleep_and_weak_ones_wait():
@@ -90,7 +109,8 @@ def test_screened_tips_sleep_and_weak_ones_wait():
     assert (run.reason, run.network.length) == ("no_tip_moves", pytest.approx(1.3))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32))
 def test_tips_stop_at_the_outline_and_never_cross(seed):
     options = {"branching": "random", "branch_at": 0.3, "min_link": 0.25, "tolerance": 0.01}
     run = grow(seeds([-0.4, 0.5], 0.1), POND, length=1.8, step=0.08, eta=0, seed=seed, **options)
@@ -134,6 +154,7 @@ def test_retraction_replays_the_past_through_junctions():
     assert past.dated.age[1:] == pytest.approx(run.network.age[1:], abs=0.05 * run.times[-1])
 
 
+@pytest.mark.slow
 def test_the_same_bits_on_any_instructions_and_threads():
     code = """import hashlib, numpy as np
 from thalweg.seepage import *

@@ -16,12 +16,13 @@ ETAS = np.arange(6) * 0.37
 
 @functools.cache
 def grown(eta):
-    places = np.linspace(-11.6, 11.6, 40) + np.random.default_rng(1).uniform(-0.2, 0.2, 40)
+    positions = np.linspace(-11.6, 11.6, 40) + np.random.default_rng(1).uniform(-0.2, 0.2, 40)
     options = {"branching": "random", "branch_at": 0.6, "min_link": 0.25, "tolerance": 1e-3}
-    return grow(seeds(places, 0.2), PLAIN, length=0.7, step=0.035, eta=eta, **options).network
+    return grow(seeds(positions, 0.2), PLAIN, length=0.7, step=0.035, eta=eta, **options).network
 
 
 @pytest.mark.parametrize("eta", [0.5, 1, 1.5])
+@pytest.mark.slow
 def test_a_network_gives_its_eta_back(eta):
     found = infer_eta(grown(eta), PLAIN, etas=ETAS, tolerance=1e-3)
     summary = found.summary()
@@ -38,6 +39,7 @@ def test_a_network_gives_its_eta_back(eta):
     assert etas[errors.argmin()] == pytest.approx(eta, abs=0.37)
 
 
+@pytest.mark.slow
 def test_a_noisy_survey_gives_its_eta_back_in_any_units():
     net = grow_network(1.3, seed=1, tolerance=1e-3)
     survey, options = with_noise(net, 0.01, seed=1), {"etas": [0, 1, 2], "tolerance": 1e-3}
@@ -48,12 +50,12 @@ def test_a_noisy_survey_gives_its_eta_back_in_any_units():
     assert "crossing(s) within the noise" in found.notes[0]
     assert "joined 40 end(s)" in found.notes[1]
 
-    shares = []
+    fractions = []
     far = tw.Network(500 * survey.xy + 4e6, survey.receiver)
     box = Domain.box(4e6 + np.array([-6000, 6000]), (4e6, 4e6 + 1500), top_flux=0, recharge=0.3)
-    scaled = infer_eta(far, box, progress=shares.append, **options)
+    scaled = infer_eta(far, box, progress=fractions.append, **options)
     assert (scaled.eta, scaled.noise / 500) == pytest.approx((found.eta, found.noise), rel=0.02)
-    assert shares == sorted(shares)
+    assert fractions == sorted(fractions)
 
 
 def test_too_much_noise_is_named():
@@ -66,7 +68,7 @@ def test_too_much_noise_is_named():
 
 
 @pytest.mark.parametrize("noise", [-1, np.nan, np.inf])
-def test_an_unfit_noise_is_refused(noise):
+def test_an_invalid_noise_is_refused(noise):
     with pytest.raises(tw.InputError, match="noise must be"):
         infer_eta(seeds(0, 1), PLAIN, noise=noise)
 
@@ -95,7 +97,7 @@ def test_local_symmetry_beats_the_tangent():
         test.lengths.mean() / test.a1.mean(), rel=0.35
     )
     bars = test.plot().containers
-    assert [sum(own.datavalues) for own in bars] == [known.sum()] * 2
+    assert [sum(histogram.datavalues) for histogram in bars] == [known.sum()] * 2
     assert max(bars[0].datavalues) > max(bars[1].datavalues)
 
 

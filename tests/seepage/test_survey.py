@@ -7,7 +7,7 @@ import shapely
 import thalweg as tw
 from surveys import on_a_grid, with_noise
 from thalweg.seepage import Domain, infer_eta
-from thalweg.seepage._crossings import find_crossings, part_lines
+from thalweg.seepage._crossings import find_crossings, separate_lines
 
 BOX = Domain.box((-2, 2), (0, 3), top_flux=0, recharge=1)
 T = np.linspace(0, 1, 101)
@@ -36,6 +36,7 @@ def is_simple(net):
 
 
 @pytest.mark.parametrize("count", [30, 3000])
+@pytest.mark.slow
 def test_an_arc_and_its_noise_are_recovered_at_any_spacing(count):
     angle = np.linspace(0, 1, count)
     arcs = network(*((x + np.cos(angle), np.sin(angle)) for x in (-2, -1.5, -1, -0.5, 0, 0.5)))
@@ -43,8 +44,8 @@ def test_an_arc_and_its_noise_are_recovered_at_any_spacing(count):
     assert found.noise == pytest.approx(0.01, rel=0.15)
     assert found.network.length == pytest.approx(6, rel=0.02)
     xy = found.network.xy
-    misses = np.abs([np.hypot(xy[:, 0] - x, xy[:, 1]) - 1 for x in np.arange(-2, 1, 0.5)])
-    assert misses.min(axis=0).mean() < 0.02 / np.sqrt(count) + 1e-3
+    distances = np.abs([np.hypot(xy[:, 0] - x, xy[:, 1]) - 1 for x in np.arange(-2, 1, 0.5)])
+    assert distances.min(axis=0).mean() < 0.02 / np.sqrt(count) + 1e-3
 
 
 def test_a_grid_has_the_noise_of_rounding():
@@ -66,17 +67,17 @@ def crossed(kind, depth):
 def test_a_line_that_crosses_itself_loses_a_loop_within_the_noise():
     line = np.array([0, 1j, 1.02j, 0.01 + 1.01j, -0.01 + 1.01j, 2j])
     assert len(find_crossings([line])) == 1
-    assert len(find_crossings(part_lines([line], [True], margin=0.04))) == 0
-    assert part_lines([line], [True], margin=0.004)[0] is line
+    assert len(find_crossings(separate_lines([line], [True], margin=0.04))) == 0
+    assert separate_lines([line], [True], margin=0.004)[0] is line
 
 
 @pytest.mark.parametrize("kind", ["head", "sides", "sisters"])
-def test_a_crossing_is_mended_only_within_the_noise(kind):
+def test_a_crossing_is_repaired_only_within_the_noise(kind):
     net = crossed(kind, 0.02)
     found = smoothed(net, noise=0.01)
     assert not is_simple(net)
     assert is_simple(found.network)
-    assert found.notes[0].startswith("mended")
+    assert found.notes[0].startswith("repaired")
     assert found.network.length == pytest.approx(net.length, rel=0.03)
     with pytest.raises(tw.InputError, match="two streams cross"):
         smoothed(net, noise=0.002)
@@ -84,8 +85,8 @@ def test_a_crossing_is_mended_only_within_the_noise(kind):
 
 @pytest.mark.parametrize("periodic", [False, True])
 def test_outlets_that_miss_the_outline_within_the_noise_are_joined_to_it(periodic):
-    feet = {-1.5: -0.02, -0.5: 0.02, 0.5: 0.3, 1.5: -0.3}
-    net = network(*((x, y + T) for x, y in feet.items()))
+    outlets = {-1.5: -0.02, -0.5: 0.02, 0.5: 0.3, 1.5: -0.3}
+    net = network(*((x, y + T) for x, y in outlets.items()))
     found = smoothed(net, Domain.box((-2, 2), (0, 3), periodic=periodic), noise=0.01)
     xy = found.network.xy[found.network.outlets]
     assert xy[xy[:, 0].argsort(), 1] == pytest.approx([0, 0, 0.3, 0], abs=1e-6)
