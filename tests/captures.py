@@ -4,18 +4,20 @@ import itertools
 
 import numpy as np
 
+from thalweg._types._network import forest_of
+
 
 def _cell_size(net):
     return np.sqrt(net.area[net.outlets].sum() / len(net))
 
 
 def power_of(net, z):
-    """The sum of A^(1 + z) L, in cells."""
+    """Return the sum of A^(1 + z) L, in cells."""
     return (net.accumulate() ** (1 + z) * net.segment_lengths).sum() / _cell_size(net)
 
 
 def _power_changes(net, z, nodes, targets, new_lengths):
-    """The exact change if each node drained to its target, by walking down both flow paths."""
+    """Walk down both flow paths to find the change of power if each node drained to its target."""
     area = np.append(net.accumulate(), np.inf)
     length = np.append(net.segment_lengths / _cell_size(net), 0)
     change = (new_lengths - length[nodes]) * area[nodes] ** (1 + z)
@@ -33,14 +35,14 @@ def _power_changes(net, z, nodes, targets, new_lengths):
 
 
 def captures_left(net, z, *, periodic=False, at_most=np.inf):
-    """How many steps to a neighbouring cell are allowed, are steeper and lower the power."""
+    """Count the steps to a neighbouring cell that are allowed, are steeper and lower the power."""
     grid = net.to_d8()
     shape, sides = grid.values.shape, np.abs([grid.transform[4], grid.transform[0]])
     node_at = np.full(shape, -1)
     node_at[tuple(net.cells.T)] = np.arange(len(net))
     node_at = np.pad(node_at, 1, "wrap") if periodic else np.pad(node_at, 1, constant_values=-1)
     slope = net.accumulate() ** z
-    elevation = net._forest.sum_to_outlet(slope * net.segment_lengths / _cell_size(net))
+    elevation = forest_of(net).sum_to_outlet(slope * net.segment_lengths / _cell_size(net))
     count = 0
     for down, right in set(itertools.product((-1, 0, 1), repeat=2)) - {(0, 0)}:
         other, below, beside = (

@@ -30,7 +30,7 @@ def test_annealing_in_two_parts(command):
     )
 
 
-def test_annealing_with_a_limit_on_inflows(command):
+def test_annealing_with_a_limit_on_donors(command):
     command("drainage", "--shape", 20, 20, "--stages", "anneal", "--max-inflows", 2, "-o", "a.npz")
     assert tw.load("a.npz").network.inflows.max() == 2
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/random.hpp"
-#include "drainage/segment_grid.hpp"
+#include "drainage/relax_segment_grid.hpp"
 #include "geometry/predicates.hpp"
 #include "network/checks.hpp"
 #include "thalweg/drainage.hpp"
@@ -18,7 +18,7 @@ TEST_CASE("a segment grid finds the boxes that meet as they move") {
     const Point low{1.0 * random.below(60) - 5.0, 1.0 * random.below(60) - 5.0};
     return Box{low, low + Point{1.0 * random.below(12), 1.0 * random.below(12)}};
   };
-  // So few bins overflow, and each serves several cells.
+  // The grid has so few bins that they overflow, and each serves several cells.
   drainage::migration::SegmentGrid grid({{0.0, 0.0}, {50.0, 50.0}}, 4.0, 100);
   std::vector<Box> boxes(150);
   for (Index i = 0; i < 150; ++i) grid.update(i, boxes[i] = random_box());

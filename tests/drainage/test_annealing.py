@@ -17,7 +17,7 @@ def one_basin(side, seed=0):
 
 
 def start_of(kind, seed=0):
-    """Each is larger than a tile of 64 x 64 cells, so that moves reach across tiles."""
+    """Each start is larger than a tile of 64 x 64 cells, so that moves reach across tiles."""
     if kind == "one outlet":
         return one_basin(90, seed)
     if kind == "edges":
@@ -111,6 +111,7 @@ def test_annealing_finds_the_best_of_all_small_trees(limit):
         assert min(run.energy for run in runs) == pytest.approx(energy)
 
 
+@pytest.mark.slow
 def test_at_gamma_one_every_cell_takes_a_shortest_path():
     """The energy is then the sum of the cells' distances to the outlet, in D8 steps, plus one."""
     start = one_basin(80)
@@ -118,6 +119,7 @@ def test_at_gamma_one_every_cell_takes_a_shortest_path():
     assert anneal(start, gamma=1).energy == pytest.approx(least, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_annealed_networks_scale_like_rivers():
     """Hack's law is fitted well above one cell, and well below the size of the grid."""
     measures = [
@@ -134,6 +136,7 @@ def test_the_default_cooling_is_shorter_in_large_basins():
 
     assert sweeps(one_basin(30)) == sweeps(grow((100, 100))) == 1000
     assert (sweeps(one_basin(150)), sweeps(one_basin(150), gamma=-0.5)) == (300, 1000)
+    assert sweeps(one_basin(165)) == sweeps(one_basin(300)) == 250
 
 
 def test_annealing_resumes_with_the_same_bits():
@@ -150,7 +153,7 @@ def test_annealing_resumes_with_the_same_bits():
 
 @pytest.mark.parametrize("limit", [2, 3])
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_limit_on_inflows_holds_after_every_sweep(kind, limit):
+def test_the_limit_on_donors_holds_after_every_sweep(kind, limit):
     start = start_of(kind)
     run = anneal(start, sweeps=8, max_inflows=limit, stop_after=0)
     for _ in range(8):
@@ -161,7 +164,7 @@ def test_the_limit_on_inflows_holds_after_every_sweep(kind, limit):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_first_sweep_mends_a_start_with_too_many_inflows(kind):
+def test_the_first_sweep_reroutes_the_excess_donors_of_the_start(kind):
     start = anneal(start_of(kind), sweeps=20).network
     assert start.inflows.max() > 2
     anneal(start, sweeps=10, max_inflows=2, stop_after=1).save("paused.npz")
@@ -170,7 +173,7 @@ def test_the_first_sweep_mends_a_start_with_too_many_inflows(kind):
     check_rules(paused, start, 0.5)
 
 
-def test_a_limit_that_no_cell_can_pass_changes_nothing():
+def test_a_limit_that_no_cell_can_exceed_changes_nothing():
     start = one_basin(20)
     runs = [anneal(start, sweeps=20, max_inflows=limit) for limit in (None, 8, 2**40)]
     assert runs[0].energy == runs[1].energy == runs[2].energy
@@ -178,7 +181,7 @@ def test_a_limit_that_no_cell_can_pass_changes_nothing():
 
 def test_limits_that_cannot_be_met_are_refused():
     cross = grow(np.eye(5) + np.eye(5)[::-1], outlets=[(0, 0)])
-    with pytest.raises(tw.InputError, match="row 2, column 2 has 3 inflows"):
+    with pytest.raises(tw.InputError, match="row 2, column 2 has 3 donors"):
         anneal(cross, max_inflows=2)
     with pytest.raises(tw.InputError, match="max_inflows must be at least 2"):
         anneal(cross, max_inflows=1)

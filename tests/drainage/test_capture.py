@@ -4,6 +4,8 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 from captures import captures_left, power_of
@@ -13,7 +15,7 @@ from thalweg.drainage import anneal, capture, grow, relax
 
 
 def island(side):
-    """A ragged mask with holes."""
+    """Return a ragged mask with holes."""
     rows, columns = np.mgrid[:side, :side] - side / 2 + 0.5
     shore = np.hypot(rows, columns) < 0.4 * side * (1 + 0.2 * np.sin(5 * np.arctan2(rows, columns)))
     return shore & ~((rows % 23 < 3) & (columns % 17 < 4))
@@ -52,18 +54,20 @@ def test_periodic_tiles_wrap_around(shape):
 
 
 @pytest.mark.parametrize("lattice", ["square", "random"])
-def test_threads_leave_the_bits_alone(lattice):
+def test_the_thread_count_does_not_change_the_bits(lattice):
     grown = grow((200, 200), lattice=lattice)
     runs = []
     for threads in (1, 3):
         before = _core.limit_threads(threads)
-        runs.append(capture(grown))
-        _core.limit_threads(before)
+        try:
+            runs.append(capture(grown))
+        finally:
+            _core.limit_threads(before)
     assert (runs[0].network.receiver == runs[1].network.receiver).all()
     assert runs[0].history.tolist() == runs[1].history.tolist()
 
 
-def share_near_an_axis(net):
+def fraction_near_an_axis(net):
     step = (net.xy[net.receiver] - net.xy)[net.receiver >= 0]
     return np.mean(np.abs((np.degrees(np.arctan2(*step.T)) + 45) % 90 - 45) < 5)
 
@@ -76,16 +80,17 @@ def test_a_random_lattice_leaves_no_trace_of_the_axes(z, outlets):
         relax(capture(grow((100, 100), outlets=outlets, lattice=lattice), z=z), z=z).network
         for lattice in ("square", "random")
     )
-    assert share_near_an_axis(random) < 0.14 < share_near_an_axis(square)
+    assert fraction_near_an_axis(random) < 0.14 < fraction_near_an_axis(square)
     assert crossings(random) == 0
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_random_lattice_keeps_the_rules(seed):
-    mask = island(70) if seed % 2 else np.ones((40, 55), bool)
-    outlets = "edges" if seed < 3 else [np.argwhere(mask)[0]]
+@pytest.mark.parametrize("drains_at_edges", [True, False])
+@pytest.mark.parametrize("mask", [np.ones((40, 55), bool), island(70)], ids=["rectangle", "island"])
+@settings(max_examples=3)
+@given(seed=st.integers(0, 2**32 - 1), z=st.sampled_from([-0.5, -1, 0]))
+def test_a_random_lattice_keeps_the_rules(mask, drains_at_edges, seed, z):
+    outlets = "edges" if drains_at_edges else [np.argwhere(mask)[0]]
     grown = grow(mask, outlets=outlets, cell_size=10, lattice="random", seed=seed)
-    z = [-1, -0.5, 0][seed % 3]
     run = capture(grown, z=z, gradient=0.2)
     for net in (grown, run.network):
         assert net.area[net.outlets].sum() == pytest.approx(100 * mask.sum())

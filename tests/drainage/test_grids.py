@@ -2,10 +2,15 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 from support import crossings, data, fork
 from thalweg.drainage import anneal, capture, grow
+
+SEEDS = st.integers(0, 2**32 - 1)
+EXPONENTS = st.sampled_from([-1, -0.9, -0.75, -0.5, -0.2, -0.1, 0])
 
 
 def blob(seed, side=24):
@@ -14,10 +19,10 @@ def blob(seed, side=24):
     return np.hypot(rows, columns) < 0.4 * side * wobble
 
 
-def check_grid(net, mask, most_inflows=2):
+def check_grid(net, mask, max_donors=2):
     np.testing.assert_array_equal(net.rasterize().valid, mask)
     assert set(net.segment_lengths.round(6)) <= {0, 1, 1.414214}
-    assert net.inflows.max() <= most_inflows
+    assert net.inflows.max() <= max_donors
     assert crossings(net) == 0
 
 
@@ -26,7 +31,7 @@ def power_of(net, z):
 
 
 def reroutings(net):
-    """Every network that differs in one cell's receiver, and has no crossing."""
+    """Yield every network that differs in one cell's receiver, and has no crossing."""
     for node, other in np.argwhere(np.abs(net.cells[:, None] - net.cells).max(axis=2) == 1):
         if net.receiver[node] in (-1, other):
             continue
@@ -41,13 +46,13 @@ def reroutings(net):
             yield node, other, changed
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_every_stage_keeps_the_rules(seed):
-    mask = blob(seed) if seed % 2 else np.ones((17, 30), bool)
-    outlets = "edges" if seed % 4 < 2 else [np.argwhere(mask)[0], np.argwhere(mask)[-1]]
+@pytest.mark.slow
+@given(seed=SEEDS, z=EXPONENTS, is_rectangle=st.booleans(), drains_at_edges=st.booleans())
+def test_every_stage_keeps_the_rules(seed, z, is_rectangle, drains_at_edges):
+    mask = np.ones((17, 30), bool) if is_rectangle else blob(seed)
+    outlets = "edges" if drains_at_edges else [np.argwhere(mask)[0], np.argwhere(mask)[-1]]
     grown = grow(mask, outlets=outlets, seed=seed)
     check_grid(grown, mask)
-    z = [-1, -0.75, -0.5, -0.1, 0][seed % 5]
     run = capture(grown, z=z)
     check_grid(run.network, mask)
     assert (np.diff(run.history) <= 1e-9).all()
@@ -57,7 +62,7 @@ def test_every_stage_keeps_the_rules(seed):
     assert run.power < run.history[0]
 
     annealed = anneal(grown, gamma=1 + z, sweeps=30, seed=seed)
-    check_grid(annealed.network, mask, most_inflows=8)
+    check_grid(annealed.network, mask, max_donors=8)
     assert annealed.energy == pytest.approx(
         (annealed.network.accumulate() ** (1 + z)).sum(), rel=1e-10
     )
@@ -65,8 +70,10 @@ def test_every_stage_keeps_the_rules(seed):
         assert (net.outlets == grown.outlets).all()
 
 
-def test_growth_never_needs_a_third_inflow_on_a_rectangle():
-    assert max(grow((150, 150), seed=seed).inflows.max() for seed in range(40)) == 2
+@settings(max_examples=40)
+@given(seed=SEEDS)
+def test_growth_never_needs_a_third_donor_on_a_rectangle(seed):
+    assert grow((150, 150), seed=seed).inflows.max() == 2
 
 
 def test_thin_arms_are_drained_all_the_same():
@@ -74,7 +81,9 @@ def test_thin_arms_are_drained_all_the_same():
     assert grow(cross, outlets=[(0, 0)]).area.max() == 9
 
 
-@pytest.mark.parametrize(("seed", "z"), list(enumerate([-0.9, -0.5, -0.5, -0.2, 0])))
+@pytest.mark.slow
+@settings(max_examples=5)
+@given(seed=SEEDS, z=EXPONENTS)
 def test_no_capture_remains(seed, z):
     net = capture(grow((11, 13), outlets=[(0, 0), (10, 7)], seed=seed), z=z, gradient=1).network
     slope = net.accumulate() ** z
@@ -99,7 +108,7 @@ def test_divides_move():
 def test_periodic_edges_are_unwrapped():
     grown = grow((20, 25), outlets=[(0, 0)], periodic=True)
     for net in (grown, capture(grown).network, anneal(grown, sweeps=40).network):
-        check_grid(net, np.ones((20, 25), bool), most_inflows=8)
+        check_grid(net, np.ones((20, 25), bool), max_donors=8)
         assert net.xy[:, 0].min() < -5
     with pytest.raises(tw.InputError, match="stay periodic"):
         capture(grown, periodic=False)

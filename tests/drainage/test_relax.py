@@ -1,8 +1,12 @@
+"""Valley migration, against quadrature, the paper's angles and a NumPy version of its steps."""
+
 import collections
 import hashlib
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.spatial import KDTree
 
@@ -17,7 +21,7 @@ def captured(seed, z=-0.5, side=24, outlets="edges"):
     return capture(grow((side, side), seed=seed, outlets=outlets), z=z).network
 
 
-def places(net, nodes):
+def positions(net, nodes):
     return set(map(tuple, net.xy[nodes]))
 
 
@@ -60,7 +64,7 @@ def test_one_junction_has_the_angles_of_table_1(z, ratio):
     assert z > -1 or observed.total == pytest.approx(120, abs=0.05)
 
 
-def test_junctions_change_places_when_that_lowers_power():
+def test_junctions_swap_order_when_that_lowers_power():
     """The far tributary joins first, so it has to pass the near one."""
     xy = [(0, 10), (-3, 3), (3, 8), (0, 5.5), (0, 5), (0, 0)]
     net = tw.Network(xy, [3, 3, 4, 4, 5, -1])
@@ -75,31 +79,42 @@ def test_junctions_change_places_when_that_lowers_power():
 @pytest.mark.parametrize("z", [-0.5, -0.3])
 def test_published_steps_are_those_of_the_equations(z):
     net = captured(0, z, outlets=[(23, 12)])
-    theirs = Migration(net, z)
+    reference = Migration(net, z)
     for _ in range(5):
-        theirs.step()
+        reference.step()
     ours = relax(net, z=z, published=True, max_steps=5)
     assert ours.reason == "step_limit"
-    assert KDTree(ours.network.xy).query(np.column_stack([theirs.x, theirs.y]))[0].max() < 1e-9
+    assert (
+        KDTree(ours.network.xy).query(np.column_stack([reference.x, reference.y]))[0].max() < 1e-9
+    )
 
 
 def test_the_published_events():
     bend = tw.Network([(0, 0), (5, 4), (10, 0)], [1, 2, -1])
     assert relax(bend, published=True).reason == "small_gradient"
-    # A trunk that straightens over the head of a tributary of its own.
+    # This trunk straightens over the source of one of its tributaries.
     xy = [(0, 0), (10, 8), (20, 0), (12, 4.5), (17, -3), (30, -8)]
     run = relax(tw.Network(xy, [1, 2, 5, 4, 2, -1]), published=True, alpha=0)
     assert run.events["overrun_sources"] == 1
-    assert (12, 4.5) not in places(run.network, run.network.sources)
+    assert (12, 4.5) not in positions(run.network, run.network.sources)
     assert relax(captured(0), published=True).events["short_sources"] > 0
 
 
-def test_a_sound_network_after_every_step_and_event():
+@pytest.mark.slow
+def test_the_network_is_valid_after_every_step_and_event():
     seen = collections.Counter()
-    for seed in range(16):
-        z = [-1, -0.75, -0.5, -0.15][seed % 4]
-        net = grow((18, 18), seed=seed, outlets=[(0, 9)]) if seed % 3 else captured(seed, z)
-        options = {"z": z, "anchor": seed < 12, "new_streams": seed % 5 == 0}
+
+    @settings(max_examples=16)
+    @given(
+        seed=st.integers(0, 2**32 - 1),
+        z=st.sampled_from([-1, -0.75, -0.5, -0.15]),
+        is_captured=st.booleans(),
+        anchor=st.booleans(),
+        new_streams=st.booleans(),
+    )
+    def check(seed, z, is_captured, anchor, new_streams):
+        net = captured(seed, z) if is_captured else grow((18, 18), seed=seed, outlets=[(0, 9)])
+        options = {"z": z, "anchor": anchor, "new_streams": new_streams}
         whole = relax(net, **options)
         assert whole.reason == "converged"
         assert options["new_streams"] or (np.diff(whole.history) <= 1e-12 * whole.power).all()
@@ -107,12 +122,14 @@ def test_a_sound_network_after_every_step_and_event():
         for run in (whole, *(relax(net, max_steps=k, **options) for k in (1, 2, 3, 4, 5, 7))):
             after = run.network
             assert crossings(after) == 0
-            assert places(after, after.outlets) == places(net, net.outlets)
+            assert positions(after, after.outlets) == positions(net, net.outlets)
             assert after.segment_lengths[after.receiver >= 0].min() > 0
             assert after.area[after.outlets].sum() == pytest.approx(len(net))
             assert run.power == pytest.approx(power(after, z=z).total, rel=1e-10)
             assert (after.elevation > after.elevation[after.receiver])[after.receiver >= 0].all()
-    assert min(seen.values()) > 10
+
+    check()
+    assert min(seen.values()) > 10, "the examples must cover every kind of event"
 
 
 def test_only_fixed_nodes_feel_a_force_at_the_end():
@@ -120,12 +137,13 @@ def test_only_fixed_nodes_feel_a_force_at_the_end():
     for anchor in (True, False):
         after = relax(net, anchor=anchor).network
         forced = np.hypot(*power(after).gradient.T) > 0.01
-        fixed = places(after, after.sources) | places(after, after.outlets)
-        bends = places(after, forced) - fixed
+        fixed = positions(after, after.sources) | positions(after, after.outlets)
+        bends = positions(after, forced) - fixed
         assert bool(bends) == anchor
-        assert len(bends - places(net, net.sources)) <= 0.05 * len(bends)
+        assert len(bends - positions(net, net.sources)) <= 0.05 * len(bends)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("z", "seed"), [(-0.15, 0), (-0.5, 1), (-1, 2)])
 def test_a_basin_of_several_tiles_shows_no_seams(z, seed):
     points = random_drainage(14_000, seed)
@@ -134,7 +152,7 @@ def test_a_basin_of_several_tiles_shows_no_seams(z, seed):
         run = relax(net, z=z, max_steps=steps)
         after = run.network
         assert crossings(after) == 0
-        assert places(after, after.outlets) == places(net, net.outlets)
+        assert positions(after, after.outlets) == positions(net, net.outlets)
         assert after.segment_lengths[after.receiver >= 0].min() > 0
         assert after.area[after.outlets] == pytest.approx([len(net)])
         assert run.power == pytest.approx(power(after, z=z).total, rel=1e-10)
@@ -193,15 +211,17 @@ def test_the_published_procedure_gives_the_bits_of_the_first_release():
 
 
 def test_new_streams_fill_the_gaps():
-    net = captured(1, side=40)
+    starts = [captured(seed, side=40) for seed in range(4)]
 
-    def widest_gap(run):
-        after = run.network
+    def widest_gap(net, **options):
+        after = relax(net, **options).network
         along = np.linspace(0, 1, 30)[:, None, None]
         ends = after.xy[np.where(after.receiver < 0, np.arange(len(after)), after.receiver)]
         return KDTree((after.xy + along * (ends - after.xy)).reshape(-1, 2)).query(net.xy)[0].max()
 
-    assert widest_gap(relax(net, new_streams=True)) < 1.3 < 2 < widest_gap(relax(net, anchor=False))
+    for net in starts:
+        assert widest_gap(net, new_streams=True) < 1.3 < widest_gap(net)
+    assert np.mean([widest_gap(net, anchor=False) for net in starts]) > 2
 
 
 def test_howards_figures_4_and_5():
@@ -227,6 +247,7 @@ def test_the_mattole():
     assert tw.load("run.npz").summary() == run.summary()
 
 
+@pytest.mark.slow
 def test_the_same_bits_on_any_threads_and_instructions():
     code = """import thalweg as tw
 net = tw.drainage.capture(tw.drainage.grow((110, 110)), z=-0.3)

@@ -1,18 +1,23 @@
 // Stream capture, after Howard (1990), section 2.2.1.
 //
-// Elevations follow from the slope law S = A^z, with the outlets at zero. A cell is rerouted to a
-// neighbour if the way there is steeper than its own slope, the neighbour has fewer than two donors
-// and no stream is crossed. With segments of unequal length a steeper way can raise the power,
-// P = sum of A^(1 + z) L, so a capture must also lower P. The run ends when none is left.
+// With the drainage area A and the segment length L in cells, the elevation h and the power P are
+//
+//   h(cell) = h(receiver) + A^z L,    P = sum over cells of A^(1 + z) L.
+//
+// The outlets have the Dirichlet condition h = 0. No stream leaves the mask, unless the grid is
+// periodic. A cell is rerouted to a neighbour if the slope to that neighbour is steeper than A^z,
+// the neighbour has fewer than two donors and no stream is crossed. With segments of unequal length
+// a steeper flow path can raise P, so a capture must also lower P. The run ends when no capture is
+// left, at a local minimum that depends on the order of the captures.
 //
 // Divides creep a cell at a time, long after the rest has settled, and a capture changes areas all
 // the way to the outlets. So the lattice is cut into tiles, and the work goes in rounds:
 //
 // 1. All areas and elevations are made exact. Each tile looks for one capture that it can verify
 //    along the whole of both flow paths. If no tile finds one, the run has converged.
-// 2. The disturbed tiles capture by themselves for some sweeps, a colour at a time and side by
-//    side. A tile sees the others only through the forest of border cells, which is cheap to
-//    update.
+// 2. The disturbed tiles capture independently for some sweeps. Tiles of one colour don't touch,
+//    and run in parallel. A tile sees the others only through the forest of border cells, which is
+//    cheap to update.
 // 3. Tiles that act at once can spoil each other's gains. If P has not fallen, the round is undone
 //    and a single verified capture is made instead. So P falls in every round, and the run ends.
 //
@@ -42,17 +47,18 @@ using thalweg::detail::Ticker;
 constexpr int sweeps_per_round = 24;
 constexpr int passes_per_sweep = 3;
 
-/// Within a round a tile rests until its elevations shift by this much. A source falls about 1.
-constexpr double resting_tolerance = 0.15;
+/// Within a round, a tile is searched again only once its elevations have shifted by this much. The
+/// segment of a source falls by about 1.
+constexpr double disturbance_tolerance = 0.15;
 
 class Capturer {
  public:
   /// `directions` are those of the lattice. They are updated at the end of each round.
-  Capturer(Tiling tiling, std::span<Way> directions, double z, Ticker& ticker)
+  Capturer(Tiling tiling, std::span<Direction> directions, double z, Ticker& ticker)
       : tiling_(std::move(tiling)),
         directions_(directions),
-        law_(z, static_cast<Index>(
-                    std::ranges::count_if(directions, [](Way way) { return way <= outlet; }))),
+        law_(z, static_cast<Index>(std::ranges::count_if(
+                    directions, [](Direction direction) { return direction <= outlet_cell; }))),
         is_power_length_(z == -1.0),
         borders_(tiling_.tile_of_border.size()),
         ticker_(&ticker),
@@ -68,17 +74,17 @@ class Capturer {
     load_tiles();
     history.push_back(reported_power());
     std::uint64_t total = 0;
-    // The last search takes in every tile, so that convergence rests on no estimate.
+    // The last search covers every tile, so that convergence depends on no estimate.
     while (verify_captures(0.0) || verify_captures(-HUGE_VAL)) {
       const double before = power();
       const std::vector<std::optional<Capture>> verified = verified_;
-      std::uint64_t made = sweep_until_rest();
+      std::uint64_t captures = sweep_until_settled();
       if (power() >= before) {
         load_tiles();
-        made = make_first_capture(verified);
+        captures = make_first_capture(verified);
       }
       for_each(all_tiles_, [&](Index tile) { tiles_[tile].store(directions_); });
-      total += made;
+      total += captures;
       history.push_back(reported_power());
       const auto rounds = static_cast<double>(history.size());
       ticker_->set_fraction(rounds / (rounds + 3.0));
@@ -87,7 +93,7 @@ class Capturer {
   }
 
  private:
-  /// A cell, or the base level if the tile is -1.
+  /// A position is a cell of some tile, or the base level if the tile is -1.
   struct Position {
     Index tile = -1;
     LocalIndex cell = 0;
@@ -96,8 +102,7 @@ class Capturer {
 
   template <class Work>
   void for_each(const std::vector<Index>& tiles, const Work& work) {
-    // Tasks that run at once take tiles from far apart in the list, so that they share no cache
-    // line.
+    // Concurrent tasks take tiles from far apart in the list, so that they share no cache line.
     const std::size_t tasks = std::min<std::size_t>(tiles.size(), 48);
     const auto run_task = [&](std::size_t task, Ticker& ticker) {
       const std::size_t part = task % 2 == 0 ? task / 2 : tasks - 1 - task / 2;
@@ -134,7 +139,7 @@ class Capturer {
     return sum;
   }
 
-  /// The power without the term by which the SlopeLaw breaks ties at z = -1.
+  /// Returns the power without the term by which the SlopeLaw breaks ties at z = -1.
   [[nodiscard]] double reported_power() const {
     double length = 0.0;
     for (const CaptureTile& tile : tiles_) length += tile.total_length();
@@ -184,21 +189,23 @@ class Capturer {
   }
 
   std::uint64_t sweep(const std::vector<Index>& colour) {
-    std::vector<std::uint64_t> made(tiles_.size());
+    std::vector<std::uint64_t> captures(tiles_.size());
     for_each(colour, [&](Index tile) {
-      if (!verified_[tile] && !tiles_[tile].is_disturbed(resting_tolerance)) return;
-      made[tile] = tiles_[tile].make_captures(std::exchange(verified_[tile], {}), passes_per_sweep);
+      if (!verified_[tile] && !tiles_[tile].is_disturbed(disturbance_tolerance)) return;
+      captures[tile] =
+          tiles_[tile].make_captures(std::exchange(verified_[tile], {}), passes_per_sweep);
     });
     std::vector<Index> changed = colour;
-    std::erase_if(changed, [&](Index tile) { return made[tile] == 0; });
+    std::erase_if(changed, [&](Index tile) { return captures[tile] == 0; });
     propagate_outflows(changed);
-    return std::accumulate(made.begin(), made.end(), std::uint64_t{0});
+    return std::accumulate(captures.begin(), captures.end(), std::uint64_t{0});
   }
 
-  std::uint64_t sweep_until_rest() {
+  std::uint64_t sweep_until_settled() {
     std::uint64_t total = 0;
     for (int count = 0; count < sweeps_per_round; ++count) {
-      // Each tile passes its own elevations on, so the far ones can wait for a sweep.
+      // Each tile updates the elevations of its border for its neighbours, so the global update is
+      // needed only every second sweep.
       if (count > 0 && count % 2 == 0) borders_.update_elevations();
       const std::uint64_t before = total;
       for (const std::vector<Index>& colour : tiling_.colours) total += sweep(colour);
@@ -211,15 +218,15 @@ class Capturer {
   std::uint64_t make_first_capture(const std::vector<std::optional<Capture>>& verified) {
     Index tile = 0;
     while (!verified[tile]) ++tile;
-    const std::uint64_t made = tiles_[tile].make_captures(verified[tile], 0);
-    if (made == 0) throw std::logic_error("a verified capture was refused");
+    const std::uint64_t captures = tiles_[tile].make_captures(verified[tile], 0);
+    if (captures == 0) throw std::logic_error("a verified capture was refused");
     propagate_outflows({tile});
     make_exact();
-    return made;
+    return captures;
   }
 
   Tiling tiling_;
-  std::span<Way> directions_;
+  std::span<Direction> directions_;
   SlopeLaw law_;
   bool is_power_length_;
   TileBorders borders_;
@@ -235,10 +242,11 @@ class Capturer {
 GridRun capture(const Grid& grid, double z, const Progress& progress) {
   thalweg::detail::require_within("z", z, -1.0, 0.0);
   thalweg::detail::Ticker ticker(progress);
-  detail::Cells cells(grid);
+  detail::GridLattice cells(grid);
   GridRun result{grid, {}};
   detail::Tiling tiling = detail::tile_grid(cells, detail::step_lengths(grid), ticker);
-  result.reroutings = detail::Capturer(std::move(tiling), cells.way, z, ticker).run(result.history);
+  result.reroutings =
+      detail::Capturer(std::move(tiling), cells.flow_direction, z, ticker).run(result.history);
   result.grid.codes = cells.codes();
   return result;
 }
@@ -258,7 +266,8 @@ PointRun capture_on_points(const Network& network, double spacing, double z,
   core::Ticker ticker(progress);
   detail::PointLattice lattice(std::move(points), network.forest.receiver(), {}, ticker);
   PointRun result;
-  detail::Capturer capturer(detail::tile_points(lattice, ticker), lattice.way, z, ticker);
+  detail::Capturer capturer(detail::tile_points(lattice, ticker), lattice.flow_direction, z,
+                            ticker);
   result.reroutings = capturer.run(result.history);
   result.forest = Forest(lattice.receivers());
   std::vector<double> drops = accumulate(result.forest);

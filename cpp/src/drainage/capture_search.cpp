@@ -14,16 +14,19 @@ namespace {
 using thalweg::detail::lesser;
 
 /// Howard allows two streams to join at a cell.
-constexpr int most_donors_in_capture = 2;
+constexpr int max_donors_in_capture = 2;
 
-/// The least slope that passes `slope` by more than the rounding error of an elevation.
+/// Water that leaves a tile and comes back can be counted again. This limit prevents an overflow.
+constexpr auto max_counted_area = static_cast<Index>(2 * max_cells);
+
+/// Returns the least slope that exceeds `slope` by more than the rounding error of an elevation.
 double steeper_than(double slope, double elevation) { return slope + 1e-13 * (1.0 + elevation); }
 
 }  // namespace
 
 struct CaptureTile::Search {
-  Search(const Stencil& stencil, std::vector<double> lowest_inflows)
-      : ceiling(std::move(lowest_inflows)), is_queued(stencil.missing_slot + 1U) {
+  Search(const Stencil& stencil, std::vector<double> initial_ceiling)
+      : ceiling(std::move(initial_ceiling)), is_queued(stencil.missing_slot + 1U) {
     std::fill(is_queued.begin() + stencil.cell_count, is_queued.end(), 1);
     queue.reserve(stencil.cell_count / 2);
     old_path.reserve(128);
@@ -34,36 +37,38 @@ struct CaptureTile::Search {
     if (std::exchange(is_queued[cell], 1) == 0) queue.push_back(cell);
   }
 
-  std::vector<double> ceiling;  ///< See `ceilings`.
+  std::vector<double> ceiling;  ///< It starts as the result of `ceilings`.
   std::vector<std::uint8_t> is_queued;
   std::vector<LocalIndex> queue;
   std::vector<LocalIndex> old_path;
   std::vector<LocalIndex> new_path;
 };
 
-void CaptureTile::offer(LocalIndex slot) {
+/// Sets the elevation that a slot presents to possible donors, without a branch.
+void CaptureTile::update_receiving_elevation(LocalIndex slot) {
   static constexpr std::array<double, 2> barrier{0.0, HUGE_VAL};
-  const bool is_full = donor_count_[slot] >= most_donors_in_capture;
-  offered_elevation_[slot] = elevation_[slot] + barrier[static_cast<std::size_t>(is_full)];
+  const bool is_full = donor_count_[slot] >= max_donors_in_capture;
+  receiving_elevation_[slot] = elevation_[slot] + barrier[static_cast<std::size_t>(is_full)];
 }
 
 inline void CaptureTile::set_elevation(LocalIndex cell) {
   elevation_[cell] = elevation_[receiver_[cell]] + length(cell) * law_->slope(area_[cell]);
-  offer(cell);
+  update_receiving_elevation(cell);
 }
 
 void CaptureTile::update_elevations() {
   for (std::size_t k = upstream_first_.size(); k-- > 0;) set_elevation(upstream_first_[k]);
 }
 
-/// For each cell, the lowest elevation among the halo cells that drain through it. A cell may be
-/// led out of the tile only to a lower one. Elevations then fall along every flow path from tile to
-/// tile, however out of date they are, so no cycle can form.
+/// Returns the ceiling of each cell: the lowest elevation among the halo cells that drain through
+/// it. A cell may be rerouted out of the tile only to a halo cell below its ceiling. Elevations
+/// then fall along every flow path from tile to tile, however out of date they are, so no cycle can
+/// form.
 std::vector<double> CaptureTile::ceilings() const {
   std::vector<double> ceiling(receiver_.size(), HUGE_VAL);
   for (const Index donor : layout_->halo) {
     const Index entry = borders_->receiver[donor] - layout_->first_border;
-    if (entry < 0 || entry >= stencil_->border_size) continue;
+    if (entry < 0 || std::cmp_greater_equal(entry, stencil_->border_size)) continue;
     const double elevation = borders_->elevation[donor];
     for (auto cell = static_cast<LocalIndex>(entry); ceiling[cell] > elevation;
          cell = receiver_[cell]) {
@@ -74,40 +79,41 @@ std::vector<double> CaptureTile::ceilings() const {
 }
 
 inline bool CaptureTile::has_steeper_neighbour(LocalIndex cell) const {
-  const std::array<LocalIndex, ways>& neighbours = stencil_->neighbours[cell];
+  const std::array<LocalIndex, direction_count>& neighbours = stencil_->neighbours[cell];
   const Stencil::Lengths& lengths = stencil_->lengths_of(cell);
   const double slope = steeper_than(law_->slope(area_[cell]), elevation_[cell]);
-  const auto lower_of_two = [&](Way first) {
-    return lesser(offered_elevation_[neighbours[first]] + slope * lengths[first],
-                  offered_elevation_[neighbours[first + 1]] + slope * lengths[first + 1]);
+  const auto lower_of_two = [&](Direction first) {
+    return lesser(receiving_elevation_[neighbours[first]] + slope * lengths[first],
+                  receiving_elevation_[neighbours[first + 1]] + slope * lengths[first + 1]);
   };
   return lesser(lesser(lower_of_two(0), lower_of_two(2)),
                 lesser(lower_of_two(4), lower_of_two(6))) < elevation_[cell];
 }
 
 bool CaptureTile::is_allowed(Capture capture) const {
-  const std::array<LocalIndex, ways>& neighbours = stencil_->neighbours[capture.cell];
-  const Way direction = capture.direction;
+  const std::array<LocalIndex, direction_count>& neighbours = stencil_->neighbours[capture.cell];
+  const Direction direction = capture.direction;
   const bool crosses = stencil_->is_d8 && direction % 2 == 1 &&
-                       (direction_[neighbours[turned(direction, 7)]] == turned(direction, 2) ||
-                        direction_[neighbours[turned(direction, 1)]] == turned(direction, 6));
+                       (direction_[neighbours[rotated(direction, 7)]] == rotated(direction, 2) ||
+                        direction_[neighbours[rotated(direction, 1)]] == rotated(direction, 6));
   return direction != direction_[capture.cell] && !crosses &&
-         donor_count_[neighbours[direction]] < most_donors_in_capture;
+         donor_count_[neighbours[direction]] < max_donors_in_capture;
 }
 
 /// Calls attempt(capture) for each steeper direction, steepest first, until that returns true.
 template <class Attempt>
 bool CaptureTile::try_steeper_directions(LocalIndex cell, const Attempt& attempt) const {
-  if (!has_steeper_neighbour(cell) || direction_[cell] == outlet) return false;
-  std::array<double, ways> slopes{};
-  for (Way direction = 0; direction < ways; ++direction) {
+  if (!has_steeper_neighbour(cell) || direction_[cell] == outlet_cell) return false;
+  std::array<double, direction_count> slopes{};
+  for (Direction direction = 0; direction < direction_count; ++direction) {
     const double fall =
-        elevation_[cell] - offered_elevation_[stencil_->neighbours[cell][direction]];
+        elevation_[cell] - receiving_elevation_[stencil_->neighbours[cell][direction]];
     slopes[direction] = fall / stencil_->lengths_of(cell)[direction];
   }
   const double least = steeper_than(law_->slope(area_[cell]), elevation_[cell]);
   for (;;) {
-    const auto direction = static_cast<Way>(std::ranges::max_element(slopes) - slopes.begin());
+    const auto direction =
+        static_cast<Direction>(std::ranges::max_element(slopes) - slopes.begin());
     if (std::exchange(slopes[direction], 0.0) <= least) return false;
     if (is_allowed({cell, direction}) && attempt(Capture{cell, direction})) return true;
   }
@@ -141,8 +147,7 @@ bool CaptureTile::try_capture(Capture capture, bool is_verified, Search& search)
       effect.add_segment(-1, area_[from], length(from));
       search.old_path.push_back(std::exchange(from, receiver_[from]));
     } else {
-      // Water that leaves the tile and comes back can be counted again, but must not overflow.
-      if (to == cell || area_[to] > static_cast<Index>(2 * max_cells)) return false;
+      if (to == cell || area_[to] > max_counted_area) return false;
       effect.add_segment(1, area_[to], length(to));
       search.new_path.push_back(std::exchange(to, receiver_[to]));
     }
@@ -166,8 +171,8 @@ void CaptureTile::reroute(Capture capture, Search& search) {
   set_direction(cell, direction);
   --donor_count_[old_receiver];
   ++donor_count_[receiver_[cell]];
-  offer(old_receiver);
-  offer(receiver_[cell]);
+  update_receiving_elevation(old_receiver);
+  update_receiving_elevation(receiver_[cell]);
   for (std::size_t k = search.old_path.size(); k-- > 0;) {
     area_[search.old_path[k]] -= area_[cell];
     set_elevation(search.old_path[k]);
@@ -189,15 +194,15 @@ std::uint64_t CaptureTile::search_once(Search& search) {
   for (LocalIndex cell = 0; cell < stencil_->cell_count; ++cell) {
     if (has_steeper_neighbour(cell)) search.enqueue(cell);
   }
-  std::uint64_t made = 0;
+  std::uint64_t captures = 0;
   const auto attempt = [&](Capture capture) { return try_capture(capture, false, search); };
   // NOLINTNEXTLINE(modernize-loop-convert): each capture adds to the queue.
   for (std::size_t k = 0; k < search.queue.size(); ++k) {
     search.is_queued[search.queue[k]] = 0;
-    made += static_cast<std::uint64_t>(try_steeper_directions(search.queue[k], attempt));
+    captures += static_cast<std::uint64_t>(try_steeper_directions(search.queue[k], attempt));
   }
   search.queue.clear();
-  return made;
+  return captures;
 }
 
 std::uint64_t CaptureTile::make_captures(std::optional<Capture> verified, int passes) {
@@ -207,11 +212,11 @@ std::uint64_t CaptureTile::make_captures(std::optional<Capture> verified, int pa
                                           try_capture(*verified, true, search));
   is_settled_ = false;
   for (int pass = 0; pass < passes && !is_settled_; ++pass) {
-    // The order is out of date too, which delays a few elevations by a pass.
+    // The topological order is out of date too, which delays a few elevations by a pass.
     if (total > 0) update_elevations();
-    const std::uint64_t made = search_once(search);
-    total += made;
-    is_settled_ = made == 0;
+    const std::uint64_t captures = search_once(search);
+    total += captures;
+    is_settled_ = captures == 0;
   }
   if (total > 0) {
     sort_upstream_first();

@@ -14,21 +14,21 @@ namespace thalweg::drainage::detail {
 CaptureTile::CaptureTile(const TileLayout& layout, const SlopeLaw& law, TileBorders& borders)
     : layout_(&layout), stencil_(layout.stencil.get()), law_(&law), borders_(&borders) {}
 
-void CaptureTile::load(std::span<const Way> directions) {
+void CaptureTile::load(std::span<const Direction> directions) {
   const LocalIndex count = stencil_->cell_count;
   const std::size_t slots = stencil_->missing_slot + 1U;
-  direction_.assign(slots, missing);
+  direction_.assign(slots, missing_cell);
   receiver_.assign(slots, stencil_->missing_slot);
   donor_count_.assign(slots, 0);
   area_.assign(slots, 0);
   elevation_.assign(slots, 0.0);
-  offered_elevation_.assign(slots, HUGE_VAL);
+  receiving_elevation_.assign(slots, HUGE_VAL);
   inflow_.assign(stencil_->border_size, 0);
   searched_inflow_ = inflow_;
   std::ranges::copy(inflow_, borders_->inflow.begin() + layout_->first_border);
   for (LocalIndex cell = 0; cell < count; ++cell) {
     set_direction(cell, directions[layout_->cells[cell]]);
-    has_outlet_ = has_outlet_ || direction_[cell] == outlet;
+    has_outlet_ = has_outlet_ || direction_[cell] == outlet_cell;
     ++donor_count_[receiver_[cell]];
   }
   sort_upstream_first();
@@ -45,18 +45,19 @@ void CaptureTile::count_halo_donors() {
   }
 }
 
-void CaptureTile::store(std::span<Way> directions) const {
+void CaptureTile::store(std::span<Direction> directions) const {
   for (LocalIndex cell = 0; cell < stencil_->cell_count; ++cell) {
     directions[layout_->cells[cell]] = direction_[cell];
   }
 }
 
-void CaptureTile::set_direction(LocalIndex cell, Way direction) {
+void CaptureTile::set_direction(LocalIndex cell, Direction direction) {
   direction_[cell] = direction;
-  if (direction != outlet) receiver_[cell] = stencil_->neighbours[cell][direction];
+  if (direction != outlet_cell) receiver_[cell] = stencil_->neighbours[cell][direction];
 }
 
-/// Kahn's topological sort, written without branches, which could not be predicted.
+/// Sorts the cells topologically by Kahn's method, and finds the exit of each border cell. The
+/// loops have no branches, since those could not be predicted.
 void CaptureTile::sort_upstream_first() {
   const LocalIndex count = stencil_->cell_count;
   std::vector<LocalIndex> waiting(receiver_.size());
@@ -101,7 +102,7 @@ void CaptureTile::read_borders() {
     direction_[slot] = borders_->direction[number];
     donor_count_[slot] = borders_->donor_count[number];
     elevation_[slot] = borders_->elevation[number];
-    offer(slot);
+    update_receiving_elevation(slot);
   }
   std::copy_n(borders_->donor_count.begin() + layout_->first_border, stencil_->border_size,
               donor_count_.begin());

@@ -6,15 +6,15 @@
 #include <span>
 #include <vector>
 
-#include "drainage/lattice_tiles.hpp"
-#include "drainage/slope_law.hpp"
-#include "drainage/tile_borders.hpp"
+#include "drainage/capture_borders.hpp"
+#include "drainage/capture_slope_law.hpp"
+#include "drainage/capture_tiling.hpp"
 
 namespace thalweg::drainage::detail {
 
 struct Capture {
   LocalIndex cell = 0;
-  Way direction = 0;
+  Direction direction = 0;
 };
 
 /// A tile reads the elevations of its halo and the inflows at its border from the TileBorders, and
@@ -25,18 +25,18 @@ class CaptureTile {
 
   /// Takes its directions from those of the whole lattice, as if nothing flowed in from other
   /// tiles. Once all tiles are loaded, `count_halo_donors` and `collect_outflow_changes` join them.
-  void load(std::span<const Way> directions);
+  void load(std::span<const Direction> directions);
   void count_halo_donors();
-  void store(std::span<Way> directions) const;
+  void store(std::span<Direction> directions) const;
 
   /// Brings the areas, the power and the drops of the border up to date with the inflows.
   void update_areas();
 
-  /// Whether captures were still going on at the last search, or elevations in the tile and its
-  /// halo may since have shifted against each other by more than `tolerance`.
+  /// Returns whether captures were still going on at the last search, or elevations in the tile and
+  /// its halo may since have shifted against each other by more than `tolerance`.
   [[nodiscard]] bool is_disturbed(double tolerance) const;
 
-  /// Every direction that a cell may take and that is steeper than its present one.
+  /// Returns every direction that a cell may take and that is steeper than its present one.
   std::vector<Capture> candidates();
 
   /// Makes the capture `verified`, which is known to lower the power. Then searches the tile up to
@@ -58,9 +58,9 @@ class CaptureTile {
   /// The scratch arrays of `make_captures`.
   struct Search;
 
-  void set_direction(LocalIndex cell, Way direction);
+  void set_direction(LocalIndex cell, Direction direction);
   void set_elevation(LocalIndex cell);
-  void offer(LocalIndex slot);
+  void update_receiving_elevation(LocalIndex slot);
   void sort_upstream_first();
   void apply_inflows();
   void update_elevations();
@@ -83,18 +83,20 @@ class CaptureTile {
   TileBorders* borders_;
 
   // These have a value for every slot. An outlet drains to the missing slot, at elevation 0.
-  std::vector<Way> direction_;
+  std::vector<Direction> direction_;
   std::vector<LocalIndex> receiver_;
   std::vector<std::uint8_t> donor_count_;
-  std::vector<Index> area_;  ///< In the halo it is infinite, which ends a walk downstream.
+  std::vector<Index> area_;  ///< The area is infinite in the halo, which ends a walk downstream.
   std::vector<double> elevation_;
-  std::vector<double> offered_elevation_;  ///< It is infinite if no other donor may join.
+  /// This is the elevation, or infinity if the cell can take no further donor.
+  std::vector<double> receiving_elevation_;
 
   std::vector<LocalIndex> upstream_first_;
-  std::vector<LocalIndex> exit_;        ///< The halo slot to which each border cell drains.
-  std::vector<Index> inflow_;           ///< The inflows that `area_` includes.
-  std::vector<Index> searched_inflow_;  ///< The inflows at the last search.
-  std::vector<Index> outflow_change_;   ///< For each halo slot, and last for the outlets.
+  std::vector<LocalIndex> exit_;        ///< Each border cell drains to this halo slot.
+  std::vector<Index> inflow_;           ///< `area_` includes these inflows.
+  std::vector<Index> searched_inflow_;  ///< These were the inflows at the last search.
+  /// There is one entry for each halo slot, and a last one for the outlets.
+  std::vector<Index> outflow_change_;
   double power_ = 0.0;
   double total_length_ = 0.0;
   bool is_power_known_ = false;

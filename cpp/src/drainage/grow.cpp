@@ -1,4 +1,12 @@
-// Headward growth: of all the steps from the network to an undrained cell, one is taken at random.
+// Random headward growth, the first stage of Howard (1990).
+//
+// At first only the outlets are drained. Of all the steps from an undrained cell to a drained
+// neighbour, one is drawn with uniform probability. It is taken if that neighbour has fewer than
+// two donors and no stream is crossed. This goes on until every cell that is connected to an outlet
+// is drained. No stream crosses the edge of the mask, unless the grid is periodic.
+//
+// A cell whose drained neighbours all have two donors takes the position of one of those donors,
+// which is rerouted. Only if that is impossible does a neighbour get a third donor.
 #include <algorithm>
 #include <cmath>
 #include <string>
@@ -7,9 +15,9 @@
 #include "core/check.hpp"
 #include "core/random.hpp"
 #include "core/ticker.hpp"
-#include "drainage/cells.hpp"
+#include "drainage/grid_lattice.hpp"
+#include "drainage/grow_scatter.hpp"
 #include "drainage/point_lattice.hpp"
-#include "drainage/scatter.hpp"
 
 namespace thalweg::drainage {
 namespace detail {
@@ -21,27 +29,27 @@ template <class Lattice>
 class Grower {
  public:
   Grower(Lattice& cells, std::uint64_t seed, const Progress& progress)
-      : cells_(&cells), way_(cells.way), random_(seed), ticker_(progress) {}
+      : cells_(&cells), flow_direction_(cells.flow_direction), random_(seed), ticker_(progress) {}
 
   void run() {
     for (Index cell = 0; cell < cells_->size(); ++cell) {
-      if (way_[cell] == outlet) offer_neighbours(cell);
+      if (flow_direction_[cell] == outlet_cell) extend_frontier(cell);
     }
-    while (!frontier_.empty() || !refused_.empty()) {
+    while (!frontier_.empty() || !blocked_.empty()) {
       if (frontier_.empty()) {
-        const Step step = refused_.back();
-        refused_.pop_back();
-        if (way_[step.cell] == undrained) make_room(step.cell);
+        const Step step = blocked_.back();
+        blocked_.pop_back();
+        if (flow_direction_[step.cell] == undrained_cell) drain_blocked_cell(step.cell);
         continue;
       }
       Step& drawn = frontier_[random_.below(static_cast<std::uint32_t>(frontier_.size()))];
       const Step step = std::exchange(drawn, frontier_.back());
       frontier_.pop_back();
-      if (way_[step.cell] != undrained) continue;
-      if (is_open(step.cell, step.toward)) {
-        drain(step.cell, step.toward);
+      if (flow_direction_[step.cell] != undrained_cell) continue;
+      if (is_allowed(step.cell, step.direction)) {
+        drain(step.cell, step.direction);
       } else {
-        refused_.push_back(step);
+        blocked_.push_back(step);
       }
     }
   }
@@ -49,133 +57,142 @@ class Grower {
  private:
   struct Step {
     Index cell = 0;
-    Way toward = 0;
+    Direction direction = 0;
   };
 
-  [[nodiscard]] bool reaches_network(Index cell, Way toward) const {
-    return way_[cells_->neighbour(cell, toward)] <= outlet && !cells_->crosses(cell, toward);
+  [[nodiscard]] bool reaches_network(Index cell, Direction direction) const {
+    return flow_direction_[cells_->neighbour(cell, direction)] <= outlet_cell &&
+           !cells_->crosses(cell, direction);
   }
 
-  [[nodiscard]] bool is_open(Index cell, Way toward) const {
-    return reaches_network(cell, toward) && cells_->inflows(cells_->neighbour(cell, toward)) < 2;
+  [[nodiscard]] bool is_allowed(Index cell, Direction direction) const {
+    return reaches_network(cell, direction) &&
+           cells_->donor_count(cells_->neighbour(cell, direction)) < 2;
   }
 
-  void offer_neighbours(Index cell) {
-    for (Way from = 0; from < ways; ++from) {
-      const Index other = cells_->neighbour(cell, from);
-      if (way_[other] == undrained) frontier_.push_back({other, cells_->reverse(cell, from)});
+  void extend_frontier(Index cell) {
+    for (Direction side = 0; side < direction_count; ++side) {
+      const Index other = cells_->neighbour(cell, side);
+      if (flow_direction_[other] == undrained_cell)
+        frontier_.push_back({other, cells_->reverse(cell, side)});
     }
   }
 
-  void drain(Index cell, Way toward) {
-    way_[cell] = toward;
-    offer_neighbours(cell);
+  void drain(Index cell, Direction direction) {
+    flow_direction_[cell] = direction;
+    extend_frontier(cell);
     drained_ += 1.0;
     ticker_.set_fraction(drained_ / cells_->size());
     ticker_.tick(15);
   }
 
-  /// Whether `cell` drains to an outlet, and not into a stream that has been cut.
-  [[nodiscard]] bool gets_out(Index cell) const {
-    while (way_[cell] < ways) cell = cells_->receiver(cell);
-    return way_[cell] == outlet;
+  /// Returns whether `cell` drains to an outlet, and not into a stream that has been disconnected.
+  [[nodiscard]] bool reaches_outlet(Index cell) const {
+    while (flow_direction_[cell] < direction_count) cell = cells_->receiver(cell);
+    return flow_direction_[cell] == outlet_cell;
   }
 
-  /// Frees a place at the neighbour `toward` by leading one of its inflows another way.
-  bool displace(Index cell, Way toward) {
-    const Index full = cells_->neighbour(cell, toward);
-    for (Way from = 0; from < ways; ++from) {
-      if (!cells_->feeds(full, from)) continue;
-      const Index inflow = cells_->neighbour(full, from);
-      way_[inflow] = undrained;
-      way_[cell] = toward;
-      for (Way other = 0; other < ways; ++other) {
-        if (!is_open(inflow, other) || !gets_out(cells_->neighbour(inflow, other))) continue;
-        way_[inflow] = other;
+  /// Makes `cell` a donor of its neighbour in `direction`, by rerouting one of that neighbour's
+  /// donors. Returns false, with nothing changed, if none of them can be rerouted.
+  bool displace_donor(Index cell, Direction direction) {
+    const Index receiver = cells_->neighbour(cell, direction);
+    for (Direction side = 0; side < direction_count; ++side) {
+      if (!cells_->is_donor(receiver, side)) continue;
+      const Index donor = cells_->neighbour(receiver, side);
+      flow_direction_[donor] = undrained_cell;
+      flow_direction_[cell] = direction;
+      for (Direction other = 0; other < direction_count; ++other) {
+        if (!is_allowed(donor, other) || !reaches_outlet(cells_->neighbour(donor, other))) continue;
+        flow_direction_[donor] = other;
         return true;
       }
-      way_[cell] = undrained;
-      way_[inflow] = cells_->reverse(full, from);
+      flow_direction_[cell] = undrained_cell;
+      flow_direction_[donor] = cells_->reverse(receiver, side);
     }
     return false;
   }
 
-  /// Drains a cell whose neighbours are all full.
-  void make_room(Index cell) {
-    for (const bool force : {false, true}) {
-      for (Way toward = 0; toward < ways; ++toward) {
-        if (!reaches_network(cell, toward)) continue;
-        // Where thin arms of a mask meet, a third inflow can be the only way.
-        if (!force && !is_open(cell, toward) && !displace(cell, toward)) continue;
-        drain(cell, toward);
+  /// Drains a cell whose drained neighbours all have two donors.
+  void drain_blocked_cell(Index cell) {
+    for (const bool allows_third_donor : {false, true}) {
+      for (Direction direction = 0; direction < direction_count; ++direction) {
+        if (!reaches_network(cell, direction)) continue;
+        // Where thin arms of a mask meet, a third donor can be unavoidable.
+        if (!allows_third_donor && !is_allowed(cell, direction) && !displace_donor(cell, direction))
+          continue;
+        drain(cell, direction);
         return;
       }
     }
   }
 
   Lattice* cells_;
-  std::span<Way> way_;
+  std::span<Direction> flow_direction_;
   thalweg::detail::Random random_;
   thalweg::detail::Ticker ticker_;
   std::vector<Step> frontier_;
-  std::vector<Step> refused_;
+  std::vector<Step> blocked_;
   double drained_ = 0.0;
 };
 
-void place_outlets(Cells& cells, std::size_t count, const GrowOptions& options) {
+void mark_outlets(GridLattice& cells, std::size_t count, const GrowOptions& options) {
   for (const std::size_t cell : options.outlets) {
     if (cell >= count) fail("outlet " + std::to_string(cell) + " is off the grid");
-    if (cells.way[cells.padded(cell)] == missing) {
-      fail("the outlet at " + cells.place(cells.padded(cell)) + " is outside the mask");
+    if (cells.flow_direction[cells.padded(cell)] == missing_cell) {
+      fail("the outlet at " + cells.describe(cells.padded(cell)) + " is outside the mask");
     }
-    cells.way[cells.padded(cell)] = outlet;
+    cells.flow_direction[cells.padded(cell)] = outlet_cell;
   }
   for (Index cell = 0; options.outlets.empty() && cell < cells.size(); ++cell) {
-    if (cells.way[cell] == undrained && cells.is_on_edge(cell)) cells.way[cell] = outlet;
+    if (cells.flow_direction[cell] == undrained_cell && cells.is_on_edge(cell))
+      cells.flow_direction[cell] = outlet_cell;
   }
 }
 
-/// The cells of a mask, of which only the outlets are drained.
-Cells bare_ground(std::span<const std::uint8_t> mask, std::size_t columns,
-                  const GrowOptions& options) {
-  Cells cells(mask.size(), columns, options.periodic);
+/// Returns the cells of a mask, of which only the outlets are drained.
+GridLattice undrained_lattice(std::span<const std::uint8_t> mask, std::size_t columns,
+                              const GrowOptions& options) {
+  GridLattice cells(mask.size(), columns, options.periodic);
   for (std::size_t cell = 0; cell < mask.size(); ++cell) {
-    if (mask[cell] != 0) cells.way[cells.padded(cell)] = undrained;
+    if (mask[cell] != 0) cells.flow_direction[cells.padded(cell)] = undrained_cell;
   }
-  place_outlets(cells, mask.size(), options);
-  if (std::ranges::count(cells.way, outlet) == 0) {
+  mark_outlets(cells, mask.size(), options);
+  if (std::ranges::count(cells.flow_direction, outlet_cell) == 0) {
     fail(options.periodic ? "a periodic grid has no edges: choose its outlets"
                           : "the mask is empty");
   }
   return cells;
 }
 
-/// The lattice of some points on the ground of `cells`, whose width over their height is `aspect`.
-PointLattice triangulate(const Cells& cells, const ScatteredPoints& scattered, double aspect,
+/// Triangulates the points that were scattered over `cells`. `aspect` is the width of a cell over
+/// its height.
+PointLattice triangulate(const GridLattice& cells, const ScatteredPoints& scattered, double aspect,
                          const Progress& progress) {
   const double width = std::sqrt(aspect);
   std::vector<Point> points = scattered.points;
   for (Point& point : points) point = {point.x * width, point.y / width};
-  const auto is_on_ground = [&](Point from, Point to) {
+  const auto is_inside_mask = [&](Point from, Point to) {
     constexpr double longest = 8.0;
     constexpr int samples = 32;
     for (int k = 1; k < samples; ++k) {
       const Point point = from + (static_cast<double>(k) / samples) * (to - from);
       const auto row = static_cast<std::size_t>(point.y * width);
       const auto column = static_cast<std::size_t>(point.x / width);
-      if (cells.way[cells.padded(row * cells.columns() + column)] == missing) return false;
+      if (cells.flow_direction[cells.padded(row * cells.columns() + column)] == missing_cell)
+        return false;
     }
     return norm(to - from) < longest;
   };
   thalweg::detail::Ticker ticker(progress);
-  PointLattice lattice(std::move(points), {}, is_on_ground, ticker);
-  for (std::size_t k = 0; k < scattered.cells.size(); ++k)
-    lattice.way[k] = cells.way[scattered.cells[k]];
+  PointLattice lattice(std::move(points), {}, is_inside_mask, ticker);
+  for (std::size_t k = 0; k < scattered.cells.size(); ++k) {
+    lattice.flow_direction[k] = cells.flow_direction[scattered.cells[k]];
+  }
   return lattice;
 }
 
-[[noreturn]] void fail_cut_off(const Cells& cells, Index cell) {
-  fail("the part of the mask at " + cells.place(cell) +
+[[noreturn]] void fail_cut_off(const GridLattice& cells, Index cell) {
+  fail("the part of the mask at " + cells.describe(cell) +
        " has no outlet: give it one, or take it out");
 }
 
@@ -184,11 +201,11 @@ PointLattice triangulate(const Cells& cells, const ScatteredPoints& scattered, d
 
 Grid grow(std::span<const std::uint8_t> mask, std::size_t columns, const GrowOptions& options,
           const Progress& progress) {
-  detail::Cells cells = detail::bare_ground(mask, columns, options);
+  detail::GridLattice cells = detail::undrained_lattice(mask, columns, options);
   detail::Grower(cells, options.seed, progress).run();
-  const auto left = std::ranges::find(cells.way, detail::undrained);
-  if (left != cells.way.end() && !options.drop_cut_off) {
-    detail::fail_cut_off(cells, static_cast<Index>(left - cells.way.begin()));
+  const auto unreached = std::ranges::find(cells.flow_direction, detail::undrained_cell);
+  if (unreached != cells.flow_direction.end() && !options.drop_cut_off) {
+    detail::fail_cut_off(cells, static_cast<Index>(unreached - cells.flow_direction.begin()));
   }
   return {cells.codes(), columns, options.periodic};
 }
@@ -198,7 +215,7 @@ Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
   namespace core = thalweg::detail;
   if (options.periodic) core::fail("a random lattice can't have periodic edges");
   core::require_within("the width of a cell over its height", aspect, 1.0 / 3.0, 3.0);
-  const detail::Cells cells = detail::bare_ground(mask, columns, options);
+  const detail::GridLattice cells = detail::undrained_lattice(mask, columns, options);
   const detail::ScatteredPoints scattered =
       detail::scatter_points(cells, options.outlets.empty(), options.seed);
   detail::PointLattice lattice = detail::triangulate(cells, scattered, aspect, progress);
@@ -207,7 +224,7 @@ Network grow_on_points(std::span<const std::uint8_t> mask, std::size_t columns,
   Polyline points;
   std::vector<std::uint8_t> is_drained(scattered.cells.size());
   for (std::size_t k = 0; k < is_drained.size(); ++k) {
-    is_drained[k] = static_cast<std::uint8_t>(lattice.way[k] != detail::undrained);
+    is_drained[k] = static_cast<std::uint8_t>(lattice.flow_direction[k] != detail::undrained_cell);
     if (is_drained[k] != 0) {
       core::append(points, scattered.points[k]);
     } else if (!options.drop_cut_off) {

@@ -23,29 +23,32 @@ bool is_stream(std::span<const Index> receiver, Index first, Index second) {
 }  // namespace
 
 PointLattice::PointLattice(std::vector<Point> points, std::span<const Index> receiver,
-                           const std::function<bool(Point, Point)>& is_on_ground, Ticker& ticker)
-    : way(points.size() + 1, undrained), points_(std::move(points)), neighbours_(way.size()) {
-  const Index absent = size() - 1;
-  way[absent] = missing;
-  for (std::array<Index, ways>& list : neighbours_) list.fill(absent);
+                           const std::function<bool(Point, Point)>& is_inside_mask, Ticker& ticker)
+    : flow_direction(points.size() + 1, undrained_cell),
+      points_(std::move(points)),
+      neighbours_(flow_direction.size()) {
+  const Index missing_point = size() - 1;
+  flow_direction[missing_point] = missing_cell;
+  for (std::array<Index, direction_count>& list : neighbours_) list.fill(missing_point);
   if (points_.size() > 1) find_nearest_neighbours(receiver, ticker);
   // An edge stays only if both its ends keep it. The second pass drops the other half of each.
   for (int pass = 0; pass < 2; ++pass) {
-    for (Index point = 0; point < absent; ++point) {
+    for (Index point = 0; point < missing_point; ++point) {
       for (Index& other : neighbours_[point]) {
-        if (other == absent) continue;
-        const bool is_kept = direction_to(other, point) < ways &&
+        if (other == missing_point) continue;
+        const bool is_kept = direction_to(other, point) < direction_count &&
                              (pass > 0 || is_stream(receiver, point, other) ||
                               norm(points_[other] - points_[point]) < safe_edge_length ||
-                              (is_on_ground && is_on_ground(points_[point], points_[other])));
-        if (!is_kept) other = absent;
+                              (is_inside_mask && is_inside_mask(points_[point], points_[other])));
+        if (!is_kept) other = missing_point;
       }
       ticker.tick(10);
     }
   }
   for (Index point = 0; point < std::ssize(receiver); ++point) {
-    way[point] = receiver[point] < 0 ? outlet : direction_to(point, receiver[point]);
-    if (receiver[point] >= 0 && way[point] == outlet) {
+    flow_direction[point] =
+        receiver[point] < 0 ? outlet_cell : direction_to(point, receiver[point]);
+    if (receiver[point] >= 0 && flow_direction[point] == outlet_cell) {
       thalweg::detail::fail("the segment of node " + std::to_string(point) +
                             " passes through another node, or ends where more than 8 meet");
     }
@@ -75,21 +78,22 @@ void PointLattice::find_nearest_neighbours(std::span<const Index> receiver, Tick
       return false;
     });
     std::ranges::sort(around);
-    for (std::size_t k = 0; k < std::min<std::size_t>(ways, around.size()); ++k) {
+    for (std::size_t k = 0; k < std::min<std::size_t>(direction_count, around.size()); ++k) {
       neighbours_[point][k] = around[k].second;
     }
     ticker.tick(20);
   }
 }
 
-Way PointLattice::direction_to(Index from, Index to) const {
-  return static_cast<Way>(std::ranges::find(neighbours_[from], to) - neighbours_[from].begin());
+Direction PointLattice::direction_to(Index from, Index to) const {
+  return static_cast<Direction>(std::ranges::find(neighbours_[from], to) -
+                                neighbours_[from].begin());
 }
 
 std::vector<Index> PointLattice::receivers() const {
   std::vector<Index> result(points_.size());
   for (Index point = 0; point < std::ssize(result); ++point) {
-    result[point] = way[point] < ways ? receiver(point) : -1;
+    result[point] = flow_direction[point] < direction_count ? receiver(point) : -1;
   }
   return result;
 }

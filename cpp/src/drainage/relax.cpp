@@ -1,10 +1,13 @@
 // The entry points of valley migration: the checks of their arguments, and their results.
+//
+// relax_flow.hpp defines the power and its gradient. relax_published.cpp has the paper's procedure,
+// and relax_convergence.cpp has the default one.
 #include <algorithm>
 #include <utility>
 
 #include "core/check.hpp"
 #include "core/elementary.hpp"
-#include "drainage/local_flow.hpp"
+#include "drainage/relax_local_flow.hpp"
 
 namespace thalweg::drainage {
 namespace migration {
@@ -12,7 +15,7 @@ namespace {
 
 constexpr int rounds_of_new_streams = 4;
 
-/// The drop in elevation along a segment, if the channel's gradient is Q^z.
+/// Returns the drop in elevation along a segment, which is the integral of the slope Q^z.
 double drop_along(const Flow& flow, Index i, PowerLaw law) {
   const double gained = flow.outflow[i] - flow.inflow[i];
   if (gained <= 1e-6 * flow.outflow[i])

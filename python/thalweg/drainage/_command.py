@@ -1,8 +1,9 @@
 """Grow a drainage network, or take a given one, and lower its stream power."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +14,17 @@ from thalweg._base._result import Result
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._types._frame import frame_of
 from thalweg._types._network import Network
-from thalweg._types._raster import Raster
+from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster, grid_of
 from thalweg.io import load, read_network, read_polygon, read_raster
 from thalweg.io._raster import READABLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_STAGES: dict[str, Any] = {
+_STAGES: dict[str, Callable[..., drainage.Run]] = {
     "capture": drainage.capture,
     "anneal": drainage.anneal,
     "relax": drainage.relax,
@@ -33,7 +36,7 @@ MAKES_NETWORK = True
 
 def add_arguments(flags: Flags) -> None:
     start = flags.one_of()
-    start.add("input", nargs="?", metavar="FILE", help=f"A network: {_networks.FILES}.")
+    start.add("input", nargs="?", metavar="FILE", help=f"Start from a network: {_networks.FILES}.")
     start.add(
         "--shape", type=int, nargs=2, metavar=("ROWS", "COLUMNS"), help="Grow on a rectangle."
     )
@@ -42,7 +45,7 @@ def add_arguments(flags: Flags) -> None:
         "--stages",
         nargs="*",
         choices=list(_STAGES),
-        help="What to do, in order. (default capture relax, or relax alone for a given network)",
+        help="Run these stages in order. (default capture relax, or relax for a given network)",
     )
     flags.add("--resume", action="store_true", help="Finish the annealing that FILE paused.")
     cells = {
@@ -50,30 +53,31 @@ def add_arguments(flags: Flags) -> None:
         "nargs": 2,
         "action": "append",
         "metavar": ("ROW", "COLUMN"),
-        "help": "An outlet's cell, from 0. May be repeated. (default all on the edge)",
+        "help": "Make this cell an outlet, counting from 0. The flag may be repeated. "
+        "(default all cells on the edge)",
     }
     add_options(flags, "growth", drainage.grow, {"outlets": cells, "outlet": None})
     for name, function in _STAGES.items():
         add_options(flags, name, function, {"source_discharge": {"type": float}})
     _networks.add_reader_flags(flags)
-    add_output_flags(flags, f"The last network: {_networks.FILES}.", _networks.PICTURES)
+    add_output_flags(flags, f"Write the last network as {_networks.FILES}.", _networks.PICTURES)
 
 
 def _grow(arguments: argparse.Namespace) -> Network:
     options = given_options(arguments, drainage.grow)
-    ground: Any = arguments.shape
+    shape: list[int] | Raster | Polygon = arguments.shape
     if arguments.basin is not None:
-        read: Any = (
-            read_raster if Path(arguments.basin).suffix.lower() in READABLE else read_polygon
-        )
-        ground = arguments.read(read, arguments.basin, crs=arguments.crs)
+        is_raster = Path(arguments.basin).suffix.lower() in READABLE
+        reader = read_raster if is_raster else read_polygon
+        shape = arguments.read(reader, arguments.basin, crs=arguments.crs)
     if arguments.outlet is not None:
-        places = np.array(arguments.outlet)
-        frame = (
-            ground._grid.frame() if isinstance(ground, Raster) else getattr(ground, "_frame", None)
-        )
-        options["outlet"] = places if frame is None else frame.from_source(places)
-    return drainage.grow(ground, progress=arguments.progress, **options)
+        points = np.array(arguments.outlet)
+        if isinstance(shape, Raster):
+            points = grid_of(shape).frame().from_source(points)
+        elif isinstance(shape, Polygon):
+            points = frame_of(shape).from_source(points)
+        options["outlet"] = points
+    return drainage.grow(shape, progress=arguments.progress, **options)
 
 
 def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
@@ -83,7 +87,7 @@ def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
         if arguments.input
         else {*parameters_of(drainage.grow), "crs"}
     )
-    functions: list[Any] = [read_network, drainage.grow, *_STAGES.values()]
+    functions: list[Callable[..., object]] = [read_network, drainage.grow, *_STAGES.values()]
     unused = [
         name
         for function in functions
@@ -104,12 +108,13 @@ def _stages(arguments: argparse.Namespace) -> list[str]:
 
 
 def _results(arguments: argparse.Namespace) -> tuple[Result, dict[str, Network]]:
-    """The last result, and the network after each stage."""
+    """Return the last result, and the network after each stage."""
     stages = _stages(arguments)
-    result: Any = (
+    start = (
         _networks.read_network(arguments.input, arguments) if arguments.input else _grow(arguments)
     )
-    shown = {"Given" if arguments.input else "Grown": result}
+    shown = {"Given" if arguments.input else "Grown": start}
+    result: Network | drainage.Run = start
     if arguments.resume:
         paused = load(arguments.input) if arguments.input else None
         if not isinstance(paused, drainage.Annealing):
@@ -135,9 +140,9 @@ def run(arguments: argparse.Namespace) -> None:
     result, shown = _results(arguments)
 
     def draw() -> "Figure":
-        from thalweg.drainage._plot import report
+        from thalweg.drainage._plot import draw_stages
 
-        return report(shown)
+        return draw_stages(shown)
 
     _networks.write_outputs(result, arguments.output, arguments.plot, draw)
     print_summary(arguments, result)

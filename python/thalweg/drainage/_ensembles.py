@@ -10,16 +10,16 @@ IS_RANDOM = True
 
 _CELLS_FOR_A_SOURCE = 40
 _ANNEALING_SWEEPS = 200
-"""Channels take 40 cells or more, and settle long before the hillslopes do."""
+"""Few sweeps are needed, since the channels settle long before the hillslopes do."""
 
 
 def _channels(net: Network, sources: int) -> Network:
-    """The cells that drain more than the largest area at which there are enough sources."""
+    """Extract channels with the largest threshold of drainage area that leaves enough sources."""
     cells, flowing = net.accumulate(), net.receiver >= 0
-    largest_inflow = np.zeros(len(net))
-    np.maximum.at(largest_inflow, net.receiver[flowing], cells[flowing])
+    largest_donor = np.zeros(len(net))
+    np.maximum.at(largest_donor, net.receiver[flowing], cells[flowing])
     thresholds = np.unique(cells)
-    counts = np.searchsorted(np.sort(largest_inflow), thresholds) - np.searchsorted(
+    counts = np.searchsorted(np.sort(largest_donor), thresholds) - np.searchsorted(
         np.sort(cells), thresholds
     )
     return subnetwork(net, cells >= thresholds[counts >= sources].max(initial=1))
