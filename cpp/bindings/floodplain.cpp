@@ -26,8 +26,8 @@ py::dict map_floodplain(const py::dict& saved, const meander::Options& options, 
   return fields;
 }
 
-/// Members take the rows of `draws` in turn: factors on the rate, the decay length, gamma and the
-/// quarter wavelength.
+/// Members take the rows of `draws` in turn. A row holds factors on the migration rate, the decay
+/// length, gamma and the quarter wavelength.
 py::dict run_ensemble(const Array<double>& xy, double years, const meander::Options& base,
                       const std::vector<std::array<double, 4>>& draws, std::size_t members,
                       double cell_size, const Array<double>& probes, py::handle report) {

@@ -1,5 +1,9 @@
 #include "meander.hpp"
+
+#include <algorithm>
+
 #include "area.hpp"
+#include "options.hpp"
 
 namespace thalweg::bindings {
 namespace {
@@ -9,7 +13,7 @@ using meander::Options;
 using meander::RatePoint;
 using meander::Run;
 
-/// A run as a dictionary of numbers, arrays and lists of arrays.
+/// Converts a run to RunData. Sweep journals digest the order of these keys, so it must not change.
 py::dict to_dict(Run run) {
   py::list lines;
   for (Polyline& line : run.lines) lines.append(to_array(std::exchange(line, {})));
@@ -28,8 +32,8 @@ py::dict to_dict(Run run) {
   fields["cutoff_loops"] = loops;
   fields["cutoff_chutes"] = to_array(std::move(chutes));
   std::vector<double> widths;
-  for (const std::vector<double>& own : run.widths)
-    widths.insert(widths.end(), own.begin(), own.end());
+  for (const std::vector<double>& line_widths : run.widths)
+    widths.insert(widths.end(), line_widths.begin(), line_widths.end());
   fields["widths"] = to_array(std::move(widths));
   fields["state_widths"] = to_array(std::move(run.state.widths));
   fields["history_time"] = to_array(std::move(run.history.time));
@@ -44,60 +48,74 @@ py::dict to_dict(Run run) {
   return fields;
 }
 
+/// Python holds an erodibility function in this opaque form, so that calling it needs no GIL.
+struct ErodibilityMap {
+  meander::Erodibility function;
+};
+
+ErodibilityMap erodibility_of_grid(const Array<double>& values, double left, double top,
+                                   double cell_size) {
+  const std::size_t columns = columns_of(values);
+  const auto rows = static_cast<std::size_t>(values.shape(0));
+  return {meander::erodibility_of({left, top, cell_size, rows, columns}, to_vector(values))};
+}
+
+ErodibilityMap erodibility_of_zones(const std::vector<Rings>& zones, std::vector<double> values) {
+  std::vector<Polygon> polygons(zones.size());
+  std::ranges::transform(zones, polygons.begin(), to_polygon);
+  return {meander::erodibility_of(polygons, std::move(values))};
+}
+
 void bind_options(py::module_& module) {
-  py::enum_<Ends>(module, "MeanderEnds")
-      .value("pinned", Ends::pinned)
-      .value("free", Ends::free)
-      .value("periodic", Ends::periodic)
-      .value("perturbed", Ends::perturbed);
   py::class_<RatePoint>(module, "RatePoint")
       .def(py::init<double, double>())
       .def_readonly("curvature", &RatePoint::curvature)
       .def_readonly("rate", &RatePoint::rate);
-  py::class_<Options>(module, "MeanderOptions")
-      .def(py::init<>())
-      .def_readwrite("width", &Options::width)
-      .def_readwrite("migration_rate", &Options::migration_rate)
-      .def_readwrite("rate_law", &Options::rate_law)
-      .def_readwrite("omega", &Options::omega)
-      .def_readwrite("gamma", &Options::gamma)
-      .def_readwrite("decay_length", &Options::decay_length)
-      .def_readwrite("quarter_wavelength", &Options::quarter_wavelength)
-      .def_readwrite("phase", &Options::phase)
-      .def_readwrite("rate_exponent", &Options::rate_exponent)
-      .def_readwrite("decay_exponent", &Options::decay_exponent)
-      .def_readwrite("reference_sinuosity", &Options::reference_sinuosity)
-      .def_readwrite("cutoff_distance", &Options::cutoff_distance)
-      .def_readwrite("valley_width", &Options::valley_width)
-      .def_readwrite("ends", &Options::ends)
-      .def_readwrite("seed", &Options::seed)
-      .def_readwrite("spacing", &Options::spacing)
-      .def_readwrite("time_step", &Options::time_step)
-      .def_readwrite("save_every", &Options::save_every)
-      .def_readwrite("bank_variation", &Options::bank_variation)
-      .def_readwrite("width_smoothing", &Options::width_smoothing)
-      .def_readwrite("rate_scales_with_width", &Options::rate_scales_with_width)
-      .def_readwrite("bank_drift", &Options::bank_drift)
-      .def_readwrite("chute_rate", &Options::chute_rate)
-      .def_readwrite("chute_length", &Options::chute_length)
-      .def_readwrite("chute_ratio", &Options::chute_ratio)
-      .def("set_widths", [](Options& options,
-                            const Array<double>& widths) { options.widths = to_vector(widths); })
-      .def("set_erodibility_grid",
-           [](Options& options, const Array<double>& values, double left, double top, double size) {
-             const std::size_t columns = columns_of(values);
-             options.erodibility = meander::erodibility_of(
-                 {left, top, size, static_cast<std::size_t>(values.shape(0)), columns},
-                 to_vector(values));
-           })
-      .def("set_erodibility_zones",
-           [](Options& options, const std::vector<Rings>& zones, std::vector<double> values) {
-             std::vector<Polygon> polygons(zones.size());
-             std::ranges::transform(zones, polygons.begin(), to_polygon);
-             options.erodibility = meander::erodibility_of(polygons, std::move(values));
-           })
-      .def("set_valley",
-           [](Options& options, const Rings& rings) { options.valley = to_polygon(rings); });
+  py::class_<ErodibilityMap>(module, "ErodibilityMap")
+      .def_static("of_grid", &erodibility_of_grid)
+      .def_static("of_zones", &erodibility_of_zones);
+  OptionsClass<Options>(module, "MeanderOptions")
+      .field("width", &Options::width)
+      .field("width_smoothing", &Options::width_smoothing)
+      .field("rate_scales_with_width", &Options::rate_scales_with_width)
+      .field("migration_rate", &Options::migration_rate)
+      .field("rate_law", &Options::rate_law)
+      .field("omega", &Options::omega)
+      .field("gamma", &Options::gamma)
+      .field("decay_length", &Options::decay_length)
+      .field("quarter_wavelength", &Options::quarter_wavelength)
+      .field("phase", &Options::phase)
+      .field("rate_exponent", &Options::rate_exponent)
+      .field("decay_exponent", &Options::decay_exponent)
+      .field("reference_sinuosity", &Options::reference_sinuosity)
+      .field("cutoff_distance", &Options::cutoff_distance)
+      .field("valley_width", &Options::valley_width)
+      .field("seed", &Options::seed)
+      .field("bank_variation", &Options::bank_variation)
+      .field("bank_drift", &Options::bank_drift)
+      .field("chute_rate", &Options::chute_rate)
+      .field("chute_length", &Options::chute_length)
+      .field("chute_ratio", &Options::chute_ratio)
+      .field("spacing", &Options::spacing)
+      .field("time_step", &Options::time_step)
+      .field("save_every", &Options::save_every)
+      .array("widths", &Options::widths)
+      .choice<Ends>("ends", &Options::ends,
+                    {{"pinned", Ends::pinned},
+                     {"free", Ends::free},
+                     {"periodic", Ends::periodic},
+                     {"perturbed", Ends::perturbed}})
+      .property(
+          "valley", [](const Options& options) { return py::cast(to_rings(options.valley)); },
+          [](Options& options, const py::object& rings) {
+            options.valley = to_polygon(rings.cast<Rings>());
+          })
+      .property(
+          "erodibility",
+          [](const Options& options) { return py::cast(ErodibilityMap{options.erodibility}); },
+          [](Options& options, const py::object& map) {
+            options.erodibility = map.cast<ErodibilityMap>().function;
+          });
   module.def("resolve", &meander::resolve);
   module.def("peaked_rate_law", &meander::peaked_rate_law);
   module.def("decay_length_from", &meander::decay_length_from);

@@ -1,4 +1,4 @@
-// A meander run from the dictionary that Python keeps it as.
+// Converts a meander run from the dictionary that _core/meander.pyi calls RunData.
 #pragma once
 
 #include "convert.hpp"

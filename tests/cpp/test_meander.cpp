@@ -54,7 +54,7 @@ TEST_CASE("no step leaves a neck or a crossing") {
   CHECK(cutoffs > 30);
 }
 
-TEST_CASE("a stepper follows the course of a run") {
+TEST_CASE("a stepper gives the same line as a whole run") {
   const Polyline line = straight_channel(10'000.0);
   Stepper stepper(line, {});
   while (stepper.state().time + stepper.time_step() <= 300.0) {
@@ -90,12 +90,12 @@ TEST_CASE("progress rises to one and can cancel") {
   CHECK_THROWS_AS(simulate(line, 1e6, {}, cancel), Cancelled);
 }
 
-TEST_CASE("a scribble is untangled") {
+TEST_CASE("a self-crossing line is untangled") {
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
     Random random(seed);
     Polyline line;
     for (int i = 0; i < 60; ++i) {
-      // Whole hundreds of metres, for repeated points and segments that double back exactly.
+      // Multiples of 100 m give repeated points, and segments that double back exactly.
       append(line, detail::Point{100.0 * (i + random.below(12)), 100.0 * random.below(6)});
     }
     Options options;

@@ -15,14 +15,14 @@ namespace {
 
 using Pairs = std::set<std::pair<std::size_t, std::size_t>>;
 
-/// A walk with steps of about 1, whose curvature wanders.
-Polyline wander(Random& random, std::size_t points, double wildness) {
+/// Returns a random walk with steps of about 1 and a correlated turning angle.
+Polyline random_walk(Random& random, std::size_t points, double turn_deviation) {
   Polyline line;
   append(line, Point{});
   double heading = 0.0;
   double turn = 0.0;
   while (line.size() < points) {
-    turn = 0.8 * turn + wildness * random.normal();
+    turn = 0.8 * turn + turn_deviation * random.normal();
     heading += turn;
     append(line,
            last(line) + random.uniform(0.5, 1.5) * Point{std::cos(heading), std::sin(heading)});
@@ -62,7 +62,7 @@ TEST_CASE("neck search agrees with brute force") {
   std::size_t across_seam = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed) {
     Random random(seed);
-    const Polyline line = wander(random, 2 + random.below(260), random.uniform(0.01, 0.5));
+    const Polyline line = random_walk(random, 2 + random.below(260), random.uniform(0.01, 0.5));
     const double distance = random.uniform(0.01, 8.0);
     const bool periodic = seed % 2 == 1;
     NeckFinder finder(1.0, periodic);

@@ -8,6 +8,8 @@ import shapely
 
 import thalweg as tw
 from support import rotated, wavy
+from thalweg._types._frame import frame_of
+from thalweg._types._raster import grid_of
 from thalweg.meander import simulate, straight_channel
 
 LINE = tw.Centerline(wavy(400), 100)
@@ -137,7 +139,7 @@ def test_the_floodplain_records_the_run(mature):
     np.testing.assert_array_equal(plain.age, simulate(mature, 80).floodplain(20).age)
 
     def at(raster, xy):
-        return raster.values[tuple(raster._grid.position(xy).astype(int).T)]
+        return raster.values[tuple(grid_of(raster).position(xy).astype(int).T)]
 
     areas = plain.summary()
     assert areas["channel_area"] == pytest.approx(200 * run.final.length, rel=0.01)
@@ -148,8 +150,8 @@ def test_the_floodplain_records_the_run(mature):
     assert at(plain.age, last.loop.xy)[oxbow] == pytest.approx(80 - last.time, abs=1e-4)
 
     cells = np.flatnonzero(plain.deposit.values == 1)[::200]
-    places = plain.age._grid.centres(cells, mature._frame)
-    covered = np.array([line.distance_to(places) < 100 for line in run.centerlines[::-1]])
+    points = grid_of(plain.age).centres(cells, frame_of(mature))
+    covered = np.array([line.distance_to(points) < 100 for line in run.centerlines[::-1]])
     assert np.median(np.abs(plain.age.values.flat[cells] - covered.argmax(axis=0))) < 1
     plain.save("a.npz")
     assert tw.load("a.npz").summary() == areas

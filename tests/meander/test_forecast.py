@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 import shapely
+from scipy.stats import binom
 
 import thalweg as tw
 from support import data, run_python
+from thalweg._types._frame import frame_of
+from thalweg._types._raster import grid_of
 from thalweg.meander import calibrate, forecast, hindcast, simulate, straight_channel
 
 
@@ -29,7 +32,7 @@ def test_known_parameters_come_back_through_noise_and_cutoffs(before, rate, deca
     )
 
 
-def test_the_extras_come_back(before):
+def test_the_optional_parameters_come_back(before):
     truth = {"migration_rate": 20, "decay_length": 500, "gamma": 1.9, "quarter_wavelength": 1200}
     after = simulate(before, 15, weighting="damped_cosine", omega=-1, **truth).final
     found = calibrate(before, after, 15).parameters
@@ -41,18 +44,22 @@ def test_the_extras_come_back(before):
     ).summary()["sharp_slope"] == pytest.approx(0.4, rel=0.1)
 
 
-def test_intervals_and_bands_are_honest_where_the_banks_are_random(before):
-    held, covered = [], []
-    for seed in range(8):
+@pytest.mark.slow
+def test_coverage_of_intervals_and_bands_where_the_banks_are_random(before):
+    """This is a frequency over fixed trials, so it takes a loop and not Hypothesis."""
+    trials, contains_truth, covered = 40, [], []
+    for seed in range(trials):
         after = simulate(
             before, 15, migration_rate=15, bank_variation=0.3, bank_drift=1, seed=100 + seed
         ).final
         fit = calibrate(before, after, 15, reach=(0, 0.5), fit_gamma=False, fit_weighting=False)
         low, high = fit.intervals["migration_rate"]
         assert 1.05 < high / low < 1.8
-        held.append(low < 15 < high)
+        contains_truth.append(low < 15 < high)
         covered.append(hindcast(before, after, 15, fit, 39, reach=(0.5, 1)).coverage())
-    assert sum(held) >= 5
+    print(sum(contains_truth), np.mean(covered))
+    # A true 90% interval falls below this count, which is 31, less than once in a hundred.
+    assert sum(contains_truth) >= binom.ppf(0.01, trials, 0.9)
     assert 0.85 < np.mean(covered) < 0.97
 
 
@@ -95,8 +102,8 @@ def test_an_ensemble_is_the_sum_of_its_members(before):
     found = forecast(before, 20, options, members=6, cell_size=40)
     runs = [simulate(before, 20, seed=seed, save_every=0.5, **options) for seed in range(6)]
     cells = np.flatnonzero(found.probability.values)[::40]
-    places = found.probability._grid.centres(cells, before._frame)
-    wet = np.array([[line.distance_to(places) < 100 for line in run.centerlines] for run in runs])
+    points = grid_of(found.probability).centres(cells, frame_of(before))
+    wet = np.array([[line.distance_to(points) < 100 for line in run.centerlines] for run in runs])
     assert np.abs(found.probability.values.flat[cells] - wet.any(axis=1).mean(axis=0)).mean() < 0.01
     sure = wet.any(axis=1).all(axis=0)
     assert (
@@ -129,25 +136,37 @@ print(hashlib.md5(maps).hexdigest(), f.cutoffs)
     assert run_python(code, THALWEG_THREADS="1") == run_python(code, THALWEG_THREADS="3")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "dates", "width", "least"),
+    ("name", "dates", "width", "skill", "plain_skill", "coverage", "missed"),
     [
-        ("Jurua_{}.csv", ("19871012", "20170710"), None, 0.58),
-        ("Purus_{}_cl.shp", ("19870701", "20170804"), 273, 0.40),
-        ("Mamore_{}.csv", ("19861105", "19890708"), None, 0.18),
+        ("Jurua_{}.csv", ("19871012", "20170710"), None, 0.581, 0.57, 0.96, 1),
+        ("Purus_{}_cl.shp", ("19870701", "20170804"), 273, 0.418, 0.38, 0.94, 2),
+        ("Mamore_{}.csv", ("19861105", "19890708"), None, 0.249, 0.17, 0.81, 2),
     ],
     ids=["Jurua", "Purus", "Mamore"],
 )
-def test_real_rivers_on_held_out_ground(name, dates, width, least):
+def test_real_rivers_score_as_documented(name, dates, width, skill, plain_skill, coverage, missed):
+    """These are the figures of docs/validation.md.
+
+    The defaults were chosen on these rivers, so this guards against regressions. It is no evidence
+    of the skill on other rivers.
+    """
     before, after = (
         tw.read_centerline(data(f"rivers/{name.format(d)}"), width=width) for d in dates
     )
     fit = calibrate(before, after, dates, reach=(0, 0.5))
     check = hindcast(before, after, dates, fit, reach=(0.5, 1))
-    print(check, check.summary())
-    assert check.skill >= least
-    assert 0.80 <= check.coverage(0.9) <= 0.97
+    assert check.skill == pytest.approx(skill, abs=0.001)
+    assert check.coverage(0.9) == pytest.approx(coverage, abs=0.005)
+    cutoffs = (check.cutoffs_predicted, check.cutoffs_missed, check.cutoffs_false)
+    assert list(map(len, cutoffs)) == [0, missed, 0]
 
+    plain = calibrate(before, after, dates, reach=(0, 0.5), fit_gamma=False, fit_weighting=False)
+    plain_check = hindcast(before, after, dates, plain, members=1, reach=(0.5, 1))
+    assert plain_check.skill == pytest.approx(plain_skill, abs=0.005)
+
+    # Shapely measures the same skill independently.
     first, last = (np.hypot(*(after.xy - end).T).argmin() for end in before.xy[[0, -1]])
     points = shapely.points(after.xy[(first + last) // 2 : last - (last - first) // 20 : 10])
     lines = (before, simulate(before, fit.years, **fit.parameters).final)
@@ -160,7 +179,7 @@ def test_refusals(before):
     for work, cause in (
         (lambda: calibrate(before, before, 5), "hardly moved"),
         (lambda: calibrate(after, before, 2), "earlier survey comes first"),
-        (lambda: calibrate(before, after, 2, reach=(0.6, 0.5)), "two rising shares"),
+        (lambda: calibrate(before, after, 2, reach=(0.6, 0.5)), "two increasing fractions"),
         (lambda: calibrate(before, after, 2, gamma=2, fit_gamma=True), "not both"),
         (lambda: calibrate(before, after, 2, gama=2), "gama isn't a parameter"),
         (lambda: forecast(before, 2, {}, members=0), "members must be"),

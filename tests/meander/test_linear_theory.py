@@ -9,7 +9,7 @@ WIDTH, RATE, DECAY = 200.0, 60.0, 273.0
 
 
 def measured(wavelength, years, spacing, **options):
-    """The growth rate minus i times the angular frequency, of one period of a sine."""
+    """Measure the growth rate minus i times the angular frequency of a periodic sine wave."""
     x = np.linspace(0, wavelength, round(wavelength / spacing) + 1)
     line = tw.Centerline(np.column_stack([x, 0.01 * np.cos(2 * np.pi * x / wavelength)]), WIDTH)
     run = tw.meander.simulate(line, years, spacing=spacing, ends="periodic", **options)

@@ -36,21 +36,21 @@ def test_cutoffs_are_loops_with_narrow_necks(mature):
 
 def test_loops_are_skewed_upstream(mature):
     """The sharpest point of a bend comes before its middle."""
-    places = []
+    apex_fractions = []
     for line in mature.centerlines[10:]:
         curvature = line.curvature
         bends = np.split(abs(curvature), np.flatnonzero(np.diff(np.sign(curvature))) + 1)
-        places += [bend.argmax() / len(bend) for bend in bends if len(bend) > 40]
-    assert np.mean(np.less(places, 0.5)) > 0.8
+        apex_fractions += [bend.argmax() / len(bend) for bend in bends if len(bend) > 40]
+    assert np.mean(np.less(apex_fractions, 0.5)) > 0.8
 
 
 def test_curvature_alone_breaks_into_three_point_bends():
-    def nodes_a_bend(**options):
+    def nodes_per_bend(**options):
         final = simulate(tw.Centerline(wavy()), 2, **options).final
         return len(final) / np.count_nonzero(np.diff(np.sign(final.curvature)))
 
-    assert nodes_a_bend() > 15
-    assert nodes_a_bend(omega=1, gamma=0) < 3
+    assert nodes_per_bend() > 15
+    assert nodes_per_bend(omega=1, gamma=0) < 3
 
 
 @pytest.mark.parametrize(

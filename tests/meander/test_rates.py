@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 from support import wavy
@@ -13,12 +15,12 @@ def rates(line, **options):
 
 
 def direct_sum(line, nominal, weight, normaliser):
-    """The integral at each node, by Gauss's rule on each segment above it."""
+    """Integrate at each node by Gauss-Legendre quadrature on every segment upstream."""
     along = np.append(0, np.hypot(*np.diff(line.xy, axis=0).T).cumsum())
     nodes, weights = np.polynomial.legendre.leggauss(8)
-    places = along[:-1, None] + np.diff(along)[:, None] * (nodes + 1) / 2
-    masses = np.interp(places, along, nominal) * np.diff(along)[:, None] * weights / 2
-    sums = [(masses[:i] * weight(s - places[:i])).sum() for i, s in enumerate(along)]
+    positions = along[:-1, None] + np.diff(along)[:, None] * (nodes + 1) / 2
+    masses = np.interp(positions, along, nominal) * np.diff(along)[:, None] * weights / 2
+    sums = [(masses[:i] * weight(s - positions[:i])).sum() for i, s in enumerate(along)]
     return np.array(sums) / normaliser
 
 
@@ -29,7 +31,8 @@ def uneven_line(seed):
     return tw.Centerline(steps.cumsum(axis=0))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32))
 def test_recurrence_equals_a_direct_sum(seed):
     line = uneven_line(seed)
     found = rates(line, decay_length=400, omega=-0.8, gamma=2.2)
@@ -39,7 +42,8 @@ def test_recurrence_equals_a_direct_sum(seed):
     assert found.adjusted == pytest.approx(-0.8 * nominal + 2.2 * upstream, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32))
 def test_damped_cosine_equals_a_direct_sum(seed):
     line = uneven_line(seed)
     found = rates(line, weighting="damped_cosine", decay_length=900, quarter_wavelength=600)

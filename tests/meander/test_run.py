@@ -8,6 +8,7 @@ import pytest
 import thalweg as tw
 from support import wavy
 from thalweg import _core
+from thalweg._base._options import parameters_of
 from thalweg.meander import simulate, straight_channel
 from thalweg.meander._parameters import core_options
 
@@ -30,7 +31,7 @@ def test_a_continued_run_is_one_long_run(ends, first):
     assert contents(tw.load("part.npz").resume(400 - first)) == contents(whole)
 
 
-def test_saving_often_does_not_change_the_course():
+def test_saving_often_does_not_change_the_result():
     often = simulate(LINE, 200, save_every=0.7)
     assert np.array_equal(often.final.xy, simulate(LINE, 200).final.xy)
     assert often.times[[1, -2, -1]] == pytest.approx([0.7, 199.5, 200])
@@ -47,8 +48,29 @@ def test_parameters_repeat_the_run():
 def test_python_and_cpp_have_the_same_defaults():
     ours = core_options(simulate(LINE, 0).parameters, LINE.width)
     theirs = _core.meander.resolve(_core.meander.MeanderOptions())
-    for name in (name for name in dir(ours) if not name.startswith(("_", "set_"))):
-        assert getattr(ours, name) == getattr(theirs, name), name
+    for name in (name for name in dir(ours) if not name.startswith(("_", "erodibility"))):
+        np.testing.assert_equal(getattr(ours, name), getattr(theirs, name), name)
+
+
+def test_every_option_reaches_the_parameters():
+    """The body of simulate lists its options by name, so a new one could be left out."""
+    options = {
+        "weighting": "damped_cosine",
+        "reference_sinuosity": 1.1,
+        "erodibility": tw.Polygon([(0, 0), (1, 0), (1, 1)]),
+        "chute_length": 500,
+        "time_step": 0.01,
+        "save_every": 1,
+    }
+    walls = [(-500, -2000), (11_000, -2000), (11_000, 2000), (-500, 2000)]
+    reached = simulate(LINE, 0, valley=walls, **options).parameters
+    reached |= simulate(LINE, 0, valley_width=4000).parameters
+    assert parameters_of(simulate).keys() - reached.keys() == {
+        "years",
+        "friction",
+        "depth",
+        "froude",
+    }
 
 
 def test_history_gives_the_speed_of_the_channel():

@@ -7,6 +7,7 @@ import pytest
 from scipy.special import j0, struve
 
 import thalweg as tw
+from thalweg._types._frame import transform
 from thalweg.meander import bends, migration, simulate, straight_channel
 
 X = np.arange(0, 30_000, 20.0)
@@ -85,11 +86,11 @@ def test_whichever_survey_runs_upstream_is_reversed(run):
         migration(sine(300), sine(330).reverse(), 20)
 
 
-def test_another_coordinate_system_is_mended(run):
+def test_another_coordinate_system_is_converted(run):
     before, after = (
         tw.Centerline(line.xy + np.array([5e5, 1e6]), 200, "EPSG:32631") for line in run.centerlines
     )
-    degrees = tw.Centerline(tw._frame.transform(after.xy, after.crs, "EPSG:4326"), 200, "EPSG:4326")
+    degrees = tw.Centerline(transform(after.xy, after.crs, "EPSG:4326"), 200, "EPSG:4326")
     assert migration(before, degrees, 20).summary() == pytest.approx(
         migration(before, after, 20).summary()
     )

@@ -9,48 +9,64 @@
 
 namespace thalweg::meander {
 
+/// Names what the river last left in a cell.
 enum class Deposit : std::uint8_t { none, point_bar, oxbow, channel };
 
-/// Grids row by row, whose cells' edges are at multiples of their size.
+/// Holds the deposits of a run as grids, row by row.
 struct Floodplain {
-  Window window;
-  std::vector<float> age;             ///< Years since the channel was there, or NaN.
-  std::vector<std::uint8_t> deposit;  ///< Values of Deposit.
+  Window window;                      ///< The edges of the cells are at multiples of their size.
+  std::vector<float> age;             ///< The channel left this many years ago. NaN means never.
+  std::vector<std::uint8_t> deposit;  ///< Each cell holds a value of Deposit.
 };
 
-/// Replays a run with the options that made it, so it doesn't matter which lines were saved.
+/// Maps the deposits of a run. The run is replayed, so it doesn't matter which lines were saved.
+/// @param run The run to map.
+/// @param options The options that made the run.
+/// @param cell_size The side of a cell, in m.
+/// @param progress Receives the fraction done, and may cancel the work.
+/// @return The age (years) and the kind of the deposit in each cell.
 Floodplain floodplain(const Run& run, const Options& options, double cell_size,
                       const Progress& progress = {});
 
+/// Describes the members of an ensemble, and what to record of them.
 struct Ensemble {
-  std::size_t members = 200;
+  std::size_t members = 200;  ///< The ensemble has this many runs.
 
-  /// The options of each member. It is called from several threads.
+  /// This gives the options of each member. It is called from several threads.
   std::function<Options(std::size_t member)> options;
 
-  double cell_size = 30.0;  ///< 0 for no grids.
-  Polyline probes;          ///< Places at which to count the side on which the river ends up.
+  double cell_size = 30.0;  ///< Cells have this side, in m. If it is 0, no grids are made.
+  Polyline probes;          ///< Forecast::left_share is evaluated at these points, in m.
 };
 
-/// A loop that some members cut off.
+/// Describes a loop that some members cut off. Values are means over those cutoffs.
 struct CutoffSite {
-  double x = 0.0;  ///< The mean place of its neck.
-  double y = 0.0;
-  double along = 0.0;  ///< The middle of the loop, along the starting line.
-  double time = 0.0;   ///< The mean, of those that cut it.
-  double probability = 0.0;
+  double x = 0.0;            ///< The neck has this x coordinate, in m.
+  double y = 0.0;            ///< The neck has this y coordinate, in m.
+  double along = 0.0;        ///< The middle of the loop is this far along the starting line, in m.
+  double time = 0.0;         ///< The loop is cut off at this time, in years.
+  double probability = 0.0;  ///< This fraction of the members cut it off.
 };
 
+/// Holds the statistics of an ensemble. The grids are stored row by row.
 struct Forecast {
-  Window window;
-  std::vector<float> probability;  ///< That the channel covers the cell's centre at some time.
-  std::vector<float> arrival;      ///< The mean first such time, of the members that do, or NaN.
-  std::vector<CutoffSite> sites;   ///< The likeliest first.
-  std::vector<double> left_share;  ///< For each probe, the members that it lies to the left of.
+  Window window;  ///< The edges of the cells are at multiples of their size.
+  /// In this fraction of the members, the channel covers the cell's centre at some time.
+  std::vector<float> probability;
+  /// Those members first cover it at this mean time, in years. It is NaN if there are none.
+  std::vector<float> arrival;
+  std::vector<CutoffSite> sites;  ///< The most probable cutoff comes first.
+  /// Each probe lies to the left of the final channel in this fraction of the members.
+  std::vector<double> left_share;
 };
 
-/// Runs the members on all cores. Memory doesn't grow with their number, and the result doesn't
-/// depend on that of the threads.
+/// Runs an ensemble on all cores. Memory doesn't grow with the number of members, and the result
+/// doesn't depend on the number of threads.
+/// @param line The starting centerline from upstream to downstream, in m.
+/// @param years The duration, in years.
+/// @param ensemble The members, the cell size and the probes.
+/// @param progress Receives the fraction done, and may cancel the work.
+/// @return The maps of probability and arrival time, and the likely cutoffs.
 Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
                   const Progress& progress = {});
 

@@ -16,11 +16,12 @@
 namespace thalweg::detail {
 namespace {
 
-/// Three smooth random fields of unit variance, blended from values at the corners of a lattice.
-class Fields {
+/// Gives three smooth random fields of unit variance (value noise), by interpolating random values
+/// at the corners of a square lattice.
+class RandomFields {
  public:
-  Fields(std::uint64_t seed, double cell) : seed_(seed), scale_(1.0 / cell) {
-    // Each seed has its own lattice, so that no place is always at a corner.
+  RandomFields(std::uint64_t seed, double cell) : seed_(seed), scale_(1.0 / cell) {
+    // The lattice is shifted by the seed, so that no location is at a corner for every seed.
     Random random(seed, 1U << 30U);
     shift_ = {random.uniform(), random.uniform()};
   }
@@ -29,10 +30,10 @@ class Fields {
     const Point q = scale_ * p + shift_;
     const bool in_cell =
         q.x >= corner_.x && q.x < corner_.x + 1.0 && q.y >= corner_.y && q.y < corner_.y + 1.0;
-    if (!in_cell) enter(q);
-    const auto eased = [](double t) { return t * t * (3.0 - 2.0 * t); };
-    const double u = eased(q.x - corner_.x);
-    const double v = eased(q.y - corner_.y);
+    if (!in_cell) load_cell(q);
+    const auto smoothstep = [](double t) { return t * t * (3.0 - 2.0 * t); };
+    const double u = smoothstep(q.x - corner_.x);
+    const double v = smoothstep(q.y - corner_.y);
     const std::array<double, 4> weights{(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v};
     const double scale = 1.0 / std::sqrt((1.0 - 2.0 * u * (1.0 - u)) * (1.0 - 2.0 * v * (1.0 - v)));
     std::array<double, 3> blend{};
@@ -43,7 +44,7 @@ class Fields {
   }
 
  private:
-  void enter(Point q) {
+  void load_cell(Point q) {
     corner_ = {std::floor(q.x), std::floor(q.y)};
     const auto wrapped = [](double index) {
       return static_cast<std::uint64_t>(static_cast<std::int64_t>(std::clamp(index, -1e18, 1e18)));
@@ -70,32 +71,33 @@ double erodibility_at(const meander::Options& options, Point p) {
 
 }  // namespace
 
-void Banks::draw_at_random(const Polyline& line) {
-  // The fields vary over many nodes, so most of those are interpolated.
+void Banks::sample_random_fields(const Polyline& line) {
+  // The fields vary over many nodes, so they are sampled at every third and interpolated.
   constexpr std::size_t stride = 3;
-  Fields fields(options_->seed, 4.0 * options_->width);
-  for (std::size_t i = 0, done = 0;; done = i, i = std::min(i + stride, line.size() - 1)) {
-    const auto [softness, east, north] = fields.at(at(line, i));
-    // Bounded, since the softest bank sets the time step.
-    left_[i] = math::plain_exp(options_->bank_variation * lesser(greater(softness, -2.0), 2.0));
+  RandomFields fields(options_->seed, 4.0 * options_->width);
+  for (std::size_t i = 0, previous = 0;; previous = i, i = std::min(i + stride, line.size() - 1)) {
+    const auto [log_erodibility, east, north] = fields.at(at(line, i));
+    // The logarithm is clipped because the most erodible bank limits the time step.
+    left_[i] =
+        math::plain_exp(options_->bank_variation * lesser(greater(log_erodibility, -2.0), 2.0));
     drift_[i] = options_->bank_drift * dot(normal_at(line, i), {east, north}) / left_[i];
-    for (std::size_t k = done + 1; k < i; ++k) {
-      const double share = static_cast<double>(k - done) / static_cast<double>(i - done);
-      left_[k] = left_[done] + share * (left_[i] - left_[done]);
-      drift_[k] = drift_[done] + share * (drift_[i] - drift_[done]);
+    for (std::size_t k = previous + 1; k < i; ++k) {
+      const double fraction = static_cast<double>(k - previous) / static_cast<double>(i - previous);
+      left_[k] = left_[previous] + fraction * (left_[i] - left_[previous]);
+      drift_[k] = drift_[previous] + fraction * (drift_[i] - drift_[previous]);
     }
     if (i + 1 == line.size()) return;
   }
 }
 
-double Banks::survey(const Polyline& line, std::span<const double> widths) {
+double Banks::sample(const Polyline& line, std::span<const double> widths) {
   const meander::Options& options = *options_;
   const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
   if (!options.erodibility && !is_random && widths.empty()) return 1.0;
 
   left_.assign(line.size(), 1.0);
   drift_.assign(line.size(), 0.0);
-  if (is_random) draw_at_random(line);
+  if (is_random) sample_random_fields(line);
   const double inverse = 1.0 / options.width;
   const auto ratio = [&](std::size_t i) { return widths.empty() ? 1.0 : widths[i] * inverse; };
   for (std::size_t i = 0; options.rate_scales_with_width && i < widths.size(); ++i) {
@@ -132,36 +134,40 @@ std::vector<double> starting_widths(const Polyline& given, const meander::Option
     widths[i] =
         greater((1.0 - t) * options.widths[k] + t * options.widths[k + 1], 0.05 * options.width);
   }
-  // Surveyed widths are ragged, and a rate in proportion to them would be too.
-  const double keep = math::exp(-options.spacing.value_or(0.0) /
-                                options.width_smoothing.value_or(2.0 * options.width));
+  // Surveyed widths are noisy, and would make the rate noisy. An exponential filter is run
+  // downstream and then upstream, and normalised by its response to a constant.
+  const double decay_factor = math::exp(-options.spacing.value_or(0.0) /
+                                        options.width_smoothing.value_or(2.0 * options.width));
   std::vector<double> weights(widths.size(), 1.0);
   for (std::vector<double>* values : {&widths, &weights, &widths, &weights}) {
-    for (std::size_t i = 1; i < values->size(); ++i) (*values)[i] += keep * (*values)[i - 1];
+    for (std::size_t i = 1; i < values->size(); ++i)
+      (*values)[i] += decay_factor * (*values)[i - 1];
     std::ranges::reverse(*values);
   }
   for (std::size_t i = 0; i < widths.size(); ++i) widths[i] /= weights[i];
   return widths;
 }
 
-std::vector<double> carried(const Polyline& from, std::span<const double> values,
-                            const Polyline& to, double reach) {
+std::vector<double> transfer_values(const Polyline& from, std::span<const double> values,
+                                    const Polyline& to, double radius) {
   if (values.empty()) return {};
   std::vector<double> moved(to.size());
   std::size_t k = 0;
   for (std::size_t i = 0; i < to.size(); ++i) {
-    const auto gap = [&](std::size_t node) { return squared(at(from, node) - at(to, i)); };
+    const auto squared_distance = [&](std::size_t node) {
+      return squared(at(from, node) - at(to, i));
+    };
     const auto descend = [&] {
-      while (k + 1 < from.size() && gap(k + 1) <= gap(k)) ++k;
+      while (k + 1 < from.size() && squared_distance(k + 1) <= squared_distance(k)) ++k;
     };
     descend();
-    // Past a cutoff, or a periodic seam that has moved, the line is found again further on.
-    for (std::size_t n = 1; gap(k) > reach * reach && n < from.size(); ++n) {
-      if (gap((k + n) % from.size()) > reach * reach) continue;
+    // After a cutoff, or if a periodic seam has moved, the matching node lies further downstream.
+    for (std::size_t n = 1; squared_distance(k) > radius * radius && n < from.size(); ++n) {
+      if (squared_distance((k + n) % from.size()) > radius * radius) continue;
       k = (k + n) % from.size();
       descend();
     }
-    // The nearest node's own value, since interpolating at every step would blur them all.
+    // The nearest node's value is copied, because interpolating at every step would diffuse them.
     moved[i] = values[k];
   }
   return moved;
@@ -200,15 +206,15 @@ Erodibility erodibility_of(const std::vector<Polygon>& polygons, std::vector<dou
     zones->emplace_back(detail::edges_of(polygons[k]));
   }
   return [zones, values = std::move(values)](double x, double y) {
-    double least = std::numeric_limits<double>::infinity();
+    double minimum = std::numeric_limits<double>::infinity();
     for (std::size_t k = 0; k < values.size(); ++k) {
       const detail::SegmentIndex& zone = (*zones)[k];
-      if (values[k] < least &&
+      if (values[k] < minimum &&
           squared_gap(zone.bounds(), detail::around(detail::Point{x, y})) == 0.0 &&
           zone.encloses({x, y}))
-        least = values[k];
+        minimum = values[k];
     }
-    return std::isinf(least) ? 1.0 : least;
+    return std::isinf(minimum) ? 1.0 : minimum;
   };
 }
 

@@ -1,4 +1,4 @@
-// What varies along a channel: its width, and how readily its banks erode.
+// The properties that vary along a channel: its width, and the erodibility of its banks.
 #pragma once
 
 #include <span>
@@ -12,14 +12,14 @@ namespace thalweg::detail {
 
 class Banks {
  public:
-  /// `options` outlive this object.
+  /// `options` must outlive this object.
   explicit Banks(const meander::Options& options) : options_(&options) {}
 
-  /// Reads the banks of a line for the step ahead. Returns by how much the stiffest node moves
-  /// faster than it would on a uniform channel.
-  double survey(const Polyline& line, std::span<const double> widths);
+  /// Samples both banks at each node for the next step. Returns the largest factor by which a node
+  /// responds faster than in a uniform channel, which divides the stable time step.
+  double sample(const Polyline& line, std::span<const double> widths);
 
-  /// The tile's adjusted rates, as the banks allow them.
+  /// Returns the tile's adjusted rates plus the drift, times the erodibility of the eroding bank.
   THALWEG_KERNEL const double* rates(const Tile& tile) {
     if (left_.empty()) return tile.adjusted.data();
     const double* const left = &left_[tile.begin];
@@ -33,7 +33,7 @@ class Banks {
   }
 
  private:
-  void draw_at_random(const Polyline& line);
+  void sample_random_fields(const Polyline& line);
 
   const meander::Options* options_;
   std::vector<double> left_;
@@ -42,15 +42,16 @@ class Banks {
   Tile::Values rates_{};
 };
 
-/// Requires none, or one for each of `points`.
+/// Throws unless `widths` is empty or has a valid width for each of `points`.
 void require_widths(std::span<const double> widths, std::size_t points);
 
-/// Options::widths of a `given` line at the points of its redrawn self, smoothed.
+/// Interpolates Options::widths from the `given` line to its resampled `line`, and smooths them.
 std::vector<double> starting_widths(const Polyline& given, const meander::Options& options,
                                     const Polyline& line);
 
-/// The values of a line, at the points of one that lies within `reach` of it but for its cutoffs.
-std::vector<double> carried(const Polyline& from, std::span<const double> values,
-                            const Polyline& to, double reach);
+/// Transfers nodal values to the line `to`, which lies within `radius` of the line `from` except
+/// where loops were cut off.
+std::vector<double> transfer_values(const Polyline& from, std::span<const double> values,
+                                    const Polyline& to, double radius);
 
 }  // namespace thalweg::detail

@@ -1,4 +1,4 @@
-// A grid without bounds, which holds only the blocks that a channel has touched.
+// An unbounded sparse grid, which stores only the blocks of cells that a channel has touched.
 #pragma once
 
 #include <algorithm>
@@ -25,7 +25,7 @@ class Canvas {
  public:
   explicit Canvas(double cell_size) : cell_size_(cell_size) {}
 
-  /// Calls visit(cell) for each cell whose centre is between the banks; for some, more than once.
+  /// Calls visit(cell) at least once for each cell whose centre lies between the banks.
   template <class Visit>
   void paint(const Polyline& line, std::span<const double> widths, double width,
              const Visit& visit) {
@@ -37,7 +37,7 @@ class Canvas {
     std::array<Point, 4> quad;
     const double scale = 1.0 / cell_size_;
     for (std::size_t i = 0; i < line.size(); ++i) {
-      // However narrow the channel, it leaves an unbroken trail.
+      // The channel is drawn at least one cell wide, so that its trace has no gaps.
       const double half = greater(0.5 * scale * (widths.empty() ? width : widths[i]), 0.5);
       const Point centre = scale * at(line, i) + Point{origin - 0.5, origin - 0.5};
       const Point across = half * normal_at(line, i);
@@ -48,6 +48,7 @@ class Canvas {
 
   [[nodiscard]] const Box& bounds() const { return bounds_; }
 
+  /// Returns a grid that covers `box` with a margin of one cell.
   [[nodiscard]] Window window(const Box& box) const {
     require_map(box, cell_size_);
     const Point low{std::floor(box.low.x / cell_size_) - 1.0,
@@ -60,7 +61,7 @@ class Canvas {
 
   /// Calls visit(index in the window, cell) for the cells of all the blocks.
   template <class Visit>
-  void each(const Window& window, const Visit& visit) const {
+  void for_each_cell(const Window& window, const Visit& visit) const {
     const auto left = static_cast<std::size_t>(std::rint(window.left / cell_size_) + origin);
     const auto top = static_cast<std::size_t>(std::rint(window.top / cell_size_) + origin) - 1;
     for (const auto& [key, block] : blocks_) {
@@ -73,13 +74,13 @@ class Canvas {
     }
   }
 
-  /// Calls combine(own, other's) for the cells of another's blocks.
+  /// Calls combine(cell here, cell of `other`) for every cell in the blocks of `other`.
   template <class Combine>
-  void absorb(const Canvas& other, const Combine& combine) {
+  void merge(const Canvas& other, const Combine& combine) {
     bounds_ = merged(bounds_, other.bounds_);
     for (const auto& [key, block] : other.blocks_) {
-      Block& own = block_at(key);
-      for (std::size_t k = 0; k < own.size(); ++k) combine(own[k], (*block)[k]);
+      Block& target = block_at(key);
+      for (std::size_t k = 0; k < target.size(); ++k) combine(target[k], (*block)[k]);
     }
   }
 
@@ -89,37 +90,38 @@ class Canvas {
   using Block = std::array<Cell, side * side>;
 
   Block& block_at(std::uint64_t key) {
-    auto& [held, block] = recent_[(key & 3U) | ((key >> 30U) & 12U)];
-    if (block != nullptr && held == key) return *block;
+    auto& [cached_key, block] = cache_[(key & 3U) | ((key >> 30U) & 12U)];
+    if (block != nullptr && cached_key == key) return *block;
     std::unique_ptr<Block>& stored = blocks_[key];
     if (!stored) stored = std::make_unique<Block>();
-    held = key;
+    cached_key = key;
     return *(block = stored.get());
   }
 
+  /// Visits the cells inside a quadrilateral, one scan line at a time.
   template <class Visit>
   void fill(const std::array<Point, 4>& quad, const Visit& visit) {
     Box box;
-    std::array<double, 4> leans{};
+    std::array<double, 4> inverse_slopes{};
     for (std::size_t k = 0; k < 4; ++k) {
       box = merged(box, around(quad[k]));
       const Point edge = quad[(k + 1) % 4] - quad[k];
-      leans[k] = edge.y == 0.0 ? 0.0 : edge.x / edge.y;
+      inverse_slopes[k] = edge.y == 0.0 ? 0.0 : edge.x / edge.y;
     }
-    const auto whole = [](double position) {
+    const auto truncated = [](double position) {
       return static_cast<std::size_t>(static_cast<std::int64_t>(position));
     };
-    for (std::size_t row = whole(box.low.y) + 1; row <= whole(box.high.y); ++row) {
+    for (std::size_t row = truncated(box.low.y) + 1; row <= truncated(box.high.y); ++row) {
       const auto y = static_cast<double>(static_cast<std::int64_t>(row));
       double first = box.high.x;
       double last = box.low.x;
       for (std::size_t k = 0; k < 4; ++k) {
-        const bool meets = (quad[k].y < y) != (quad[(k + 1) % 4].y < y);
-        const double x = quad[k].x + (y - quad[k].y) * leans[k];
-        first = lesser(first, meets ? x : first);
-        last = greater(last, meets ? x : last);
+        const bool crosses = (quad[k].y < y) != (quad[(k + 1) % 4].y < y);
+        const double x = quad[k].x + (y - quad[k].y) * inverse_slopes[k];
+        first = lesser(first, crosses ? x : first);
+        last = greater(last, crosses ? x : last);
       }
-      for (std::size_t column = whole(first) + 1, end = whole(last) + 1; column < end;) {
+      for (std::size_t column = truncated(first) + 1, end = truncated(last) + 1; column < end;) {
         Cell* const cells = &block_at(((row / side) << 32U) | (column / side))[row % side * side];
         for (const std::size_t stop = std::min(end, (column / side + 1) * side); column < stop;
              ++column)
@@ -131,23 +133,24 @@ class Canvas {
   double cell_size_;
   Box bounds_;
   std::unordered_map<std::uint64_t, std::unique_ptr<Block>> blocks_;
-  std::array<std::pair<std::uint64_t, Block*>, 16> recent_{};
+  std::array<std::pair<std::uint64_t, Block*>, 16> cache_{};
 };
 
-/// Steps to `years`, and calls look(line, widths, time, cutoffs) at the start, the end, each
-/// cutoff, and before any point has moved `stride` or `interval` has passed. Returns the last line.
+/// Runs `stepper` to `years` and returns the final line. It calls observe(line, widths, time,
+/// cutoffs) at the start, at the end, at each cutoff, and whenever a node may have moved `stride`
+/// metres or `interval` years have passed.
 template <class Look>
-Polyline follow(meander::Stepper& stepper, double years, double stride, double interval,
-                Ticker& ticker, const Look& look) {
+Polyline run_and_observe(meander::Stepper& stepper, double years, double stride, double interval,
+                         Ticker& ticker, const Look& observe) {
   const meander::State& state = stepper.state();
   require_within("the number of steps", years / stepper.time_step(), 0.0, meander::max_steps);
   double moved = stride;
-  double looked = 0.0;
+  double observed_at = 0.0;
   for (;;) {
     const std::vector<meander::Cutoff> cutoffs = stepper.take_cutoffs();
     const double step = stepper.time_step();
-    if (moved >= stride || state.time - looked >= interval || !cutoffs.empty()) {
-      look(state.line, state.widths, looked = state.time, cutoffs);
+    if (moved >= stride || state.time - observed_at >= interval || !cutoffs.empty()) {
+      observe(state.line, state.widths, observed_at = state.time, cutoffs);
       moved = 0.0;
     }
     if (state.time + step > years) break;
@@ -157,7 +160,7 @@ Polyline follow(meander::Stepper& stepper, double years, double stride, double i
     ticker.tick(20 * state.line.size());
   }
   Polyline line = stepper.line_at(years);
-  look(line, stepper.widths_of(line), years, std::vector<meander::Cutoff>{});
+  observe(line, stepper.widths_of(line), years, std::vector<meander::Cutoff>{});
   return line;
 }
 

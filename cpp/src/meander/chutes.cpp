@@ -1,4 +1,4 @@
-// Chute cutoffs, by the rule that Options::chute_rate describes.
+// Chute cutoffs, which are drawn at random by the rule that Options::chute_rate describes.
 #include <algorithm>
 
 #include "core/random.hpp"
@@ -20,22 +20,23 @@ std::vector<Neck> find_chutes(const Polyline& line, const meander::Options& opti
     const std::size_t from = random.below(segments);
     std::size_t to = from;
     double along = 0.0;
-    double most_saved = 0.0;
+    double best_shortening = 0.0;
     for (std::size_t k = from + 1; k < segments && along < 20.0 * longest; ++k) {
       along += norm(at(line, k) - at(line, k - 1));
       const double across = norm(at(line, k) - at(line, from));
-      if (across > longest || along < options.chute_ratio * across || along - across <= most_saved)
+      if (across > longest || along < options.chute_ratio * across ||
+          along - across <= best_shortening)
         continue;
-      most_saved = along - across;
+      best_shortening = along - across;
       to = k;
     }
-    double chance = to > from ? 1.0 : 0.0;
-    const Segment way{at(line, from), at(line, to)};
+    double probability = to > from ? 1.0 : 0.0;
+    const Segment chute{at(line, from), at(line, to)};
     for (int k = 0; k <= 40 && options.erodibility; ++k) {
-      const Point p = way.at(k / 40.0);
-      chance = lesser(chance, options.erodibility(p.x, p.y));
+      const Point p = chute.at(k / 40.0);
+      probability = lesser(probability, options.erodibility(p.x, p.y));
     }
-    if (random.uniform() < chance) chutes.push_back({from, to, {0.0, 0.0, 0.0}});
+    if (random.uniform() < probability) chutes.push_back({from, to, {0.0, 0.0, 0.0}});
   }
   return chutes;
 }

@@ -11,11 +11,11 @@
 namespace thalweg::detail {
 namespace {
 
-/// A place on a line, counted in segments from its start.
+/// These give the two sides of a neck as positions, counted in segments from the start of the line.
 double start_of(const Neck& neck) { return static_cast<double>(neck.upstream) + neck.approach.s; }
 double end_of(const Neck& neck) { return static_cast<double>(neck.downstream) + neck.approach.t; }
 
-/// Appends the line between two places, which may run on into a second period.
+/// Appends the line between two positions, which may extend into a second period.
 void append_between(const Polyline& line, double from, double to, Polyline& out) {
   const std::size_t segments = line.size() - 1;
   const auto node = [&](std::size_t i) {
@@ -24,12 +24,12 @@ void append_between(const Polyline& line, double from, double to, Polyline& out)
   const auto add = [&](Point p) {
     if (out.size() == 0 || p != last(out)) append(out, p);
   };
-  const auto add_place = [&](double place) {
-    const auto i = static_cast<std::size_t>(place);
-    const double t = place - static_cast<double>(i);
+  const auto add_position = [&](double position) {
+    const auto i = static_cast<std::size_t>(position);
+    const double t = position - static_cast<double>(i);
     add(t == 0.0 ? node(i) : Segment{node(i), node(i + 1)}.at(t));
   };
-  add_place(from);
+  add_position(from);
   const auto begin = static_cast<std::size_t>(from) + 1;
   const auto end = static_cast<std::size_t>(to) + 1;
   if (end <= line.size() && begin < end) {
@@ -37,17 +37,17 @@ void append_between(const Polyline& line, double from, double to, Polyline& out)
   } else {
     for (std::size_t i = begin; i < end; ++i) add(node(i));
   }
-  add_place(to);
+  add_position(to);
 }
 
-/// The start and end of each loop to cut, longest first as long as they don't overlap.
+/// Chooses loops that do not overlap, longest first, and returns the start and end of each.
 std::map<double, double> separate_loops(const std::vector<Neck>& longest_first, double line_end) {
   std::map<double, double> loops;
   for (const Neck& neck : longest_first) {
     const auto next = loops.lower_bound(start_of(neck));
-    const bool clear_below = next == loops.end() || next->first > end_of(neck);
-    const bool clear_above = next == loops.begin() || std::prev(next)->second < start_of(neck);
-    if (clear_below && clear_above && end_of(neck) <= line_end) {
+    const bool clear_downstream = next == loops.end() || next->first > end_of(neck);
+    const bool clear_upstream = next == loops.begin() || std::prev(next)->second < start_of(neck);
+    if (clear_downstream && clear_upstream && end_of(neck) <= line_end) {
       loops.emplace_hint(next, start_of(neck), end_of(neck));
     }
   }

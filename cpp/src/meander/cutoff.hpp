@@ -12,7 +12,8 @@ namespace thalweg::detail {
 /// is cut. A cut across a periodic seam moves the seam to the cut. `scratch` is overwritten.
 std::vector<Polyline> cut_loops(std::vector<Neck> necks, Polyline& line, Polyline& scratch);
 
-/// The chutes that open in a step of `years`. They depend on the seed and the step's number alone.
+/// Returns the chutes that open in a step of `years`. The random numbers depend only on the seed
+/// and on `step`, so a resumed run draws the same ones.
 std::vector<Neck> find_chutes(const Polyline& line, const meander::Options& options,
                               std::uint64_t step, double years);
 

@@ -35,26 +35,26 @@ Floodplain floodplain(const Run& run, const Options& options, double cell_size,
                   options);
   detail::Canvas<Layer> canvas(cell_size);
   detail::Ticker ticker(progress);
-  const auto look = [&](const Polyline& line, std::span<const double> widths, double time,
-                        const std::vector<Cutoff>& cutoffs) {
-    const auto lay = [&](Deposit deposit) {
+  const auto observe = [&](const Polyline& line, std::span<const double> widths, double time,
+                           const std::vector<Cutoff>& cutoffs) {
+    const auto deposit_as = [&](Deposit deposit) {
       return
           [layer = Layer{static_cast<float>(years - time), deposit}](Layer& cell) { cell = layer; };
     };
     for (const Cutoff& cutoff : cutoffs)
-      canvas.paint(cutoff.loop, {}, options.width, lay(Deposit::oxbow));
+      canvas.paint(cutoff.loop, {}, options.width, deposit_as(Deposit::oxbow));
     canvas.paint(line, widths, options.width,
-                 lay(time == years ? Deposit::channel : Deposit::point_bar));
+                 deposit_as(time == years ? Deposit::channel : Deposit::point_bar));
     ticker.tick(20 * line.size());
   };
-  follow(stepper, years, detail::lesser(cell_size, options.width / 4.0), years / 100.0, ticker,
-         look);
+  run_and_observe(stepper, years, detail::lesser(cell_size, options.width / 4.0), years / 100.0,
+                  ticker, observe);
 
   const Window window = canvas.window(canvas.bounds());
   const std::size_t count = window.rows * window.columns;
   Floodplain map{window, detail::large_vector(count, Layer().age),
                  std::vector<std::uint8_t>(count)};
-  canvas.each(window, [&](std::size_t i, const Layer& layer) {
+  canvas.for_each_cell(window, [&](std::size_t i, const Layer& layer) {
     map.age[i] = layer.age;
     map.deposit[i] = static_cast<std::uint8_t>(layer.deposit);
   });

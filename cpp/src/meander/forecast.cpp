@@ -1,4 +1,5 @@
-// Ensembles. Each thread adds its members to a tally of whole numbers, whose sum has no order.
+// Ensemble forecasts. Each thread adds its members to a tally of integers. Integer sums do not
+// depend on their order, so the result does not depend on the number of threads.
 #include <algorithm>
 #include <cmath>
 #include <list>
@@ -16,35 +17,36 @@ namespace {
 
 constexpr double max_members = 1e6;
 
-/// Times are counted in this many parts of the forecast, so that all the members' fit 32 bits.
-constexpr double time_parts = 4000.0;
+/// Times are counted in this many ticks per forecast, so that their sum over members fits 32 bits.
+constexpr double time_ticks = 4000.0;
 
+/// Counts the members whose channel covered a cell, and sums their arrival times.
 struct Visits {
-  std::uint32_t last_member = 0;  ///< Counted from 1.
+  std::uint32_t last_member = 0;  ///< This is 0 until a member arrives.
   std::uint32_t count = 0;
   std::uint32_t time = 0;
 };
 
-/// Sums over the cutoffs whose necks are in one square, a width across. Lengths are in hundredths
-/// of a width.
-struct Cuts {
+/// Holds sums over the cutoffs whose necks lie in one square bin, a channel width across. Lengths
+/// are in hundredths of a width.
+struct CutoffSums {
   std::int64_t count = 0;
   std::int64_t x = 0;
   std::int64_t y = 0;
   std::int64_t along = 0;
   std::int64_t time = 0;
 
-  void add(const Cuts& other) {
+  void add(const CutoffSums& other) {
     *this = {count + other.count, x + other.x, y + other.y, along + other.along, time + other.time};
   }
 };
 
-using CutsByPlace = std::map<std::pair<std::int64_t, std::int64_t>, Cuts>;
+using CutoffBins = std::map<std::pair<std::int64_t, std::int64_t>, CutoffSums>;
 
 struct Tally {
   detail::Canvas<Visits> canvas;
-  CutsByPlace cuts;
-  std::vector<std::uint32_t> left;
+  CutoffBins cuts;
+  std::vector<std::uint32_t> left;  ///< This counts the members that have each probe on their left.
 };
 
 void add_member(const Polyline& line, double years, const Ensemble& ensemble, std::size_t member,
@@ -52,23 +54,23 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
   const Options options = ensemble.options(member);
   Stepper stepper(line, options, progress);
   detail::Ticker ticker(progress);
-  const auto parts = [&](double time) {
-    return static_cast<std::uint32_t>(std::lround(time_parts * time / years));
+  const auto ticks = [&](double time) {
+    return static_cast<std::uint32_t>(std::lround(time_ticks * time / years));
   };
   Polyline apexes;
-  std::vector<Cuts> cuts;
-  double looked = 0.0;
-  const auto look = [&](const Polyline& now, std::span<const double> widths, double time,
-                        const std::vector<Cutoff>& cutoffs) {
+  std::vector<CutoffSums> cuts;
+  double observed_at = 0.0;
+  const auto observe = [&](const Polyline& now, std::span<const double> widths, double time,
+                           const std::vector<Cutoff>& cutoffs) {
     for (const Cutoff& cutoff : cutoffs) {
       const detail::Point neck =
           (1.0 / unit) *
           (detail::at(cutoff.loop, 0) + 0.5 * detail::chord(cutoff.loop) - detail::at(line, 0));
-      cuts.push_back({1, std::llround(neck.x), std::llround(neck.y), 0, parts(time)});
+      cuts.push_back({1, std::llround(neck.x), std::llround(neck.y), 0, ticks(time)});
       append(apexes, detail::at(cutoff.loop, cutoff.loop.size() / 2));
     }
-    // A cell that is newly covered was reached at some time since the last look.
-    const std::uint32_t arrival = parts(0.5 * (std::exchange(looked, time) + time));
+    // A newly covered cell was reached since the last observation, so the midpoint is taken.
+    const std::uint32_t arrival = ticks(0.5 * (std::exchange(observed_at, time) + time));
     if (ensemble.cell_size == 0.0) return;
     tally.canvas.paint(now, widths, options.width,
                        [arrival, mark = static_cast<std::uint32_t>(member + 1)](Visits& cell) {
@@ -76,11 +78,12 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
                            cell = {mark, cell.count + 1, cell.time + arrival};
                        });
   };
-  const Polyline final = follow(stepper, years, 0.7 * options.width, years / 6.0, ticker, look);
+  const Polyline final =
+      run_and_observe(stepper, years, 0.7 * options.width, years / 6.0, ticker, observe);
 
-  const Offsets places = cuts.empty() ? Offsets() : offsets_from(line, apexes);
+  const Offsets offsets = cuts.empty() ? Offsets() : offsets_from(line, apexes);
   for (std::size_t k = 0; k < cuts.size(); ++k) {
-    cuts[k].along = std::llround(places.along[k] / unit);
+    cuts[k].along = std::llround(offsets.along[k] / unit);
     tally.cuts[{cuts[k].x / 100, cuts[k].y / 100}].add(cuts[k]);
   }
   if (ensemble.probes.size() == 0) return;
@@ -88,15 +91,16 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
   for (std::size_t i = 0; i < left.size(); ++i) tally.left[i] += left[i] > 0.0 ? 1 : 0;
 }
 
-/// The commonest place takes in those within four widths, and so on.
-std::vector<CutoffSite> sites_of(CutsByPlace cuts, detail::Point start, double unit, double years,
+/// Clusters the cutoffs greedily: the fullest bin absorbs all bins within four widths, and this
+/// repeats on those that remain.
+std::vector<CutoffSite> sites_of(CutoffBins cuts, detail::Point start, double unit, double years,
                                  double members) {
   std::vector<CutoffSite> sites;
   while (!cuts.empty()) {
     const auto peak = std::ranges::max_element(cuts, {}, [](const auto& entry) {
                         return entry.second.count;
                       })->first;
-    Cuts all;
+    CutoffSums all;
     for (std::int64_t x = peak.first - 4; x <= peak.first + 4; ++x) {
       const auto end = cuts.upper_bound({x, peak.second + 4});
       for (auto entry = cuts.lower_bound({x, peak.second - 4}); entry != end;
@@ -107,7 +111,7 @@ std::vector<CutoffSite> sites_of(CutsByPlace cuts, detail::Point start, double u
       return static_cast<double>(total) / static_cast<double>(all.count);
     };
     sites.push_back({start.x + unit * mean(all.x), start.y + unit * mean(all.y),
-                     unit * mean(all.along), years * mean(all.time) / time_parts,
+                     unit * mean(all.along), years * mean(all.time) / time_ticks,
                      std::min(static_cast<double>(all.count) / members, 1.0)});
   }
   std::ranges::sort(
@@ -129,26 +133,27 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
 
   std::mutex mutex;
   std::list<Tally> idle;
-  detail::parallel_for(ensemble.members, progress, [&](std::size_t member, const Progress& shared) {
-    std::list<Tally> own;
-    {
-      const std::scoped_lock lock(mutex);
-      if (!idle.empty()) own.splice(own.end(), idle, idle.begin());
-    }
-    if (own.empty())
-      own.push_back({detail::Canvas<Visits>(ensemble.cell_size),
-                     {},
-                     std::vector<std::uint32_t>(ensemble.probes.size())});
-    add_member(line, years, ensemble, member, unit, own.front(), shared);
-    const std::scoped_lock lock(mutex);
-    idle.splice(idle.end(), own);
-  });
+  detail::parallel_for(
+      ensemble.members, progress, [&](std::size_t member, const Progress& member_progress) {
+        std::list<Tally> borrowed;
+        {
+          const std::scoped_lock lock(mutex);
+          if (!idle.empty()) borrowed.splice(borrowed.end(), idle, idle.begin());
+        }
+        if (borrowed.empty())
+          borrowed.push_back({detail::Canvas<Visits>(ensemble.cell_size),
+                              {},
+                              std::vector<std::uint32_t>(ensemble.probes.size())});
+        add_member(line, years, ensemble, member, unit, borrowed.front(), member_progress);
+        const std::scoped_lock lock(mutex);
+        idle.splice(idle.end(), borrowed);
+      });
   Tally& total = idle.front();
   for (; idle.size() > 1; idle.pop_back()) {
-    total.canvas.absorb(idle.back().canvas, [](Visits& own, const Visits& other) {
-      own = {0, own.count + other.count, own.time + other.time};
+    total.canvas.merge(idle.back().canvas, [](Visits& sum, const Visits& other) {
+      sum = {0, sum.count + other.count, sum.time + other.time};
     });
-    for (const auto& [place, cuts] : idle.back().cuts) total.cuts[place].add(cuts);
+    for (const auto& [bin, cuts] : idle.back().cuts) total.cuts[bin].add(cuts);
     std::ranges::transform(total.left, idle.back().left, total.left.begin(), std::plus());
   }
 
@@ -160,10 +165,10 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
   detail::parallel_for(2, [&](std::size_t k) {
     std::vector<float>& grid = k == 0 ? result.probability : result.arrival;
     grid = detail::large_vector(window.rows * window.columns, k == 0 ? 0.0F : std::nanf(""));
-    total.canvas.each(window, [&](std::size_t i, const Visits& cell) {
+    total.canvas.for_each_cell(window, [&](std::size_t i, const Visits& cell) {
       if (cell.count == 0) return;
       grid[i] = static_cast<float>(k == 0 ? cell.count / members
-                                          : years * cell.time / time_parts / cell.count);
+                                          : years * cell.time / time_ticks / cell.count);
     });
   });
   return result;

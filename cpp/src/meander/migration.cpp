@@ -14,8 +14,8 @@ namespace {
 
 using meander::Ends;
 
-/// Point `i` of the line, continued past its ends by repeating it or else in a straight line.
-Point continued(const Polyline& line, std::ptrdiff_t i, bool periodic) {
+/// Returns point `i`, extending the line past its ends periodically or else in a straight line.
+Point extended_point(const Polyline& line, std::ptrdiff_t i, bool periodic) {
   const auto segments = static_cast<std::ptrdiff_t>(line.size()) - 1;
   if (periodic) {
     const std::ptrdiff_t within = ((i % segments) + segments) % segments;
@@ -45,12 +45,14 @@ double Migration::stable_step(double shortest) const {
   const double diffusivity = migration_rate_ * options_->width * law_.steepest();
   const double speed = diffusivity * options_->gamma / std::abs(weighting_.integral);
 
-  // The local term scales the shortest wave at this rate. The scheme follows a decay out to 10.5
-  // for each step, but a growth only to about 0.5.
+  // The local term is a diffusion, with this eigenvalue for the shortest wave. The scheme is stable
+  // for eigenvalue times step down to -10.5, but accurate for growth only up to about 0.5.
   const double local = 4.0 * diffusivity * omega / (shortest * shortest);
-  // The upstream term carries short waves along, and only the local term damps what that excites.
+  // The upstream term advects short waves. Without the damping of the local term, the Courant
+  // number must be lower.
   const double courant = omega < -0.25 ? 1.2 : 0.4;
-  // It also grows and turns whole bends, at most at this rate, which resonance can raise.
+  // The upstream term also amplifies and shifts whole bends, at most at this rate. The last factor
+  // allows for the resonance of a damped cosine.
   const double wavenumber = magnitude(weighting_.exponent);
   const double bends =
       speed * wavenumber * std::max(1.0, 0.5 * wavenumber / weighting_.exponent.re);
@@ -71,14 +73,14 @@ void Migration::load(const Polyline& line, std::size_t begin, std::size_t count)
                 &edge_x_[inside_from]);
     std::copy_n(&line.y[begin + inside_from - before], inside_to - inside_from,
                 &edge_y_[inside_from]);
-    const auto invent = [&](std::size_t k) {
+    const auto set_ghost_point = [&](std::size_t k) {
       const auto i = static_cast<std::ptrdiff_t>(begin + k) - static_cast<std::ptrdiff_t>(before);
-      const Point p = continued(line, i, options_->ends == Ends::periodic);
+      const Point p = extended_point(line, i, options_->ends == Ends::periodic);
       edge_x_[k] = p.x;
       edge_y_[k] = p.y;
     };
-    for (std::size_t k = 0; k < inside_from; ++k) invent(k);
-    for (std::size_t k = inside_to; k < nodes + 2; ++k) invent(k);
+    for (std::size_t k = 0; k < inside_from; ++k) set_ghost_point(k);
+    for (std::size_t k = inside_to; k < nodes + 2; ++k) set_ghost_point(k);
     measure_shape(edge_x_.data(), edge_y_.data(), nodes, tile_);
   }
   if (!widths_.empty()) {
@@ -92,7 +94,7 @@ void Migration::load(const Polyline& line, std::size_t begin, std::size_t count)
 }
 
 Complex Migration::periodic_inflow(const Polyline& line) {
-  // The channel beyond this many decay lengths is lost in rounding.
+  // The weight of the channel beyond this many decay lengths is below the rounding error.
   constexpr double memory = 36.0;
   const std::size_t segments = line.size() - 1;
   std::size_t first = segments;
@@ -112,26 +114,28 @@ Complex Migration::periodic_inflow(const Polyline& line) {
 }
 
 Complex Migration::random_inflow(double time) const {
-  // Bends of about R = 5 W, which change about as fast as the fastest-growing wave does.
+  // The incoming bends have a radius of about five widths, and change on about the time scale of
+  // the fastest-growing wave.
   constexpr double typical_curvature = 0.2;
   const double wavenumber = magnitude(weighting_of(*options_).exponent);
   const double knots =
       0.5 * time * options_->migration_rate * options_->width * wavenumber * wavenumber;
-  const double whole = std::floor(knots);
-  const auto knot = static_cast<std::uint64_t>(std::fmod(whole, 0x1p62));
+  const double knot_index = std::floor(knots);
+  const auto knot = static_cast<std::uint64_t>(std::fmod(knot_index, 0x1p62));
   const double from = Random(options_->seed, knot).normal();
   const double to = Random(options_->seed, knot + 1).normal();
-  const double rate = migration_rate_ * typical_curvature * (from + (knots - whole) * (to - from));
+  const double rate =
+      migration_rate_ * typical_curvature * (from + (knots - knot_index) * (to - from));
   return rate * inverse(weighting_.exponent);
 }
 
 void Migration::fade_outlet(std::size_t nodes, std::size_t fading) {
   const std::size_t remaining = nodes - tile_.begin;
-  const double share_per_node = 1.0 / static_cast<double>(std::max<std::size_t>(fading, 1));
+  const double weight_per_node = 1.0 / static_cast<double>(std::max<std::size_t>(fading, 1));
   for (std::size_t i = remaining - std::min(remaining, fading); i < tile_.count; ++i) {
-    const double share = static_cast<double>(remaining - 1 - i) * share_per_node;
+    const double weight = static_cast<double>(remaining - 1 - i) * weight_per_node;
     const double local = options_->omega * tile_.nominal[i + 1];
-    tile_.adjusted[i] = local + share * (tile_.adjusted[i] - local);
+    tile_.adjusted[i] = local + weight * (tile_.adjusted[i] - local);
   }
 }
 

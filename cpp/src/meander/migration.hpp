@@ -1,4 +1,13 @@
-// Equation 1 along a whole channel, a tile at a time, and the time steps that it allows.
+// Evaluates the migration rate along a whole channel, one tile at a time, by equation 1 of Howard
+// and Knutson (1984):
+//
+//   R1(s) = Omega R0(s) + Gamma integral(R0(s - u) G(u) du) / integral(G(u) du),  u = 0 to
+//   infinity.
+//
+// R0 is the nominal rate (rate_law.hpp), G the weighting (weighting.hpp), and the integral a
+// recurrence (upstream.hpp). The integral needs a value at the inlet. That is zero for pinned and
+// free ends, as if the channel upstream were straight; the sum over all earlier periods for
+// periodic ends; and a smooth random function of time for perturbed ends.
 #pragma once
 
 #include <cstddef>
@@ -14,16 +23,16 @@ namespace thalweg::detail {
 
 class Migration {
  public:
-  /// `options` are resolved, and outlive this object.
+  /// `options` must have been through resolve(), and must outlive this object.
   Migration(const meander::Options& options, double spacing);
 
   /// Applies the sinuosity corrections, for a sinuosity `ratio` times the reference.
   void set_sinuosity(double ratio);
 
-  /// Each node's own width, or none. They must outlive the sweeps that use them.
+  /// Sets the width at each node, or none for a uniform channel. The span must outlive the sweeps.
   void set_widths(std::span<const double> widths) { widths_ = widths; }
 
-  /// The longest step at which the scheme is stable while no segment is below `shortest`.
+  /// Returns the longest stable time step, in years, if no segment is shorter than `shortest`.
   [[nodiscard]] double stable_step(double shortest) const;
 
   /// Calls `use` on each tile of the line in turn, with its normals and rates filled in.
@@ -32,11 +41,12 @@ class Migration {
              const std::function<void(const Tile&)>& use);
 
  private:
-  /// Fills the tile for `count` nodes from `begin`, up to its nominal rates.
+  /// Computes the geometry and the nominal rates of `count` nodes from node `begin`.
   void load(const Polyline& line, std::size_t begin, std::size_t count);
 
   void fade_outlet(std::size_t nodes, std::size_t fading);
 
+  /// These return the upstream integral at the inlet.
   [[nodiscard]] Complex periodic_inflow(const Polyline& line);
   [[nodiscard]] Complex random_inflow(double time) const;
 

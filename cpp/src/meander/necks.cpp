@@ -14,7 +14,7 @@ constexpr std::size_t leaf_size = lanes;
 /// A loop is at least this many times as long as its neck is wide.
 constexpr double loop_ratio = 4.0;
 
-/// The points of a leaf's segments. Those past the end of the line repeat its last point.
+/// Holds the points of a leaf's segments, padded with the last point of the line.
 struct Leaf {
   std::array<double, leaf_size + 1> x;
   std::array<double, leaf_size + 1> y;
@@ -30,11 +30,12 @@ THALWEG_KERNEL Leaf leaf_at(const Polyline& line, std::size_t first, Point shift
   return leaf;
 }
 
-/// Whether every segment advances at least `least` along the chord. No neck can then exist, since
-/// n segments advance n times that. A river with developed bends fails within its first blocks.
-bool always_advances(const Polyline& line, double least) {
+/// Tests whether every segment advances at least `min_advance` along the chord. No neck can then
+/// exist, since n segments advance n times as far. For a river with developed bends, the test fails
+/// within the first few blocks.
+bool always_advances(const Polyline& line, double min_advance) {
   const Point along = chord(line);
-  const double bound = least * norm(along);
+  const double bound = min_advance * norm(along);
   return vectorised([&] {
     constexpr std::size_t block = 16 * lanes;
     for (std::size_t first = 0; first + 1 < line.size(); first += block) {
@@ -91,8 +92,9 @@ void NeckFinder::compare(const Polyline& line, Pair leaves, bool across_seam) {
   const Point shift = across_seam ? chord(line) : Point{};
   const double per_segment = spacing_ / loop_ratio;
 
-  // A quick bound: no point of a segment is further from its middle than half the longest one.
-  std::array<double, leaf_size * leaf_size> slack;
+  // Midpoints give a cheap lower bound on the gap, since no point of a segment is further from its
+  // midpoint than half the longest segment.
+  std::array<double, leaf_size * leaf_size> clearance;
   const bool any = vectorised([&] {
     const Leaf a = leaf_at(line, first, {});
     const Leaf b = leaf_at(line, second, shift);
@@ -104,11 +106,11 @@ void NeckFinder::compare(const Polyline& line, Pair leaves, bool across_seam) {
 #pragma GCC unroll 1
       for (std::size_t j = 0; j < leaf_size; ++j) {
         const double between = apart + ramp[j] - ramp[i];
-        const double reach = lesser(distance_, between * per_segment) + longest_;
+        const double threshold = lesser(distance_, between * per_segment) + longest_;
         const double gap =
             0.25 * squared(Point{b.x[j] + b.x[j + 1], b.y[j] + b.y[j + 1]} - twice_middle);
-        const double margin = between > 0.0 ? gap - reach * reach : 1.0;
-        slack[i * leaf_size + j] = margin;
+        const double margin = between > 0.0 ? gap - threshold * threshold : 1.0;
+        clearance[i * leaf_size + j] = margin;
         near |= margin <= 0.0 ? 1U : 0U;
       }
     }
@@ -116,14 +118,15 @@ void NeckFinder::compare(const Polyline& line, Pair leaves, bool across_seam) {
   });
   if (!any) return;
 
-  for (std::size_t k = 0; k < slack.size(); ++k) {
+  for (std::size_t k = 0; k < clearance.size(); ++k) {
     const std::size_t i = first + k / leaf_size;
     const std::size_t j = second + k % leaf_size;
-    if (slack[k] > 0.0 || i >= segments || j >= segments || (across_seam && j >= i)) continue;
-    const double reach = lesser(distance_, static_cast<double>(j + offset - i - 1) * per_segment);
+    if (clearance[k] > 0.0 || i >= segments || j >= segments || (across_seam && j >= i)) continue;
+    const double threshold =
+        lesser(distance_, static_cast<double>(j + offset - i - 1) * per_segment);
     const Approach approach =
         closest_approach(segment(line, i), {at(line, j) + shift, at(line, j + 1) + shift});
-    if (approach.squared_gap < reach * reach) necks_.push_back({i, j + offset, approach});
+    if (approach.squared_gap < threshold * threshold) necks_.push_back({i, j + offset, approach});
   }
 }
 
@@ -138,21 +141,22 @@ void NeckFinder::descend(const Polyline& line, bool across_seam) {
     const Run& b = levels_[level][pair.downstream];
     const std::size_t apart = pair.downstream * size + offset - pair.upstream * size;
     if (apart <= size) {
-      // If the box of steps keeps r from the origin, n steps advance at least n r.
+      // If the box of segment vectors is r from the origin, n segments advance at least n r.
       return squared_gap(merged(a.steps, b.steps), around(Point{})) <= per_segment * per_segment;
     }
-    const double reach = lesser(distance_, static_cast<double>(apart + size) * per_segment);
-    return squared_gap(a.points, {b.points.low + shift, b.points.high + shift}) <= reach * reach;
+    const double threshold = lesser(distance_, static_cast<double>(apart + size) * per_segment);
+    return squared_gap(a.points, {b.points.low + shift, b.points.high + shift}) <=
+           threshold * threshold;
   };
 
   struct Task {
     std::size_t level;
     Pair pair;
   };
-  std::array<Task, 128> pending;  // Each level adds at most three.
+  std::array<Task, 128> pending;  // Each level adds at most three tasks.
   std::size_t count = 0;
   pending[count++] = {height_, {0, 0}};
-  while (count > 0 && necks_.size() < most_) {
+  while (count > 0 && necks_.size() < max_necks_) {
     const auto [level, pair] = pending[--count];
     if (level == 0) {
       compare(line, pair, across_seam);
@@ -170,9 +174,10 @@ void NeckFinder::descend(const Polyline& line, bool across_seam) {
   }
 }
 
-const std::vector<Neck>& NeckFinder::find(const Polyline& line, double distance, std::size_t most) {
+const std::vector<Neck>& NeckFinder::find(const Polyline& line, double distance,
+                                          std::size_t max_necks) {
   distance_ = distance;
-  most_ = most;
+  max_necks_ = max_necks;
   necks_.clear();
   if (always_advances(line, spacing_ / loop_ratio)) return necks_;
   longest_ = longest_segment(line);

@@ -1,12 +1,12 @@
-// Finds the places where a channel comes back near itself.
+// Finds the necks of a channel, where it comes close to itself.
 //
 // Two segments with n whole segments between them form a neck if the gap between them is below both
-// the cutoff distance and n spacing / 4. The second bound tells a loop from neighbours along the
-// channel, and still catches every crossing.
+// the cutoff distance and n spacing / 4. The second bound distinguishes a loop from neighbours
+// along the channel, and still catches every crossing.
 //
-// The search descends a binary tree over runs of consecutive segments. A pair of runs is dropped if
-// their boxes are far apart, or if they join and all their segments head the same way. A river
-// leaves a bounded number of pairs for each run, so the cost is O(n).
+// The search descends a bounding-volume hierarchy over runs of consecutive segments. A pair of runs
+// is pruned if their boxes are far apart, or if they are adjacent and all their segments point in a
+// similar direction. A river leaves a bounded number of pairs per run, so the cost is O(n).
 #pragma once
 
 #include <cstddef>
@@ -17,10 +17,11 @@
 
 namespace thalweg::detail {
 
-/// A neck lies between a place on segment `upstream` and one on segment `downstream`.
+/// A neck joins a point on segment `upstream` to a point on segment `downstream`.
 struct Neck {
   std::size_t upstream = 0;
-  std::size_t downstream = 0;  ///< Past the line's end if the neck spans a periodic seam.
+  /// This index is past the end of the line if the neck spans a periodic seam.
+  std::size_t downstream = 0;
   Approach approach;
 };
 
@@ -28,16 +29,18 @@ class NeckFinder {
  public:
   NeckFinder(double spacing, bool periodic) : spacing_(spacing), periodic_(periodic) {}
 
-  /// The necks narrower than `distance`. A tangle can have O(n^2), so it stops after about `most`.
-  const std::vector<Neck>& find(const Polyline& line, double distance, std::size_t most);
+  /// Returns the necks narrower than `distance`. A tangled line can have O(n^2) of them, so the
+  /// search stops after about `max_necks`.
+  const std::vector<Neck>& find(const Polyline& line, double distance, std::size_t max_necks);
 
  private:
+  /// Holds the bounding boxes of a run of consecutive segments.
   struct Run {
     Box points;
-    Box steps;  ///< Around the segments as vectors.
+    Box steps;  ///< This bounds the segments taken as vectors.
   };
 
-  /// Runs `upstream` and `downstream` of one level of the tree.
+  /// Holds the indices of two runs on one level of the tree.
   struct Pair {
     std::size_t upstream;
     std::size_t downstream;
@@ -51,7 +54,7 @@ class NeckFinder {
   bool periodic_;
   double distance_ = 0.0;
   double longest_ = 0.0;
-  std::size_t most_ = 0;
+  std::size_t max_necks_ = 0;
   std::vector<std::vector<Run>> levels_;
   std::size_t height_ = 0;
   std::vector<Neck> necks_;

@@ -99,7 +99,7 @@ Options resolve(Options options) {
   require_positive_if_set("time_step", options.time_step);
   require_positive_if_set("save_every", options.save_every);
 
-  // Bends are about eight of these long.
+  // A meander wavelength is about eight times this length.
   const double bend_scale = 1.0 / magnitude(detail::weighting_of(options).exponent);
   const double spacing = options.spacing.value_or(std::min(options.width, bend_scale) / 4.0);
   if (spacing > 2.0 * bend_scale) {

@@ -8,7 +8,7 @@
 namespace thalweg::detail {
 namespace {
 
-/// The mean of values[i], ..., values[i + 2 radius] with triangular weights, times `scale`.
+/// Sets mean[i] to `scale` times the triangular average of values[i] to values[i + 2 radius].
 THALWEG_KERNEL void average(const double* __restrict values, std::size_t count, std::size_t radius,
                             double scale, double* __restrict mean) {
   const auto peak = static_cast<double>(radius + 1);
@@ -52,7 +52,7 @@ void RateLaw::apply(double migration_rate, Tile& tile) const {
 
 void RateLaw::apply_table(double migration_rate, Tile& tile) const {
   vectorised([this, &tile, migration_rate, count = tile.count + 1] {
-    Tile::Values bend;  // W / R
+    Tile::Values bend;  // This is the dimensionless curvature W / R.
     Tile::Values rate;
     average(tile.curvature.data(), count, radius_, width_, bend.data());
     for (std::size_t i = 0; i < count; ++i) {

@@ -1,9 +1,10 @@
-// The nominal rate R0 as a function of curvature.
+// The nominal migration rate as a function of curvature: R0 = migration_rate f(W / R), where f is
+// odd, and is either the identity or piecewise linear.
 //
-// Where a law falls with curvature and Omega is negative, the local term is a diffusion running
-// backward, which would fold the channel into kinks one node wide. Such a law is therefore read at
-// the curvature averaged over a width on each side, and what is left of the curvature moves as it
-// would under a linear law. On an arc of a circle this changes nothing.
+// Where f decreases and Omega is negative, the local term is a backward diffusion, which would fold
+// the channel into kinks one node wide. Such a law is therefore evaluated at the curvature averaged
+// over a width on each side, and the residual curvature is given a linear law. On a circular arc
+// this changes nothing.
 #pragma once
 
 #include <cstddef>
@@ -18,10 +19,10 @@ class RateLaw {
  public:
   RateLaw(const meander::Options& options, double spacing);
 
-  /// The nodes that `apply` needs on each side of a tile.
+  /// Returns the number of nodes that `apply` needs on each side of a tile.
   [[nodiscard]] std::size_t halo() const { return radius_ + 1; }
 
-  /// The largest size of d(R0 / migration_rate) / d(W / R).
+  /// Returns the largest magnitude of the slope of f.
   [[nodiscard]] double steepest() const { return steepest_; }
 
   /// Fills the tile's nominal rates from its curvature.

@@ -1,5 +1,5 @@
-// Whole runs. The stepper keeps to its own steps and a saved line is a side view from the step
-// before it, so neither saving nor stopping changes the river's course.
+// Whole runs. A line is saved by a partial step that is then discarded, so neither saving nor
+// stopping changes the sequence of steps or the result.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -49,7 +49,7 @@ void require_feasible(const Stepper& stepper, double end, const Options& options
          ": check years, migration_rate and spacing");
   }
   if (options.save_every) {
-    // A saved line costs about as much as 50 points before it has any.
+    // The overhead of a saved line equals the memory of about 50 points.
     const auto points = static_cast<double>(stepper.state().line.size() + 50);
     require_saved_points(points * years / *options.save_every, options);
   }
@@ -114,7 +114,7 @@ Run resume(Run run, double years, const Options& options, const Progress& progre
   Stepper stepper(std::move(run.state), options);
   const double end = run.times.back() + years;
 
-  // One long run would have kept the old final line only if it was due, and then at the exact time.
+  // The old final line is dropped. If it was due to be saved, extend() saves it again.
   if (run.times.size() > 1) {
     run.times.pop_back();
     run.lines.pop_back();

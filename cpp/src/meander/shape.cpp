@@ -13,9 +13,9 @@ namespace {
 /// Up to this tan(turn / 2), a turn of 22 degrees, the polynomials below are good to nine digits.
 constexpr double gentle = 0.2;
 
-/// 4 atan(t) / t and cos(turn / 2) = 1 / sqrt(1 + t^2), in powers of t^2. Each is exact at t = 0,
-/// and interpolates at the Chebyshev points of the gentle range, which saves a term over Taylor's
-/// series.
+/// These polynomials in t^2 approximate 4 atan(t) / t and cos(turn / 2) = 1 / sqrt(1 + t^2). Each
+/// is exact at t = 0 and interpolates at the Chebyshev points of the gentle range, which saves a
+/// term over the Taylor series.
 using Quartic = std::array<double, 5>;
 constexpr Quartic arc_coefficients{4.0, -1.33333332653, 0.7999945518974, -0.5707436743826,
                                    0.4166539786521};
@@ -27,12 +27,12 @@ THALWEG_KERNEL double quartic(const Quartic& c, double u) {
   return (c[0] + c[1] * u) + v * ((c[2] + c[3] * u) + v * c[4]);
 }
 
-/// The segments that arrive at a node and leave it.
+/// Holds the segments that arrive at a node and leave it.
 struct Corner {
   Point in;
   Point out;
 
-  /// Along the bisector, with a length of 2 |in| |out| cos(turn / 2).
+  /// Returns a vector along the mean direction, of length 2 |in| |out| cos(turn / 2).
   [[nodiscard]] THALWEG_KERNEL Point bisector(double in_length, double out_length) const {
     return out_length * in + in_length * out;
   }
@@ -42,11 +42,12 @@ THALWEG_KERNEL Corner corner(const double* x, const double* y, std::size_t i) {
   return {{x[i + 1] - x[i], y[i + 1] - y[i]}, {x[i + 2] - x[i + 1], y[i + 2] - y[i + 1]}};
 }
 
-/// Uses tan(turn / 2) = (out x in) / (|in| |out| + in . out), at one square root and one division
-/// a node. Returns how many corners are too sharp for it, and marks each with a curvature of NaN.
+/// Uses tan(turn / 2) = (out x in) / (|in| |out| + in . out), which costs one square root and one
+/// division per node. Returns the number of corners that are too sharp for the polynomials, and
+/// marks each with a curvature of NaN.
 ///
-/// It is three loops, since one long chain of dependent operations would leave the processor
-/// waiting. The first does its products in the time that its square roots take anyway.
+/// The work is split into three loops, because one long dependency chain would stall the processor.
+/// In the first, the products overlap with the latency of the square roots.
 THALWEG_KERNEL std::size_t measure_gentle(const double* __restrict x, const double* __restrict y,
                                           std::size_t count, Tile& __restrict tile) {
   // These arrays hold intermediate values until the last loop, which keeps the tile in the cache.

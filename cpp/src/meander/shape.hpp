@@ -1,4 +1,5 @@
-// Segment lengths, curvature and normals of a tile.
+// Computes the segment lengths, curvature and normals of a tile. The curvature at a node is 2 phi /
+// (l1 + l2), where phi is the turning angle between segments of lengths l1 and l2.
 #pragma once
 
 #include <cstddef>

@@ -1,8 +1,22 @@
-// One time step: move the channel, then hold it in its valley, respace it and cut its necks.
+// One time step of the meander model of Howard and Knutson (1984). Each node x moves by
 //
-// The move is a Runge-Kutta step of four stages, each from the start of the step with the velocity
-// found by the last. The last two make it of second order. The first two stretch its stable range
-// for diffusion from Euler's 2 to 10.5, so a year costs less than it would by Euler's method.
+//   dx/dt = E (R1 + drift) n,
+//
+// where R1 is the migration rate (migration.hpp), E the erodibility of the eroding bank (banks.hpp)
+// and n the unit normal to the left. The line is then confined to its valley, regridded where its
+// spacing has drifted, and cut at its necks.
+//
+// Scheme: an explicit low-storage Runge-Kutta method, x_k = x_0 + a_k dt v(x_{k-1}), with a =
+// (0.0521, 0.1708, 1/2, 1). The last two stages make it of second order. The first two extend the
+// stability interval on the negative real axis from Euler's 2 to 10.5, so a simulated year costs
+// less than by Euler's method.
+//
+// Boundary conditions: a pinned end is fixed (Dirichlet). At a free end the last segment keeps its
+// direction (Neumann). Periodic ends keep their offset. Perturbed ends are a pinned inlet and a
+// free outlet.
+//
+// Limits: the local term is a diffusion, so the stable step falls with the square of the spacing.
+// The banks and the sinuosity corrections are held constant within a step.
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -27,18 +41,18 @@ using namespace detail;
 
 namespace {
 
-/// Shares of a step that minimise the largest gain over the rates -10.5 sin^2(a) + 1.2 i sin(2 a),
-/// which are those of a diffusion with a drift.
+/// These stage coefficients minimise the largest amplification factor over the eigenvalues -10.5
+/// sin^2(a) + 1.2 i sin(2 a), which are those of discrete advection and diffusion.
 constexpr double first_stage = 0.0521;
 constexpr double second_stage = 0.1708;
 
-/// Three stages, the first of this share, are stable to 6.2: enough for a step well under the
-/// limit.
-constexpr double only_stage = 0.125;
+/// A step of up to `short_step` times the stable one takes three stages, with this first
+/// coefficient. Their stability interval is 6.2.
+constexpr double first_of_three_stages = 0.125;
 constexpr double short_step = 0.45;
 
-/// The automatic step, as a share of the stable one.
-constexpr double safety = 0.9;
+/// The automatic time step is this fraction of the stable one.
+constexpr double safety_factor = 0.9;
 
 /// Moves the nodes of a tile along their normals.
 THALWEG_KERNEL void displace(const Polyline& from, const Tile& tile, const double* __restrict rate,
@@ -53,7 +67,8 @@ THALWEG_KERNEL void displace(const Polyline& from, const Tile& tile, const doubl
   }
 }
 
-/// The length that limits the time step: at most the spacing, and at least what respacing allows.
+/// Returns the length of the shortest segment, clamped between the minimum that regridding allows
+/// and the nominal spacing.
 double shortest_segment(const Polyline& line, double spacing) {
   const double shortfall = vectorised([&] {
     return largest(line.size() - 1, [&](std::size_t i) {
@@ -63,7 +78,7 @@ double shortest_segment(const Polyline& line, double spacing) {
   return std::max(Resampler::shortest * spacing, std::sqrt(spacing * spacing - shortfall));
 }
 
-void require_open(const Polyline& line, double spacing, double cutoff_distance) {
+void require_separate_ends(const Polyline& line, double spacing, double cutoff_distance) {
   const double apart = norm(chord(line));
   const double least = std::max(4.0 * spacing, cutoff_distance);
   if (apart >= least) return;
@@ -72,8 +87,8 @@ void require_open(const Polyline& line, double spacing, double cutoff_distance) 
        " m (four spacings, and the cutoff distance): check the line, its width and their units");
 }
 
-/// Bends that run into a pinned outlet would wind round it, so the term that drives them fades out
-/// over about half a meander before it.
+/// Returns the number of nodes, about half a wavelength, over which the upstream term fades out
+/// before a pinned outlet. Bends would otherwise wind round the outlet.
 std::size_t fading_nodes(const Options& options, double spacing) {
   if (options.ends != Ends::pinned) return 0;
   const double length = 5.0 / magnitude(weighting_of(options).exponent);
@@ -89,7 +104,7 @@ State checked(State state) {
   return state;
 }
 
-State unprepared(const Polyline& line) {
+State state_with_axis(const Polyline& line) {
   require_line("line", line);
   State state;
   append(state.axis, at(line, 0));
@@ -114,7 +129,7 @@ class Stepper::Impl {
         finder_(spacing_, options_.ends == Ends::periodic) {}
 
   void start(const Polyline& line, const Progress& progress) {
-    require_open(line, spacing_, cutoff_distance_);
+    require_separate_ends(line, spacing_, cutoff_distance_);
     valley_.require_inside(line, options_.width / 2.0);
     const double furthest = std::max({std::abs(line.x[0]), std::abs(line.y[0]), norm(chord(line))});
     if (spacing_ < 1e-10 * furthest) {
@@ -126,12 +141,14 @@ class Stepper::Impl {
     state_.reference_sinuosity =
         options_.reference_sinuosity.value_or(thalweg::sinuosity(state_.line));
     Ticker ticker(progress);
-    keep(tidy(state_.line, cutoff_distance_, ticker), false);
+    record_cutoffs(regrid_and_cut_off(state_.line, cutoff_distance_, ticker), false);
     state_.widths = starting_widths(line, options_, state_.line);
-    measure();
+    update_stable_step();
   }
 
-  void measure() {
+  /// Updates the sinuosity corrections and the banks for the present line, and with them the stable
+  /// time step.
+  void update_stable_step() {
     const double length = total_length(state_.line);
     if (!std::isfinite(length)) fail("the run became unstable in year " + show(state_.time));
     require_point_count(length, spacing_);
@@ -142,14 +159,14 @@ class Stepper::Impl {
     sinuosity_ = length / norm(chord(state_.line));
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
     migration_.set_widths(state_.widths);
-    const double gain = banks_.survey(state_.line, state_.widths);
-    // A step that the user gives must hold for the whole run, so for any spacing that may arise.
+    const double gain = banks_.sample(state_.line, state_.widths);
+    // A fixed time step must be stable for the shortest segment that may arise during the run.
     const double shortest = options_.time_step ? Resampler::shortest * spacing_
                                                : shortest_segment(state_.line, spacing_);
-    limit_ = migration_.stable_step(shortest) / gain;
+    stable_step_ = migration_.stable_step(shortest) / gain;
     if (options_.bank_drift > 0.0)
-      limit_ = std::min(limit_, 0.1 * spacing_ / options_.bank_drift / gain);
-    if (options_.chute_rate > 0.0) limit_ = std::min(limit_, 0.1 / options_.chute_rate);
+      stable_step_ = std::min(stable_step_, 0.1 * spacing_ / options_.bank_drift / gain);
+    if (options_.chute_rate > 0.0) stable_step_ = std::min(stable_step_, 0.1 / options_.chute_rate);
   }
 
   [[nodiscard]] const State& state() const { return state_; }
@@ -157,14 +174,14 @@ class Stepper::Impl {
   [[nodiscard]] double fastest() const { return fastest_; }
 
   [[nodiscard]] std::vector<double> widths_of(const Polyline& line) const {
-    return carried(state_.line, state_.widths, line, 2.0 * spacing_);
+    return transfer_values(state_.line, state_.widths, line, 2.0 * spacing_);
   }
 
   [[nodiscard]] double time_step() const {
-    if (!options_.time_step) return std::min(safety * limit_, 2.0 * max_coordinate);
-    if (*options_.time_step > limit_) {
-      fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " + show(limit_) +
-           " years at a spacing of " + show(spacing_) + " m" +
+    if (!options_.time_step) return std::min(safety_factor * stable_step_, 2.0 * max_coordinate);
+    if (*options_.time_step > stable_step_) {
+      fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " +
+           show(stable_step_) + " years at a spacing of " + show(spacing_) + " m" +
            (state_.steps == 0 ? "" : ", since the sinuosity changed by year " + show(state_.time)) +
            ". Leave time_step out to have it chosen");
     }
@@ -176,16 +193,16 @@ class Stepper::Impl {
     const double mean_rate = advance(years);
     Ticker ticker;
     state_.time += years;
-    keep(tidy(next_, cutoff_distance_, ticker), false);
+    record_cutoffs(regrid_and_cut_off(next_, cutoff_distance_, ticker), false);
     if (std::vector<Neck> chutes = find_chutes(next_, options_, state_.steps, years);
         !chutes.empty()) {
-      keep(cut_loops(std::move(chutes), next_, scratch_), true);
-      keep(tidy(next_, cutoff_distance_, ticker), false);
+      record_cutoffs(cut_loops(std::move(chutes), next_, scratch_), true);
+      record_cutoffs(regrid_and_cut_off(next_, cutoff_distance_, ticker), false);
     }
     state_.widths = widths_of(next_);
     std::swap(state_.line, next_);
     ++state_.steps;
-    measure();
+    update_stable_step();
     return mean_rate;
   }
 
@@ -193,19 +210,19 @@ class Stepper::Impl {
     if (time == state_.time) return state_.line;
     require_within("time", time, state_.time, state_.time + time_step());
     advance(time - state_.time);
-    // A neck that has just closed is left for the step itself to cut and record, unless it touches.
+    // Only actual crossings are cut here. The full step cuts and records any other neck.
     Ticker ticker;
-    tidy(next_, 1e-6 * spacing_, ticker);
+    regrid_and_cut_off(next_, 1e-6 * spacing_, ticker);
     return next_;
   }
 
   std::vector<Cutoff> take_cutoffs() { return std::exchange(cutoffs_, {}); }
 
  private:
-  /// Puts the channel as it will be in `years` into `next_`, and returns its mean speed now.
+  /// Writes the channel after `years` to `next_`, and returns its present mean speed.
   double advance(double years) {
-    const bool is_short = years <= short_step * limit_;
-    const double first = (is_short ? only_stage : first_stage) * years;
+    const bool is_short = years <= short_step * stable_step_;
+    const double first = (is_short ? first_of_three_stages : first_stage) * years;
     const double second = is_short ? first : second_stage * years;
     const double mean_rate = stage(state_.line, 0.0, first, is_short ? next_ : scratch_);
     if (!is_short) stage(scratch_, first, second, next_);
@@ -214,7 +231,8 @@ class Stepper::Impl {
     return mean_rate;
   }
 
-  /// Moves the present line for `years` with the velocity of `shape`, which lies `ahead` in time.
+  /// Takes one Runge-Kutta stage: moves the present line for `years` with the velocity of `shape`,
+  /// which lies `ahead` years in the future.
   double stage(const Polyline& shape, double ahead, double years, Polyline& out) {
     const Polyline& from = state_.line;
     const bool wants_mean = &shape == &from;
@@ -232,11 +250,11 @@ class Stepper::Impl {
       });
     };
     migration_.sweep(shape, state_.time + ahead, fading_, std::cref(move));
-    set_ends(out);
+    apply_end_conditions(out);
     return total_rate / static_cast<double>(from.size());
   }
 
-  void set_ends(Polyline& moved) const {
+  void apply_end_conditions(Polyline& moved) const {
     const Polyline& from = state_.line;
     const std::size_t end = from.size() - 1;
     if (options_.ends == Ends::periodic) {
@@ -253,12 +271,13 @@ class Stepper::Impl {
   }
 
   /// Leaves `line` inside the valley, evenly spaced and without necks. Returns the loops cut off.
-  std::vector<Polyline> tidy(Polyline& line, double distance, Ticker& ticker) {
+  std::vector<Polyline> regrid_and_cut_off(Polyline& line, double distance, Ticker& ticker) {
     std::vector<Polyline> loops;
     valley_.confine(line);
     for (int round = 0;; ++round) {
       ticker.tick(10 * line.size());
-      // Respacing could redraw a neck for ever. Cutting alone only shortens the line, so it ends.
+      // Regridding could recreate a neck endlessly, so it stops after 100 rounds. Cutting alone
+      // shortens the line, and must terminate.
       if (round < 100 && resampler_.mend(line, scratch_)) valley_.confine(line);
       const std::vector<Neck>& necks = finder_.find(line, distance, line.size() + 1000);
       if (necks.empty()) return loops;
@@ -267,7 +286,8 @@ class Stepper::Impl {
     }
   }
 
-  void keep(std::vector<Polyline> loops, bool is_chute) {
+  /// Records the loops as cutoffs, but only counts those shorter than two widths.
+  void record_cutoffs(std::vector<Polyline> loops, bool is_chute) {
     for (Polyline& loop : loops) {
       if (total_length(loop) < 2.0 * options_.width) {
         ++state_.kinks_removed;
@@ -283,7 +303,7 @@ class Stepper::Impl {
   std::size_t fading_;
   State state_;
   double sinuosity_ = 1.0;
-  double limit_ = 0.0;
+  double stable_step_ = 0.0;
   double fastest_ = 0.0;
   std::vector<Cutoff> cutoffs_;
   Migration migration_;
@@ -296,13 +316,13 @@ class Stepper::Impl {
 };
 
 Stepper::Stepper(const Polyline& line, const Options& options, const Progress& progress)
-    : impl_(std::make_unique<Impl>(unprepared(line), options)) {
+    : impl_(std::make_unique<Impl>(state_with_axis(line), options)) {
   impl_->start(line, progress);
 }
 
 Stepper::Stepper(State state, const Options& options)
     : impl_(std::make_unique<Impl>(checked(std::move(state)), options)) {
-  impl_->measure();
+  impl_->update_stable_step();
 }
 
 Stepper::Stepper(Stepper&&) noexcept = default;

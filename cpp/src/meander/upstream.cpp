@@ -9,7 +9,7 @@
 namespace thalweg::detail {
 namespace {
 
-/// The complex numbers of four nodes.
+/// Holds one complex number for each of four nodes.
 struct ComplexQuad {
   Quad re;
   Quad im;
@@ -27,7 +27,7 @@ THALWEG_KERNEL Quad real_product(const ComplexQuad& a, const ComplexQuad& b) {
   return a.re * b.re - a.im * b.im;
 }
 
-/// A number for each node of a tile, after `lanes` entries that stand for what lies upstream.
+/// Holds a number for each node of a tile, after `lanes` entries for the channel upstream.
 template <class Number>
 struct Column;
 
@@ -60,7 +60,7 @@ struct Column<Complex> {
   }
 };
 
-/// I[i] = factor[i] I[i - 1] + term[i].
+/// Holds the coefficients of I[i] = factor[i] I[i - 1] + term[i].
 template <class Number>
 struct Recurrence {
   Column<Number> factor;
@@ -75,7 +75,7 @@ struct Recurrence {
   }
 };
 
-/// Up to this size of z, the series for p2 is good to nine digits.
+/// Up to this magnitude of z, the series for p2 is accurate to nine digits.
 constexpr double short_segment = 0.35;
 
 /// On the real axis, interpolation at Chebyshev points saves two terms over Taylor's series.
@@ -113,7 +113,7 @@ THALWEG_KERNEL void set_segments(const Tile& __restrict tile, std::size_t count,
   const double* const length = &tile.length[tile.halo];
   const double limit = short_segment / magnitude(exponent);
   std::size_t long_segments = 0;
-  // Two loops, since one long chain of dependent operations would leave the processor waiting.
+  // There are two loops, because one long dependency chain would stall the processor.
   Column<Number>& p2 = out.term;
   for (std::size_t i = 0; i < count; ++i) p2.set(lanes + i, p2_series(length[i] * exponent));
   for (std::size_t i = 0; i < count; ++i) {
@@ -137,10 +137,10 @@ THALWEG_KERNEL Number adjust(Number exponent, double omega, Number gain, Number 
   recurrence.start(inflow);
   set_segments(tile, count, exponent, recurrence);
 
-  // Substituted into itself, the recurrence gives I[i] from I[i - 4], so four nodes go at once.
+  // Unrolled four times, the recurrence gives I[i] from I[i - 4], so four nodes advance at once.
   const auto& [factor, term] = recurrence;
   auto integral = term.four(0);
-  // Read back from memory, these stay whole vectors. GCC would otherwise rebuild them in the loop.
+  // Loading these constants from memory stops GCC from rebuilding their vectors in the loop.
   Column<Number> gains;
   Column<double> omegas;
   for (std::size_t k = 0; k < Quad::size; ++k) {

@@ -1,4 +1,4 @@
-// The integral of equation 1, as a recurrence along the channel.
+// Evaluates the upstream integral of the migration rate (migration.hpp) as a recurrence.
 //
 // With I(s) = integral(R0(s - u) exp(-c u) du) and R0 linear between nodes, a segment of length l
 // and z = c l give exactly

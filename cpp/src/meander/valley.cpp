@@ -17,14 +17,14 @@ Valley::Valley(const meander::Options& options, const Segment& axis)
   origin_ = walls.bounds().low;
   cell_size_ = std::max(size.x, size.y) / grid_size;
   if (std::min(size.x, size.y) <= 0.0) fail("the valley polygon has no area");
-  open_cells_.reserve(grid_size * grid_size);
+  interior_cells_.reserve(grid_size * grid_size);
   for (std::size_t row = 0; row < grid_size; ++row) {
     for (std::size_t column = 0; column < grid_size; ++column) {
       const Point centre = origin_ + cell_size_ * Point{static_cast<double>(column) + 0.5,
                                                         static_cast<double>(row) + 0.5};
-      const bool open = walls.encloses(centre) &&
-                        walls.nearest(centre).squared_distance > 0.51 * cell_size_ * cell_size_;
-      open_cells_.push_back(open ? 1 : 0);
+      const bool is_interior = walls.encloses(centre) && walls.nearest(centre).squared_distance >
+                                                             0.51 * cell_size_ * cell_size_;
+      interior_cells_.push_back(is_interior ? 1 : 0);
     }
   }
 }
@@ -32,8 +32,8 @@ Valley::Valley(const meander::Options& options, const Segment& axis)
 bool Valley::surely_inside(Point p) const {
   const Point cell = (1.0 / cell_size_) * (p - origin_);
   const bool on_grid = cell.x >= 0.0 && cell.x < grid_size && cell.y >= 0.0 && cell.y < grid_size;
-  return on_grid && open_cells_[static_cast<std::size_t>(cell.y) * grid_size +
-                                static_cast<std::size_t>(cell.x)] != 0;
+  return on_grid && interior_cells_[static_cast<std::size_t>(cell.y) * grid_size +
+                                    static_cast<std::size_t>(cell.x)] != 0;
 }
 
 Point Valley::confined(Point p) const {

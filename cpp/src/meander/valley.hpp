@@ -34,8 +34,9 @@ class Valley {
   double half_width_ = 0.0;
 
   std::optional<SegmentIndex> walls_;
-  /// Which cells of a grid over the polygon are wholly inside it, to spare most nodes a search.
-  std::vector<std::uint8_t> open_cells_;
+  /// This marks the cells of a coarse grid that are wholly inside the polygon, which spares most
+  /// nodes a point-in-polygon test.
+  std::vector<std::uint8_t> interior_cells_;
   double cell_size_ = 0.0;
 };
 

@@ -1,4 +1,6 @@
-// The weighting function G(u) = Re(rotation exp(-exponent u)), which covers equations 2 and 3.
+// The weighting function G(u) = Re(rotation exp(-exponent u)) of the distance u upstream. It covers
+// both exp(-alpha u) and exp(-alpha u) cos(beta u - phase), which are equations 2 and 3 of Howard
+// and Knutson (1984).
 #pragma once
 
 #include <cmath>
@@ -9,7 +11,7 @@
 
 namespace thalweg::detail {
 
-/// Unlike std::complex, it has no library calls to stop a loop from vectorising.
+/// This replaces std::complex, whose library calls stop loops from vectorising.
 struct Complex {
   double re = 0.0;
   double im = 0.0;
@@ -31,7 +33,7 @@ inline Complex inverse(Complex a) {
   return (1.0 / (a.re * a.re + a.im * a.im)) * Complex{a.re, -a.im};
 }
 
-/// exp(-z)
+/// Returns exp(-z).
 inline double decay(double z) { return math::exp(-z); }
 inline Complex decay(Complex z) {
   const math::Direction turn = math::direction(z.im);
@@ -39,12 +41,12 @@ inline Complex decay(Complex z) {
 }
 
 struct Weighting {
-  Complex exponent;       ///< alpha + i beta
-  Complex rotation;       ///< exp(i phase)
-  double integral = 0.0;  ///< Of G, from 0 to infinity.
+  Complex exponent;       ///< This is alpha + i beta, in 1/m.
+  Complex rotation;       ///< This is exp(i phase).
+  double integral = 0.0;  ///< This is the integral of G from 0 to infinity, in m.
 };
 
-/// With all its lengths multiplied by `stretch`.
+/// Returns the weighting that `options` describe, with its lengths multiplied by `stretch`.
 inline Weighting weighting_of(const meander::Options& options, double stretch = 1.0) {
   using std::numbers::pi;
   const double beta = options.quarter_wavelength ? pi / (2.0 * *options.quarter_wavelength) : 0.0;

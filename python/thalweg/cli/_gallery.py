@@ -12,6 +12,7 @@ from PIL import Image
 
 from thalweg._base._files import writing
 from thalweg.meander._plot import draw_belt
+from thalweg.meander._run import belt_of
 from thalweg.plot._canvas import LAND
 from thalweg.plot._network import draw_network
 
@@ -45,7 +46,7 @@ def pictures_of(results: Mapping[str, Any]) -> dict[str, Image.Image]:
     width, height = _TILES["terrain"][2]
     view = results["terrain"].view((2 * width, 2 * (height - _TITLE)), zoom=1.0, exaggeration=1.4)
     drawings: dict[str, Callable[[Axes], object]] = {
-        "meander": lambda ax: draw_belt(results["meander"], ax, colour_bar=False),
+        "meander": lambda ax: draw_belt(belt_of(results["meander"]), ax, colour_bar=False),
         "terrain": lambda ax: ax.imshow(Image.fromarray(view).reduce(2), interpolation="none"),
         "drainage": results["drainage"].network.prune(min_order=2).plot,
         "seepage": lambda ax: draw_network(results["seepage"].network, ax),

@@ -1,20 +1,22 @@
 """A fitted model."""
 
 import copy
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from thalweg._base._arrays import Floats
+from thalweg._base._result import Summary
 from thalweg._types._centerline import Centerline
 from thalweg._types._record import Record, field
+from thalweg.meander._parameters import Keywords
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 class Calibration(Record):
-    """What ``calibrate`` found. ``simulate(line, years, **fit.parameters)`` runs it."""
+    """Holds a fitted model. ``simulate(line, years, **fit.parameters)`` runs it."""
 
     _kind = "calibration"
     _units: ClassVar = {
@@ -24,39 +26,66 @@ class Calibration(Record):
         "quarter_wavelength": "m",
     }
 
-    before: Centerline = field("The earlier survey.")
-    after: Centerline = field("The later one, in the same system and direction.")
-    years: float = field("The time between them.")
-    fitted: Centerline = field("Where the fitted model takes the earlier survey.")
-    skill: float = field("On the reach that was fitted. ``hindcast`` scores other ground.")
-    samples: dict[str, Floats] = field("Each fitted value, for each resampling of bends.")
-    reach_factors: Floats = field("The rate of each ten bends, over the whole's.")
-    bank_variation: float = field("That with which an ensemble covers the misfit.")
-    bank_drift: float = field("Likewise, in m/yr.")
-    notes: tuple[str, ...] = field("What was mended in the surveys, and what limited the fit.")
+    before: Centerline = field("This is the earlier survey.")
+    after: Centerline = field("This is the later survey, in the same system and direction.")
+    years: float = field("The surveys are this many years apart.")
+    fitted: Centerline = field("The fitted model moves the earlier survey to this line.")
+    skill: float = field(
+        "This is the skill on the fitted reach. ``hindcast`` scores other reaches."
+    )
+    samples: dict[str, Floats] = field("Each fitted parameter has a value per bootstrap sample.")
+    reach_factors: Floats = field(
+        "Each reach of about ten bends migrates at this multiple of the fitted rate."
+    )
+    bank_variation: float = field(
+        "Ensembles give the logarithm of erodibility this standard deviation, which is tuned so "
+        "that their 90% prediction band covers the residuals."
+    )
+    bank_drift: float = field(
+        "Ensembles add a random lateral speed with this standard deviation, in m/yr. It is tuned "
+        "together with ``bank_variation``."
+    )
+    notes: tuple[str, ...] = field(
+        "These say how the surveys were corrected, and warn of a weak fit."
+    )
+    _parameters: Keywords = field(alias="parameters")
+    _values: dict[str, float] = field(alias="values")
+    _bends: int = field(alias="bends")
+    _seed: int = field(alias="seed")
 
     @property
-    def parameters(self) -> dict[str, Any]:
-        """Keywords for ``simulate``."""
-        return copy.deepcopy(dict(self._fields["parameters"]))
+    def parameters(self) -> Keywords:
+        """These keywords make ``simulate`` run the fitted model."""
+        return copy.deepcopy(self._parameters)
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:
-        """The range of each fitted value in 90% of the resamplings."""
+        """Each fitted parameter has this 90% bootstrap interval, in the unit of the parameter."""
         ranges = {name: np.quantile(values, [0.05, 0.95]) for name, values in self.samples.items()}
         return {name: (float(low), float(high)) for name, (low, high) in ranges.items()}
 
-    def summary(self) -> dict[str, Any]:
-        values = {"years": self.years, "bends": self._fields["bends"], "skill": self.skill}
+    def summary(self) -> Summary:
+        values: Summary = {"years": self.years, "bends": self._bends, "skill": self.skill}
         for name, interval in self.intervals.items():
-            values |= {name: self._fields["values"][name], f"{name}_interval": list(interval)}
+            values |= {name: self._values[name], f"{name}_interval": list(interval)}
         return values | {"bank_variation": self.bank_variation, "bank_drift": self.bank_drift}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the two surveys and the fitted course."""
-        from thalweg.meander._forecast_plot import draw_courses
+        """Draw the two surveys and the fitted centerline.
 
-        return draw_courses(self.before, self.after, self.fitted, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.meander._forecast_plot import draw_surveys
+
+        return draw_surveys(self.before, self.after, self.fitted, ax)
 
     def __repr__(self) -> str:
         return (

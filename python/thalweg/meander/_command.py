@@ -1,8 +1,8 @@
 """Let a river meander and cut off its loops."""
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from thalweg import meander
 from thalweg._base._errors import InputError
@@ -16,16 +16,17 @@ from thalweg.io import _raster, load, read_centerline, read_network, read_raster
 from thalweg.io._centerline import main_stem_of
 from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
+from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
 
-ERODIBILITY: dict[str, Any] = {
+ERODIBILITY = {
     "metavar": "FILE",
-    "help": "A raster of factors on the rate, or polygons of rock.",
+    "help": "Read a raster of factors on the rate, or polygons that don't erode.",
 }
 
 _LINES_TO_DRAW = 100
-"""Enough for the belt to look continuous, where --save-every isn't given."""
+"""If --save-every isn't given, a plot saves this many lines, so the belt looks continuous."""
 
 MAKES_NETWORK = False
 
@@ -46,20 +47,40 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help="A centerline (.csv, .geojson, .gpkg, .shp), a saved run (.npz) to continue, "
-        "or a saved network, whose main stem is taken.",
+        help="Start from a centerline (.csv, .geojson, .gpkg, .shp), a saved run (.npz), "
+        "or the main stem of a saved network.",
     )
     add = flags.group("input").add
     add("--straight", type=float, metavar="LENGTH", help="Start from a straight channel. (m)")
-    add("--width", type=number_or_name, metavar="W", help="In metres, or the name of a column.")
+    add(
+        "--width",
+        type=number_or_name,
+        metavar="W",
+        help="Give the width in metres, or the name of its column.",
+    )
     add("--banks", nargs=2, metavar="FILE", help="Take the width from two bank lines.")
-    add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
-    add("--layer", help="The layer to read.")
-    add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
+    add("--crs", help="Give the coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--layer", help="Read this layer.")
+    add(
+        "--columns",
+        nargs=2,
+        metavar=("X", "Y"),
+        help="Read a table's coordinates from these columns.",
+    )
     add("--reverse", action="store_true", default=None, help="The file runs upstream.")
-    add("--main-stem", action="store_true", default=None, help="FILE is a network.")
-    add("--smooth", type=float, metavar="LENGTH", help="Remove wiggles shorter than this. (m)")
-    special: dict[str, dict[str, Any]] = {
+    add(
+        "--main-stem",
+        action="store_true",
+        default=None,
+        help="Take the main stem of a network file.",
+    )
+    add(
+        "--smooth",
+        type=float,
+        metavar="LENGTH",
+        help="Smooth away wavelengths shorter than this. (m)",
+    )
+    special: dict[str, Mapping[str, object]] = {
         "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
         "valley": {"metavar": "FILE"},
         "erodibility": ERODIBILITY,
@@ -67,9 +88,9 @@ def add_arguments(flags: Flags) -> None:
     add_options(flags, "model", meander.simulate, special)
     add_output_flags(
         flags,
-        "The final centerline (.csv, .geojson, .gpkg, .shp), the floodplain's age (.tif) "
+        "Write the final centerline (.csv, .geojson, .gpkg, .shp), the floodplain's age (.tif) "
         "or the whole run (.npz).",
-        "A picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
+        "Draw a picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
     )
 
 
@@ -87,8 +108,10 @@ def _starting_line(arguments: argparse.Namespace) -> Centerline:
         )
     elif arguments.main_stem:
         refuse(arguments, ["banks", "reverse"], "--main-stem")
-        place = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
-        line = main_stem_of(arguments.read(read_network, arguments.input, **place), arguments.width)
+        reader_options = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
+        line = main_stem_of(
+            arguments.read(read_network, arguments.input, **reader_options), arguments.width
+        )
     else:
         flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
         flags["reverse"] = bool(flags["reverse"])
@@ -96,7 +119,7 @@ def _starting_line(arguments: argparse.Namespace) -> Centerline:
     return line if arguments.smooth is None else line.smooth(arguments.smooth)
 
 
-def _simulate(arguments: argparse.Namespace, options: dict[str, Any]) -> meander.Run:
+def _simulate(arguments: argparse.Namespace, options: Keywords) -> meander.Run:
     line = _starting_line(arguments)
     if "valley" in options:
         options["valley"] = _networks.read_basin(options["valley"], arguments)

@@ -1,7 +1,9 @@
-"""Erodibility by place, inferred from where a fitted river moved too far or too little."""
+"""Infers a map of erodibility from the residuals of a fitted model.
 
-from collections.abc import Mapping
-from typing import Any
+The map E minimises sum_i r_i(E)^2 + lambda sum_cells (E - 1)^2, where r_i is the residual of probe
+i. The scheme is a damped Gauss-Newton iteration with a diagonal Hessian: a probe depends only on
+the cells near its eroding bank, with Gaussian weights. Far from the river, E stays 1.
+"""
 
 import numpy as np
 
@@ -11,14 +13,15 @@ from thalweg._types._grid import Grid
 from thalweg._types._raster import Raster, wrap_raster
 from thalweg.meander._bends import points_at, stations
 from thalweg.meander._fitting import Problem
+from thalweg.meander._parameters import Keywords
 from thalweg.meander._simulate import simulate
 
-_ROUNDS = 10
-_SOFTEST = 3.0
+_ITERATIONS = 10
+_MAX_ERODIBILITY = 3.0
 
 
-def infer(problem: Problem, keywords: Mapping[str, Any], regularisation: float) -> Raster:
-    """Gauss-Newton steps, cell by cell, on the misses near each cell plus a pull toward 1."""
+def infer_erodibility(problem: Problem, keywords: Keywords, regularisation: float) -> Raster:
+    """Give the map for the model ``keywords``. The weight lambda grows with ``regularisation``."""
     from scipy.ndimage import gaussian_filter
 
     line, years, probes, _ = problem
@@ -26,12 +29,12 @@ def infer(problem: Problem, keywords: Mapping[str, Any], regularisation: float) 
     grid = Grid.over(np.vstack([probes + 5 * width, probes - 5 * width]), width / 2, line.crs)
     values = np.ones(grid.shape)
 
-    def smeared(places: Floats, weights: Floats) -> Floats:
-        cells = np.clip(grid.position(places).astype(int), 0, np.subtract(grid.shape, 1))
+    def gridded(points: Floats, weights: Floats) -> Floats:
+        cells = np.clip(grid.position(points).astype(int), 0, np.subtract(grid.shape, 1))
         totals = np.bincount(cells @ [grid.shape[1], 1], weights, values.size)
         return np.asarray(gaussian_filter(totals.reshape(grid.shape), 1.5, truncate=3))
 
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         run = simulate(
             line,
             years,
@@ -39,16 +42,18 @@ def infer(problem: Problem, keywords: Mapping[str, Any], regularisation: float) 
             save_every=years / 2,
         )
         middle = run.centerlines[1].smooth(4 * width)
-        misses = _core.offsets_from(run.final.xy, probes)[1]
+        residuals = _core.offsets_from(run.final.xy, probes)[1]
         along = _core.offsets_from(middle.xy, probes)[0]
-        # How far each place would move for a unit of erodibility, were nothing to hold it.
-        free = years * np.interp(along, stations(middle.xy), run.rates(middle).adjusted)
+        # The displacement at unit erodibility is the derivative of the displacement by erodibility.
+        sensitivity = years * np.interp(along, stations(middle.xy), run.rates(middle).adjusted)
         here = points_at(middle.xy, along)
-        ahead = points_at(middle.xy, along + 1) - points_at(middle.xy, along - 1)
-        bank = here + np.sign(free)[:, None] * width / 8 * ahead @ [[0, 1], [-1, 0]]
-        sound = np.abs(misses) < 2 * np.abs(free) + width
-        evidence = smeared(bank, sound * free**2)
-        pull = regularisation * np.mean(free**2) / (1.5 * np.sqrt(2 * np.pi)) + 1e-12
-        step = (smeared(bank, sound * free * misses) - pull * (values - 1)) / (evidence + pull)
-        values = np.clip(values + 0.8 * step, 0, _SOFTEST)
+        tangent = points_at(middle.xy, along + 1) - points_at(middle.xy, along - 1)
+        bank = here + np.sign(sensitivity)[:, None] * width / 8 * tangent @ [[0, 1], [-1, 0]]
+        is_inlier = np.abs(residuals) < 2 * np.abs(sensitivity) + width
+        hessian = gridded(bank, is_inlier * sensitivity**2)
+        penalty = regularisation * np.mean(sensitivity**2) / (1.5 * np.sqrt(2 * np.pi)) + 1e-12
+        step = (gridded(bank, is_inlier * sensitivity * residuals) - penalty * (values - 1)) / (
+            hessian + penalty
+        )
+        values = np.clip(values + 0.8 * step, 0, _MAX_ERODIBILITY)
     return wrap_raster(grid, values)

@@ -1,10 +1,12 @@
 """The deposits that a run leaves."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from thalweg._base._result import Summary
+from thalweg._core import meander as core
 from thalweg._types._frame import Frame
 from thalweg._types._grid import Grid
 from thalweg._types._raster import Raster, wrap_raster
@@ -14,14 +16,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def raster_of(made: Mapping[str, Any], name: str, frame: Frame) -> Raster:
-    """One of the grids that the core returns."""
-    grid = Grid(made["shape"], made["transform"], frame.crs)
-    return wrap_raster(grid, made[name].reshape(grid.shape))
+def raster_of(maps: "core.GridData", values: NDArray[np.generic], frame: Frame) -> Raster:
+    """Wrap one of the flat arrays that the core returned in ``maps``."""
+    grid = Grid(maps["shape"], maps["transform"], frame.crs)
+    return wrap_raster(grid, values.reshape(grid.shape))
 
 
 class Floodplain(Record):
-    """What a river has left at each place, as ``Run.floodplain`` returns it."""
+    """Holds maps of the deposits that a river has left, as ``Run.floodplain`` returns them."""
 
     _kind = "floodplain"
     _units: ClassVar = {
@@ -31,10 +33,12 @@ class Floodplain(Record):
         "point_bar_area": "m2",
     }
 
-    age: Raster = field("The years since the channel was last there, or NaN if never.")
-    deposit: Raster = field("0 if untouched, 1 for point bar, 2 oxbow and 3 channel.")
+    age: Raster = field("The channel left each cell this many years ago. NaN means never.")
+    deposit: Raster = field(
+        "A cell is 0 if untouched, 1 for point bar, 2 for oxbow, 3 for channel."
+    )
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         size = self.age.transform[0]
         areas = [size**2 * np.count_nonzero(self.deposit.values == kind) for kind in (1, 2, 3)]
         names = ("point_bar_area", "oxbow_area", "channel_area")
@@ -43,10 +47,21 @@ class Floodplain(Record):
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the point bars by age, with the oxbows and the channel."""
+        """Draw the point bars by age, with the oxbows and the channel.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.meander._forecast_plot import draw_floodplain
 
-        return draw_floodplain(self, ax)
+        return draw_floodplain(self.age, self.deposit, ax)
 
     def __repr__(self) -> str:
         return "<meander.Floodplain: {} x {} cells of {:g} m>".format(

@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,37 +11,56 @@ from thalweg._base._result import units_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline
 from thalweg.io._csv import write_csv
 from thalweg.io._raster import GEOTIFF
 from thalweg.meander import _command as _meander
+from thalweg.meander._forecast import hazard_of
+from thalweg.meander._parameters import Keywords
+from thalweg.meander._surveys import Interval
 
 MAKES_NETWORK = False
 
 
 def add_arguments(flags: Flags) -> None:
-    flags.add("before", help="The earlier centerline (.csv, .geojson, .gpkg, .shp).")
-    flags.add("after", help="The later one, from which the forecast starts.")
+    flags.add(
+        "before", help="Read the earlier centerline from this file (.csv, .geojson, .gpkg, .shp)."
+    )
+    flags.add("after", help="Read the later centerline, from which the forecast starts.")
     apart = flags.one_of().add
-    apart("--between", type=float, metavar="YEARS", help="The time between the surveys.")
-    apart("--dates", nargs=2, metavar="DATE", help="Or their dates, such as 1987-10-12.")
+    apart("--between", type=float, metavar="YEARS", help="The surveys are this many years apart.")
+    apart("--dates", nargs=2, metavar="DATE", help="Give the surveys' dates, such as 1987-10-12.")
     add = flags.group("input").add
-    add("--width", type=number_or_name, metavar="W", help="In metres, or the name of a column.")
-    add("--crs", nargs="+", help="The coordinate system of both surveys, or of each.")
-    add("--layer", help="The layer to read.")
-    add("--columns", nargs=2, metavar=("X", "Y"), help="The coordinate columns of a table.")
+    add(
+        "--width",
+        type=number_or_name,
+        metavar="W",
+        help="Give the width in metres, or the name of its column.",
+    )
+    add("--crs", nargs="+", help="Give the coordinate system of both surveys, or of each.")
+    add("--layer", help="Read this layer.")
+    add(
+        "--columns",
+        nargs=2,
+        metavar=("X", "Y"),
+        help="Read a table's coordinates from these columns.",
+    )
     add("--reverse", action="store_true", help="The files run upstream.")
-    add("--erodibility", **_meander.ERODIBILITY)
+    add("--erodibility", is_output=False, **_meander.ERODIBILITY)
     add_options(flags, "forecast", meander.forecast, {})
     add_options(flags, "calibration", meander.calibrate, {"reach": None})
     add_output_flags(
         flags,
-        "The probability (.tif), the likely cutoffs (.csv) or the whole forecast (.npz).",
-        "The map, with the check on held-out ground (.png, .pdf, .svg, .jpg).",
+        "Write the probability (.tif), the likely cutoffs (.csv) or the whole forecast (.npz).",
+        "Draw the map, with the score on the downstream half (.png, .pdf, .svg, .jpg).",
     )
     flags.add(
-        "--arrival", is_output=True, metavar="FILE", help="The mean year of first arrival (.tif)."
+        "--arrival",
+        is_output=True,
+        metavar="FILE",
+        help="Write the mean year of first arrival (.tif).",
     )
 
 
@@ -57,8 +75,10 @@ def _write(result: meander.Forecast, name: str) -> None:
     write_csv(name, columns, result.line.source_crs)
 
 
-def _surveys(arguments: argparse.Namespace) -> tuple[tuple[Any, Any, Any], dict[str, Any]]:
-    """The arguments and the keywords of a calibration."""
+def _surveys(
+    arguments: argparse.Namespace,
+) -> tuple[tuple[Centerline, Centerline, Interval], Keywords]:
+    """Read the positional arguments and the keywords of ``calibrate``."""
     systems = arguments.crs or [None]
     if len(systems) > 2:
         raise InputError("--crs takes one coordinate system, or one for each survey")
@@ -103,7 +123,7 @@ def run(arguments: argparse.Namespace) -> None:
         from thalweg.meander._forecast_plot import report
         from thalweg.plot._canvas import save_figure
 
-        save_figure(report(result, check), name)
+        save_figure(report(hazard_of(result), check.skill, check.coverage), name)
     arguments.output += arrival
     parts = {"fit": fit.summary(), "held_out": check.summary(), "forecast": result.summary()}
     titles = (

@@ -1,4 +1,4 @@
-"""Scores a model against what the river really did."""
+"""Scores a model against the observed migration."""
 
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -9,10 +9,12 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress
+from thalweg._base._result import Summary
 from thalweg._types._centerline import Centerline
 from thalweg._types._record import Record, field
 from thalweg.meander._forecast import Members, Model, keywords_of, run_ensemble
 from thalweg.meander._migration import loops_of
+from thalweg.meander._parameters import Keywords
 from thalweg.meander._simulate import simulate
 from thalweg.meander._surveys import Interval, as_years, surveys_of
 
@@ -21,47 +23,97 @@ if TYPE_CHECKING:
 
 
 class Hindcast(Record):
-    """How well a model takes the earlier of two surveys to the later, on part of their reach."""
+    """Holds the scores of a model that predicts the later of two surveys from the earlier."""
 
     _kind = "hindcast"
     _units: ClassVar = {"displacement": "m", "error": "m"}
 
-    before: Centerline = field("The earlier survey.")
-    after: Centerline = field("The later one, in the same system and direction.")
-    predicted: Centerline = field("Where the model takes the earlier survey.")
-    skill: float = field("1 - error / displacement.")
-    error: float = field("The mean distance from the later survey to the prediction, m.")
-    displacement: float = field("That to the earlier survey.")
-    cutoffs_predicted: tuple[Centerline, ...] = field("Loops rightly cut off.")
-    cutoffs_missed: tuple[Centerline, ...] = field("Loops that only the river cut off.")
-    cutoffs_false: tuple[Centerline, ...] = field("Loops that only the model cut off.")
-    ranks: Floats = field("For points of the later survey, the members to their right.")
+    before: Centerline = field("This is the earlier survey.")
+    after: Centerline = field("This is the later survey, in the same system and direction.")
+    predicted: Centerline = field("The model moves the earlier survey to this line.")
+    skill: float = field("The skill is 1 - error / displacement, so 0 is no better than no change.")
+    error: float = field("The later survey is this many metres from the prediction, on average.")
+    displacement: float = field(
+        "The later survey is this many metres from the earlier, on average."
+    )
+    cutoffs_predicted: tuple[Centerline, ...] = field(
+        "The river and the model cut off these loops."
+    )
+    cutoffs_missed: tuple[Centerline, ...] = field("Only the river cut off these loops.")
+    cutoffs_false: tuple[Centerline, ...] = field("Only the model cut off these loops.")
+    ranks: Floats = field(
+        "This fraction of members passes right of each point of the later survey."
+    )
+    _parameters: Keywords = field(alias="parameters")
+    _seed: int = field(alias="seed")
 
     def coverage(self, level: ArrayLike = 0.9) -> Any:
-        """The share of the later survey between the sides of the ensemble's central band."""
+        """Measure how much of the later survey lies in a prediction band of the ensemble.
+
+        Parameters
+        ----------
+        level : float or array
+            The fraction of the members that the central band spans, from 0 to 1.
+
+        Returns
+        -------
+        float or array
+            The fraction of the later survey's points inside the band, for each level.
+        """
         half = as_floats("level", level)[..., None] / 2
         return (np.abs(self.ranks - 0.5) <= half + 1e-12).mean(axis=-1)
 
-    def summary(self) -> dict[str, Any]:
-        names = ("cutoffs_predicted", "cutoffs_missed", "cutoffs_false")
+    def summary(self) -> Summary:
         return {
             "skill": self.skill,
             "error": self.error,
             "displacement": self.displacement,
             "coverage": float(self.coverage()),
-        } | {name: len(self._fields[name]) for name in names}
+        } | {f"cutoffs_{kind}": len(loops) for kind, loops in self._cutoffs_by_kind().items()}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the surveys, the prediction and the cutoffs, as in the paper's Figure 4."""
-        from thalweg.meander._forecast_plot import draw_hindcast
+        """Draw the surveys, the prediction and the cutoffs, as in Howard and Knutson's Figure 4.
 
-        return draw_hindcast(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.meander._forecast_plot import draw_surveys, mark_cutoffs
+
+        ax = draw_surveys(self.before, self.after, self.predicted, ax)
+        mark_cutoffs(ax, self._cutoffs_by_kind())
+        ax.set_title(f"Hindcast: skill {self.skill:.2f}")
+        return ax
 
     def plot_reliability(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the share of the later survey in each band against the share that it should hold."""
+        """Draw the reliability diagram: each prediction band's coverage against its level.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.meander._forecast_plot import draw_reliability
 
-        return draw_reliability(self, ax)
+        return draw_reliability(self.coverage, ax)
+
+    def _cutoffs_by_kind(self) -> dict[str, tuple[Centerline, ...]]:
+        return {
+            "predicted": self.cutoffs_predicted,
+            "missed": self.cutoffs_missed,
+            "false": self.cutoffs_false,
+        }
 
     def __repr__(self) -> str:
         return "<meander.Hindcast: skill {skill:.2f}, {coverage:.0%} in the 90% band>".format(
@@ -79,12 +131,32 @@ def hindcast(
     seed: Seed = 0,
     *,
     reach: Annotated[
-        tuple[float, float], Option("The part to score, as shares of the reach that both cover.")
+        tuple[float, float],
+        Option("The part between these fractions of the common reach is scored."),
     ] = (0.0, 1.0),
     progress: Progress = False,
 ) -> Hindcast:
-    """Score ``fit``, a calibration or keywords of ``simulate``, on two surveys.
+    """Predict the later of two surveys from the earlier, and score the prediction.
 
+    Parameters
+    ----------
+    before, after : Centerline
+        The earlier and the later survey of one reach. Either may run upstream, or be in
+        another coordinate system.
+    years : float or pair of dates
+        The time between the surveys in years, or their two dates.
+    fit : Calibration or dict
+        The model: a result of ``calibrate``, or keywords of ``simulate``.
+    progress : bool or callable
+        True shows a bar. A function is called with the fraction done.
+
+    Returns
+    -------
+    Hindcast
+        The skill, the mean error (m), the cutoffs, and the coverage of the ensemble.
+
+    Examples
+    --------
     >>> run = tw.meander.simulate(tw.meander.straight_channel(30_000), 150, save_every=5)
     >>> hindcast(*run.centerlines[-2:], 5, {"migration_rate": 50}, members=1).skill > 0.8
     True
@@ -93,7 +165,7 @@ def hindcast(
     probes = surveys.probes(reach)[1]
     run = simulate(surveys.before, years, **keywords_of(fit, {}))
     skill, error, displacement = surveys.skill(run.final, reach)
-    made = run_ensemble(
+    parameters, ensemble = run_ensemble(
         surveys.before,
         years,
         fit,
@@ -105,28 +177,27 @@ def hindcast(
         probes=probes,
     )
 
-    first, last = np.interp(surveys.late_span(reach), *surveys.anchors.T[::-1])
+    first, last = surveys.early_span(reach)
     ends = np.reshape([cutoff.loop.xy[[0, -1]] for cutoff in run.cutoffs], (-1, 2))
     modelled = np.sort(_core.offsets_from(surveys.early.xy, ends)[0].reshape(-1, 2))
     real, modelled = (
         spans[(spans.mean(axis=1) >= first) & (spans.mean(axis=1) <= last)]
         for spans in (surveys.lost_loops(), modelled)
     )
-    shared = np.minimum(real[:, 1:], modelled[:, 1]) - np.maximum(real[:, :1], modelled[:, 0])
-    same = shared > np.minimum(np.diff(real), np.diff(modelled).T) / 2
+    # Two loops are the same cutoff if they overlap by more than half of the shorter one.
+    overlap = np.minimum(real[:, 1:], modelled[:, 1]) - np.maximum(real[:, :1], modelled[:, 0])
+    same = overlap > np.minimum(np.diff(real), np.diff(modelled).T) / 2
     return Hindcast(
-        **{
-            "before": surveys.before,
-            "after": surveys.after,
-            "predicted": run.final,
-            "parameters": made["parameters"],
-            "seed": seed,
-            "skill": skill,
-            "error": error,
-            "displacement": displacement,
-            "cutoffs_predicted": loops_of(surveys, real[same.any(axis=1)]),
-            "cutoffs_missed": loops_of(surveys, real[~same.any(axis=1)]),
-            "cutoffs_false": loops_of(surveys, modelled[~same.any(axis=0)]),
-            "ranks": made["left_share"],
-        }
+        before=surveys.before,
+        after=surveys.after,
+        predicted=run.final,
+        parameters=parameters,
+        seed=seed,
+        skill=skill,
+        error=error,
+        displacement=displacement,
+        cutoffs_predicted=loops_of(surveys, real[same.any(axis=1)]),
+        cutoffs_missed=loops_of(surveys, real[~same.any(axis=1)]),
+        cutoffs_false=loops_of(surveys, modelled[~same.any(axis=0)]),
+        ranks=ensemble["left_share"],
     )

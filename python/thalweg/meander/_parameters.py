@@ -1,25 +1,29 @@
-"""From the keywords of ``simulate`` to the core's options."""
+"""Converts the keywords of ``simulate`` to the core's options."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thalweg._base._arrays import as_floats
 from thalweg._base._errors import InputError
 from thalweg._core import meander as core
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
-from thalweg._types._polygon import Polygon, polygon_in
-from thalweg.meander._banks import erodibility_in, require_nearby, set_erodibility
+from thalweg._types._polygon import polygon_in
+from thalweg.meander._banks import core_erodibility, erodibility_in, require_nearby
 
-_TREND = 100
-"""The widths over which a trend is averaged."""
+Keywords: TypeAlias = dict[str, Any]
+"""These are keywords of ``simulate``, whose signature gives their types. Users pass them with
+``**`` and read them back as ``parameters``, so they stay a plain dictionary."""
+
+_TREND_LENGTH = 100
+"""The downstream trend in width is an average over this many channel widths."""
 
 
-def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
-    """The paper's values for the chosen weighting function, and those derived from the flow."""
+def _weighting(given: Keywords, width: float) -> dict[str, float]:
+    """Give the paper's defaults for the chosen weighting, and the values that the flow sets."""
     if given["weighting"] == "damped_cosine":
         values = {"omega": 0.0, "gamma": 1.0, "decay_length": 4 * width / math.log(2)}
         values["quarter_wavelength"] = 3 * width
@@ -41,7 +45,7 @@ def _weighting(given: Mapping[str, Any], width: float) -> dict[str, float]:
     return values
 
 
-def _rate_table(law: Any) -> list[list[float]]:
+def _rate_table(law: ArrayLike) -> list[list[float]]:
     table = as_floats("rate_law", law)
     if table.ndim != 2 or table.shape[1] != 2 or len(table) == 0:
         raise InputError(
@@ -50,11 +54,11 @@ def _rate_table(law: Any) -> list[list[float]]:
     return [[float(bend), float(rate)] for bend, rate in table]
 
 
-def resolve(arguments: Mapping[str, Any], line: Centerline) -> dict[str, Any]:
-    """Keywords with every default filled in, so that a later release repeats the run."""
+def resolve(arguments: Keywords, line: Centerline) -> Keywords:
+    """Check the keywords and fill in every default, so that a later release repeats the run."""
     width, frame = line.width, frame_of(line)
     given = {name: value for name, value in arguments.items() if value is not None}
-    parameters = _weighting(given, width) | given
+    parameters: Keywords = _weighting(given, width) | given
     for name in ("friction", "depth", "froude"):
         parameters.pop(name, None)
     if not isinstance(arguments["rate_law"], str):
@@ -70,16 +74,13 @@ def resolve(arguments: Mapping[str, Any], line: Centerline) -> dict[str, Any]:
     return {name: parameters[name] for name in arguments if name in parameters}
 
 
-def core_options(parameters: Mapping[str, Any], width: float) -> core.MeanderOptions:
-    options = core.MeanderOptions()
-    options.width = width
+def core_options(parameters: Keywords, width: float) -> core.MeanderOptions:
+    options = core.MeanderOptions(width=width)
     for name, value in parameters.items():
         if name == "erodibility":
-            set_erodibility(options, value)
-        elif isinstance(value, Polygon):
-            options.set_valley(value.rings)
-        elif name == "ends":
-            options.ends = getattr(core.MeanderEnds, value)
+            options.erodibility = core_erodibility(value)
+        elif name == "valley":
+            options.valley = value.rings
         elif name == "rate_law":
             if value == "peaked":
                 options.rate_law = core.peaked_rate_law()
@@ -87,22 +88,23 @@ def core_options(parameters: Mapping[str, Any], width: float) -> core.MeanderOpt
                 options.rate_law = [core.RatePoint(*row) for row in value]
         elif name == "widths":
             options.rate_scales_with_width = value == "trend"
-            options.width_smoothing = _TREND * width if value == "trend" else None
+            options.width_smoothing = _TREND_LENGTH * width if value == "trend" else None
         elif name != "weighting":
             setattr(options, name, value)
     return options
 
 
 def _has_trend(line: Centerline) -> bool:
-    """A smaller difference comes and goes with the stage of the river on the day of a survey."""
+    """Test for a trend of over 15%. Less may only reflect the river's stage during the survey."""
     parts = np.array_split(
-        line.widths, int(np.clip(line.length / (2 * _TREND * line.width), 2, len(line)))
+        line.widths, int(np.clip(line.length / (2 * _TREND_LENGTH * line.width), 2, len(line)))
     )
     return bool(np.ptp([np.median(part) for part in parts]) > 0.15 * line.width)
 
 
-def starting_options(parameters: Mapping[str, Any], line: Centerline) -> core.MeanderOptions:
+def starting_options(parameters: Keywords, line: Centerline) -> core.MeanderOptions:
+    """Add the widths along ``line``, which a resumed run takes from its state instead."""
     options = core_options(parameters, line.width)
     if parameters["widths"] == "local" or (parameters["widths"] == "trend" and _has_trend(line)):
-        options.set_widths(line.widths)
+        options.widths = line.widths
     return options

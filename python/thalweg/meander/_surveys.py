@@ -1,8 +1,8 @@
-"""Two surveys of one river, brought into one system and one direction."""
+"""Matches two surveys of one river, in one coordinate system and one flow direction."""
 
 import bisect
 import datetime
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,11 @@ from thalweg.meander._bends import points_at, stations
 
 Date: TypeAlias = str | datetime.date | np.datetime64
 Interval: TypeAlias = float | tuple[Date, Date]
+Reach: TypeAlias = tuple[float, float]
+"""These fractions of the common reach of two surveys mark the start and end of a part of it."""
 
 
-def _as_date(value: Any) -> datetime.date:
+def _as_date(value: object) -> datetime.date:
     text = str(value).strip()[:10]
     if len(text) == 8 and text.isdigit():
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
@@ -41,8 +43,8 @@ def as_years(years: object) -> float:
     return (second - first).days / 365.25
 
 
-def _longest_rising(values: Floats) -> NDArray[np.intp]:
-    """The indices of a longest rising subsequence."""
+def _longest_increasing(values: Floats) -> NDArray[np.intp]:
+    """Find the indices of a longest increasing subsequence, by patience sorting."""
     tops: list[float] = []
     ranks = []
     for value in values.tolist():
@@ -55,7 +57,7 @@ def _longest_rising(values: Floats) -> NDArray[np.intp]:
     return np.array(chosen[::-1], dtype=np.intp)
 
 
-def _even(line: Centerline, width: float) -> Centerline:
+def _smoothed(line: Centerline, width: float) -> Centerline:
     if line.length < 10 * width:
         raise InputError(
             f"a survey is {line.length:.6g} m long, under ten widths of {width:.6g} m: "
@@ -65,36 +67,41 @@ def _even(line: Centerline, width: float) -> Centerline:
 
 
 class Surveys(NamedTuple):
-    """The surveys as given, the same without their noise, and how the two correspond."""
+    """Holds two surveys as given, their smoothed copies ``early`` and ``late``, and their match."""
 
     before: Centerline
     after: Centerline
     early: Centerline
     late: Centerline
-    anchors: Floats
-    """Rows of distances along ``early`` and ``late`` of places that are each other's nearest."""
+    matches: Floats
+    """A row has the distances along ``early`` and ``late`` to two mutually nearest points."""
 
     notes: tuple[str, ...] = ()
 
-    def late_span(self, reach: Any) -> Floats:
-        """The part of ``late`` that is a share of the common reach, less 5% at each of its ends."""
-        shares = as_floats("reach", reach)
-        if shares.shape != (2,) or not 0 <= shares[0] < shares[1] <= 1:
-            raise InputError(f"reach must be two rising shares from 0 to 1, not {reach!r}")
-        first, last = self.anchors[[0, -1], 1]
-        span: Floats = first + (last - first) * np.clip(shares, 0.05, 0.95)
+    def late_span(self, reach: Reach) -> Floats:
+        """Convert ``reach`` to distances along ``late``, leaving out the outer 5% at each end."""
+        fractions = as_floats("reach", reach)
+        if fractions.shape != (2,) or not 0 <= fractions[0] < fractions[1] <= 1:
+            raise InputError(f"reach must be two increasing fractions from 0 to 1, not {reach!r}")
+        first, last = self.matches[[0, -1], 1]
+        span: Floats = first + (last - first) * np.clip(fractions, 0.05, 0.95)
         if span[1] - span[0] < 4 * self.before.width:
             raise InputError(f"reach {reach!r} leaves under four widths that both surveys cover")
         return span
 
-    def probes(self, reach: Any) -> tuple[Floats, Floats]:
-        """Distances along ``late`` half a width apart, and the points there."""
+    def early_span(self, reach: Reach) -> Floats:
+        """Give the distances along ``early`` that correspond to ``late_span``."""
+        span: Floats = np.interp(self.late_span(reach), self.matches[:, 1], self.matches[:, 0])
+        return span
+
+    def probes(self, reach: Reach) -> tuple[Floats, Floats]:
+        """Sample ``late`` every half width, and give the distances along it and the points."""
         first, last = self.late_span(reach)
         along = np.arange(first, last, self.before.width / 2)
         return along, points_at(self.late.xy, along)
 
-    def skill(self, predicted: Centerline, reach: Any) -> tuple[float, float, float]:
-        """With the mean distances from the later survey's own points to both lines."""
+    def skill(self, predicted: Centerline, reach: Reach) -> tuple[float, float, float]:
+        """Give the skill, and the mean distances from ``after`` to ``predicted`` and ``before``."""
         first, last = _core.offsets_from(
             self.after.xy, points_at(self.late.xy, self.late_span(reach))
         )[0]
@@ -108,49 +115,56 @@ class Surveys(NamedTuple):
         return 1 - error / moved, error, moved
 
     def lost_loops(self) -> Floats:
-        """The distances along ``early`` of the ends of each loop that was cut off."""
+        """Give the distances along ``early`` to the ends of each loop that was cut off."""
         width, along = self.before.width, stations(self.early.xy)
-        old, new = np.diff(self.anchors, axis=0).T
-        spans = [self.anchors[k : k + 2, 0] for k in np.flatnonzero(old > 1.3 * new + 3 * width)]
+        old, new = np.diff(self.matches, axis=0).T
+        spans = [self.matches[k : k + 2, 0] for k in np.flatnonzero(old > 1.3 * new + 3 * width)]
         far = np.abs(_core.offsets_from(self.late.xy, self.early.xy)[1]) > 1.5 * width
         return np.reshape(
             [s for s in spans if far[slice(*np.searchsorted(along, s))].any()], (-1, 2)
         )
 
     def movement(self) -> tuple[Floats, Floats, Floats]:
-        """On the common reach of ``early``: distances, curvature, and displacement to the left."""
+        """Give distance, curvature and leftward displacement along the common part of ``early``."""
         along = stations(self.early.xy)
         moved = -_core.offsets_from(self.late.xy, self.early.xy)[1]
         for start, end in self.lost_loops():
             moved[(along > start) & (along < end)] = np.nan
-        common = (along >= self.anchors[0, 0]) & (along <= self.anchors[-1, 0])
+        common = (along >= self.matches[0, 0]) & (along <= self.matches[-1, 0])
         return along[common], self.early.curvature[common], moved[common]
 
     def lag(self) -> tuple[float, float]:
-        """The downstream lag at which curvature best matches movement, and the correlation."""
+        """Find the downstream lag at which curvature best correlates with displacement.
+
+        The lag (m) and the correlation are returned. A parabola through the peak refines the lag.
+        """
         along, curvature, moved = self.movement()
-        # Clipped, so that what happens beside a cutoff doesn't outweigh all the rest.
+        # Both are clipped, so that the large values beside a cutoff don't dominate.
         a, b = (np.nan_to_num(values) for values in (curvature, moved))
         a, b = (np.clip(v, *np.multiply([-1, 1], np.quantile(np.abs(v), 0.95))) for v in (a, b))
-        most, scale = min(40, len(a) // 3), np.sqrt((a @ a) * (b @ b))
+        max_lag, scale = min(40, len(a) // 3), np.sqrt((a @ a) * (b @ b))
         if scale == 0:
             return 0.0, 0.0
-        fit = np.correlate(np.pad(b, most), a) / scale
-        k = int(np.clip(fit.argmax(), 1, 2 * most - 1))
-        bend = fit[k - 1] - 2 * fit[k] + fit[k + 1]
-        shift = np.clip((fit[k - 1] - fit[k + 1]) / (2 * bend), -1, 1) if bend < 0 else 0
-        return float((k + shift - most) * np.diff(along).mean()), float(fit[k])
+        correlation = np.correlate(np.pad(b, max_lag), a) / scale
+        k = int(np.clip(correlation.argmax(), 1, 2 * max_lag - 1))
+        second_difference = correlation[k - 1] - 2 * correlation[k] + correlation[k + 1]
+        shift = (
+            np.clip((correlation[k - 1] - correlation[k + 1]) / (2 * second_difference), -1, 1)
+            if second_difference < 0
+            else 0
+        )
+        return float((k + shift - max_lag) * np.diff(along).mean()), float(correlation[k])
 
 
 def _matched(before: Centerline, after: Centerline) -> Surveys | None:
-    """None if they run in opposite directions."""
+    """Match the surveys point by point, or return None if they run in opposite directions."""
     width = before.width
-    early, late = _even(before, width), _even(after, width)
+    early, late = _smoothed(before, width), _smoothed(after, width)
     there, gaps = _core.offsets_from(late.xy, early.xy)
     back = _core.offsets_from(early.xy, points_at(late.xy, there))[0]
     pairs = np.column_stack([stations(early.xy), there])
     pairs = pairs[(np.abs(back - pairs[:, 0]) < width / 2) & (np.abs(gaps) < 3 * width)]
-    forward, backward = (_longest_rising(sign * pairs[:, 1]) for sign in (1, -1))
+    forward, backward = (_longest_increasing(sign * pairs[:, 1]) for sign in (1, -1))
     if max(len(forward), len(backward)) < 30:
         nearest = np.abs(gaps).min()
         cause = (
@@ -181,7 +195,7 @@ def surveys_of(before: Centerline, after: Centerline) -> Surveys:
 
     found = _matched(before, after)
     if found is None:
-        # Bends migrate most just downstream of their sharpest place, which shows the flow's way.
+        # Migration peaks just downstream of the greatest curvature, which tells the flow direction.
         found = _matched(before, after.reverse())
         lag, correlation = found.lag() if found else (0.0, 0.0)
         if correlation < 0.3 or abs(lag) < before.width / 4:
