@@ -31,6 +31,7 @@ def test_a_saved_run_is_continued(command):
     assert "own settings" in command.error("meander", "run.npz", "--years", 5, "--gamma", 2)
 
 
+@pytest.mark.slow
 def test_demo_says_what_it_wrote(command):
     written = [Path(line.removeprefix("wrote ")) for line in command("demo").splitlines()]
     assert sorted(written) == sorted(Path("thalweg-demo").resolve().iterdir())

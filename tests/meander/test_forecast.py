@@ -57,7 +57,6 @@ def test_coverage_of_intervals_and_bands_where_the_banks_are_random(before):
         assert 1.05 < high / low < 1.8
         contains_truth.append(low < 15 < high)
         covered.append(hindcast(before, after, 15, fit, 39, reach=(0.5, 1)).coverage())
-    print(sum(contains_truth), np.mean(covered))
     # A true 90% interval falls below this count, which is 31, less than once in a hundred.
     assert sum(contains_truth) >= binom.ppf(0.01, trials, 0.9)
     assert 0.85 < np.mean(covered) < 0.97
@@ -123,6 +122,7 @@ def test_an_ensemble_is_the_sum_of_its_members(before):
     )
 
 
+@pytest.mark.slow
 def test_the_same_bits_on_any_number_of_threads():
     code = """
 import hashlib, thalweg as tw
@@ -190,6 +190,7 @@ def test_refusals(before):
             work()
 
 
+@pytest.mark.slow
 def test_command(before, command):
     before.write("a.csv")
     simulate(before, 10, migration_rate=20, bank_variation=0.2).final.reverse().write("b.gpkg")

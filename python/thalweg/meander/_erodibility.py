@@ -44,7 +44,7 @@ def infer_erodibility(problem: Problem, keywords: Keywords, regularisation: floa
         middle = run.centerlines[1].smooth(4 * width)
         residuals = _core.offsets_from(run.final.xy, probes)[1]
         along = _core.offsets_from(middle.xy, probes)[0]
-        # The displacement at unit erodibility is the derivative of the displacement by erodibility.
+        # Displacement is proportional to erodibility, and this is the constant of proportionality.
         sensitivity = years * np.interp(along, stations(middle.xy), run.rates(middle).adjusted)
         here = points_at(middle.xy, along)
         tangent = points_at(middle.xy, along + 1) - points_at(middle.xy, along - 1)

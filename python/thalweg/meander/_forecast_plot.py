@@ -125,7 +125,7 @@ def draw_hazard(hazard: Hazard, ax: Axes | None, bounds: Floats | None = None) -
                 f"{chance:.0%}", (x, y), (7, 5), textcoords="offset points", fontsize="small"
             )
     frame_map(ax, bounds)
-    _colour_bar(ax, image, f"chance of the channel within {hazard.years:g} years")
+    _colour_bar(ax, image, f"probability of the channel within {hazard.years:g} years")
     ax.set_title("Hazard, with likely cutoffs ringed")
     return ax
 
