@@ -116,7 +116,6 @@ def solve(
     from scipy.optimize import least_squares
 
     bounds = np.array([logarithms({name: limits[name][k] for name in start}) for k in (0, 1)])
-    scale = _loss_scale(problem.line.width)
     residual_cache: dict[bytes, Floats] = {}
     jacobian_cache: dict[bytes, Floats] = {}
 
@@ -132,24 +131,20 @@ def solve(
         steps = _FINITE_DIFFERENCE_STEP * np.eye(len(x))
         shifted = problem.residuals_of_each([model(y) for y in (*(x + steps), *(x - steps))])
         differences = (shifted - residuals(x)) / _FINITE_DIFFERENCE_STEP
-        return _limited_derivative(differences[: len(x)].T, -differences[len(x) :].T)
-
-    def robust_residuals(x: Floats) -> Floats:
-        return np.asarray(residuals(x) / np.sqrt(np.hypot(residuals(x), scale) + scale))
-
-    def robust_jacobian(x: Floats) -> Floats:
-        jacobian_cache[x.tobytes()] = plain = jacobian(x)
-        size = np.hypot(residuals(x), scale)
-        return np.asarray(plain * (np.sqrt(size + scale) / (2 * size))[:, None])
+        forward, backward = differences[: len(x)].T, -differences[len(x) :].T
+        return jacobian_cache.setdefault(x.tobytes(), _limited_derivative(forward, backward))
 
     first = np.clip(logarithms(start), bounds[0] + 1e-3, bounds[1] - 1e-3)
     # SciPy sizes its first trust region from the starting point, so the origin is moved there.
+    # It rescales the residuals and the Jacobian in place, so it is given copies.
     found = least_squares(
-        lambda step: robust_residuals(first + step),
+        lambda step: residuals(first + step).copy(),
         np.zeros(len(first)),
-        lambda step: robust_jacobian(first + step),
+        lambda step: jacobian(first + step).copy(),
         bounds=tuple(bounds - first),
         x_scale=0.5,
+        loss="soft_l1",
+        f_scale=_loss_scale(problem.line.width),
         ftol=3e-4,
         xtol=3e-3,
         max_nfev=15,
@@ -165,7 +160,8 @@ def refit_linearised(
 
     Each row of the result is the change d of the unknowns that minimises
     sum_i w_i sqrt((r_i + J_i d)^2 + s^2) + mean(|r|) |d|^2 / 2. All rows are solved together, by
-    ten rounds of iteratively reweighted least squares.
+    ten rounds of iteratively reweighted least squares. SciPy has neither weights outside its loss
+    nor batches, and took six times as long for the bootstrap of the Juruá.
     """
     count = jacobian.shape[1]
     products = (jacobian[:, :, None] * jacobian[:, None, :]).reshape(len(jacobian), -1)
