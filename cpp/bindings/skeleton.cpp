@@ -1,7 +1,11 @@
 #include "thalweg/skeleton.hpp"
 
+#include <map>
+#include <string>
+
 #include "area.hpp"
 #include "convert.hpp"
+#include "options.hpp"
 
 namespace thalweg::bindings {
 namespace {
@@ -10,9 +14,42 @@ using Bytes = Array<std::uint8_t>;
 
 skeleton::Mask to_mask(const Bytes& pixels) { return {view(pixels), columns_of(pixels)}; }
 
-py::dict find_channels(const Bytes& pixels, std::optional<double> prune, bool fill, double aspect,
-                       const Array<double>& outlet) {
-  const skeleton::ChannelOptions options{{prune, fill}, aspect, to_line(outlet)};
+skeleton::Operation operation_named(const std::string& name) {
+  using skeleton::Operation;
+  const std::map<std::string, Operation> operations{{"erosion", Operation::erosion},
+                                                    {"dilation", Operation::dilation},
+                                                    {"opening", Operation::opening},
+                                                    {"closing", Operation::closing}};
+  return operations.at(name);
+}
+
+void bind_skeleton_options(py::module_& module) {
+  using skeleton::BasinOptions;
+  OptionsClass<BasinOptions>(module, "BasinOptions")
+      .property(
+          "generator", [](BasinOptions& options) { return to_array(options.generator); },
+          [](BasinOptions& options, const py::object& xy) {
+            options.generator = to_line(xy.cast<Array<double>>());
+          })
+      .field("iterations", &BasinOptions::iterations)
+      .field("random", &BasinOptions::random)
+      .field("seed", &BasinOptions::seed);
+  using skeleton::AxisOptions;
+  OptionsClass<AxisOptions>(module, "AxisOptions")
+      .field("prune", &AxisOptions::prune)
+      .field("fill_holes", &AxisOptions::fill_holes);
+  using skeleton::ChannelOptions;
+  OptionsClass<ChannelOptions>(module, "ChannelOptions")
+      .field("axis", &ChannelOptions::axis)
+      .field("aspect", &ChannelOptions::aspect)
+      .property(
+          "outlet", [](ChannelOptions& options) { return to_array(options.outlet); },
+          [](ChannelOptions& options, const py::object& xy) {
+            options.outlet = to_line(xy.cast<Array<double>>());
+          });
+}
+
+py::dict find_channels(const Bytes& pixels, const skeleton::ChannelOptions& options) {
   skeleton::Channels found = interruptibly([&, mask = to_mask(pixels)](const Progress& progress) {
     return channel_network(mask, options, progress);
   });
@@ -24,25 +61,22 @@ py::dict find_channels(const Bytes& pixels, std::optional<double> prune, bool fi
 }
 
 void bind_skeleton(py::module_& module) {
+  bind_skeleton_options(module);
   module.def("regular_polygon", [](std::size_t sides, double side) {
     return to_array(skeleton::regular_polygon(sides, side));
   });
-  module.def("default_generator", [] { return to_array(skeleton::default_generator()); });
   module.def("similarity_dimension", [](const Array<double>& generator) {
     return skeleton::similarity_dimension(to_line(generator));
   });
-  module.def("fractal_basin", [](const Array<double>& xy, const Array<double>& generator,
-                                 std::size_t iterations, bool random, std::uint64_t seed) {
-    const Polyline initiator = to_line(xy);
-    const skeleton::BasinOptions options{to_line(generator), iterations, random, seed};
-    return to_array(without_gil([&] { return fractal_basin(initiator, options); }));
+  module.def("fractal_basin", [](const Array<double>& xy, const skeleton::BasinOptions& options) {
+    return to_array(
+        without_gil([&, initiator = to_line(xy)] { return fractal_basin(initiator, options); }));
   });
-  module.def("morphology", [](int operation, const Bytes& pixels, const Bytes& shape) {
-    return to_array(interruptibly(
-        [operation, mask = to_mask(pixels), element = to_mask(shape)](const Progress& progress) {
-          return skeleton::transform(static_cast<skeleton::Operation>(operation), mask, element,
-                                     progress);
-        }));
+  module.def("morphology", [](const std::string& name, const Bytes& pixels, const Bytes& shape) {
+    return to_array(interruptibly([operation = operation_named(name), mask = to_mask(pixels),
+                                   element = to_mask(shape)](const Progress& progress) {
+      return skeleton::transform(operation, mask, element, progress);
+    }));
   });
   module.def("subsets", [](const Bytes& pixels, const Bytes& shape) {
     skeleton::Subsets found =
@@ -58,9 +92,9 @@ void bind_skeleton(py::module_& module) {
                                    progress);
     }));
   });
-  module.def("medial_axis", [](const Bytes& pixels, std::optional<double> prune, bool fill) {
+  module.def("medial_axis", [](const Bytes& pixels, const skeleton::AxisOptions& options) {
     return to_array(interruptibly([&, mask = to_mask(pixels)](const Progress& progress) {
-      return medial_axis(mask, {prune, fill}, progress);
+      return medial_axis(mask, options, progress);
     }));
   });
   module.def("draw_cells", [](const Array<Index>& cells, Bytes image) {

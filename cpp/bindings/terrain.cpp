@@ -4,6 +4,7 @@
 
 #include "area.hpp"
 #include "convert.hpp"
+#include "options.hpp"
 #include "thalweg/relief.hpp"
 
 namespace thalweg::bindings {
@@ -66,30 +67,60 @@ void bind_surface(const py::module_& module) {
       .def("polygons",
            [](const TensionSurface& self, const Array<Index>& drain, std::size_t count) {
              py::list polygons;
-             for (const Polygon& polygon : without_gil([&, own = to_vector(drain)] {
-                    return drainage_polygons(self.samples(), own, count);
+             for (const Polygon& polygon : without_gil([&, links = to_vector(drain)] {
+                    return drainage_polygons(self.samples(), links, count);
                   }))
                polygons.append(to_rings(polygon));
              return polygons;
            });
 }
 
-terrain::Options to_terrain_options(const py::dict& fields) {
-  const auto number = [&](const char* name) { return field<double>(fields, name); };
-  const auto [rows, columns] = field<std::array<std::size_t, 2>>(fields, "shape");
-  return {.rows = rows,
-          .columns = columns,
-          .base_level = number("base_level"),
-          .gradient = field<std::optional<double>>(fields, "gradient"),
-          .gradient_exponent = number("gradient_exponent"),
-          .sidewall_slope = number("sidewall_slope"),
-          .sidewall_spread = number("sidewall_spread"),
-          .source_width = field<std::optional<double>>(fields, "source_width"),
-          .width_exponent = number("width_exponent"),
-          .stream_tension = number("stream_tension"),
-          .ridge_tension = number("ridge_tension"),
-          .roughness = number("roughness"),
-          .seed = field<std::uint64_t>(fields, "seed")};
+void bind_model_options(py::module_& module) {
+  using terrain::GrowthOptions;
+  OptionsClass<GrowthOptions>(module, "GrowthOptions")
+      .property(
+          "outlet", [](GrowthOptions& options) { return to_array(options.outlet); },
+          [](GrowthOptions& options, const py::object& xy) {
+            options.outlet = to_line(xy.cast<Array<double>>());
+          })
+      .field("maintenance", &GrowthOptions::maintenance)
+      .field("junction", &GrowthOptions::junction)
+      .field("junction_spread", &GrowthOptions::junction_spread)
+      .field("extension", &GrowthOptions::extension)
+      .field("extension_spread", &GrowthOptions::extension_spread)
+      .field("obtuse_bias", &GrowthOptions::obtuse_bias)
+      .field("alternation", &GrowthOptions::alternation);
+  using terrain::Options;
+  OptionsClass<Options>(module, "Options")
+      .field("rows", &Options::rows)
+      .field("columns", &Options::columns)
+      .field("base_level", &Options::base_level)
+      .field("gradient", &Options::gradient)
+      .field("gradient_exponent", &Options::gradient_exponent)
+      .field("sidewall_slope", &Options::sidewall_slope)
+      .field("sidewall_spread", &Options::sidewall_spread)
+      .field("source_width", &Options::source_width)
+      .field("width_exponent", &Options::width_exponent)
+      .field("stream_tension", &Options::stream_tension)
+      .field("ridge_tension", &Options::ridge_tension)
+      .field("roughness", &Options::roughness)
+      .field("seed", &Options::seed);
+}
+
+void bind_picture_options(py::module_& module) {
+  using terrain::Light;
+  OptionsClass<Light>(module, "Light")
+      .field("azimuth", &Light::azimuth)
+      .field("altitude", &Light::altitude)
+      .field("snow_line", &Light::snow_line);
+  using terrain::Camera;
+  OptionsClass<Camera>(module, "Camera")
+      .field("width", &Camera::width)
+      .field("height", &Camera::height)
+      .field("azimuth", &Camera::azimuth)
+      .field("altitude", &Camera::altitude)
+      .field("zoom", &Camera::zoom)
+      .field("exaggeration", &Camera::exaggeration);
 }
 
 py::dict terrain_fields(terrain::Terrain made) {
@@ -108,62 +139,66 @@ py::dict terrain_fields(terrain::Terrain made) {
 }
 
 py::dict generate_terrain(const Array<double>& outline, const Array<double>& trunk,
-                          const Array<double>& outlet, const py::dict& fields, py::handle report) {
-  const auto number = [&](const char* name) { return field<double>(fields, name); };
-  const terrain::GrowthOptions growth{
-      .outlet = to_line(outlet),
-      .maintenance = field<std::optional<double>>(fields, "maintenance"),
-      .junction = number("junction"),
-      .junction_spread = number("junction_spread"),
-      .extension = number("extension"),
-      .extension_spread = number("extension_spread"),
-      .obtuse_bias = number("obtuse_bias"),
-      .alternation = number("alternation")};
+                          const terrain::GrowthOptions& growth, const terrain::Options& options,
+                          py::handle report) {
   return terrain_fields(
-      without_gil([&, ring = to_line(outline), course = to_line(trunk),
-                   options = to_terrain_options(fields), progress = to_progress(report)] {
-        return generate(ring, course, growth, options, progress);
+      without_gil([&, outline_points = to_line(outline), trunk_points = to_line(trunk),
+                   progress = to_progress(report)] {
+        return generate(outline_points, trunk_points, growth, options, progress);
       }));
 }
 
-py::dict terrain_around(const Array<double>& xy, const Forest& forest, const Rings& basin,
-                        const Array<double>& elevation, const py::dict& fields, py::handle report) {
+py::dict terrain_from_network(const Array<double>& xy, const Forest& forest, const Rings& basin,
+                              const Array<double>& elevation, const terrain::Options& options,
+                              py::handle report) {
   const Network network{to_line(xy), forest};
   const terrain::Survey survey{to_vector(elevation), {}};
   return terrain_fields(
-      without_gil([&, polygon = to_polygon(basin), options = to_terrain_options(fields),
-                   progress = to_progress(report)] {
+      without_gil([&, polygon = to_polygon(basin), progress = to_progress(report)] {
         return from_network(network, polygon, survey, options, progress);
       }));
 }
 
-/// The map, or with a "size" among the fields, the view.
-Array<std::uint8_t> draw_relief(const Array<float>& heights, std::array<double, 3> window,
-                                const Array<double>& xy, const Forest& forest,
-                                const Array<double>& width, const py::dict& fields) {
-  const auto number = [&](const char* name) { return field<double>(fields, name); };
-  const Network streams{to_line(xy), forest};
-  const std::size_t columns = columns_of(heights);
-  const terrain::Scene scene{
-      {window[0], window[1], window[2], static_cast<std::size_t>(heights.shape(0)), columns},
-      view(heights),
-      &streams,
-      view(width)};
-  const terrain::Light light{number("sun_azimuth"), number("sun_altitude"),
-                             field<std::optional<double>>(fields, "snow_line")};
-  if (!fields.contains("size")) return to_array(without_gil([&] { return shade(scene, light); }));
-  const auto [across, down] = field<std::array<std::size_t, 2>>(fields, "size");
-  const terrain::Camera camera{
-      across, down, number("azimuth"), number("altitude"), number("zoom"), number("exaggeration")};
-  return to_array(interruptibly(
-      [&](const Progress& progress) { return terrain::view(scene, camera, light, progress); }));
+/// Keeps alive the arrays to which a terrain::Scene refers.
+struct SceneArrays {
+  Array<float> heights;
+  std::array<double, 3> window;
+  Network streams;
+  Array<double> width;
+
+  [[nodiscard]] terrain::Scene scene() const {
+    const std::size_t columns = columns_of(heights);
+    const auto rows = static_cast<std::size_t>(heights.shape(0));
+    return {{window[0], window[1], window[2], rows, columns}, view(heights), &streams, view(width)};
+  }
+};
+
+void bind_scene(const py::module_& module) {
+  py::class_<SceneArrays>(module, "Scene")
+      .def(py::init([](const Array<float>& heights, std::array<double, 3> window,
+                       const Array<double>& xy, const Forest& forest, const Array<double>& width) {
+        return SceneArrays{heights, window, {to_line(xy), forest}, width};
+      }))
+      .def(
+          "shade",
+          [](const SceneArrays& self, const terrain::Light& light) {
+            return to_array(without_gil([&, scene = self.scene()] { return shade(scene, light); }));
+          })
+      .def("view",
+           [](const SceneArrays& self, const terrain::Camera& camera, const terrain::Light& light) {
+             return to_array(interruptibly([&, scene = self.scene()](const Progress& progress) {
+               return terrain::view(scene, camera, light, progress);
+             }));
+           });
 }
 
 void bind_terrain(py::module_& module) {
+  bind_model_options(module);
+  bind_picture_options(module);
   bind_surface(module);
-  module.def("generate_terrain", &generate_terrain);
-  module.def("around", &terrain_around);
-  module.def("draw_relief", &draw_relief);
+  bind_scene(module);
+  module.def("generate", &generate_terrain);
+  module.def("from_network", &terrain_from_network);
 }
 
 const Area terrain_area("terrain", bind_terrain);

@@ -6,6 +6,7 @@ import thalweg as tw
 from support import data
 
 
+@pytest.mark.slow
 def test_the_papers_basin(command):
     printed = command("skeleton", "--sides", 5, "--plot", "a.png")
     assert "110.1 m2" in printed
@@ -14,7 +15,7 @@ def test_the_papers_basin(command):
     assert command.json("skeleton", "--vertex", 2)["main_length"] > 14
 
 
-def test_a_mask_and_an_outline_give_the_same_place(command):
+def test_a_mask_and_an_outline_give_the_same_network(command):
     values = command.json(
         "skeleton", data("rasters/walker_basin_mask.tif"), "-o", "a.gpkg", "-o", "a.tif"
     )

@@ -25,8 +25,9 @@ TEST_CASE("growth splits polygons without gap overlap or crossing") {
       CHECK(link.area(0) > 0.0);
       CHECK(link.area(1) > 0.0);
       total += link.area(0) + link.area(1);
-      const detail::Chain wet = link.channel();
-      for (std::size_t k = 1; k < wet.size(); ++k) channels.push_back({wet[k - 1], wet[k]});
+      const detail::Chain channel = link.channel();
+      for (std::size_t k = 1; k < channel.size(); ++k)
+        channels.push_back({channel[k - 1], channel[k]});
     }
     CHECK(std::abs(total / area({{outline}}) - 1.0) <= 1e-12);
     CHECK(channels.size() > 20);

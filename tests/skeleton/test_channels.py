@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import ndimage
 
 import thalweg as tw
@@ -43,11 +45,13 @@ def test_generators():
         fractal_basin(iterations=9)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_axis_keeps_pieces_and_holes_and_is_thin(seed):
-    random = np.random.default_rng(seed)
-    noise = ndimage.gaussian_filter(random.normal(size=(50, 77)), [0, 0.5, 1, 3][seed % 4])
-    mask = noise > np.quantile(noise, random.uniform(0.1, 0.7))
+@pytest.mark.slow
+@pytest.mark.parametrize("smoothing", [0, 0.5, 1, 3])
+@settings(max_examples=10)
+@given(seed=st.integers(0, 2**32), background=st.floats(0.1, 0.7))
+def test_the_axis_keeps_components_and_holes_and_is_thin(smoothing, seed, background):
+    noise = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(50, 77)), smoothing)
+    mask = noise > np.quantile(noise, background)
     for prune in (None, 0):
         axis = medial_axis(mask, prune=prune)
         assert not (axis & ~mask).any()
@@ -60,9 +64,11 @@ def test_the_axis_keeps_pieces_and_holes_and_is_thin(seed):
         assert around.sum() < 2 or is_inner or topology(around)[0] > 1
 
     net = channel_network(mask)
-    pieces, holes = topology(mask)
-    assert len(net.outlets) == pieces
-    assert net.area[net.outlets].sum() == pytest.approx(mask.sum() - (pieces - holes) / 2, abs=0.1)
+    components, holes = topology(mask)
+    assert len(net.outlets) == components
+    assert net.area[net.outlets].sum() == pytest.approx(
+        mask.sum() - (components - holes) / 2, abs=0.1
+    )
     assert (f"cut {holes} loop(s) around holes" in net.notes) == (holes > 0)
     assert topology(medial_axis(mask, fill_holes=True)) == topology(ndimage.binary_fill_holes(mask))
 
@@ -109,9 +115,9 @@ def test_main_branches_are_equal_and_counts_settle(sides):
 def test_outlets():
     outline = fractal_basin()
     mask = rasterize(outline, pixels=300)
-    for place in (outline[0], outline[64], (1, 2)):
-        net = channel_network(mask, place)
-        assert net.xy[net.outlets] == pytest.approx(np.array([place]))
+    for point in (outline[0], outline[64], (1, 2)):
+        net = channel_network(mask, point)
+        assert net.xy[net.outlets] == pytest.approx(np.array([point]))
     assert channel_network(np.ones((9, 9)), outlet_cell=(8, 0)).xy[0] == pytest.approx((0.5, 0.5))
     with pytest.raises(tw.InputError, match="outside the mask"):
         channel_network(mask, (7, 7))
@@ -129,11 +135,11 @@ def test_trivial_masks(mask):
 
 def test_the_colville_delta():
     mask = tw.read_raster(data("rasters/colville_mask.tif"))
-    pieces, holes = topology(mask.values > 0)
-    assert topology(medial_axis(mask)) == (pieces, holes)
+    components, holes = topology(mask.values > 0)
+    assert topology(medial_axis(mask)) == (components, holes)
     net = channel_network(mask)
     assert (len(net.outlets), net.crs, net.notes[-1]) == (
-        pieces,
+        components,
         "EPSG:32606",
         f"cut {holes} loop(s) around holes",
     )

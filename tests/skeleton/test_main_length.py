@@ -13,7 +13,7 @@ ROUNDING = 0.5
 
 
 def candidate_lengths(sides):
-    """In the order of the table in docs/validation.md."""
+    """Return the lengths in the order of the table in docs/validation.md."""
     outline = fractal_basin(sides)
     mask = rasterize(outline)
     net = channel_network(mask)

@@ -1,7 +1,9 @@
-"""Against SciPy, on the whole plane."""
+"""The operations are compared with SciPy's, as if the background went on for ever."""
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import ndimage
 
 import thalweg as tw
@@ -20,9 +22,9 @@ ELEMENTS = {
 SHAPES = [(70, 131), (33, 63), (97, 65), (32, 64), (1, 200), (50, 1)]
 
 
-def blobs(seed, shape):
+def blobs(seed, shape, smoothing):
     noise = np.random.default_rng(seed).normal(size=shape)
-    return ndimage.gaussian_filter(noise, seed % 4 * 2) > -0.02
+    return ndimage.gaussian_filter(noise, smoothing) > -0.02
 
 
 def named(name):
@@ -40,35 +42,45 @@ def equation_17(mask, element):
     raise AssertionError
 
 
+def assert_skeleton_is_exact(mask, name):
+    n = skeleton.subsets(mask, named(name))
+    np.testing.assert_array_equal(n, equation_17(mask, ELEMENTS[name]))
+    np.testing.assert_array_equal(skeleton.skeletonize(mask, named(name)), n >= 0)
+    np.testing.assert_array_equal(skeleton.reconstruct(n, named(name)), mask)
+
+
 @pytest.mark.parametrize("name", ELEMENTS)
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_skeleton_is_equation_17_and_rebuilds_the_mask(name, shape):
-    for mask in (
-        *(blobs(seed, shape) for seed in range(4)),
-        np.ones(shape, bool),
-        np.zeros(shape, bool),
-    ):
-        n = skeleton.subsets(mask, named(name))
-        np.testing.assert_array_equal(n, equation_17(mask, ELEMENTS[name]))
-        np.testing.assert_array_equal(skeleton.skeletonize(mask, named(name)), n >= 0)
-        np.testing.assert_array_equal(skeleton.reconstruct(n, named(name)), mask)
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32), smoothing=st.floats(0, 6))
+def test_the_skeleton_is_equation_17_and_rebuilds_the_mask(name, seed, smoothing):
+    for shape in SHAPES:
+        assert_skeleton_is_exact(blobs(seed, shape, smoothing), name)
 
 
-@pytest.mark.parametrize("operation", ["erosion", "dilation", "opening", "closing"])
-def test_operations(operation):
-    elements = [*ELEMENTS.values(), np.array([[1, 0, 0], [0, 0, 1], [0, 0, 1]])]
-    for seed, element in enumerate(elements):
-        for shape in SHAPES:
-            mask = blobs(seed, shape)
-            expected = getattr(ndimage, f"binary_{operation}")(np.pad(mask, 64), element)[
-                64:-64, 64:-64
-            ]
-            np.testing.assert_array_equal(getattr(skeleton, operation)(mask, element), expected)
+@pytest.mark.parametrize("name", ELEMENTS)
+def test_full_and_empty_masks(name):
+    for shape in SHAPES:
+        assert_skeleton_is_exact(np.ones(shape, bool), name)
+        assert_skeleton_is_exact(np.zeros(shape, bool), name)
+
+
+@pytest.mark.parametrize(
+    "element", [*ELEMENTS.values(), np.array([[1, 0, 0], [0, 0, 1], [0, 0, 1]])]
+)
+@settings(max_examples=2)
+@given(seed=st.integers(0, 2**32), smoothing=st.floats(0, 6))
+def test_operations(element, seed, smoothing):
+    for shape in SHAPES:
+        mask = blobs(seed, shape, smoothing)
+        for operation in ("erosion", "dilation", "opening", "closing"):
+            expected = getattr(ndimage, f"binary_{operation}")(np.pad(mask, 64), element)
+            found = getattr(skeleton, operation)(mask, element)
+            np.testing.assert_array_equal(found, expected[64:-64, 64:-64])
 
 
 @pytest.mark.parametrize("function", [skeleton.skeletonize, skeleton.medial_axis])
 def test_masks_in_any_form(function):
-    mask = blobs(1, (40, 70))
+    mask = blobs(1, (40, 70), 2)
     wide = np.zeros((80, 210), bool)
     wide[::2, ::3] = mask
     tw.Raster(mask).write("mask.png")

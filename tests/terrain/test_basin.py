@@ -2,6 +2,8 @@ import numpy as np
 import pyflwdir
 import pytest
 import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import ndimage
 
 import thalweg as tw
@@ -26,20 +28,23 @@ def link_lines(net):
     )
 
 
-@pytest.mark.parametrize("seeds", np.split(np.arange(200), 8), ids=lambda seeds: str(seeds[0]))
-def test_polygons_tile_the_basin_and_hold_their_links(seeds):
-    for seed in seeds:
-        outline = (None, SQUARE, HORSESHOE, STAR)[seed % 4]
-        terrain = generate(outline, seed=seed, maintenance=700 + 3 * seed, **TINY)
-        net, basin = terrain.network, shapely.Polygon(terrain.basin.xy)
-        polygons = [shape_of(polygon) for polygon in terrain.polygons]
-        assert shapely.area(polygons).sum() == pytest.approx(basin.area, rel=1e-9)
-        assert shapely.union_all(polygons).symmetric_difference(basin).area < 1e-9 * basin.area
-        assert shapely.covers(shapely.buffer(polygons, 1e-5, quad_segs=1), link_lines(net)).all()
-        assert crossings(net) == 0
-        surface = terrain.surface
-        assert len(np.unique(surface.xy, axis=0)) == len(surface.z)
-        assert surface(net.xy) == pytest.approx(net.elevation, abs=1e-6)
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "outline", [None, SQUARE, HORSESHOE, STAR], ids=["leaf", "square", "horseshoe", "star"]
+)
+@settings(max_examples=50)
+@given(seed=st.integers(0, 2**32), maintenance=st.floats(700, 1300))
+def test_polygons_tile_the_basin_and_hold_their_links(outline, seed, maintenance):
+    terrain = generate(outline, seed=seed, maintenance=maintenance, **TINY)
+    net, basin = terrain.network, shapely.Polygon(terrain.basin.xy)
+    polygons = [shape_of(polygon) for polygon in terrain.polygons]
+    assert shapely.area(polygons).sum() == pytest.approx(basin.area, rel=1e-9)
+    assert shapely.union_all(polygons).symmetric_difference(basin).area < 1e-9 * basin.area
+    assert shapely.covers(shapely.buffer(polygons, 1e-5, quad_segs=1), link_lines(net)).all()
+    assert crossings(net) == 0
+    surface = terrain.surface
+    assert len(np.unique(surface.xy, axis=0)) == len(surface.z)
+    assert surface(net.xy) == pytest.approx(net.elevation, abs=1e-6)
 
 
 @pytest.mark.parametrize(("p", "q"), [(0.25, -0.6), (0.05, -0.37), (0.4, -0.837)])
@@ -72,17 +77,18 @@ def test_drainage_density_is_that_asked_for(outline, maintenance):
     assert terrain.network.length / terrain.basin.area == pytest.approx(1 / maintenance, rel=0.15)
 
 
-@pytest.mark.parametrize("share", [0.3, 0.6])
-def test_the_first_junction_is_where_equation_2_puts_it(share):
+@pytest.mark.parametrize("fraction", [0.3, 0.6])
+def test_the_first_junction_is_where_equation_2_puts_it(fraction):
     trunk = [(4000, 7000), (4000, 0)]
     net = generate(
-        SQUARE, trunk, maintenance=8000, junction=share, junction_spread=0, **TINY
+        SQUARE, trunk, maintenance=8000, junction=fraction, junction_spread=0, **TINY
     ).network
-    assert net.xy[net.inflows == 2].tolist() == [pytest.approx([4000, 7000 * share])]
+    assert net.xy[net.inflows == 2].tolist() == [pytest.approx([4000, 7000 * fraction])]
 
 
+@pytest.mark.slow
 def test_tributaries_favour_the_outer_side_of_a_lower_reach():
-    def outer_share(bias):
+    def outer_fraction(bias):
         net = generate(seed=1, maintenance=90, obtuse_bias=bias, **TINY).network
         (nodes, offsets, _), inflows = net.links, {}
         for k in range(len(offsets) - 1):
@@ -98,7 +104,7 @@ def test_tributaries_favour_the_outer_side_of_a_lower_reach():
         found = [tributary(junction) for junction in np.flatnonzero(net.inflows == 2)]
         return np.mean([tributary(top)[1] == side for top, side in found if net.shreve[top] > 4])
 
-    assert outer_share(1.0) > outer_share(0.0) + 0.15
+    assert outer_fraction(1.0) > outer_fraction(0.0) + 0.15
 
 
 def test_a_divide_is_where_two_valley_sides_are_equally_high():
@@ -116,7 +122,7 @@ def test_a_divide_is_where_two_valley_sides_are_equally_high():
 
 
 def drainage_of(terrain):
-    """The share of the channels that routing finds, and that of the cells that filling raises."""
+    """Return the fractions of the channels that routing finds and of the cells that are filled."""
     dem, net = terrain.dem, terrain.network
     heights = np.where(dem.valid, dem.values, -9999).astype(float)
     filled, codes = pyflwdir.dem.fill_depressions(heights, nodata=-9999)
@@ -125,10 +131,10 @@ def drainage_of(terrain):
     # A channel must drain at least a twentieth of a square as wide as the streams are apart.
     distance = ndimage.distance_transform_edt(area < terrain.summary()["maintenance"] ** 2 / 20)
     lines = link_lines(net)
-    places = shapely.line_interpolate_point(
+    points = shapely.line_interpolate_point(
         lines[:, None], np.linspace(0.02, 0.98, 25), normalized=True
     )
-    cells = dem._grid.position(shapely.get_coordinates(places)).astype(int)
+    cells = dem._grid.position(shapely.get_coordinates(points)).astype(int)
     near = (
         distance[tuple(np.clip(cells, 0, np.subtract(dem.shape, 1)).T)].reshape(len(lines), -1) <= 2
     )
@@ -168,6 +174,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_terrain_drains_as_designed(name):
     found, raised = drainage_of(CASES[name]())
@@ -202,13 +209,14 @@ def test_no_stream_towers_over_its_neighbour():
     assert steepest() < steepest(gradient=0.25) / 3
 
 
-def test_ground_is_drained_all_along_a_winding_trunk():
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32))
+def test_ground_is_drained_all_along_a_winding_trunk(seed):
     net, basin = mattole()
-    for seed in range(4):
-        terrain = generate(basin, net.main_stem(), seed=seed, **TINY)
-        lines = shapely.STRtree(link_lines(terrain.network))
-        _, distances = lines.query_nearest(shapely.points(net.xy[::20]), return_distance=True)
-        assert distances.max() < 3 * terrain.summary()["maintenance"]
+    terrain = generate(basin, net.main_stem(), seed=seed, **TINY)
+    lines = shapely.STRtree(link_lines(terrain.network))
+    _, distances = lines.query_nearest(shapely.points(net.xy[::20]), return_distance=True)
+    assert distances.max() < 3 * terrain.summary()["maintenance"]
 
 
 def test_streams_may_cross_each_other_and_the_outline():
@@ -223,7 +231,7 @@ def test_an_outlet_in_the_middle_is_noted():
     assert "lie in pits" in from_network(net, **TINY).notes[0]
 
 
-def test_a_trunk_may_run_either_way_and_stop_short_or_touch_both_sides():
+def test_a_trunk_may_run_in_either_direction_and_stop_short_or_touch_both_sides():
     def outlet(trunk):
         net = generate(SQUARE, trunk, maintenance=1500, **TINY).network
         return net.xy[net.outlets[0]]

@@ -62,6 +62,16 @@ def test_meshes_face_up_and_hold_the_heights(terrain, name):
     assert mesh.area_faces @ mesh.face_normals[:, 1] == pytest.approx(terrain.basin.area, rel=0.04)
 
 
+def test_a_gltf_mesh_keeps_its_colours_and_its_georeference(terrain):
+    terrain.write("a.GLB")
+    scene = trimesh.load("a.GLB", process=False)
+    (mesh,) = scene.geometry.values()
+    linear = 255 * (terrain.shade(sun_altitude=90)[terrain.dem.valid] / 255) ** 2.2
+    np.testing.assert_allclose(mesh.visual.vertex_colors, linear, rtol=0, atol=0.5)
+    assert scene.metadata["crs"] == "EPSG:32610"
+    assert scene.metadata["transform"] == list(terrain.dem.transform)
+
+
 def test_saved_and_pickled_whole(terrain):
     terrain.save("a.npz")
     for again in (tw.load("a.npz"), pickle.loads(pickle.dumps(terrain))):
@@ -77,7 +87,7 @@ def test_saved_and_pickled_whole(terrain):
 
 
 def valley(**options):
-    """It runs from north to south, between two planes."""
+    """Make a valley that runs from north to south, between two planes."""
     net = tw.Network([(0, 0), (0, 2000)], [-1, 0], elevation=[0, 20])
     basin = [(-1000, 0), (1000, 0), (1000, 2000), (-1000, 2000)]
     return tw.terrain.from_network(

@@ -9,7 +9,7 @@ from thalweg.terrain import from_network, generate
 
 
 def comb(columns):
-    """Streams that run north and south on a lattice, so that many nodes share an x."""
+    """Make streams that run north and south on a lattice, so that many nodes have the same x."""
     rows = 24_000 // columns
     row, column = np.divmod(np.arange(rows * columns), columns)
     receiver = np.where(row > 0, np.arange(row.size) - columns, -1)
@@ -35,6 +35,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_strips_join_into_one_mesh(name):
     terrain = CASES[name]()

@@ -2,6 +2,8 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy.integrate import solve_bvp
 from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 from scipy.spatial import Delaunay
@@ -38,8 +40,10 @@ def test_gradients_and_triangles_are_scipys_without_tension():
 
 
 @pytest.mark.parametrize("tension", TENSIONS)
-def test_interpolates_and_reproduces_planes(tension):
-    xy, z = scattered()
+@settings(max_examples=5)
+@given(seed=st.integers(0, 2**32))
+def test_interpolates_and_reproduces_planes(tension, seed):
+    xy, z = scattered(seed=seed)
     assert TensionSurface(xy, z, tension=tension)(xy) == pytest.approx(z, abs=1e-10)
     plane = TensionSurface(xy, xy @ [2, -3] + 7, tension=tension)
     assert plane(probes()) == pytest.approx(probes() @ [2, -3] + 7, abs=1e-10)
@@ -75,7 +79,7 @@ def test_tends_to_the_flat_triangles():
     assert gaps[4] < 1e-10
 
 
-def test_an_edge_solves_the_equation_of_its_own_tension():
+def test_an_edge_solves_the_equation_with_its_tension():
     xy, z = scattered(20)
     i, j = edges_of(TensionSurface(xy, z))[-1]
     surface = TensionSurface(xy, z, edge_tension=[(j, i, 6.0)])
@@ -110,8 +114,8 @@ def test_gradients_minimise_equation_8():
             total += length * (density[1:] + density[:-1]).mean() / 2
         return total
 
-    nudge = np.random.default_rng(2).normal(0, 0.01, (12, 2))
-    less, least, more = (norm(best.gradients + k * nudge) for k in (-1, 0, 1))
+    perturbation = np.random.default_rng(2).normal(0, 0.01, (12, 2))
+    less, least, more = (norm(best.gradients + k * perturbation) for k in (-1, 0, 1))
     assert abs(more - less) < 0.02 * (more + less - 2 * least)
     partly = np.where(np.arange(12)[:, None] % 2, best.gradients, np.nan)
     again = TensionSurface(xy, z, tension=tension, gradients=partly)
@@ -142,6 +146,7 @@ def test_centres_on_edges_and_corners_are_filled():
         assert grid.values[::-2, ::2].T.ravel() == pytest.approx(z, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_the_same_bits_on_any_threads_and_instructions():
     code = (
         "import hashlib, thalweg as tw; t = tw.terrain.generate(shape=(600, 500), maintenance=600);"
@@ -182,7 +187,7 @@ def test_refusals(change, cause):
         TensionSurface(**SQUARE | change)
 
 
-def test_gradients_of_many_points_are_scipys_whichever_way_the_triangles_turn():
+def test_gradients_of_many_points_are_scipys_for_triangles_of_either_orientation():
     """There are several blocks of unknowns, and half the triangles are clockwise."""
     random = np.random.default_rng(5)
     xy = random.uniform(0, 1, (20_000, 2))

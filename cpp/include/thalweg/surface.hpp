@@ -22,58 +22,77 @@ struct Surface;
 
 namespace thalweg::terrain {
 
+/// A triangle is the indices of its three points.
 using Triangle = std::array<Index, 3>;
 
+/// A surface may have no more points than this.
 inline constexpr std::size_t max_surface_points = 20'000'000;
 
+/// The tension of one edge, which overrides the mean of its ends.
 struct EdgeTension {
-  Index from = 0;
-  Index to = 0;
-  double tension = 0.0;
+  Index from = 0;        ///< The edge starts at the point with this index.
+  Index to = 0;          ///< The edge ends at the point with this index.
+  double tension = 0.0;  ///< The tension has no unit, and is at least 0.
 };
 
+/// The scattered data through which a surface passes.
 struct Samples {
-  Polyline points;
-  std::vector<double> z;
+  Polyline points;        ///< The points are in metres.
+  std::vector<double> z;  ///< Each point has this height, in metres.
 
-  /// They must not overlap. If there are none, the Delaunay triangles are used.
+  /// The triangles must not overlap. If there are none, the Delaunay triangles are used.
   std::vector<Triangle> triangles;
 
-  /// None, one for all, or one for each point. An edge has the mean of its ends.
+  /// There may be no tension, one for all points, or one for each. An edge has the mean of its
+  /// ends.
   std::vector<double> tension;
 
-  /// Edges that have a tension of their own.
+  /// These edges have a tension that differs from the mean of their ends.
   std::vector<EdgeTension> edge_tension;
 
-  /// None, or dz/dx and dz/dy for each point. Those that are NaN are solved for.
+  /// This is empty, or has dz/dx and dz/dy for each point. Gradients that are NaN are solved for.
   std::vector<std::array<double, 2>> gradients;
 };
 
 /// A rectangle cut into cells, whose rows run from the top.
 struct Cells {
-  double left = 0.0;
-  double bottom = 0.0;
-  double right = 1.0;
-  double top = 1.0;
-  std::size_t rows = 0;
-  std::size_t columns = 0;
+  double left = 0.0;        ///< The western edge has this x, in metres.
+  double bottom = 0.0;      ///< The southern edge has this y, in metres.
+  double right = 1.0;       ///< The eastern edge has this x, in metres.
+  double top = 1.0;         ///< The northern edge has this y, in metres.
+  std::size_t rows = 0;     ///< There are this many rows.
+  std::size_t columns = 0;  ///< There are this many columns.
 };
 
-/// It never changes, so copies share their arrays, and any number of threads may use it.
+/// A fitted surface. It never changes, so copies have their arrays in common, and any number of
+/// threads may use it.
 class TensionSurface {
  public:
+  /// Triangulates the samples if need be, and solves for their gradients.
+  /// @param samples The points, their heights and their tensions.
+  /// @param progress Receives the fraction done, and may cancel the work.
   explicit TensionSurface(Samples samples, const Progress& progress = {});
 
-  /// As given, with the triangles and all the gradients filled in.
+  /// Gives the data of the surface.
+  /// @return The samples, with the triangles and all the gradients filled in.
   [[nodiscard]] const Samples& samples() const;
 
-  /// The height at each point, or NaN outside the triangles.
+  /// Evaluates the surface at scattered points.
+  /// @param points The points, in metres.
+  /// @param progress Receives the fraction done, and may cancel the work.
+  /// @return The height at each point in metres, or NaN outside the triangles.
   [[nodiscard]] std::vector<double> operator()(const Polyline& points,
                                                const Progress& progress = {}) const;
 
-  /// Writes the height at each cell's centre, or NaN, row by row.
+  /// Evaluates the surface at the centres of a grid's cells.
+  /// @param cells The grid.
+  /// @param heights Receives rows x columns heights in metres, row by row, with NaN outside the
+  ///   triangles.
+  /// @param progress Receives the fraction done, and may cancel the work.
   void rasterize(const Cells& cells, std::span<double> heights,
                  const Progress& progress = {}) const;
+
+  /// @overload
   void rasterize(const Cells& cells, std::span<float> heights, const Progress& progress = {}) const;
 
  private:

@@ -16,7 +16,7 @@ namespace {
 namespace core = thalweg::detail;
 using core::Triangulation;
 
-/// The erosion thickness, in pixels, below which a tip only points at a step of the outline.
+/// A tip with less erosion thickness than this, in pixels, only points at a step of the outline.
 constexpr double pixel_noise = 0.9;
 
 struct Outline {
@@ -24,7 +24,7 @@ struct Outline {
   std::vector<core::Constraint> edges;
 };
 
-/// Rings through the middles of the sides between set and clear pixels.
+/// Traces rings through the midpoints of the sides between set and clear pixels.
 Outline outline_of(const Bits& mask, double aspect) {
   constexpr std::array<Offset, 4> steps{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}};
   const double stretch = std::sqrt(aspect);
@@ -76,18 +76,18 @@ Point circumcentre_offset(const Triangulation& mesh, Index t) {
   return (0.5 / cross(b, c)) * left_of(squared(c) * b - squared(b) * c);
 }
 
-/// The burning of the graph from its tips. A node passes the fire to its last unburnt neighbour, so
-/// times don't depend on the order of the work, and only the node where a tree's fires meet does.
-/// So the graph is peeled in any order, and that node is then moved to its true position.
-class Fire {
+/// Burns the graph from its tips. A node passes the fire to its last unburnt neighbour, so the
+/// times don't depend on the order of the work. Only the node where a tree's fires meet does. So
+/// the graph is peeled in any order, and that node is then moved to the tree's true centre.
+class Grassfire {
  public:
-  std::vector<Index> order;     ///< The burnt nodes, each before its inward one.
-  std::vector<Index> longest;   ///< For each node, the neighbour whose fire reached it last.
-  std::vector<double> arrival;  ///< When each burnt node's fire reaches its inward one.
+  std::vector<Index> order;     ///< Each burnt node comes before its inward neighbour.
+  std::vector<Index> longest;   ///< The fire from this neighbour reached each node last.
+  std::vector<double> arrival;  ///< Each node's fire reaches its inward neighbour at this time.
 
-  explicit Fire(std::vector<Axis::Node>& nodes)
+  explicit Grassfire(std::vector<Axis::Node>& nodes)
       : longest(nodes.size(), -1), arrival(nodes.size()), nodes_(nodes), rank_(nodes.size()) {
-    for (const Index last : peel()) move_to_middle(last);
+    for (const Index last : peel()) move_to_centre(last);
     std::erase(order, -1);
   }
 
@@ -116,7 +116,7 @@ class Fire {
     return ends;
   }
 
-  /// When the last fire leaves node n, which is never before the time of its radius.
+  /// Returns the time at which the last fire leaves node n, which is never less than its radius.
   [[nodiscard]] double time_at(Index n) const {
     return longest[n] < 0 ? nodes_[n].radius : std::max(nodes_[n].radius, arrival[longest[n]]);
   }
@@ -129,8 +129,8 @@ class Fire {
     order.push_back(n);
   }
 
-  /// Turns links around as long as a neighbour's fire would start later than the node's own.
-  void move_to_middle(Index n) {
+  /// Reverses links as long as a neighbour's fire would start later than that of node n.
+  void move_to_centre(Index n) {
     while (true) {
       const auto time_from = [&](Index other) {
         return other >= 0 && nodes_[other].inward == n ? time_at(other) : -1.0;
@@ -152,7 +152,7 @@ class Fire {
   }
 
   std::span<Axis::Node> nodes_;
-  std::vector<Index> rank_;  ///< Each burnt node's position in `order`.
+  std::vector<Index> rank_;  ///< Each burnt node has this position in `order`.
 };
 
 }  // namespace
@@ -201,14 +201,14 @@ void Axis::triangulate(const Bits& mask, double aspect, Ticker& ticker) {
 }
 
 void Axis::prune(double threshold) {
-  Fire fire(nodes);
+  Grassfire fire(nodes);
   burnt_ = std::move(fire.order);
   for (Node& node : nodes) node.is_kept = node.inward < 0;
   for (const Index n : core::DownstreamFirst{burnt_}) {
     const Node& next = nodes[nodes[n].inward];
     const bool is_main_branch = next.inward >= 0 && fire.longest[nodes[n].inward] == n;
-    const double least_reach = is_main_branch ? std::min(pixel_noise, threshold) : threshold;
-    nodes[n].is_kept = next.is_kept && fire.arrival[n] - next.radius > least_reach;
+    const double min_thickness = is_main_branch ? std::min(pixel_noise, threshold) : threshold;
+    nodes[n].is_kept = next.is_kept && fire.arrival[n] - next.radius > min_thickness;
   }
 }
 

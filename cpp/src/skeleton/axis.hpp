@@ -1,12 +1,14 @@
-// The medial axis as a graph: the centres of the Delaunay triangles between a mask's outlines.
+// Builds the medial axis as a graph, whose nodes are the circumcentres of the Delaunay triangles
+// between a mask's outlines.
 //
-// Triangles that share a side are linked, so the graph has exactly the mask's pieces and holes, and
-// it costs only as much as the outline is long.
+// Triangles with a common side are linked, so the graph has exactly the mask's connected components
+// and holes, and its cost is proportional to the length of the outlines.
 //
-// Spurs are judged by the erosion thickness of Liu et al. (2011). Burn the graph from its tips at
-// unit speed, starting each at the time of its radius. The time at a node, less its own radius, is
-// how far the shape reaches beyond the disc there. Noise gives about a pixel, however long its
-// spur.
+// Spurs are pruned by the erosion thickness of Liu et al. (2011). A grassfire burns the graph from
+// its tips at unit speed, so a node n with the radius R(n) burns at the time
+//   T(n) = max(R(n), max over its outer neighbours m of T(m) + |n - m|).
+// The erosion thickness T(n) - R(n) is how far the shape reaches beyond the disc at n. Noise in the
+// outline gives about a pixel, however long its spur. Loops never burn, and so are never pruned.
 #pragma once
 
 #include <array>
@@ -22,12 +24,13 @@ using thalweg::detail::Point;
 class Axis {
  public:
   struct Node {
-    Point position;  ///< In pixels of unit area: x runs along the columns and y down the rows.
+    /// The position is in pixels of unit area, with x along the columns and y down the rows.
+    Point position;
     double radius = 0.0;
     double area = 0.0;
     std::array<Index, 3> links{-1, -1, -1};
-    Index inward =
-        -1;  ///< The next node that the fire burnt, or -1 on a loop or at a piece's middle.
+    /// The fire burnt this node next. It is -1 on a loop and at the centre of a tree.
+    Index inward = -1;
     bool is_kept = false;
   };
 
@@ -38,7 +41,7 @@ class Axis {
   /// Keeps a node, and those that join it to the rest.
   void keep(Index node);
 
-  /// Nodes, each before its `inward` one. Those that have none are left out.
+  /// Returns the nodes that have an `inward` neighbour, each before that neighbour.
   [[nodiscard]] const std::vector<Index>& burnt() const { return burnt_; }
 
  private:

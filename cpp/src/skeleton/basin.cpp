@@ -1,3 +1,4 @@
+// Builds fractal outlines by replacing each edge of a ring with a generator, again and again.
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -16,7 +17,7 @@ namespace {
 namespace core = thalweg::detail;
 using core::Point;
 
-/// Moved, turned and scaled to run from (0, 0) to (1, 0).
+/// Returns the generator moved, rotated and scaled to run from (0, 0) to (1, 0).
 Polyline normalised(const Polyline& given) {
   core::require_line("generator", given);
   Polyline generator = core::without_repeats(given);
@@ -31,12 +32,13 @@ Polyline normalised(const Polyline& given) {
   return generator;
 }
 
-/// Rounding would make an outline that only touches itself seem to cross, so that is allowed for.
+/// Each edge is shortened slightly, or rounding would make an outline that only touches itself seem
+/// to cross.
 void require_simple(const Polyline& ring) {
   std::vector<core::Segment> edges = core::edges_of({{ring}});
   for (core::Segment& edge : edges) edge = {edge.at(1e-6), edge.at(1.0 - 1e-6)};
-  if (const auto place = core::find_crossing(edges)) {
-    core::fail("the outline crosses itself at " + core::show_place(place->x, place->y) +
+  if (const auto crossing = core::find_crossing(edges)) {
+    core::fail("the outline crosses itself at " + core::show_place(crossing->x, crossing->y) +
                ": use fewer iterations, a flatter generator or an initiator with wider corners");
   }
 }
@@ -97,16 +99,18 @@ double similarity_dimension(const Polyline& generator) {
     if (logs.back() >= 0.0)
       core::fail("each segment of the generator must be shorter than its span");
   }
-  // The sum falls and is convex, so Newton's method rises steadily to the root.
+  // The dimension D solves Moran's equation, sum of r^D = 1, where r is a segment's length over the
+  // span. The sum decreases with D and is convex, so Newton's method from D = 1 converges
+  // monotonically.
   double dimension = 1.0;
   for (int pass = 0; pass < 200; ++pass) {
     double sum = 0.0;
-    double slope = 0.0;
+    double derivative = 0.0;
     for (const double log : logs) {
       sum += core::math::exp(dimension * log);
-      slope += log * core::math::exp(dimension * log);
+      derivative += log * core::math::exp(dimension * log);
     }
-    dimension -= (sum - 1.0) / slope;
+    dimension -= (sum - 1.0) / derivative;
   }
   return dimension;
 }

@@ -104,7 +104,7 @@ std::vector<std::uint8_t> Bits::bytes() const {
   return pixels;
 }
 
-void fill_holes(Bits& bits, const Bits* spare) {
+void fill_holes(Bits& bits, const Bits* limit) {
   // Gap 0 is the outside, and each row's first and last gap reach it.
   std::vector<Gap> gaps{{-1, -1, bits.columns + 1}};
   std::vector<std::size_t> first{0, 1};
@@ -125,8 +125,8 @@ void fill_holes(Bits& bits, const Bits* spare) {
       ++(gaps[a].end < gaps[b].end ? a : b);
     }
   }
-  for (Index g = 1; spare != nullptr && g < std::ssize(gaps); ++g) {
-    if (regions.find(g) != regions.find(0) && has_clear_pixel(*spare, gaps[g])) regions.join(g, 0);
+  for (Index g = 1; limit != nullptr && g < std::ssize(gaps); ++g) {
+    if (regions.find(g) != regions.find(0) && has_clear_pixel(*limit, gaps[g])) regions.join(g, 0);
   }
   for (Index g = 1; g < std::ssize(gaps); ++g) {
     if (regions.find(g) != regions.find(0)) bits.set_run(gaps[g].row, gaps[g].begin, gaps[g].end);
@@ -138,9 +138,13 @@ void fill_holes(Bits& bits, const Bits* spare) {
 namespace thalweg::skeleton {
 
 void draw_cells(std::span<const Index> cells, std::span<std::uint8_t> image) {
-  const auto is_off = [&](Index cell) { return static_cast<std::size_t>(cell) >= image.size(); };
-  if (std::ranges::any_of(cells, is_off)) thalweg::detail::fail("each cell must be in the image");
-  // Each thread has one part, so that no two wait for the system to clear the same huge page.
+  const auto is_outside = [&](Index cell) {
+    return static_cast<std::size_t>(cell) >= image.size();
+  };
+  if (std::ranges::any_of(cells, is_outside))
+    thalweg::detail::fail("each cell must be in the image");
+  // Each thread has one part, so that no two wait for the operating system to clear the same huge
+  // page.
   const std::size_t parts = std::clamp<std::size_t>(image.size() >> 21U, 1, thread_count());
   thalweg::detail::parallel_for(parts, [&](std::size_t k) {
     const std::size_t begin = k * image.size() / parts;

@@ -1,4 +1,4 @@
-// A mask at 64 pixels a word, with a margin wide enough for one dilation by any element.
+// Stores a mask at 64 pixels a word, with a margin wide enough for one dilation by any element.
 #pragma once
 
 #include <bit>
@@ -25,23 +25,24 @@ class Bits {
  public:
   static constexpr Index margin = 32;
 
-  /// All clear.
+  /// Makes a mask in which every pixel is clear.
   Bits(std::size_t row_count, std::size_t column_count);
   Bits(const Mask& mask, Ticker& ticker);
 
   Index rows;
   Index columns;
-  Index words;  ///< In a row. Two more lie on each side, and `margin` more rows above and below.
+  /// A row has this many words. Two more lie on each side, and `margin` more rows above and below.
+  Index words;
 
   [[nodiscard]] Word* row(Index r) { return &storage_[offset_of(r)]; }
   [[nodiscard]] const Word* row(Index r) const { return &storage_[offset_of(r)]; }
 
-  /// For a column from -64 on.
+  /// Tells whether a pixel is set. The column may be as low as -64.
   [[nodiscard]] bool at(Index r, Index c) const {
     return (row(r)[(c + 64) / 64 - 1] & bit_of(c)) != 0;
   }
 
-  /// Columns c - 1, c and c + 1, as the lowest three bits.
+  /// Returns the columns c - 1, c and c + 1 as the lowest three bits.
   [[nodiscard]] unsigned three_at(Index r, Index c) const {
     const Word* const pair = row(r) + (c + 63) / 64 - 1;
     const unsigned shift = static_cast<unsigned>(c + 63) % 64U;
@@ -67,7 +68,7 @@ class Bits {
     }
   }
 
-  /// Without the margin, as 0 and 1.
+  /// Returns the pixels as bytes of 0 and 1, without the margin.
   [[nodiscard]] std::vector<std::uint8_t> bytes() const;
 
  private:
@@ -79,15 +80,17 @@ class Bits {
   std::vector<Word> storage_;
 };
 
-/// Sets each region of clear pixels that doesn't reach the edge, unless it meets `spare`'s clear
-/// ones.
-void fill_holes(Bits& bits, const Bits* spare = nullptr);
+/// Sets each region of clear pixels that doesn't reach the edge. If `limit` is given, a region is
+/// left alone if any of its pixels is clear in `limit` too.
+void fill_holes(Bits& bits, const Bits* limit = nullptr);
 
-/// The distances whose unit discs are the 3 x 3 square and cross.
+/// The unit discs of these two metrics are the 3 x 3 square and cross.
 enum class Metric : std::uint8_t { chessboard, city_block };
 
-/// Equation 17 for those two: the local maxima of the distance to the background.
+/// Returns the local maxima of the distance to the background, which for these metrics are the
+/// skeleton subsets of equation 17.
 Subsets distance_maxima(const Bits& mask, Metric metric, Ticker& ticker);
+/// Returns the union of the discs of radius n around the subsets' pixels, as bytes of 0 and 1.
 std::vector<std::uint8_t> union_of_discs(const Subsets& subsets, std::size_t rows,
                                          std::size_t columns, Metric metric, Ticker& ticker);
 

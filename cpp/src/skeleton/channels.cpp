@@ -1,3 +1,4 @@
+// Turns the medial axis into a channel network, which drains by the shortest paths to its outlets.
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -15,9 +16,10 @@ namespace {
 
 namespace core = thalweg::detail;
 
-/// Where many branches meet at one place, pixels part them into junctions this near each other, as
-/// a share of the radius. Taken as they come, those would raise the order by chance.
-constexpr double junction_blur = 0.08;
+/// Where many branches meet at one point, the pixels split them into junctions that are up to this
+/// fraction of the radius apart. Those are merged, or they would raise the Strahler order by
+/// chance.
+constexpr double junction_tolerance = 0.08;
 
 /// Adds a node at the outlet, linked to the nearest one whose disc holds it.
 Index add_outlet(Axis& axis, Point outlet, double extent) {
@@ -37,28 +39,29 @@ Index add_outlet(Axis& axis, Point outlet, double extent) {
   return static_cast<Index>(axis.nodes.size() - 1);
 }
 
-/// The node with the largest disc in each piece, or the given outlet.
+/// Returns the outlet of each connected component, which is the given one or else the node with the
+/// largest disc.
 std::vector<Index> choose_outlets(Axis& axis, Index given) {
-  core::DisjointSets pieces(axis.nodes.size());
+  core::DisjointSets components(axis.nodes.size());
   for (Index n = 0; n < std::ssize(axis.nodes); ++n) {
     for (const Index other : axis.nodes[n].links) {
-      if (other >= 0) pieces.join(n, other);
+      if (other >= 0) components.join(n, other);
     }
   }
   std::vector<Index> best(axis.nodes.size(), -1);
   for (Index n = 0; n < std::ssize(axis.nodes); ++n) {
-    Index& own = best[pieces.find(n)];
-    if (own < 0 || n == given || axis.nodes[n].radius > axis.nodes[own].radius) own = n;
+    Index& largest = best[components.find(n)];
+    if (largest < 0 || n == given || axis.nodes[n].radius > axis.nodes[largest].radius) largest = n;
   }
   std::erase(best, -1);
   for (const Index outlet : best) axis.keep(outlet);
   return best;
 }
 
-/// The kept nodes, each draining by its shortest way.
+/// Routes each kept node to an outlet along its shortest flow path, by Dijkstra's algorithm.
 struct Drainage {
   Drainage(const Axis& axis, const std::vector<Index>& outlets)
-      : below(axis.nodes.size(), -1), distance(axis.nodes.size(), HUGE_VAL) {
+      : receiver(axis.nodes.size(), -1), distance(axis.nodes.size(), HUGE_VAL) {
     std::priority_queue<std::pair<double, Index>, std::vector<std::pair<double, Index>>,
                         std::greater<>>
         queue;
@@ -72,35 +75,37 @@ struct Drainage {
         if (other < 0 || !axis.nodes[other].is_kept) continue;
         const double further = reached + norm(axis.nodes[other].position - axis.nodes[n].position);
         if (further >= distance[other]) continue;
-        below[other] = n;
+        receiver[other] = n;
         queue.emplace(distance[other] = further, other);
       }
     }
   }
 
-  std::vector<Index> below;
+  std::vector<Index> receiver;
   std::vector<double> distance;
   std::vector<Index> downstream_first;
 };
 
-/// For each node, the one that stands for it: itself, or one downstream that is very near.
+/// Returns, for each node, the node into which it is merged: itself, or a very near one downstream.
 std::vector<Index> merge_near_nodes(const Axis& axis, const Drainage& drainage,
-                                    const std::vector<Index>& inflows) {
-  const std::vector<Index>& below = drainage.below;
-  std::vector<Index> stand_in(below.size(), -1);
-  std::vector<Index> foot(below.size(), -1);  // The junction or outlet at or below each node.
+                                    const std::vector<Index>& donor_counts) {
+  const std::vector<Index>& receiver = drainage.receiver;
+  std::vector<Index> merged_into(receiver.size(), -1);
+  // Each node has a junction or an outlet at or below it.
+  std::vector<Index> next_junction(receiver.size(), -1);
   for (const Index n : drainage.downstream_first) {
-    stand_in[n] = foot[n] = n;
-    if (below[n] < 0) continue;
-    const Index junction = stand_in[foot[below[n]]];
-    const double blur = std::max(1.5, junction_blur * axis.nodes[junction].radius);
-    const bool is_blurred = drainage.distance[n] - drainage.distance[junction] < blur;
-    const bool is_crowded = norm(axis.nodes[n].position - axis.nodes[stand_in[below[n]]].position) <
-                            (inflows[n] == 1 ? 1.0 : 1e-3);
-    if (inflows[n] == 1) foot[n] = foot[below[n]];
-    if (is_blurred || is_crowded) stand_in[n] = stand_in[below[n]];
+    merged_into[n] = next_junction[n] = n;
+    if (receiver[n] < 0) continue;
+    const Index junction = merged_into[next_junction[receiver[n]]];
+    const double tolerance = std::max(1.5, junction_tolerance * axis.nodes[junction].radius);
+    const bool is_near_junction = drainage.distance[n] - drainage.distance[junction] < tolerance;
+    const bool is_near_receiver =
+        norm(axis.nodes[n].position - axis.nodes[merged_into[receiver[n]]].position) <
+        (donor_counts[n] == 1 ? 1.0 : 1e-3);
+    if (donor_counts[n] == 1) next_junction[n] = next_junction[receiver[n]];
+    if (is_near_junction || is_near_receiver) merged_into[n] = merged_into[receiver[n]];
   }
-  return stand_in;
+  return merged_into;
 }
 
 }  // namespace
@@ -130,31 +135,31 @@ Channels channel_network(const Mask& mask, const ChannelOptions& options,
     if (!axis.nodes[n].is_kept) axis.nodes[axis.nodes[n].inward].area += axis.nodes[n].area;
   }
   Channels result;
-  std::vector<Index> inflows(axis.nodes.size());
+  std::vector<Index> donor_counts(axis.nodes.size());
   for (const Index n : drainage.downstream_first) {
-    if (drainage.below[n] >= 0) ++inflows[drainage.below[n]];
+    if (drainage.receiver[n] >= 0) ++donor_counts[drainage.receiver[n]];
     for (const Index other : axis.nodes[n].links) {
-      const bool is_cut = other > n && axis.nodes[other].is_kept && drainage.below[other] != n &&
-                          drainage.below[n] != other;
+      const bool is_cut = other > n && axis.nodes[other].is_kept && drainage.receiver[other] != n &&
+                          drainage.receiver[n] != other;
       result.loops_cut += static_cast<std::size_t>(is_cut);
     }
   }
 
-  const std::vector<Index> stand_in = detail::merge_near_nodes(axis, drainage, inflows);
+  const std::vector<Index> merged_into = detail::merge_near_nodes(axis, drainage, donor_counts);
   std::vector<Index> number(axis.nodes.size());
-  std::vector<Index> receiver;
+  std::vector<Index> receivers;
   for (const Index n : drainage.downstream_first) {
     const detail::Axis::Node& node = axis.nodes[n];
-    number[n] = stand_in[n] == n ? static_cast<Index>(receiver.size()) : number[stand_in[n]];
-    if (stand_in[n] == n) {
-      receiver.push_back(drainage.below[n] < 0 ? -1 : number[drainage.below[n]]);
+    number[n] = merged_into[n] == n ? static_cast<Index>(receivers.size()) : number[merged_into[n]];
+    if (merged_into[n] == n) {
+      receivers.push_back(drainage.receiver[n] < 0 ? -1 : number[drainage.receiver[n]]);
       append(result.network.points, Point{node.position.x / stretch, node.position.y * stretch});
       result.width.push_back(2.0 * node.radius);
       result.area.push_back(0.0);
     }
     result.area[number[n]] += std::max(0.0, node.area);
   }
-  result.network.forest = Forest(std::move(receiver));
+  result.network.forest = Forest(std::move(receivers));
   result.area = accumulate(result.network.forest, std::move(result.area));
   return result;
 }

@@ -1,11 +1,16 @@
-// Chessboard and city-block distances without the scan along each row that would stop vector code.
+// Computes the chessboard and city-block distance transforms, without the scan along each row that
+// would prevent vector code.
 //
-// A shortest path to the background can run along its own row first, and then only down or only up.
-// The first part is a ramp over each run of pixels, and the rest depends on one neighbouring row.
+// A shortest path to the background can run along its starting row first, and then only down or
+// only up. So a sweep down the rows computes
+//   d(r, c) = min(h(r, c), 1 + min of d(r - 1, c')),
+// where h is the distance to the background within row r. The column c' is c for the city-block
+// metric, and c - 1, c or c + 1 for the chessboard. Outside the mask d = 0. A sweep back up the
+// rows completes the distance.
 //
-// The two halves of the mask are swept side by side, from their edges inward to the middle, where
-// they exchange a row, and then outward. The inward sweep keeps every 32nd row and is redone in
-// blocks, so no distance image is stored.
+// The two halves of the mask are swept in parallel, from their edges inward to the middle, where
+// they exchange a row, and then outward. The inward sweep keeps every 32nd row as a checkpoint and
+// is redone in blocks, so no distance image is stored.
 #include <algorithm>
 #include <array>
 #include <cstring>
@@ -25,13 +30,14 @@ using thalweg::detail::vectorised;
 THALWEG_KERNEL Distance least(Distance a, Distance b) { return a < b ? a : b; }
 THALWEG_KERNEL Distance most(Distance a, Distance b) { return a > b ? a : b; }
 
-/// The best of the pixels of another row that are one step from column c.
+/// Returns the least or the greatest of the pixels of an adjacent row that are one step from column
+/// c.
 template <Metric Kind, class Best>
 THALWEG_KERNEL Distance across(const Distance* row, Index c, const Best& best) {
   return Kind == Metric::city_block ? row[c] : best(row[c], best(row[c - 1], row[c + 1]));
 }
 
-/// Rows with a zero on each side.
+/// Holds rows of distances, each padded with a zero on both sides.
 class Rows {
  public:
   Rows(Index count, Index columns)
@@ -53,7 +59,7 @@ class Half {
       : mask_(&mask),
         is_bottom_(is_bottom),
         rows_((mask.rows + (is_bottom ? 0 : 1)) / 2),
-        kept_(rows_ / block + 1, mask.columns),
+        checkpoints_(rows_ / block + 1, mask.columns),
         inward_(block, mask.columns),
         middle_(1, mask.columns),
         exact_(3, mask.columns),
@@ -66,9 +72,9 @@ class Half {
   }
 
   void sweep_inward(Ticker& ticker) {
-    const Distance* before = kept_[0];
+    const Distance* before = checkpoints_[0];
     for (Index r = 0; r < rows_; ++r) {
-      Distance* const row = (r + 1) % block == 0 ? kept_[r / block + 1] : inward_[r % 2];
+      Distance* const row = (r + 1) % block == 0 ? checkpoints_[r / block + 1] : inward_[r % 2];
       step_inward(r, before, row);
       before = row;
       ticker.tick(1 + mask_->words);
@@ -82,7 +88,7 @@ class Half {
     for (Index first = rows_ / block * block; first >= 0; first -= block) {
       const Index count = std::min(block, rows_ - first);
       for (Index k = 0; k < count; ++k)
-        step_inward(first + k, k == 0 ? kept_[first / block] : inward_[k - 1], inward_[k]);
+        step_inward(first + k, k == 0 ? checkpoints_[first / block] : inward_[k - 1], inward_[k]);
       for (Index r = first + count - 1; r >= first; --r) {
         step_outward(inward_[r - first], exact_row(r + 1), exact_row(r));
         if (r + 1 < rows_) collect_maxima(r + 1);
@@ -99,7 +105,7 @@ class Half {
   [[nodiscard]] Index mask_row(Index r) const { return is_bottom_ ? mask_->rows - 1 - r : r; }
   Distance* exact_row(Index r) { return exact_[(r + 3) % 3]; }
 
-  /// The distances to the background in this row and in those between it and the edge.
+  /// Computes the distances to the background in this row and in the rows between it and the edge.
   void step_inward(Index r, const Distance* before, Distance* row) const {
     Index done = 0;
     mask_->for_runs(mask_row(r), [&](Index begin, Index end) {
@@ -123,7 +129,7 @@ class Half {
     });
   }
 
-  /// Its arguments are values, since a write through `flags` could change anything else.
+  /// This takes values and not members, since a write through `flags` could alias any member.
   THALWEG_KERNEL static void flag_maxima(const Distance* above, const Distance* row,
                                          const Distance* below, Index count, std::uint8_t* flags) {
     for (Index c = 0; c < count; ++c) {
@@ -158,9 +164,9 @@ class Half {
   const Bits* mask_;
   bool is_bottom_;
   Index rows_;
-  Rows kept_;  ///< The inward sweep at the row before each block.
+  Rows checkpoints_;  ///< These hold the inward sweep at the row before each block.
   Rows inward_;
-  Rows middle_;  ///< The last row of the inward sweep.
+  Rows middle_;  ///< This holds the last row of the inward sweep.
   Rows exact_;
   std::vector<Distance> rising_;
   std::vector<Distance> falling_;
@@ -188,23 +194,24 @@ Subsets local_maxima(const Bits& mask, Ticker& ticker) {
   return std::move(found[0]);
 }
 
-/// Each pixel gets how far the largest disc over it still reaches, in two sweeps.
+/// Draws the union of discs in two sweeps, which give each pixel the distance by which the discs
+/// over it reach beyond it.
 template <Metric Kind>
-std::vector<std::uint8_t> spread(const Subsets& subsets, Index rows, Index columns,
-                                 Ticker& ticker) {
+std::vector<std::uint8_t> draw_discs(const Subsets& subsets, Index rows, Index columns,
+                                     Ticker& ticker) {
   Rows reach(rows + 2, columns);
   for (std::size_t k = 0; k < subsets.cells.size(); ++k) {
-    Distance& own = reach[subsets.cells[k] / columns + 1][subsets.cells[k] % columns];
-    own = most(own, static_cast<Distance>(least(subsets.n[k], 65'534) + 1));
+    Distance& current = reach[subsets.cells[k] / columns + 1][subsets.cells[k] % columns];
+    current = most(current, static_cast<Distance>(least(subsets.n[k], 65'534) + 1));
   }
   const auto sweep = [&](Index r, Index step) {
-    Distance* const own = reach[r];
+    Distance* const current = reach[r];
     const Distance* const before = reach[r - step];
     const auto less_one = [](Distance d) { return static_cast<Distance>(most(d, 1) - 1); };
     for (Index c = 0; c < columns; ++c)
-      own[c] = most(own[c], less_one(across<Kind>(before, c, most)));
+      current[c] = most(current[c], less_one(across<Kind>(before, c, most)));
     for (Index k = 0, c = step > 0 ? 0 : columns - 1; k < columns; ++k, c += step)
-      own[c] = most(own[c], less_one(own[c - step]));
+      current[c] = most(current[c], less_one(current[c - step]));
     ticker.tick(1 + columns / 4);
   };
   for (Index r = 1; r <= rows; ++r) sweep(r, 1);
@@ -228,8 +235,8 @@ Subsets distance_maxima(const Bits& mask, Metric metric, Ticker& ticker) {
 
 std::vector<std::uint8_t> union_of_discs(const Subsets& subsets, std::size_t rows,
                                          std::size_t columns, Metric metric, Ticker& ticker) {
-  const auto run =
-      metric == Metric::chessboard ? spread<Metric::chessboard> : spread<Metric::city_block>;
+  const auto run = metric == Metric::chessboard ? draw_discs<Metric::chessboard>
+                                                : draw_discs<Metric::city_block>;
   return run(subsets, static_cast<Index>(rows), static_cast<Index>(columns), ticker);
 }
 

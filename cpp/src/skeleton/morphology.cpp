@@ -1,3 +1,9 @@
+// Binary morphology of a mask M by a structuring element S (Sagar et al. 1998):
+//   dilate(M) = the union of M + s over all s in S                  (equation 15)
+//   erode(M)  = the intersection of M - s over all s in S           (equation 16)
+//   CH_n      = erode^n(M) without dilate(erode^(n + 1)(M)), n >= 0 (equation 17)
+// The skeleton is the union of the subsets CH_n (equation 18). All that is outside the mask is
+// background. The operations shift and combine 64 pixels at a time.
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
@@ -50,7 +56,7 @@ std::optional<Metric> metric_of(const std::vector<Offset>& offsets) {
   return std::nullopt;
 }
 
-/// One row of an erosion or a dilation, with the word of margin on each side.
+/// Computes one row of an erosion or a dilation, with one word of margin on each side.
 void combine_row(const Bits& from, const std::vector<Offset>& offsets, bool erodes, Index r,
                  Word* out) {
   const Index count = from.words + 2;
@@ -81,8 +87,9 @@ Bits combined(const Bits& from, const std::vector<Offset>& offsets, bool erodes,
   return to;
 }
 
-/// Equation 17 as it stands, on the rows that are still in use.
-Subsets peel(Bits eroded, const std::vector<Offset>& offsets, Ticker& ticker) {
+/// Evaluates equation 17 directly, by one erosion after another, on the rows that still have set
+/// pixels.
+Subsets subsets_by_erosion(Bits eroded, const std::vector<Offset>& offsets, Ticker& ticker) {
   Subsets result;
   Bits next(eroded.rows, eroded.columns);
   Bits opened(1, eroded.columns);
@@ -98,14 +105,15 @@ Subsets peel(Bits eroded, const std::vector<Offset>& offsets, Ticker& ticker) {
     for (Index r = top; r < bottom; ++r) {
       combine_row(next, offsets, false, r, opened.row(0));
       for (Index w = 0; w < eroded.words; ++w) {
-        for (Word left = eroded.row(r)[w] & ~opened.row(0)[w]; left != 0; left &= left - 1) {
-          result.cells.push_back(r * eroded.columns + 64 * w + std::countr_zero(left));
+        for (Word remaining = eroded.row(r)[w] & ~opened.row(0)[w]; remaining != 0;
+             remaining &= remaining - 1) {
+          result.cells.push_back(r * eroded.columns + 64 * w + std::countr_zero(remaining));
         }
       }
       ticker.tick(offsets.size() * (1 + eroded.words / 8));
     }
     result.n.resize(result.cells.size(), static_cast<std::uint16_t>(n));
-    // Rows are given up only once they are clear in both images.
+    // A row is dropped only once it is clear in both images.
     while (top < bottom && is_clear(top)) ++top;
     while (top < bottom && is_clear(bottom - 1)) --bottom;
     std::swap(eroded, next);
@@ -132,15 +140,15 @@ Subsets subsets(const Mask& mask, const Mask& element, const Progress& progress)
   detail::Ticker ticker(progress);
   if (const auto metric = detail::metric_of(offsets))
     return detail::distance_maxima(detail::Bits(mask, ticker), *metric, ticker);
-  return detail::peel(detail::Bits(mask, ticker), offsets, ticker);
+  return detail::subsets_by_erosion(detail::Bits(mask, ticker), offsets, ticker);
 }
 
 std::vector<std::uint8_t> reconstruct(const Subsets& subsets, std::size_t rows, std::size_t columns,
                                       const Mask& element, const Progress& progress) {
   const std::vector<detail::Offset> offsets = detail::skeleton_offsets(element);
   detail::Bits mask(rows, columns);
-  const auto is_off = [&](Index cell) { return cell < 0 || cell >= mask.rows * mask.columns; };
-  if (subsets.n.size() != subsets.cells.size() || std::ranges::any_of(subsets.cells, is_off)) {
+  const auto is_outside = [&](Index cell) { return cell < 0 || cell >= mask.rows * mask.columns; };
+  if (subsets.n.size() != subsets.cells.size() || std::ranges::any_of(subsets.cells, is_outside)) {
     thalweg::detail::fail("each cell of the subsets must be on the grid, and have one n");
   }
   detail::Ticker ticker(progress);

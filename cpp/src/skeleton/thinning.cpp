@@ -1,4 +1,5 @@
-// Draws the axis in pixels, and removes each one that isn't needed to keep its pieces and holes.
+// Draws the medial axis in pixels, and removes each pixel that isn't needed to keep its connected
+// components and holes.
 #include <algorithm>
 #include <cmath>
 #include <tuple>
@@ -13,8 +14,9 @@ namespace {
 constexpr std::array<Offset, 8> ring{
     {{0, 1}, {1, 1}, {1, 0}, {1, -1}, {0, -1}, {-1, -1}, {-1, 0}, {-1, 1}}};
 
-/// For each 3 x 3 neighbourhood, the number of neighbours if the centre is simple, and otherwise 0.
-/// Clearing a simple pixel changes no piece and no hole: Yokoi's connectivity number is 1.
+/// Each 3 x 3 neighbourhood has its number of neighbours here if its centre is simple, and
+/// otherwise 0. A pixel is simple if clearing it keeps the topology, which is when Yokoi's
+/// connectivity number is 1.
 constexpr auto simple_neighbours = [] {
   std::array<std::uint8_t, 512> table{};
   for (unsigned bits = 0; bits < table.size(); ++bits) {
@@ -32,7 +34,8 @@ constexpr auto simple_neighbours = [] {
 
 /// A pixel that the axis passes through.
 struct AxisPixel {
-  double nearness = -HUGE_VAL;  ///< Minus the squared distance from its centre to the axis.
+  /// This is minus the squared distance from the pixel's centre to the axis.
+  double nearness = -HUGE_VAL;
   Index row = 0;
   Index column = 0;
   bool is_end = false;
@@ -45,10 +48,11 @@ struct AxisPixel {
   }
 };
 
-/// The step along the axis, and how far a point of it may be moved to reach the mask, in pixels.
+/// The axis is sampled at this step, in pixels, and a sample may be moved as far to reach the mask.
 constexpr double sampling_step = 0.3;
 
-/// The pixel that holds `p`, or the nearest set one if `p` is on the corner of a clear pixel.
+/// Returns the pixel that holds `p`, or the nearest set one if `p` is on the corner of a clear
+/// pixel.
 AxisPixel pixel_at(const Bits& mask, Point p) {
   const auto candidate = [&](double x, double y) {
     const Index row = static_cast<Index>(std::clamp(y, -1.0, 1.0 * mask.rows) + 1.0) - 1;
@@ -99,8 +103,8 @@ class Thinner {
     // The pixels furthest from the axis go first.
     const std::size_t buckets = drawn_.size() / 4 + 1;
     thalweg::detail::bucket_sort(drawn_, buckets, ticker, [&](const AxisPixel& pixel) {
-      const double share = std::max(1.0 + 2.0 * pixel.nearness, 0.0);
-      return static_cast<std::size_t>(share * static_cast<double>(buckets - 1));
+      const double fraction = std::max(1.0 + 2.0 * pixel.nearness, 0.0);
+      return static_cast<std::size_t>(fraction * static_cast<double>(buckets - 1));
     });
     for (const AxisPixel& pixel : drawn_) {
       const Offset at{pixel.row, pixel.column};
@@ -145,7 +149,7 @@ class Thinner {
     line_.set(pixel.row, pixel.column);
   }
 
-  /// The 3 x 3 pixels around one, as nine bits row by row.
+  /// Returns the 3 x 3 pixels around one, as nine bits row by row.
   [[nodiscard]] unsigned neighbourhood(Offset pixel) const {
     return line_.three_at(pixel.row - 1, pixel.column) |
            (line_.three_at(pixel.row, pixel.column) << 3U) |
@@ -156,7 +160,7 @@ class Thinner {
     return simple_neighbours[neighbourhood(pixel)] > 0;
   }
 
-  /// Whether it is simple, and not the end of a line.
+  /// Tells whether a pixel is simple and isn't the end of a line.
   [[nodiscard]] bool is_redundant(Offset pixel) const {
     return simple_neighbours[neighbourhood(pixel)] > 1;
   }

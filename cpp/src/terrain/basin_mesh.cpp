@@ -1,4 +1,4 @@
-// A mesh of the basin that has the streams as edges. A large basin is meshed in strips.
+// Meshes the basin with the streams as edges. A large basin is meshed in strips.
 #include <algorithm>
 #include <atomic>
 #include <bit>
@@ -14,31 +14,33 @@
 namespace thalweg::detail {
 namespace {
 
-/// A strip of about this many troughs stays in the processor's cache.
-constexpr double troughs_per_strip = 8000.0;
+/// A strip of about this many stream segments stays in the processor's cache.
+constexpr double segments_per_strip = 8000.0;
 constexpr std::size_t max_stream_crossings = 100'000;
 
-/// A vertex within a segment: the segment, the share of its length, and the point's number.
+/// A split is a vertex within a segment. It holds the segment, the fraction of its length, and the
+/// point's index.
 using Split = std::tuple<std::size_t, double, Index>;
 
 class BasinMesher {
  public:
-  BasinMesher(const std::vector<Trough>& troughs, const Polygon& basin, double size)
-      : troughs_(&troughs), size_(size), seam_tag_(static_cast<Index>(troughs.size() + 1)) {
-    const std::vector<Segment> rim = edges_of(basin);
-    segments_ = large_room<TaggedSegment>(troughs.size() + rim.size());
-    for (const Trough& trough : troughs)
-      segments_.push_back({{trough.foot, trough.head}, static_cast<Index>(segments_.size() + 1)});
-    for (const Segment& edge : rim) segments_.push_back({edge, 0, true});
+  BasinMesher(const std::vector<ValleySegment>& valleys, const Polygon& basin, double size)
+      : valleys_(&valleys), size_(size), seam_tag_(static_cast<Index>(valleys.size() + 1)) {
+    const std::vector<Segment> boundary = edges_of(basin);
+    segments_ = large_room<TaggedSegment>(valleys.size() + boundary.size());
+    for (const ValleySegment& valley : valleys)
+      segments_.push_back(
+          {{valley.lower_end, valley.upper_end}, static_cast<Index>(segments_.size() + 1)});
+    for (const Segment& edge : boundary) segments_.push_back({edge, 0, true});
     for (const TaggedSegment& line : segments_) bounds_ = merged(bounds_, around(line.segment));
   }
 
   /// The cuts run north and south, which leaves a strip's triangles in compact runs.
   [[nodiscard]] Cuts choose_strips() const {
-    const auto count = static_cast<double>(troughs_->size());
+    const auto count = static_cast<double>(valleys_->size());
     const Point extent = bounds_.high - bounds_.low;
     const double wanted =
-        lesser(count / troughs_per_strip, std::sqrt(count * extent.x / extent.y) / 16.0);
+        lesser(count / segments_per_strip, std::sqrt(count * extent.x / extent.y) / 16.0);
     if (wanted < 2.0) return {};
     std::vector<Point> ends = large_room<Point>(2 * segments_.size());
     for (const TaggedSegment& line : segments_)
@@ -67,14 +69,14 @@ class BasinMesher {
   }
 
  private:
-  [[nodiscard]] const Trough* trough_of(const TaggedSegment& part) const {
-    return part.is_rim ? nullptr : &(*troughs_)[part.tag - 1];
+  [[nodiscard]] const ValleySegment* valley_of(const TaggedSegment& part) const {
+    return part.is_rim ? nullptr : &(*valleys_)[part.tag - 1];
   }
 
   Triangulation triangulate_parts(const std::vector<TaggedSegment>& parts,
                                   std::vector<Point> points, std::vector<Split> splits,
                                   Ticker& ticker) const {
-    split_lone_troughs(parts, points, splits);
+    split_single_segment_links(parts, points, splits);
     std::ranges::sort(splits);
     const std::vector<Constraint> constraints = constraints_of(parts, splits, points);
     return {points, constraints, ticker, touching_distance(bounds_)};
@@ -103,25 +105,26 @@ class BasinMesher {
     return splits;
   }
 
-  /// A link of one trough needs a vertex between its ends, to claim the ground beside it.
-  void split_lone_troughs(const std::vector<TaggedSegment>& parts, std::vector<Point>& points,
-                          std::vector<Split>& splits) const {
+  /// A link of one segment needs a vertex between its ends, or no ground would drain to it.
+  void split_single_segment_links(const std::vector<TaggedSegment>& parts,
+                                  std::vector<Point>& points, std::vector<Split>& splits) const {
     for (std::size_t k = 0; k < parts.size() && !parts[k].is_rim; ++k) {
-      const Trough& trough = *trough_of(parts[k]);
-      if (trough.above >= 0 || trough.below < 0 || (*troughs_)[trough.below].link == trough.link)
+      const ValleySegment& valley = *valley_of(parts[k]);
+      if (valley.donor >= 0 || valley.receiver < 0 ||
+          (*valleys_)[valley.receiver].link == valley.link)
         continue;
       splits.emplace_back(k, 0.5, points.size());
       points.push_back(parts[k].segment.at(0.5));
     }
   }
 
-  /// The earlier part that most likely ends where part k starts, or k if there is none.
+  /// Returns the earlier part that most likely ends where part k starts, or k if there is none.
   [[nodiscard]] std::size_t part_before(const std::vector<TaggedSegment>& parts,
                                         std::size_t k) const {
     if (k == 0) return k;
     if (parts[k].is_rim || parts[k - 1].segment.to == parts[k].segment.from) return k - 1;
     const std::span<const TaggedSegment> earlier(parts.data(), k);
-    return std::ranges::lower_bound(earlier, trough_of(parts[k])->below + 1, {},
+    return std::ranges::lower_bound(earlier, valley_of(parts[k])->receiver + 1, {},
                                     &TaggedSegment::tag) -
            earlier.begin();
   }
@@ -152,18 +155,19 @@ class BasinMesher {
     return constraints;
   }
 
-  const std::vector<Trough>* troughs_;
+  const std::vector<ValleySegment>* valleys_;
   double size_;
   Index seam_tag_;
-  std::vector<TaggedSegment> segments_;  ///< The troughs in order, and then the outline.
+  /// The stream segments come first, and then the outline.
+  std::vector<TaggedSegment> segments_;
   Box bounds_;
 };
 
 }  // namespace
 
-StripMeshes mesh_basin(const std::vector<Trough>& troughs, const Polygon& basin, double size,
+StripMeshes mesh_basin(const std::vector<ValleySegment>& valleys, const Polygon& basin, double size,
                        Ticker& ticker) {
-  const BasinMesher mesher(troughs, basin, size);
+  const BasinMesher mesher(valleys, basin, size);
   try {
     return mesher.run(mesher.choose_strips(), ticker);
   } catch (const SeamMismatch&) {

@@ -1,5 +1,6 @@
-// A junction's angles depend on magnitudes that later tributaries change. So once all are known,
-// the ends of each link are turned to the angles of equations 4 and 5.
+// Bends the ends of each link to its entrance angles, cos E = S_outflow / S_inflow (equations 4 and
+// 5). This is done last, because the gradients S depend on magnitudes that later tributaries
+// change.
 #include <algorithm>
 #include <numeric>
 #include <set>
@@ -21,9 +22,10 @@ struct Bend {
   Chain channel;
   Point start;
   Point end;
-  double size = 0.36;  ///< How far those directions are kept, as a share of the end segments.
+  /// The link keeps those directions over this fraction of its end segments.
+  double size = 0.36;
 
-  /// The points at which the link leaves the directions of its lower and upper ends.
+  /// Returns the points at which the link leaves the directions of its lower and upper ends.
   [[nodiscard]] Segment corners() const {
     const std::size_t last = channel.size() - 1;
     return {channel[0] + size * norm(channel[1] - channel[0]) * start,
@@ -46,7 +48,8 @@ struct Bend {
   }
 };
 
-std::vector<Bend> aim_ends(const std::vector<GrowingLink>& links, const terrain::Options& options) {
+std::vector<Bend> orient_ends(const std::vector<GrowingLink>& links,
+                              const terrain::Options& options) {
   const MagnitudeLaw gradient = gradient_law(options);
   Random random(options.seed, 2);
   std::vector<Bend> bends(links.size());
@@ -54,33 +57,33 @@ std::vector<Bend> aim_ends(const std::vector<GrowingLink>& links, const terrain:
     Chain channel = links[k].channel();
     const Point start = unit(channel[1] - channel[0]);
     Point end = unit(channel.back() - channel[channel.size() - 2]);
-    if (links[k].above[0] < 0) end = turned(end, heading(random.uniform(-0.7, 0.7)), 1.0);
+    if (links[k].donors[0] < 0) end = turned(end, heading(random.uniform(-0.7, 0.7)), 1.0);
     bends[k] = {std::move(channel), start, end};
   }
   for (std::size_t k = 0; k < links.size(); ++k) {
-    if (links[k].above[0] < 0) continue;
-    const double sign = sign_of_side(links[links[k].above[1]].outer_side);
+    if (links[k].donors[0] < 0) continue;
+    const double sign = sign_of_side(links[links[k].donors[1]].outer_side);
     const std::array<double, 2> signs{-sign, sign};
     // The outflow's direction is the one that turns the three links least.
     std::array<Point, 2> turns;
     Point outflow = bends[k].end;
     for (std::size_t n = 0; n < 2; ++n) {
-      const Index inflow = links[k].above[n];
-      turns[n] = entrance(gradient, links[inflow].magnitude, links[k].magnitude);
+      const Index inflow = links[k].donors[n];
+      turns[n] = entrance_angle(gradient, links[inflow].magnitude, links[k].magnitude);
       const double weight = std::sqrt(1.0 * links[inflow].magnitude / links[k].magnitude);
       outflow = outflow + weight * turned(bends[inflow].start, turns[n], -signs[n]);
     }
     bends[k].end = unit(outflow);
     for (std::size_t n = 0; n < 2; ++n)
-      bends[links[k].above[n]].start = turned(bends[k].end, turns[n], signs[n]);
+      bends[links[k].donors[n]].start = turned(bends[k].end, turns[n], signs[n]);
   }
   return bends;
 }
 
 /// Shrinks bends until no link crosses another, or the outline.
-class Untangler {
+class CrossingResolver {
  public:
-  Untangler(std::vector<Bend>& bends, const Chain& ring, Ticker& ticker)
+  CrossingResolver(std::vector<Bend>& bends, const Chain& ring, Ticker& ticker)
       : bends_(bends), curves_(bends.size()) {
     for (std::size_t k = 0; k < ring.size(); ++k)
       curves_.push_back({ring[k], ring[(k + 1) % ring.size()]});
@@ -101,16 +104,16 @@ class Untangler {
 
   /// Returns the curve of each link.
   std::vector<Chain> run(Ticker& ticker) {
-    std::vector<Index> suspects(bends_.size());
-    std::iota(suspects.begin(), suspects.end(), 0);
-    while (!suspects.empty()) {
-      const std::vector<Index> crossing = crossing_links(suspects, ticker);
-      suspects.clear();
+    std::vector<Index> candidates(bends_.size());
+    std::iota(candidates.begin(), candidates.end(), 0);
+    while (!candidates.empty()) {
+      const std::vector<Index> crossing = crossing_links(candidates, ticker);
+      candidates.clear();
       for (const Index link : crossing) {
         if (link >= std::ssize(bends_) || bends_[link].size == 0.0) continue;
         bends_[link].size = bends_[link].size > 0.01 ? bends_[link].size / 2.5 : 0.0;
         bends_[link].draw(curves_[link]);
-        suspects.push_back(link);
+        candidates.push_back(link);
       }
     }
     curves_.resize(bends_.size());
@@ -130,17 +133,17 @@ class Untangler {
     return false;
   }
 
-  /// Both curves of each crossing that one of the suspects has a part in, each once.
-  std::vector<Index> crossing_links(const std::vector<Index>& suspects, Ticker& ticker) const {
-    const bool are_all_suspect = suspects.size() == bends_.size();
-    std::vector<std::vector<Index>> found(batch_count(suspects.size(), batch_size));
-    for_batches(suspects.size(), batch_size, ticker, [&](std::size_t begin, std::size_t end) {
+  /// Returns both curves of each crossing that involves one of the candidates, each once.
+  std::vector<Index> crossing_links(const std::vector<Index>& candidates, Ticker& ticker) const {
+    const bool are_all_candidates = candidates.size() == bends_.size();
+    std::vector<std::vector<Index>> found(batch_count(candidates.size(), batch_size));
+    for_batches(candidates.size(), batch_size, ticker, [&](std::size_t begin, std::size_t end) {
       std::vector<Index>& links = found[begin / batch_size];
       for (std::size_t k = begin; k < end; ++k) {
-        const auto link = static_cast<std::size_t>(suspects[k]);
+        const auto link = static_cast<std::size_t>(candidates[k]);
         grid_.search(grid_.boxes()[link], [&](std::size_t other) {
-          if ((!are_all_suspect || other >= link) && cross(link, other))
-            links.insert(links.end(), {suspects[k], static_cast<Index>(other)});
+          if ((!are_all_candidates || other >= link) && cross(link, other))
+            links.insert(links.end(), {candidates[k], static_cast<Index>(other)});
         });
       }
     });
@@ -150,7 +153,7 @@ class Untangler {
   }
 
   std::span<Bend> bends_;
-  std::vector<Chain> curves_;  ///< Those of the links, and then each edge of the outline.
+  std::vector<Chain> curves_;  ///< The links come first, and then each edge of the outline.
   BoxGrid grid_;
 };
 
@@ -158,10 +161,10 @@ class Untangler {
 
 Network bend_links(const std::vector<GrowingLink>& links, const Chain& ring,
                    const terrain::Options& options, std::size_t& straight, Ticker& ticker) {
-  std::vector<Bend> bends = aim_ends(links, options);
-  const std::vector<Chain> curves = Untangler(bends, ring, ticker).run(ticker);
+  std::vector<Bend> bends = orient_ends(links, options);
+  const std::vector<Chain> curves = CrossingResolver(bends, ring, ticker).run(ticker);
 
-  // Depth first, so that nodes near each other have numbers near each other.
+  // The nodes are numbered depth first, so that neighbours are close together in memory.
   Polyline points;
   std::vector<Index> receiver{-1};
   append(points, links[0].path[0]);
@@ -175,7 +178,7 @@ Network bend_links(const std::vector<GrowingLink>& links, const Chain& ring,
       receiver.push_back(std::exchange(node, static_cast<Index>(points.size())));
       append(points, curve[k]);
     }
-    for (const Index inflow : links[link].above) {
+    for (const Index inflow : links[link].donors) {
       if (inflow >= 0) pending.emplace_back(inflow, node);
     }
   }

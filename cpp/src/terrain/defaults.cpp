@@ -1,4 +1,4 @@
-// The outline and the trunk that are used where none is given.
+// Makes the outline and the trunk that are used where none is given.
 #include <algorithm>
 #include <numbers>
 #include <queue>
@@ -14,10 +14,12 @@
 namespace thalweg::detail {
 namespace {
 
-/// Ways through an outline, from triangle to triangle of a fine mesh.
-class Ways {
+/// Finds least-cost paths inside an outline by Dijkstra's algorithm, on the triangles of a fine
+/// mesh.
+class PathFinder {
  public:
-  Ways(const Chain& ring, const SegmentIndex& outline, double size) : mesh_(meshed(ring, size)) {
+  PathFinder(const Chain& ring, const SegmentIndex& outline, double size)
+      : mesh_(meshed(ring, size)) {
     centres_.resize(mesh_.triangle_count());
     clearance_.resize(centres_.size());
     for (Index t = 0; t < mesh_.triangle_count(); ++t) {
@@ -30,8 +32,8 @@ class Ways {
 
   [[nodiscard]] Point centre(Index triangle) const { return centres_[triangle]; }
 
-  /// Of the triangles on the outline, the one with the edge nearest to `p`.
-  [[nodiscard]] Index beside(Point p) const {
+  /// Returns the triangle whose edge on the outline is nearest to `p`.
+  [[nodiscard]] Index triangle_nearest(Point p) const {
     std::pair<double, Index> best{std::numeric_limits<double>::infinity(), 0};
     for (Index side = 0; side < 3 * mesh_.triangle_count(); ++side) {
       if (!mesh_.is_inside(side / 3) || mesh_.tag(side) < 0) continue;
@@ -41,10 +43,12 @@ class Ways {
     return best.second;
   }
 
-  /// Finds the ways from one triangle, and returns the furthest. Central ones shun the outline.
-  Index explore(Index start, bool central) {
+  /// Finds the paths from one triangle, and returns the triangle with the highest cost. A step
+  /// costs its length, which for central paths is divided by the square of the clearance from the
+  /// outline.
+  Index search_from(Index start, bool central) {
     std::vector<double> cost(centres_.size(), std::numeric_limits<double>::infinity());
-    back_.assign(centres_.size(), -1);
+    entry_side_.assign(centres_.size(), -1);
     std::priority_queue<std::pair<double, Index>> queue;
     queue.emplace(cost[start] = 0.0, start);
     Index furthest = start;
@@ -60,28 +64,28 @@ class Ways {
         const double total = cost[t] + norm(centres_[next] - centres_[t]) / (width * width);
         if (total >= cost[next]) continue;
         cost[next] = total;
-        back_[next] = side;
+        entry_side_[next] = side;
         queue.emplace(-total, next);
       }
     }
     return furthest;
   }
 
-  /// Back to the start of the last exploration, through the middles of edges.
-  [[nodiscard]] Chain way_from(Index triangle) const {
-    Chain way{centres_[triangle]};
-    for (; back_[triangle] >= 0; triangle = back_[triangle] / 3)
-      way.push_back(mesh_.segment(back_[triangle]).at(0.5));
-    return way;
+  /// Returns the path back to the start of the last search, through the midpoints of edges.
+  [[nodiscard]] Chain path_from(Index triangle) const {
+    Chain path{centres_[triangle]};
+    for (; entry_side_[triangle] >= 0; triangle = entry_side_[triangle] / 3)
+      path.push_back(mesh_.segment(entry_side_[triangle]).at(0.5));
+    return path;
   }
 
  private:
   static Triangulation meshed(const Chain& ring, double size) {
     const auto count = static_cast<Index>(ring.size());
-    std::vector<Constraint> rim(count);
-    for (Index k = 0; k < count; ++k) rim[k] = {k, (k + 1) % count, 0, true};
+    std::vector<Constraint> boundary(count);
+    for (Index k = 0; k < count; ++k) boundary[k] = {k, (k + 1) % count, 0, true};
     Ticker ticker;
-    Triangulation mesh(ring, rim, ticker);
+    Triangulation mesh(ring, boundary, ticker);
     refine(mesh, {{}, 1.0, size, 1.0 / 8.0}, ticker);
     return mesh;
   }
@@ -89,24 +93,24 @@ class Ways {
   Triangulation mesh_;
   std::vector<Point> centres_;
   std::vector<double> clearance_;
-  std::vector<Index> back_;
+  std::vector<Index> entry_side_;
 };
 
-/// Leaves out points as long as the way moves by less than a third of its distance from the
+/// Leaves out points as long as the path moves by less than a third of its clearance from the
 /// outline.
-Polyline straightened(const Chain& way, const SegmentIndex& outline) {
+Polyline simplified(const Chain& path, const SegmentIndex& outline) {
   const auto is_near = [&](std::size_t from, std::size_t to) {
-    const Segment chord{way[from], way[to]};
-    return std::all_of(&way[from + 1], &way[to], [&](Point p) {
+    const Segment chord{path[from], path[to]};
+    return std::all_of(&path[from + 1], &path[to], [&](Point p) {
       return 9.0 * squared(chord.at(chord.project(p)) - p) < outline.nearest(p).squared_distance;
     });
   };
   Polyline line;
-  for (std::size_t from = 0, to = 1; from + 1 < way.size(); from = to++) {
-    append(line, way[from]);
-    while (to + 1 < way.size() && to < from + 200 && is_near(from, to + 1)) ++to;
+  for (std::size_t from = 0, to = 1; from + 1 < path.size(); from = to++) {
+    append(line, path[from]);
+    while (to + 1 < path.size() && to < from + 200 && is_near(from, to + 1)) ++to;
   }
-  append(line, way.back());
+  append(line, path.back());
   return line;
 }
 
@@ -121,7 +125,7 @@ Polyline default_outline(std::uint64_t seed) {
   detail::Random random(seed, 0);
   std::array<Point, 24> waves;
   for (Point& wave : waves) wave = {random.normal(), random.normal()};
-  const double lean = random.uniform(-0.15, 0.15);
+  const double skew = random.uniform(-0.15, 0.15);
   Polyline outline;
   for (int k = 0; k < count; ++k) {
     const double angle = 2.0 * std::numbers::pi * k / count;
@@ -129,12 +133,12 @@ Polyline default_outline(std::uint64_t seed) {
     double ripple = 0.0;
     for (int n = 3; n < std::ssize(waves); ++n)
       ripple += dot(waves[n], detail::heading(n * angle)) / (n * std::sqrt(n));
-    // A circle with ripples, narrowed toward the outlet, where they die away. It can't cross
-    // itself.
+    // The outline is a circle with ripples that die away at the outlet, toward which it is
+    // narrowed. It can't cross itself.
     const double radius = detail::math::exp(0.2 * ripple * std::sqrt(0.5 - 0.5 * around.x));
     const Point p = radius * Point{around.y, -around.x};
     const double narrowing = detail::math::exp(0.3 * p.y - 0.12 * p.y * p.y);
-    append(outline, 6000.0 * Point{0.8 * narrowing * p.x + lean * (p.y * p.y - 1.0), p.y + 1.0});
+    append(outline, 6000.0 * Point{0.8 * narrowing * p.x + skew * (p.y * p.y - 1.0), p.y + 1.0});
   }
   return outline;
 }
@@ -143,26 +147,26 @@ Polyline default_trunk(const Polyline& outline, const Polyline& outlet) {
   const detail::Chain ring = detail::simple_ring(outline);
   detail::require_points("outlet", outlet);
   const detail::SegmentIndex edges(detail::edges_of({{outline}}));
-  detail::Ways ways(ring, edges, std::sqrt(std::abs(detail::signed_area(outline))) / 25.0);
-  detail::Point mouth;
+  detail::PathFinder paths(ring, edges, std::sqrt(std::abs(detail::signed_area(outline))) / 25.0);
+  detail::Point outlet_point;
   if (outlet.size() > 0) {
-    mouth = detail::at(outlet, 0);
+    outlet_point = detail::at(outlet, 0);
   } else {
-    const Index one = ways.explore(ways.beside(ring[0]), false);
-    const Index other = ways.explore(one, false);
-    mouth = ways.centre(ways.centre(one).y < ways.centre(other).y ? one : other);
+    const Index one = paths.search_from(paths.triangle_nearest(ring[0]), false);
+    const Index other = paths.search_from(one, false);
+    outlet_point = paths.centre(paths.centre(one).y < paths.centre(other).y ? one : other);
   }
-  mouth = edges.nearest(mouth).point;
-  const Index start = ways.beside(mouth);
-  const Index head = ways.explore(start, false);
-  ways.explore(start, true);
-  detail::Chain way = ways.way_from(head);
-  way.insert(way.end(), {ways.centre(start), mouth});
+  outlet_point = edges.nearest(outlet_point).point;
+  const Index start = paths.triangle_nearest(outlet_point);
+  const Index head = paths.search_from(start, false);
+  paths.search_from(start, true);
+  detail::Chain path = paths.path_from(head);
+  path.insert(path.end(), {paths.centre(start), outlet_point});
   // The source keeps its distance from the outline, as a tributary's does.
-  const double margin = 0.06 * norm(way.front() - mouth);
+  const double margin = 0.06 * norm(path.front() - outlet_point);
   const auto source = std::ranges::find_if(
-      way.begin(), way.end() - 2, [&](detail::Point p) { return norm(p - way[0]) >= margin; });
-  return detail::straightened({source, way.end()}, edges);
+      path.begin(), path.end() - 2, [&](detail::Point p) { return norm(p - path[0]) >= margin; });
+  return detail::simplified({source, path.end()}, edges);
 }
 
 }  // namespace thalweg::terrain

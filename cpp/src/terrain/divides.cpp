@@ -1,6 +1,8 @@
-// Each valley side is the plane through its stream with the sidewall slope. The ground is the
-// lowest of them, and a divide is where two are equally high, so a point on it has one height from
-// both sides.
+// Each valley side is the plane through its stream with the sidewall slope, and the ground is the
+// lowest of these planes. On an edge between two links' valleys, the divide is the root of
+//   z_a(t) - z_b(t) = 0,
+// where z_a and z_b are the heights of the valley sides of the edge's two ends. So a point of a
+// divide has the same height from both sides.
 #include "terrain/divides.hpp"
 
 #include <algorithm>
@@ -16,17 +18,17 @@ bool drain_apart(const VertexState& a, const VertexState& b) {
   return a.link != b.link && a.link != shared_vertex && b.link != shared_vertex;
 }
 
-/// Where a rising function is zero, by false position, but never so near an end of the unit
-/// interval as to make slivers.
+/// Finds the root of an increasing function by false position. The result is kept within 0.15 and
+/// 0.85, since a root nearer to an end of the edge would make slivers.
 template <class Function>
-double interior_root(const Function& excess) {
-  Point low{0.15, excess(0.15)};
+double interior_root(const Function& residual) {
+  Point low{0.15, residual(0.15)};
   if (low.y >= 0.0) return low.x;
-  Point high{0.85, excess(0.85)};
+  Point high{0.85, residual(0.85)};
   if (high.y <= 0.0) return high.x;
   const auto root = [&] { return low.x + (high.x - low.x) * low.y / (low.y - high.y); };
   for (int step = 0; step < 2; ++step) {
-    const Point middle{root(), excess(root())};
+    const Point middle{root(), residual(root())};
     // Between two planes, the first step is exact but for rounding.
     if (std::abs(middle.y) < 1e-11 * (high.y - low.y)) return middle.x;
     (middle.y < 0.0 ? low : high) = middle;
@@ -37,10 +39,10 @@ double interior_root(const Function& excess) {
 class DivideCutter {
  public:
   DivideCutter(const Mesh& mesh, const std::vector<VertexState>& states,
-               const std::vector<Trough>& troughs)
+               const std::vector<ValleySegment>& valleys)
       : mesh_(&mesh),
         states_(states),
-        troughs_(&troughs),
+        valleys_(&valleys),
         next_label_(static_cast<Index>(2 * mesh.edges.size() + 1)) {}
 
   DividedMesh run(const Crossings& crossings, Ticker& ticker) {
@@ -48,7 +50,7 @@ class DivideCutter {
     result_.triangles.resize(crossings.triangles);
     result_.drain.resize(crossings.triangles);
     labels_.resize(3 * crossings.triangles);
-    lifts_.reserve(states_.size());
+    height_offsets_.reserve(states_.size());
     for (Index v = 0; v < std::ssize(states_); ++v) add_vertex(v);
     for (std::size_t e = 0; e < mesh_->edges.size(); ++e) {
       if (crossings.of_edge[e] >= 0) result_.points.push_back(divide_on(mesh_->edges[e]));
@@ -63,15 +65,17 @@ class DivideCutter {
   }
 
  private:
-  [[nodiscard]] const Trough& trough_at(Index v) const { return (*troughs_)[states_[v].trough]; }
+  [[nodiscard]] const ValleySegment& valley_at(Index v) const {
+    return (*valleys_)[states_[v].valley];
+  }
   [[nodiscard]] Point position(Index v) const { return result_.points[v].position; }
 
   void add_vertex(Index v) {
     const Point p = mesh_->points[v];
-    if (states_[v].trough < 0)
+    if (states_[v].valley < 0)
       fail("no stream drains the part of the basin at " + show_place(p.x, p.y));
-    result_.points.push_back({p, states_[v].z, trough_at(v).distance(p)});
-    lifts_.push_back(greater(states_[v].z - trough_at(v).height(p), 0.0));
+    result_.points.push_back({p, states_[v].z, valley_at(v).distance(p)});
+    height_offsets_.push_back(greater(states_[v].z - valley_at(v).height(p), 0.0));
   }
 
   [[nodiscard]] GroundPoint divide_on(const Mesh::Edge& edge) const {
@@ -79,12 +83,12 @@ class DivideCutter {
     const VertexState& b = states_[edge.to];
     const Segment line{mesh_->points[edge.from], mesh_->points[edge.to]};
     const auto height_from = [&](Index v, double t) {
-      return lowest_valley(*troughs_, states_[v].trough, line.at(t)).first + lifts_[v];
+      return lowest_valley(*valleys_, states_[v].valley, line.at(t)).first + height_offsets_[v];
     };
-    const auto excess = [&](double t) {
+    const auto residual = [&](double t) {
       return height_from(edge.from, t) - height_from(edge.to, t);
     };
-    const double t = drain_apart(a, b) ? interior_root(excess) : 0.5;
+    const double t = drain_apart(a, b) ? interior_root(residual) : 0.5;
     const double z_a = height_from(edge.from, t);
     const double z_b = height_from(edge.to, t);
     double z = lesser(z_a, z_b);
@@ -92,7 +96,7 @@ class DivideCutter {
     if (drain_apart(a, b) && a.is_stream) z = greater(z, 0.5 * (a.z + z_a));
     if (drain_apart(a, b) && b.is_stream) z = greater(z, 0.5 * (b.z + z_b));
     const Point p = line.at(t);
-    return {p, z, lesser(trough_at(edge.from).distance(p), trough_at(edge.to).distance(p))};
+    return {p, z, lesser(valley_at(edge.from).distance(p), valley_at(edge.to).distance(p))};
   }
 
   /// Adds the point where three divides meet.
@@ -105,18 +109,18 @@ class DivideCutter {
     }
     std::pair<double, Index> lowest{std::numeric_limits<double>::infinity(), 0};
     for (const Index corner : corners)
-      lowest = std::min(lowest, lowest_valley(*troughs_, states_[corner].trough, p));
+      lowest = std::min(lowest, lowest_valley(*valleys_, states_[corner].valley, p));
     result_.points.push_back(
-        {p, greater(lowest.first, mean), (*troughs_)[lowest.second].distance(p)});
+        {p, greater(lowest.first, mean), (*valleys_)[lowest.second].distance(p)});
     return static_cast<Index>(result_.points.size() - 1);
   }
 
-  /// The link of the first of the vertices that has only one.
+  /// Returns the link of the first of these vertices that belongs to only one.
   [[nodiscard]] Index link_of(Index first, Index second, Index third) const {
     for (const Index v : {first, second, third}) {
       if (states_[v].link != shared_vertex) return states_[v].link;
     }
-    return trough_at(first).link;
+    return valley_at(first).link;
   }
 
   void add(terrain::Triangle triangle, std::array<Index, 3> labels, Index link) {
@@ -196,9 +200,10 @@ class DivideCutter {
 
   const Mesh* mesh_;
   std::span<const VertexState> states_;
-  const std::vector<Trough>* troughs_;
-  std::vector<double> lifts_;  ///< How far each vertex is above the plane of its valley side.
-  std::vector<Index> labels_;  ///< For each side, as flip_slivers takes them.
+  const std::vector<ValleySegment>* valleys_;
+  std::vector<double>
+      height_offsets_;         ///< Each vertex is this far above the plane of its valley side.
+  std::vector<Index> labels_;  ///< Each side of a triangle has a label for flip_slivers.
   Index next_label_;
   std::size_t triangle_count_ = 0;
   DividedMesh result_;
@@ -228,9 +233,9 @@ Crossings find_divides(const Mesh& mesh, const std::vector<VertexState>& states)
 }
 
 DividedMesh cut_divides(const Mesh& mesh, const std::vector<VertexState>& states,
-                        const Crossings& crossings, const std::vector<Trough>& troughs,
+                        const Crossings& crossings, const std::vector<ValleySegment>& valleys,
                         Ticker& ticker) {
-  return DivideCutter(mesh, states, troughs).run(crossings, ticker);
+  return DivideCutter(mesh, states, valleys).run(crossings, ticker);
 }
 
 }  // namespace thalweg::detail

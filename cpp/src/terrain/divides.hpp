@@ -8,29 +8,32 @@
 
 namespace thalweg::detail {
 
-/// Where the divides cross a mesh, which is known before their heights are.
+/// The crossings of the divides with a mesh's edges, which are known before their heights are.
 struct Crossings {
-  std::vector<Index> of_edge;  ///< The number of the point on each edge, or -1.
-  std::size_t points = 0;      ///< The mesh's vertices, then these points, then the summits.
-  std::size_t triangles = 0;   ///< After the cuts.
+  std::vector<Index> of_edge;  ///< Each edge has the index of its divide point, or -1.
+  /// The count of points includes the mesh's vertices, then the divide points, then the summits.
+  std::size_t points = 0;
+  std::size_t triangles = 0;  ///< The triangles are counted after the cuts.
 };
 
+/// Finds the edges whose two ends drain to different links, or that join two stream vertices.
 Crossings find_divides(const Mesh& mesh, const std::vector<VertexState>& states);
 
 struct GroundPoint {
   Point position;
   double z = 0.0;
-  double distance = 0.0;  ///< To its stream.
+  double distance = 0.0;  ///< This is the distance to the point's stream.
 };
 
 struct DividedMesh {
-  std::vector<GroundPoint> points;  ///< Numbered as in Crossings.
+  std::vector<GroundPoint> points;  ///< They are numbered as Crossings describes.
   std::vector<terrain::Triangle> triangles;
-  std::vector<Index> drain;  ///< The link to which each triangle drains.
+  std::vector<Index> drain;  ///< Each triangle drains to this link.
 };
 
+/// Places a point on each such edge, and splits the triangles so that the divides are edges.
 DividedMesh cut_divides(const Mesh& mesh, const std::vector<VertexState>& states,
-                        const Crossings& crossings, const std::vector<Trough>& troughs,
+                        const Crossings& crossings, const std::vector<ValleySegment>& valleys,
                         Ticker& ticker);
 
 }  // namespace thalweg::detail

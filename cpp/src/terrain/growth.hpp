@@ -1,4 +1,4 @@
-// The drainage network of section 3, from a trunk to its last tributary.
+// Grows the drainage network of the paper's section 3, from a trunk to its last tributary.
 #pragma once
 
 #include <array>
@@ -12,24 +12,28 @@ namespace thalweg::detail {
 
 using Chain = std::vector<Point>;
 
-/// Everything here runs upstream. Side 0 is on the left of one who looks that way.
+/// A link with its two drainage polygons. All its chains run upstream, and side 0 is on the left
+/// when one looks upstream.
 struct GrowingLink {
-  /// An exterior link's goes on past the source, as a divide, to the edge of its polygons.
+  /// The path of an exterior link continues past the source, as a divide, to the edge of its
+  /// polygons.
   Chain path;
-  double reach = 1.0;  ///< The share of the last segment that is channel.
+  double channel_fraction = 1.0;  ///< This fraction of the path's last segment is channel.
 
-  /// From the path's first point to its last. With the path, each bounds a drainage polygon.
-  std::array<Chain, 2> rims;
+  /// Each divide runs from the path's first point to its last, and with the path it bounds one
+  /// drainage polygon.
+  std::array<Chain, 2> divides;
 
-  Index below = -1;
-  std::array<Index, 2> above{-1, -1};  ///< The upstream link and the tributary.
+  Index receiver = -1;
+  std::array<Index, 2> donors{-1, -1};  ///< The donors are the upstream link and the tributary.
   Index magnitude = 1;
 
-  double from = 0.0;  ///< Its ends, as shares of its stream's length.
+  double from = 0.0;  ///< The link spans `from` to `to`, as fractions of its stream's length.
   double to = 1.0;
-  int outer_side = -1;    ///< The side on which its stream joins another, unless it is the trunk.
-  int side_below = -1;    ///< That of the stream's next tributary downstream, if there is one.
-  bool is_given = false;  ///< The user drew it, so that no junction may pull it aside.
+  int outer_side = -1;  ///< The link's stream joins another on this side. The trunk has -1.
+  /// The stream's next tributary downstream joins on this side, if it has one.
+  int downstream_side = -1;
+  bool is_given = false;  ///< The user drew the link, so no junction may displace it.
 
   [[nodiscard]] Chain channel() const;
   [[nodiscard]] double area(int side) const;
@@ -37,29 +41,30 @@ struct GrowingLink {
 
 inline double sign_of_side(int side) { return side == 0 ? 1.0 : -1.0; }
 
-struct Hit {
+struct RayHit {
   std::size_t edge = 0;
   Point point;
   double distance = std::numeric_limits<double>::infinity();
 };
 
-/// Whether a segment crosses any of those of a chain.
+/// Tells whether a segment crosses any segment of a chain.
 bool crosses(const Segment& line, const Chain& chain);
 
-/// Where a ray first meets a chain, apart from the edge `skip`.
-Hit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip = SIZE_MAX);
+/// Finds where a ray first meets a chain, ignoring the edge `skip`.
+RayHit cast_ray(Point from, Point direction, const Chain& chain, std::size_t skip = SIZE_MAX);
 
-/// Requires a ring with an area, that doesn't cross or touch itself. Returns it anticlockwise.
+/// Returns the outline anticlockwise. It must have an area, and must not cross or touch itself.
 Chain simple_ring(const Polyline& outline);
 
-/// The trunk with its two polygons.
+/// Returns the trunk as a link with its two drainage polygons.
 GrowingLink first_link(const Chain& ring, const Polyline& trunk);
 
+/// Splits links until the basin has the drainage density that `growth` asks for.
 std::vector<GrowingLink> add_tributaries(GrowingLink trunk, const terrain::GrowthOptions& growth,
                                          const terrain::Options& options, Ticker& ticker);
 
-/// The links as a network, each curved so that its ends meet the entrance angles of the final
-/// magnitudes. Counts in `straight` those that have no room to.
+/// Returns the links as a network, each curved so that its ends meet the entrance angles of the
+/// final magnitudes. Links without the clearance to bend are counted in `straight`.
 Network bend_links(const std::vector<GrowingLink>& links, const Chain& ring,
                    const terrain::Options& options, std::size_t& straight, Ticker& ticker);
 

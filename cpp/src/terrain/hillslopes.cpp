@@ -1,9 +1,14 @@
-// Valleys spread uphill from vertex to vertex, and each vertex takes the lowest that reaches it. So
-// no valley reaches across a stream or out of the basin. Each step rises, which leaves no pit even
-// where the flow path bends around the outline.
+// Gives each vertex of the mesh the height of the lowest valley side that reaches it.
 //
-// The strips spread their valleys side by side, and then pass them over the seams, until no vertex
-// is lowered.
+// The heights of the stream vertices are fixed (a Dirichlet condition), and every other vertex v
+// takes
+//   z(v) = min over its neighbours u of max(valley_u(v), z(u) + 0.3 side_slope |v - u|),
+// where valley_u is the valley side on which u lies. Valleys spread only along edges, so none
+// reaches across a stream or out of the basin. The second term makes each step rise, which leaves
+// no pit even where the flow path bends around the outline.
+//
+// This is solved by label-correcting sweeps. The strips are swept in parallel, and then exchange
+// the vertices of their seams, until no vertex is lowered.
 #include "terrain/hillslopes.hpp"
 
 #include <algorithm>
@@ -21,15 +26,15 @@ class Hillslopes {
  public:
   std::vector<VertexState> states;
 
-  void start(const Mesh& mesh, const std::vector<Trough>& troughs) {
+  void start(const Mesh& mesh, const std::vector<ValleySegment>& valleys) {
     mesh_ = &mesh;
-    troughs_ = &troughs;
+    valleys_ = &valleys;
     states.resize(mesh.points.size());
     front_.resize(batch_count(states.size(), 64));
     list_neighbours();
     for (const Mesh::Edge& edge : mesh.edges) {
       if (edge.tag <= 0) continue;
-      for (const Index v : {edge.from, edge.to}) lay_stream(v, edge.tag - 1);
+      for (const Index v : {edge.from, edge.to}) fix_stream_vertex(v, edge.tag - 1);
     }
   }
 
@@ -67,13 +72,13 @@ class Hillslopes {
     }
   }
 
-  /// A junction takes the lowest bed and the gentlest trough of those that meet there.
-  void lay_stream(Index v, Index k) {
-    const Trough& trough = (*troughs_)[k];
+  /// A junction takes the lowest bed and the gentlest segment of those that meet there.
+  void fix_stream_vertex(Index v, Index k) {
+    const ValleySegment& valley = (*valleys_)[k];
     const VertexState& old = states[v];
-    const bool is_gentlest = !old.is_stream || trough.gradient < (*troughs_)[old.trough].gradient;
-    set(v, {lesser(old.z, trough.bed(mesh_->points[v])), is_gentlest ? k : old.trough,
-            !old.is_stream || old.link == trough.link ? trough.link : shared_vertex, true});
+    const bool is_gentlest = !old.is_stream || valley.gradient < (*valleys_)[old.valley].gradient;
+    set(v, {lesser(old.z, valley.bed(mesh_->points[v])), is_gentlest ? k : old.valley,
+            !old.is_stream || old.link == valley.link ? valley.link : shared_vertex, true});
   }
 
   void spread_from(Index from) {
@@ -82,24 +87,25 @@ class Hillslopes {
       const Index to = neighbours_[k];
       if (states[to].is_stream || states[to].z <= source.z) continue;
       const Point p = mesh_->points[to];
-      const auto [height, found] = lowest_valley(*troughs_, source.trough, p);
+      const auto [height, found] = lowest_valley(*valleys_, source.valley, p);
       if (height >= states[to].z) continue;
-      const Trough& trough = (*troughs_)[found];
-      const double least_rise = 0.3 * trough.wall * norm(p - mesh_->points[from]);
-      const double z = greater(height, source.z + least_rise);
-      if (z < states[to].z - 1e-3 * least_rise) set(to, {z, found, trough.link});
+      const ValleySegment& valley = (*valleys_)[found];
+      const double min_rise = 0.3 * valley.side_slope * norm(p - mesh_->points[from]);
+      const double z = greater(height, source.z + min_rise);
+      if (z < states[to].z - 1e-3 * min_rise) set(to, {z, found, valley.link});
     }
   }
 
   const Mesh* mesh_ = nullptr;
-  const std::vector<Trough>* troughs_ = nullptr;
+  const std::vector<ValleySegment>* valleys_ = nullptr;
   std::vector<Index> first_neighbour_;
   std::vector<Index> neighbours_;
-  std::vector<std::uint64_t> front_;  ///< A bit for each vertex that has changed since it spread.
+  /// A vertex's bit is set if it has changed since it last spread.
+  std::vector<std::uint64_t> front_;
   bool is_spreading_ = false;
 };
 
-/// Both strips take the state of a stream, or else the lower one.
+/// Makes two strips agree on a vertex. A stream's state wins, and otherwise the lower one does.
 void reconcile(Hillslopes& west, Index in_west, Hillslopes& east, Index in_east) {
   const VertexState a = west.states[in_west];
   const VertexState b = east.states[in_east];
@@ -114,11 +120,11 @@ void reconcile(Hillslopes& west, Index in_west, Hillslopes& east, Index in_east)
 }  // namespace
 
 std::vector<std::vector<VertexState>> raise_hillslopes(const StripMeshes& strips,
-                                                       const std::vector<Trough>& troughs,
+                                                       const std::vector<ValleySegment>& valleys,
                                                        Ticker& ticker) {
   std::vector<Hillslopes> slopes(strips.meshes.size());
   ticker.parallel_for(slopes.size(),
-                      [&](std::size_t k, Ticker&) { slopes[k].start(strips.meshes[k], troughs); });
+                      [&](std::size_t k, Ticker&) { slopes[k].start(strips.meshes[k], valleys); });
   if (std::ranges::none_of(slopes, &Hillslopes::is_spreading))
     fail("the network lies outside the basin: check their coordinate systems");
   while (std::ranges::any_of(slopes, &Hillslopes::is_spreading)) {

@@ -1,4 +1,4 @@
-// The valley side on which each vertex of the basin's mesh lies.
+// Finds the valley side on which each vertex of the basin's mesh lies.
 #pragma once
 
 #include <limits>
@@ -9,40 +9,40 @@
 
 namespace thalweg::detail {
 
-/// The link of a vertex that belongs to several, such as a junction.
+/// A vertex that belongs to several links, such as a junction, has this in place of a link.
 inline constexpr Index shared_vertex = -1;
 
 struct VertexState {
   double z = std::numeric_limits<double>::infinity();
-  Index trough = -1;
+  Index valley = -1;
   Index link = shared_vertex;
   bool is_stream = false;
 
   friend bool operator==(const VertexState&, const VertexState&) = default;
 };
 
-/// The height at `p` and the number of the lowest valley that a walk along one link finds, which
-/// starts at trough `k`.
-inline std::pair<double, Index> lowest_valley(const std::vector<Trough>& troughs, Index k,
+/// Walks along a link from segment `k` to the segment whose valley is lowest at `p`. Returns that
+/// height and that segment's index.
+inline std::pair<double, Index> lowest_valley(const std::vector<ValleySegment>& valleys, Index k,
                                               Point p) {
-  const Trough& start = troughs[k];
+  const ValleySegment& start = valleys[k];
   // The three heights are found before any branch, so that the processor can overlap them.
   const double here = start.height(p);
-  const double below = troughs[start.in_link[0]].height(p);
-  const double above = troughs[start.in_link[1]].height(p);
+  const double below = valleys[start.in_link[0]].height(p);
+  const double above = valleys[start.in_link[1]].height(p);
   if (lesser(below, above) >= here) return {here, k};
   const std::size_t direction = below < here ? 0 : 1;
   double z = below < here ? below : above;
-  for (k = start.in_link[direction];; k = troughs[k].in_link[direction]) {
-    const double further = troughs[troughs[k].in_link[direction]].height(p);
+  for (k = start.in_link[direction];; k = valleys[k].in_link[direction]) {
+    const double further = valleys[valleys[k].in_link[direction]].height(p);
     if (further >= z) return {z, k};
     z = further;
   }
 }
 
-/// The state of each vertex of each strip. Both strips agree on the vertices of a seam.
+/// Returns the state of each vertex of each strip. Two strips agree on the vertices of their seam.
 std::vector<std::vector<VertexState>> raise_hillslopes(const StripMeshes& strips,
-                                                       const std::vector<Trough>& troughs,
+                                                       const std::vector<ValleySegment>& valleys,
                                                        Ticker& ticker);
 
 }  // namespace thalweg::detail

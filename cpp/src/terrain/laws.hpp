@@ -10,14 +10,15 @@
 
 namespace thalweg::detail {
 
-inline constexpr double usual_gradient = 0.25;
+inline constexpr double default_source_gradient = 0.25;
 
-/// The gradient of a link of magnitude 1.
+/// Returns p, the gradient of a link of magnitude 1.
 inline double source_gradient(const terrain::Options& options) {
-  return options.gradient.value_or(usual_gradient);
+  return options.gradient.value_or(default_source_gradient);
 }
 
-/// scale (2u - 1)^exponent for each magnitude u. Most links are small, so their values are kept.
+/// Evaluates scale (2u - 1)^exponent for a Shreve magnitude u. Most links have a small magnitude,
+/// so those values are tabulated.
 class MagnitudeLaw {
  public:
   MagnitudeLaw(double scale, double exponent) : scale_(scale), exponent_(exponent) {
@@ -38,18 +39,20 @@ class MagnitudeLaw {
   std::array<double, 256> small_{};
 };
 
-/// Equation 6.
+/// A link of magnitude u has the gradient S = p (2u - 1)^q (equation 6).
 inline MagnitudeLaw gradient_law(const terrain::Options& options) {
   return {source_gradient(options), options.gradient_exponent};
 }
 
-/// Equations 4 and 5: the cosine and sine of the turn from an inflow to the outflow.
-inline Point entrance(const MagnitudeLaw& gradient, Index inflow, Index outflow) {
+/// Returns the cosine and sine of the entrance angle E between an inflow and the outflow of a
+/// junction, from cos E = S_outflow / S_inflow (equations 4 and 5).
+inline Point entrance_angle(const MagnitudeLaw& gradient, Index inflow, Index outflow) {
   const double cos = lesser(gradient(outflow) / gradient(inflow), 1.0);
   return {cos, std::sqrt(1.0 - cos * cos)};
 }
 
-/// Anticlockwise if `sign` is 1, and clockwise if it is -1.
+/// Rotates a direction by the angle whose cosine and sine are `turn`: anticlockwise if `sign` is 1,
+/// and clockwise if it is -1.
 inline Point turned(Point direction, Point turn, double sign) {
   return turn.x * direction + sign * turn.y * left_of(direction);
 }
@@ -65,6 +68,6 @@ inline double slope_of(double degrees) {
 }
 
 /// A valley side is steeper than its link by at least this factor, or no plane would hold both.
-inline constexpr double least_steepening = 1.25;
+inline constexpr double min_side_slope_ratio = 1.25;
 
 }  // namespace thalweg::detail

@@ -1,11 +1,15 @@
-// The gradients of the minimum norm network (equation 8).
+// Solves for the gradients of the minimum norm network (Nielson and Franke 1984; equation 8 of
+// Kelley, Malin and Nielson 1988). They minimise
+//   sum over the edges of the integral of (S'')^2 + (tension / L)^2 (S')^2,
+// where S is the height along an edge of length L. The heights at all points are given, and so are
+// any fixed gradients (Dirichlet conditions). The other gradients are free, on the boundary too.
 //
-// An edge of length L whose end slopes depart from its chord's by p and q costs
-//   (diagonal (p^2 + q^2) + 2 coupling p q) / L,  where coupling <= diagonal / 2.
+// Up to a constant, an edge whose end slopes exceed its chord's by p and q has the energy
+//   (diagonal (p^2 + q^2) + 2 coupling p q) / L,   where coupling <= diagonal / 2.
 // Once each point's 2 x 2 block is scaled to the identity, the equations are (I + C) x = b, and the
 // eigenvalues of C lie within r = max(coupling / diagonal) of zero on any mesh. Chebyshev iteration
 // on that interval divides the error by 3.7 or more a step, and needs no inner products. So blocks
-// of points are updated side by side, and the result doesn't depend on the threads.
+// of points are updated in parallel, and the result doesn't depend on the number of threads.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -21,7 +25,7 @@ namespace {
 
 constexpr double gradient_tolerance = 1e-15;
 
-/// A point's diagonal block, and after `factor` the inverse of its Cholesky factor.
+/// Holds a point's diagonal block, and after `factor` the inverse of its Cholesky factor.
 struct DiagonalBlock {
   double xx = 0.0;
   double xy = 0.0;
@@ -30,12 +34,12 @@ struct DiagonalBlock {
   /// Adds the outer product of two parallel vectors.
   void add(Point u, Point v) { *this = {xx + u.x * v.x, xy + u.x * v.y, yy + u.y * v.y}; }
 
-  /// The floor keeps it finite where a point's edges are all in one line.
+  /// A lower bound on the pivots keeps the factor finite where a point's edges are collinear.
   void factor() {
-    const double floor = 1e-14 * (xx + yy);
-    if (floor == 0.0) return;
-    const double first = greater(xx, floor);
-    const double second = 1.0 / std::sqrt(greater(yy - xy * xy / first, floor));
+    const double min_pivot = 1e-14 * (xx + yy);
+    if (min_pivot == 0.0) return;
+    const double first = greater(xx, min_pivot);
+    const double second = 1.0 / std::sqrt(greater(yy - xy * xy / first, min_pivot));
     *this = {1.0 / std::sqrt(first), -second * xy / first, second};
   }
 
@@ -59,8 +63,8 @@ struct InnerEnds {
 /// The equations of one block of the unknowns.
 struct PointBlock {
   std::span<DiagonalBlock> factors;
-  std::span<Point> loads;
-  std::array<std::span<Point>, 2> iterates;  ///< Those of the even and the odd steps.
+  std::span<Point> right_side;
+  std::array<std::span<Point>, 2> iterates;  ///< Even and odd steps each have an iterate.
   std::span<InnerEnds> inner_ends;
   std::span<Coupling> inner;
   std::span<Unknowns::Edge> border_ends;  ///< Here `to` is the number of an unknown.
@@ -71,12 +75,12 @@ struct PointBlock {
 /// Remembers the terms of the last tension, since most edges share a few.
 class StiffnessCache {
  public:
-  /// The diagonal term, and the coupling as a share of it.
+  /// Returns the diagonal term, and the ratio of the coupling to it.
   std::pair<double, double> of(double tension) {
     if (tension != tension_) {
       const Stiffness stiffness = stiffness_of(tension_ = tension);
-      const double diagonal = 0.5 * (stiffness.wave + stiffness.arch);
-      terms_ = {diagonal, 0.5 * (stiffness.wave - stiffness.arch) / diagonal};
+      const double diagonal = 0.5 * (stiffness.antisymmetric + stiffness.symmetric);
+      terms_ = {diagonal, 0.5 * (stiffness.antisymmetric - stiffness.symmetric) / diagonal};
     }
     return terms_;
   }
@@ -86,22 +90,23 @@ class StiffnessCache {
   std::pair<double, double> terms_;
 };
 
-/// What one edge adds to the equations.
+/// The terms that one edge adds to the equations.
 struct EdgeTerms {
   Point chord;
-  Point weighted;  ///< The chord times diagonal / L^3.
+  Point weighted;  ///< This is the chord times diagonal / L^3.
   double rise = 0.0;
-  double ratio = 0.0;  ///< coupling / diagonal.
+  double ratio = 0.0;  ///< This is coupling / diagonal.
 
   /// `far_rise` is the chord times the gradient of the other end, if that is fixed.
   void add_to(PointBlock& block, std::size_t n, double far_rise = 0.0) const {
-    block.loads[n] = block.loads[n] + (rise + ratio * (rise - far_rise)) * weighted;
+    block.right_side[n] = block.right_side[n] + (rise + ratio * (rise - far_rise)) * weighted;
     block.factors[n].add(chord, weighted);
   }
 };
 
-/// y - u (v . x). Compilers don't pair up the coordinates by themselves, which doubles the speed.
-THALWEG_KERNEL Point less_outer_product(Point y, Point u, Point v, Point x) {
+/// Returns y - u (v . x). Treating the two coordinates as one vector doubles the speed, and
+/// compilers don't do so by themselves.
+THALWEG_KERNEL Point minus_outer_product(Point y, Point u, Point v, Point x) {
 #ifdef __GNUC__
   using Pair [[gnu::vector_size(16)]] = double;
   const Pair terms = std::bit_cast<Pair>(v) * std::bit_cast<Pair>(x);
@@ -112,7 +117,7 @@ THALWEG_KERNEL Point less_outer_product(Point y, Point u, Point v, Point x) {
 #endif
 }
 
-/// next -= C current, over the edges within one block.
+/// Subtracts C `current` from `next`, over the edges within one block.
 void subtract_couplings(std::span<const InnerEnds> ends, std::span<const Coupling> couplings,
                         const Point* current, Point* next) {
   vectorised([=] {
@@ -120,8 +125,8 @@ void subtract_couplings(std::span<const InnerEnds> ends, std::span<const Couplin
       prefetch(couplings.data() + std::min(e + 64, ends.size()));
       const auto [from, to] = ends[e];
       const auto [at_from, at_to] = couplings[e];
-      next[from] = less_outer_product(next[from], at_from, at_to, current[to]);
-      next[to] = less_outer_product(next[to], at_to, at_from, current[from]);
+      next[from] = minus_outer_product(next[from], at_from, at_to, current[to]);
+      next[to] = minus_outer_product(next[to], at_to, at_from, current[from]);
     }
   });
 }
@@ -172,7 +177,7 @@ class NormNetwork {
 
   void allocate(PointBlock& block, std::size_t size, const Unknowns::Edges& edges) {
     block.factors = arena_.take<DiagonalBlock>(size);
-    block.loads = arena_.take<Point>(size);
+    block.right_side = arena_.take<Point>(size);
     block.iterates = {arena_.take<Point>(size), arena_.take<Point>(size)};
     block.inner_ends = arena_.take<InnerEnds>(edges.inner.size());
     block.inner = arena_.take<Coupling>(edges.inner.size());
@@ -213,9 +218,9 @@ class NormNetwork {
   }
 
   static void scale_inside(PointBlock& block) {
-    for (std::size_t n = 0; n < block.loads.size(); ++n) {
+    for (std::size_t n = 0; n < block.right_side.size(); ++n) {
       block.factors[n].factor();
-      block.iterates[1][n] = block.loads[n] = block.factors[n].scaled(block.loads[n]);
+      block.iterates[1][n] = block.right_side[n] = block.factors[n].scaled(block.right_side[n]);
     }
     for (std::size_t e = 0; e < block.inner.size(); ++e) {
       block.inner[e] = {block.factors[block.inner_ends[e].from].scaled(block.inner[e].at_from),
@@ -232,21 +237,22 @@ class NormNetwork {
     }
   }
 
-  /// x[k + 1] = x[k - 1] + weight (b - C x[k] - x[k - 1]), in place of x[k - 1].
+  /// Overwrites x[k - 1] with x[k + 1] = x[k - 1] + weight (b - C x[k] - x[k - 1]).
   void iterate(const PointBlock& block, std::size_t parity, double weight) const {
     const std::span<Point> next = block.iterates[1 - parity];
     // This copy of x[k] also streams it into the cache, before the edges read it out of order.
     std::vector<Point> current(next.size());
     for (std::size_t n = 0; n < next.size(); ++n) {
-      next[n] = next[n] + weight * (block.loads[n] - next[n]);
+      next[n] = next[n] + weight * (block.right_side[n] - next[n]);
       current[n] = weight * block.iterates[parity][n];
     }
     subtract_couplings(block.inner_ends, block.inner, current.data(), next.data());
     for (std::size_t e = 0; e < block.border.size(); ++e) {
       const auto [from, to] = block.border_ends[e];
-      const Point far =
+      const Point neighbour =
           blocks_[to / Unknowns::block_size].iterates[parity][to % Unknowns::block_size];
-      next[from] = next[from] - weight * dot(block.border[e].at_to, far) * block.border[e].at_from;
+      next[from] =
+          next[from] - weight * dot(block.border[e].at_to, neighbour) * block.border[e].at_from;
     }
   }
 

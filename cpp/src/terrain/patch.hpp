@@ -1,9 +1,13 @@
-// The patch over one triangle, by Nielson's (1979) side-vertex method.
+// Interpolates over one triangle by Nielson's (1979) side-vertex method.
 //
-// It is the flat triangle plus a departure. Along each side the departure is the spline under
-// tension that the gradients at its ends give, and its slope across the side varies linearly, so
-// that both triangles there agree. A ray from each corner to the opposite side carries a rational
-// Hermite curve with the tension of the sides beside it, and the three are blended.
+// With barycentric coordinates b0, b1 and b2, the height is the flat triangle plus a departure:
+//   z = b0 z0 + b1 z1 + b2 z2 + (w0 D0 + w1 D1 + w2 D2) / (w0 + w1 + w2),   wk = (bk bk+1)^2.
+// Dk is a rational Hermite curve along the ray from the opposite corner to side k, with the tension
+// of the two sides beside it. Along a side, with t from 0 to 1, the departure is the spline under
+// tension,
+//   D'''' = tension^2 D'',   D(0) = D(1) = 0,
+// whose end slopes come from the gradients at the corners. The slope across a side varies linearly,
+// so both triangles agree there and the surface is C1.
 #pragma once
 
 #include <array>
@@ -16,23 +20,24 @@
 
 namespace thalweg::detail {
 
-/// Below this tension the exponentials cancel, and a cubic is within 1e-5 of them.
-inline constexpr double slack_tension = 0.05;
+/// Below this tension the exponentials lose precision by cancellation, and a cubic is within 1e-5
+/// of them.
+inline constexpr double negligible_tension = 0.05;
 
-/// What a unit of each kind of end slope costs an edge of unit length.
+/// The bending energy of an edge of unit length, for each of its two modes with unit end slopes.
 struct Stiffness {
-  double arch = 2.0;  ///< Slopes of opposite sign.
-  double wave = 6.0;  ///< Slopes of one sign.
+  double symmetric = 2.0;      ///< The end slopes have opposite signs.
+  double antisymmetric = 6.0;  ///< The end slopes have the same sign.
 };
 
 inline Stiffness stiffness_of(double tension) {
   const double square = tension * tension;
-  if (tension < slack_tension) {
+  if (tension < negligible_tension) {
     return {2.0 + square * (1.0 / 6.0 - square / 360.0), 6.0 + square * (0.1 - square / 1400.0)};
   }
-  const double far = math::exp(-tension);
-  return {tension * (1.0 + far) / (1.0 - far),
-          square * (1.0 - far) / (tension * (1.0 + far) - 2.0 * (1.0 - far))};
+  const double decay = math::exp(-tension);
+  return {tension * (1.0 + decay) / (1.0 - decay),
+          square * (1.0 - decay) / (tension * (1.0 + decay) - 2.0 * (1.0 - decay))};
 }
 
 /// A patch without tension. Its curves are cubics, so most of the algebra can be done beforehand.
@@ -40,8 +45,9 @@ struct CubicPatch {
   /// With t along the side, s the weight of its two ends and r = 1 - s, the rays to one side depart
   /// by s^2 (curve(t) + r inward(t)), and by a term in r^2 that the patch adds for all three.
   struct Fan {
-    std::array<double, 3> curve{};   ///< The coefficients of t, t^2 and t^3.
-    std::array<double, 3> inward{};  ///< Those of 1, t and t^2. That of t^3 is minus the curve's.
+    std::array<double, 3> curve{};  ///< These are the coefficients of t, t^2 and t^3.
+    /// These are the coefficients of 1, t and t^2. The coefficient of t^3 is minus the curve's.
+    std::array<double, 3> inward{};
 
     [[nodiscard]] THALWEG_KERNEL double at(double start, double end, double r) const {
       const double s = start + end;
@@ -51,11 +57,13 @@ struct CubicPatch {
     }
   };
 
-  std::array<double, 3> plane{};  ///< The height of corner 0, and the rises to the other two.
+  /// The plane is the height of corner 0 and the rises to the other two corners.
+  std::array<double, 3> plane{};
   std::array<Fan, 3> fans{};
-  std::array<double, 3> bubble{};  ///< The terms in r^2, by the corner whose weight they go with.
+  /// The terms in r^2 are indexed by the corner whose barycentric coordinate multiplies them.
+  std::array<double, 3> bubble{};
 
-  /// At the weights of corners 1 and 2.
+  /// Returns the height at the barycentric coordinates of corners 1 and 2.
   [[nodiscard]] THALWEG_KERNEL double operator()(double second, double third) const {
     const double b0 = 1.0 - second - third;
     const double b1 = second;
@@ -74,12 +82,12 @@ class Patch {
  public:
   Patch(const Surface& surface, std::size_t triangle);
 
-  [[nodiscard]] bool is_tense() const { return tense_; }
+  [[nodiscard]] bool has_tension() const { return has_tension_; }
 
-  /// The same patch in a faster form, unless it is tense.
+  /// Returns the same patch in a faster form, which is valid only without tension.
   [[nodiscard]] CubicPatch cubic() const;
 
-  /// At the weights of corners 1 and 2.
+  /// Returns the height at the barycentric coordinates of corners 1 and 2.
   [[nodiscard]] THALWEG_KERNEL double operator()(double second, double third) const {
     const double b0 = greater(1.0 - second - third, 0.0);
     const double b1 = greater(second, 0.0);
@@ -94,13 +102,14 @@ class Patch {
   }
 
  private:
-  /// The rays to one side. Pairs are values at its start and their change to its end.
+  /// A fan is all the rays to one side. Each pair holds a value at the side's start and its change
+  /// to the side's end.
   struct Fan {
     std::array<double, 4> cubic{};
     double tension = 0.0;
-    double from_start = 0.0;  ///< The coefficient of exp(-tension t).
-    double from_end = 0.0;    ///< That of exp(-tension (1 - t)).
-    double foot = 0.0;        ///< The t of the perpendicular from the corner.
+    double from_start = 0.0;  ///< This multiplies exp(-tension t).
+    double from_end = 0.0;    ///< This multiplies exp(-tension (1 - t)).
+    double projection = 0.0;  ///< The opposite corner projects onto the side at this t.
     std::array<double, 2> across{};
     std::array<double, 2> corner_slope{};
     std::array<double, 2> damping{};
@@ -116,17 +125,18 @@ class Patch {
       const double slope = cubic[1] + t * (2.0 * cubic[2] + t * (3.0 * cubic[3]));
       const double value = curve + (early + late);
       const double along = slope + tension * (late - early);
-      const double slack = s * (1.0 - s);
-      const double bubble = slack / (1.0 + (damping[0] + t * damping[1]) * greater(slack, 0.0));
-      const double outward = (t - foot) * along + across[0] + t * across[1];
-      const double leaving = corner_slope[0] + t * corner_slope[1];
-      return value * s + bubble * ((leaving - value) * (1.0 - s) - (outward - value) * s);
+      const double parabola = s * (1.0 - s);
+      const double bubble =
+          parabola / (1.0 + (damping[0] + t * damping[1]) * greater(parabola, 0.0));
+      const double outward = (t - projection) * along + across[0] + t * across[1];
+      const double corner_derivative = corner_slope[0] + t * corner_slope[1];
+      return value * s + bubble * ((corner_derivative - value) * (1.0 - s) - (outward - value) * s);
     }
   };
 
   std::array<double, 3> z_{};
   std::array<Fan, 3> fans_{};
-  bool tense_ = false;
+  bool has_tension_ = false;
 };
 
 }  // namespace thalweg::detail

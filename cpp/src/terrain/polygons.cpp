@@ -1,4 +1,4 @@
-// The outlines of the triangles that drain to each link.
+// Traces the outline of the triangles that drain to each link.
 #include <algorithm>
 #include <numeric>
 #include <span>
@@ -17,9 +17,10 @@ std::pair<Index, Index> ends_of(std::span<const Triangle> triangles, std::size_t
   return {std::min(from, to), std::max(from, to)};
 }
 
-/// For each side of each triangle, the lowest-numbered side that joins the same two points.
+/// Returns, for each side of each triangle, the lowest-numbered side that joins the same two
+/// points.
 std::vector<Index> first_sides(std::span<const Triangle> triangles, std::size_t points) {
-  // Sorted by their lower end, and then by the other.
+  // A counting sort groups the sides by their lower-numbered end.
   std::vector<Index> start(points + 2);
   std::vector<Index> first(3 * triangles.size());
   for (std::size_t side = 0; side < first.size(); ++side)
@@ -53,7 +54,7 @@ std::vector<Polygon> drainage_polygons(const Samples& samples, const std::vector
       detail::require_within("a corner", corner, 0.0,
                              static_cast<double>(samples.points.size()) - 1.0);
   }
-  // The other side of each edge, where both drain to one link.
+  // Two sides of an edge are twins if both their triangles drain to the same link.
   const std::vector<Index> first = first_sides(triangles, samples.points.size());
   std::vector<Index> twin(first.size(), -1);
   for (Index side = 0; side < std::ssize(first); ++side) {

@@ -12,13 +12,13 @@
 namespace thalweg::detail {
 namespace {
 
-/// From each point to its Delaunay neighbours.
-std::vector<double> steepest_falls(std::span<const Point> points, std::span<const double> heights,
-                                   Ticker& ticker) {
-  std::vector<double> falls(points.size());
+/// Returns the steepest downward slope from each point to its Delaunay neighbours.
+std::vector<double> steepest_descents(std::span<const Point> points,
+                                      std::span<const double> heights, Ticker& ticker) {
+  std::vector<double> slopes(points.size());
   Box box;
   for (const Point p : points) box = merged(box, around(p));
-  if (norm(box.high - box.low) <= greater(2e-12, 2e3 * touching_distance(box))) return falls;
+  if (norm(box.high - box.low) <= greater(2e-12, 2e3 * touching_distance(box))) return slopes;
   const Triangulation mesh(points, {}, ticker);
   std::vector<double> z(mesh.vertex_count());
   for (Index i = 0; i < std::ssize(points); ++i) z[mesh.vertex_of(i)] = heights[i];
@@ -29,8 +29,8 @@ std::vector<double> steepest_falls(std::span<const Point> points, std::span<cons
     steepest[from] =
         greater(steepest[from], (z[from] - z[to]) / norm(mesh.point(to) - mesh.point(from)));
   }
-  for (Index i = 0; i < std::ssize(points); ++i) falls[i] = steepest[mesh.vertex_of(i)];
-  return falls;
+  for (Index i = 0; i < std::ssize(points); ++i) slopes[i] = steepest[mesh.vertex_of(i)];
+  return slopes;
 }
 
 /// A grid of tiles over a network, each of about 30,000 nodes or more.
@@ -50,11 +50,11 @@ struct Tiling {
     counts = {std::floor(count(extent.x)), std::floor(count(extent.y))};
   }
 
-  /// The column and the row of the tile nearest to `p`.
+  /// Returns the column and the row of the tile nearest to `p`.
   [[nodiscard]] std::array<Index, 2> tile_at(Point p) const {
     const auto index = [&](double Point::* axis) {
-      const double share = (p - box.low).*axis / greater((box.high - box.low).*axis, 1e-300);
-      return static_cast<Index>(std::clamp(share * counts.*axis, 0.0, counts.*axis - 1.0));
+      const double fraction = (p - box.low).*axis / greater((box.high - box.low).*axis, 1e-300);
+      return static_cast<Index>(std::clamp(fraction * counts.*axis, 0.0, counts.*axis - 1.0));
     };
     return {index(&Point::x), index(&Point::y)};
   }
@@ -66,13 +66,14 @@ struct Tiling {
 
   Box box;
   Point counts;
-  double margin = 0.0;  ///< At least twice the distance between streams.
+  double margin = 0.0;  ///< The margin is at least twice the distance between streams.
 };
 
-/// From each node to its Delaunay neighbours, among the nodes of its tile and of the tile's margin.
-std::vector<double> steepest_falls(const Network& network, const terrain::Options& options,
-                                   Ticker& ticker) {
-  const std::vector<double> heights = profile_of(network, options);
+/// Returns the steepest downward slope from each node to its Delaunay neighbours, which are sought
+/// among the nodes of its tile and of the tile's margin.
+std::vector<double> steepest_descents(const Network& network, const terrain::Options& options,
+                                      Ticker& ticker) {
+  const std::vector<double> heights = long_profile(network, options);
   const Tiling tiling(network);
   const Point margin{tiling.margin, tiling.margin};
   const Bins tiles(heights.size(), tiling.size(), ticker, [&](std::size_t i, const auto& add) {
@@ -82,7 +83,7 @@ std::vector<double> steepest_falls(const Network& network, const terrain::Option
       for (Index column = left; column <= right; ++column) add(tiling.number({column, row}));
     }
   });
-  std::vector<double> falls(heights.size());
+  std::vector<double> slopes(heights.size());
   ticker.parallel_for(tiling.size(), [&](std::size_t tile, Ticker& task_ticker) {
     std::vector<Point> points;
     std::vector<double> z;
@@ -91,19 +92,19 @@ std::vector<double> steepest_falls(const Network& network, const terrain::Option
       z.push_back(heights[i]);
     });
     if (points.empty()) return;
-    const std::vector<double> found = steepest_falls(points, z, task_ticker);
+    const std::vector<double> found = steepest_descents(points, z, task_ticker);
     std::size_t k = 0;
     tiles.for_each(tile, [&](Index i) {
-      if (tiling.number(tiling.tile_at(points[k])) == tile) falls[i] = found[k];
+      if (tiling.number(tiling.tile_at(points[k])) == tile) slopes[i] = found[k];
       ++k;
     });
   });
-  return falls;
+  return slopes;
 }
 
 }  // namespace
 
-std::vector<double> profile_of(const Network& network, const terrain::Options& options) {
+std::vector<double> long_profile(const Network& network, const terrain::Options& options) {
   const std::vector<Index> magnitude = shreve(network.forest);
   const MagnitudeLaw gradient = gradient_law(options);
   std::vector<double> rises = segment_lengths(network);
@@ -111,25 +112,26 @@ std::vector<double> profile_of(const Network& network, const terrain::Options& o
   return sum_to_outlet(network.forest, std::move(rises));
 }
 
-double tolerable_share(const Network& network, const terrain::Options& options, Ticker& ticker) {
-  std::vector<double> falls = steepest_falls(network, options, ticker);
-  const auto steep = falls.end() - 1 - std::ssize(falls) / 1000;
-  std::ranges::nth_element(falls, steep);
-  const double bearable = 0.7 * slope_of(options.sidewall_slope);
-  return bearable / greater(*steep, bearable);
+double profile_scale(const Network& network, const terrain::Options& options, Ticker& ticker) {
+  std::vector<double> slopes = steepest_descents(network, options, ticker);
+  const auto steep = slopes.end() - 1 - std::ssize(slopes) / 1000;
+  std::ranges::nth_element(slopes, steep);
+  const double max_slope = 0.7 * slope_of(options.sidewall_slope);
+  return max_slope / greater(*steep, max_slope);
 }
 
 Network without_perched_heads(const Network& network, const terrain::Options& options,
                               Ticker& ticker) {
-  const std::vector<double> falls = steepest_falls(network, options, ticker);
+  const std::vector<double> slopes = steepest_descents(network, options, ticker);
   const std::vector<Index> magnitude = shreve(network.forest);
-  const double bearable = greater(slope_of(options.sidewall_slope), 2.0 * source_gradient(options));
-  std::vector<std::uint8_t> keep(falls.size(), 1);
+  const double max_slope =
+      greater(slope_of(options.sidewall_slope), 2.0 * source_gradient(options));
+  std::vector<std::uint8_t> keep(slopes.size(), 1);
   for (const Index node : downstream_first(network.forest)) {
     const Index to = network.forest.receiver()[node];
     // A link's first segment always stays, so that no magnitude changes.
     if (to >= 0 && magnitude[to] == 1 && network.forest.receiver()[to] >= 0 &&
-        falls[node] > bearable)
+        slopes[node] > max_slope)
       keep[node] = 0;
     if (to >= 0 && keep[to] == 0) keep[node] = 0;
   }

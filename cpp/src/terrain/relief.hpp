@@ -1,4 +1,4 @@
-// Colours, for the map and the view.
+// The shaded map and the perspective view both use these colours and checks.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 
 namespace thalweg::detail {
 
-/// From 0 to 255.
+/// Each component runs from 0 to 255.
 struct Colour {
   float red = 0.0F;
   float green = 0.0F;
@@ -30,14 +30,16 @@ inline Colour operator*(float scale, Colour a) {
   return {scale * a.red, scale * a.green, scale * a.blue};
 }
 
-inline Colour mixed(Colour a, Colour b, float share) { return (1.0F - share) * a + share * b; }
+inline Colour mixed(Colour a, Colour b, float fraction) {
+  return (1.0F - fraction) * a + fraction * b;
+}
 
 struct HeightRange {
   float low = std::numeric_limits<float>::infinity();
   float high = -std::numeric_limits<float>::infinity();
 };
 
-/// Also checks the scene.
+/// Checks a scene, and returns its lowest and highest heights.
 HeightRange range_of(const terrain::Scene& scene);
 
 }  // namespace thalweg::detail

@@ -1,5 +1,6 @@
-// Roughness as ripples whose crests run down the slope. Plain noise would dam the hillsides, but
-// these only gather water into gullies. Each finer set follows the ground that the last one left.
+// Roughens a grid with ripples whose crests run down the slope. Isotropic noise would make pits on
+// the hillslopes, but these ripples only gather water into gullies. Each finer octave follows the
+// ground that the last one left.
 #include <cmath>
 #include <cstdint>
 
@@ -11,15 +12,16 @@
 namespace thalweg::detail {
 namespace {
 
-/// Lengths are in cells.
+/// One octave of ripples. Lengths are in cells unless stated.
 struct Ripples {
   float frequency = 0.0F;
-  float depth = 0.0F;     ///< For each metre of fall a cell.
-  float steepest = 0.0F;  ///< The greatest fall that counts.
-  float margin = 0.0F;    ///< In metres: they fade within this distance of a stream.
+  float depth = 0.0F;     ///< The amplitude is this multiple of the drop across one cell.
+  float max_drop = 0.0F;  ///< A greater drop than this, in metres, adds no amplitude.
+  float margin = 0.0F;    ///< The ripples fade within this many metres of a stream.
   std::uint32_t key = 0;
 
-  /// Rounded spurs and sharp gullies, with the random phase of one corner of a lattice.
+  /// Returns a profile of rounded spurs and sharp gullies, with the random phase of lattice node
+  /// (i, j).
   [[nodiscard]] THALWEG_KERNEL float wave(std::int32_t i, std::int32_t j, float across) const {
     std::uint32_t hash = (static_cast<std::uint32_t>(i) * 0x9e3779b1U + key) ^
                          (static_cast<std::uint32_t>(j) * 0x85ebca77U);
@@ -34,9 +36,9 @@ struct Ripples {
 
   [[nodiscard]] THALWEG_KERNEL float at(float column, float row, float east, float south,
                                         float distance) const {
-    const float fall = std::sqrt(east * east + south * south) + 1e-20F;
-    const float a = south / fall;
-    const float b = -east / fall;
+    const float drop = std::sqrt(east * east + south * south) + 1e-20F;
+    const float a = south / drop;
+    const float b = -east / drop;
     const auto i = static_cast<std::int32_t>(column * frequency);
     const auto j = static_cast<std::int32_t>(row * frequency);
     const float x = column * frequency - static_cast<float>(i);
@@ -47,11 +49,11 @@ struct Ripples {
     const float sum =
         (1.0F - v) * ((1.0F - u) * wave(i, j, across) + u * wave(i + 1, j, across - a)) +
         v * ((1.0F - u) * wave(i, j + 1, across - b) + u * wave(i + 1, j + 1, across - a - b));
-    return sum * depth * (fall < steepest ? fall : steepest) * distance / (distance + margin);
+    return sum * depth * (drop < max_drop ? drop : max_drop) * distance / (distance + margin);
   }
 };
 
-/// One-sided at the edge of the basin.
+/// Returns the central difference, or a one-sided difference at the edge of the basin.
 THALWEG_KERNEL float slope_across(float before, float here, float after) {
   const float back = here - before;
   const float ahead = after - here;
@@ -68,7 +70,7 @@ void roughen(std::vector<float>& heights, const std::vector<float>& distance, co
   Random random(options.seed, 4);
   std::vector<float> next = heights;
   double strength = 0.14 * options.roughness;
-  for (int set = 0; set < 6 && wavelength > 3.0 * window.cell_size; ++set) {
+  for (int octave = 0; octave < 6 && wavelength > 3.0 * window.cell_size; ++octave) {
     const double cells = wavelength / window.cell_size;
     const Ripples ripples{static_cast<float>(1.0 / cells), static_cast<float>(strength * cells),
                           static_cast<float>(slope_of(options.sidewall_slope) * window.cell_size),
@@ -78,11 +80,11 @@ void roughen(std::vector<float>& heights, const std::vector<float>& distance, co
       const auto width = static_cast<std::int32_t>(window.columns);
       const std::size_t start = (k + 1) * window.columns;
       vectorised([ripples, width, row = static_cast<float>(k + 1), z = &heights[start],
-                  far = &distance[start], out = &next[start]] {
+                  to_stream = &distance[start], out = &next[start]] {
         for (std::int32_t i = 1; i < width - 1; ++i) {
           out[i] =
               z[i] + ripples.at(static_cast<float>(i), row, slope_across(z[i - 1], z[i], z[i + 1]),
-                                slope_across(z[i - width], z[i], z[i + width]), far[i]);
+                                slope_across(z[i - width], z[i], z[i + width]), to_stream[i]);
         }
       });
     });

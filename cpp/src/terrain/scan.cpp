@@ -15,17 +15,18 @@
 namespace thalweg::detail {
 namespace {
 
-/// Cells' centres are at whole numbers.
+/// The corners are in grid coordinates, in which the cells' centres are at whole numbers.
 using Corners = std::array<Point, 3>;
 
-/// So that a centre on an edge is in both triangles, whatever the rounding.
-constexpr double cell_slack = 1e-9;
+/// This tolerance puts a centre on an edge in both triangles, whatever the rounding.
+constexpr double cell_tolerance = 1e-9;
 
-/// The first and the last of the numbers 0 to count - 1 that are in a range. It may hold none.
+/// Returns the first and the last of the numbers 0 to count - 1 that are in a range. If none is,
+/// the first exceeds the last.
 THALWEG_KERNEL std::pair<std::int64_t, std::int64_t> centres_between(double low, double high,
                                                                      double count) {
-  const double from = lesser(greater(low - cell_slack, 0.0), count);
-  const double to = greater(lesser(high + cell_slack, count - 1.0), -1.0);
+  const double from = lesser(greater(low - cell_tolerance, 0.0), count);
+  const double to = greater(lesser(high + cell_tolerance, count - 1.0), -1.0);
   const auto first = static_cast<std::int64_t>(from);
   const auto last = static_cast<std::int64_t>(to);
   return {first + (static_cast<double>(first) < from ? 1 : 0),
@@ -35,7 +36,7 @@ THALWEG_KERNEL std::pair<std::int64_t, std::int64_t> centres_between(double low,
 template <class T>
 class Batch {
  public:
-  static constexpr std::size_t room = 256;
+  static constexpr std::size_t capacity = 256;
 
   explicit Batch(T* grid) : grid_(grid) {}
 
@@ -52,22 +53,22 @@ class Batch {
     if (corners[0].y > corners[1].y) std::swap(corners[0], corners[1]);
     if (corners[1].y > corners[2].y) std::swap(corners[1], corners[2]);
     if (corners[0].y > corners[1].y) std::swap(corners[0], corners[1]);
-    const auto lean = [&](std::size_t from, std::size_t to) {
+    const auto dx_dy = [&](std::size_t from, std::size_t to) {
       return (corners[to].x - corners[from].x) / greater(corners[to].y - corners[from].y, 1e-100);
     };
-    const std::array<double, 3> leans{lean(0, 1), lean(1, 2), lean(0, 2)};
+    const std::array<double, 3> edge_dx_dy{dx_dy(0, 1), dx_dy(1, 2), dx_dy(0, 2)};
     const auto first_row =
-        static_cast<std::int64_t>(std::ceil(greater(corners[0].y - cell_slack, top)));
+        static_cast<std::int64_t>(std::ceil(greater(corners[0].y - cell_tolerance, top)));
     const auto last_row =
-        static_cast<std::int64_t>(std::floor(lesser(corners[2].y + cell_slack, bottom)));
+        static_cast<std::int64_t>(std::floor(lesser(corners[2].y + cell_tolerance, bottom)));
     const auto width = static_cast<double>(columns);
     for (std::int64_t row = first_row; row <= last_row; ++row) {
       const double y = lesser(greater(static_cast<double>(row), corners[0].y), corners[2].y);
       const auto k = static_cast<std::size_t>(y >= corners[1].y);
-      const double one = corners[k].x + (y - corners[k].y) * leans[k];
-      const double other = corners[0].x + (y - corners[0].y) * leans[2];
-      const double first = std::ceil(greater(lesser(one, other) - cell_slack, 0.0));
-      const double last = lesser(greater(one, other) + cell_slack, width - 1.0);
+      const double one = corners[k].x + (y - corners[k].y) * edge_dx_dy[k];
+      const double other = corners[0].x + (y - corners[0].y) * edge_dx_dy[2];
+      const double first = std::ceil(greater(lesser(one, other) - cell_tolerance, 0.0));
+      const double last = lesser(greater(one, other) + cell_tolerance, width - 1.0);
       if (first > last) continue;
       const Point offset = Point{first, static_cast<double>(row)} - origin;
       add(static_cast<std::size_t>(row) * columns + static_cast<std::int64_t>(first),
@@ -85,7 +86,7 @@ class Batch {
   THALWEG_KERNEL void add(std::size_t cell, std::size_t length, Point start, Point step,
                           const Kernel& kernel) {
     for (std::size_t done = 0; done < length; done += chunk) {
-      if (count_ >= room) flush(kernel);
+      if (count_ >= capacity) flush(kernel);
       const std::size_t count = count_;
       prefetch(grid_ + cell + done);
       prefetch(grid_ + cell + std::min(done + chunk, length) - 1);
@@ -102,7 +103,8 @@ class Batch {
 
   template <class Kernel>
   THALWEG_KERNEL void flush(const Kernel& kernel) {
-    // Whole vectors, since a scalar remainder would cost more than the spare lanes.
+    // The count is rounded up to whole vectors, since a scalar remainder would cost more than the
+    // spare lanes.
     const std::size_t padded = (count_ + lanes - 1) / lanes * lanes;
     for (std::size_t i = 0; i < padded; ++i)
       values_[i] = static_cast<T>(kernel(second_[i], third_[i]));
@@ -112,14 +114,15 @@ class Batch {
   }
 
   T* grid_;
-  std::array<double, room + chunk> second_{};
-  std::array<double, room + chunk> third_{};
-  std::array<std::uint32_t, room + chunk> cells_{};
-  std::array<T, room + chunk> values_{};
+  std::array<double, capacity + chunk> second_{};
+  std::array<double, capacity + chunk> third_{};
+  std::array<std::uint32_t, capacity + chunk> cells_{};
+  std::array<T, capacity + chunk> values_{};
   std::size_t count_ = 0;
 };
 
-/// A band's triangles. Their corners are fetched in one tight loop, in which cache misses overlap.
+/// Returns a band's triangles. Their corners are prefetched in one tight loop, in which cache
+/// misses overlap.
 std::vector<Index> prefetched(const terrain::Samples& samples, const Bins& bands,
                               std::size_t band) {
   std::vector<Index> triangles;
@@ -136,7 +139,7 @@ std::vector<Index> prefetched(const terrain::Samples& samples, const Bins& bands
 }
 
 /// Calls with_kernel(triangle, use) for each triangle with cells in a band, where use(kernel) fills
-/// them from a function of the weights of corners 1 and 2.
+/// them from a function of the barycentric coordinates of corners 1 and 2.
 template <class T, class WithKernel>
 void scan_bands(const terrain::Samples& samples, const terrain::Cells& cells, std::span<T> out,
                 const Progress& progress, const WithKernel& with_kernel) {
@@ -206,7 +209,7 @@ void scan_surface(const Surface& surface, const terrain::Cells& cells, std::span
                   const Progress& progress) {
   scan_bands(surface.samples, cells, heights, progress, [&](Index triangle, const auto& use) {
     const Patch patch(surface, triangle);
-    if (patch.is_tense()) {
+    if (patch.has_tension()) {
       use(patch);
     } else {
       use(patch.cubic());

@@ -1,4 +1,5 @@
-// Section 5: colour by place, height and steepness, in diffuse light.
+// Colours the ground by its height, slope and curvature, and lights it diffusely (the paper's
+// section 5).
 #include "core/check.hpp"
 #include "core/parallel.hpp"
 #include "geometry/polyline.hpp"
@@ -11,28 +12,29 @@
 namespace thalweg::detail {
 namespace {
 
-/// From 0 at `from` to 1 at `to`.
-float ramp(float value, float from, float to) {
+/// Rises smoothly from 0 at `from` to 1 at `to`.
+float smoothstep(float value, float from, float to) {
   const float t = std::clamp((value - from) / (to - from), 0.0F, 1.0F);
   return t * t * (3.0F - 2.0F * t);
 }
 
-/// `height` and `snow` are shares of the relief. Hollows hold both trees and snow.
-Colour cover(float height, float slope, float hollow, float snow) {
+/// Returns the colour of the land cover. `height` and `snow` are fractions of the relief. Hollows
+/// hold both trees and snow.
+Colour cover(float height, float slope, float concavity, float snow) {
   constexpr Colour meadow{126, 152, 80};
   constexpr Colour forest{72, 112, 62};
   constexpr Colour upland{156, 150, 98};
   constexpr Colour rock{150, 134, 118};
   constexpr Colour white{250, 251, 255};
-  Colour colour = mixed(meadow, forest, ramp(slope + 0.3F * hollow, 0.1F, 0.55F));
-  colour = mixed(colour, upland, ramp(height - 0.15F * hollow, 0.25F, 0.7F));
-  const float bare = ramp(slope - 0.2F * hollow + 0.45F * height, 0.8F, 1.15F);
+  Colour colour = mixed(meadow, forest, smoothstep(slope + 0.3F * concavity, 0.1F, 0.55F));
+  colour = mixed(colour, upland, smoothstep(height - 0.15F * concavity, 0.25F, 0.7F));
+  const float bare = smoothstep(slope - 0.2F * concavity + 0.45F * height, 0.8F, 1.15F);
   colour = mixed(colour, rock, bare);
-  const float cold = height + 0.05F * hollow - 0.08F * (slope - 0.5F);
-  return mixed(colour, white, ramp(cold, snow - 0.03F, snow + 0.03F));
+  const float cold = height + 0.05F * concavity - 0.08F * (slope - 0.5F);
+  return mixed(colour, white, smoothstep(cold, snow - 0.03F, snow + 0.03F));
 }
 
-/// How much of each cell is water, from 0 to 255.
+/// Returns how much of each cell is water, from 0 to 255.
 std::vector<std::uint8_t> water_of(const terrain::Scene& scene) {
   std::vector<std::uint8_t> water(scene.heights.size());
   if (scene.streams == nullptr) return water;
@@ -45,9 +47,9 @@ std::vector<std::uint8_t> water_of(const terrain::Scene& scene) {
     require_within("width", scene.width[k], 0.0, max_coordinate);
     const double half = lesser(0.5 * scene.width[k] / cell, 50.0);
     for_cells_near(line, (half + 0.75) * cell, scene.window, [&](std::size_t i, Point p) {
-      // The overlap of the channel with a window one and a half cells across.
-      const double off = norm(p - line.at(line.project(p))) / cell;
-      const double wet = (lesser(off + half, 0.75) - greater(off - half, -0.75)) / 1.5;
+      // The wet fraction is the channel's overlap with a box filter one and a half cells across.
+      const double offset = norm(p - line.at(line.project(p))) / cell;
+      const double wet = (lesser(offset + half, 0.75) - greater(offset - half, -0.75)) / 1.5;
       water[i] =
           std::max(water[i], static_cast<std::uint8_t>(255.0 * std::sqrt(greater(wet, 0.0))));
     });
@@ -105,9 +107,9 @@ std::vector<std::uint8_t> shade(const Scene& scene, const Light& light) {
       const detail::Point gradient{0.5 * (east - west), 0.5 * (north - south)};
       const auto direct = static_cast<float>(std::max(tilt.y - dot(gradient, sun), 0.0) /
                                              std::sqrt(1.0 + squared(gradient)));
-      const float hollow = std::clamp(1.5F * (west + east + north + south), -1.0F, 1.0F);
-      const Colour ground =
-          detail::cover((z - low) / (high - low), static_cast<float>(norm(gradient)), hollow, snow);
+      const float concavity = std::clamp(1.5F * (west + east + north + south), -1.0F, 1.0F);
+      const Colour ground = detail::cover((z - low) / (high - low),
+                                          static_cast<float>(norm(gradient)), concavity, snow);
       // The sun is warm, and the sky that lights the shade is cool.
       const Colour lit{ground.red * (0.30F + 1.1F * direct), ground.green * (0.33F + 1.0F * direct),
                        ground.blue * (0.44F + 0.85F * direct)};

@@ -14,9 +14,9 @@ struct TwinSides {
   std::uint32_t twin = 0;
 };
 
-/// The edges that have a suspect triangle on either side, found without a branch.
-std::vector<TwinSides> suspect_edges(std::span<const Index> labels, std::size_t label_count,
-                                     const std::vector<std::uint8_t>& is_suspect) {
+/// Returns the edges that have a candidate triangle on either side. The loop has no branch.
+std::vector<TwinSides> candidate_edges(std::span<const Index> labels, std::size_t label_count,
+                                       const std::vector<std::uint8_t>& is_candidate) {
   std::vector<std::uint32_t> after_twin(label_count);
   std::vector<TwinSides> edges(labels.size() / 2 + 1);
   std::size_t count = 0;
@@ -25,15 +25,15 @@ std::vector<TwinSides> suspect_edges(std::span<const Index> labels, std::size_t 
     after_twin[fixed_side] = 0;
     const auto has_twin = static_cast<std::uint32_t>(after != 0);
     edges[count] = {side, after - has_twin};
-    count +=
-        has_twin & (unsigned{is_suspect[side / 3]} | unsigned{is_suspect[(after - has_twin) / 3]});
+    count += has_twin &
+             (unsigned{is_candidate[side / 3]} | unsigned{is_candidate[(after - has_twin) / 3]});
   }
   edges.resize(count);
   return edges;
 }
 
-/// Flips an edge that isn't Delaunay, unless it parts two links' ground, or it or its replacement
-/// joins two points of streams.
+/// Flips an edge that isn't Delaunay, unless it is a divide, or it or its replacement joins two
+/// stream vertices.
 bool flip_if_thin(DividedMesh& mesh, std::span<const VertexState> states, std::span<Index> labels,
                   TwinSides edge) {
   const std::size_t one = edge.side / 3;
@@ -67,7 +67,7 @@ void flip_slivers(DividedMesh& mesh, std::span<const VertexState> states, std::s
                   std::size_t label_count, Ticker& ticker) {
   std::vector<std::uint8_t> is_flipped(mesh.triangles.size(), 1);
   for (int pass = 0; pass < 2; ++pass) {
-    const std::vector<TwinSides> edges = suspect_edges(labels, label_count, is_flipped);
+    const std::vector<TwinSides> edges = candidate_edges(labels, label_count, is_flipped);
     std::ranges::fill(is_flipped, 0);
     for (const TwinSides edge : edges) {
       ticker.tick(2);

@@ -1,4 +1,4 @@
-// Mends the thin triangles that the divides leave, which would dent the surface.
+// Removes the thin triangles that the divides leave, which would dent the surface.
 #pragma once
 
 #include <span>
@@ -7,7 +7,8 @@
 
 namespace thalweg::detail {
 
-/// The label of a side that must stay, such as a divide. Any other is shared by at most two sides.
+/// A side with this label, such as a divide, is never flipped. At most two sides have any other
+/// label.
 inline constexpr Index fixed_side = 0;
 
 /// Makes two passes of Delaunay flips, each of which changes a triangle at most once. Side 3t + k

@@ -1,4 +1,4 @@
-// Checks, triangles and edges of a surface, and its height at scattered points.
+// Checks and triangulates the samples of a surface, and evaluates it at scattered points.
 #include "terrain/surface.hpp"
 
 #include <algorithm>
@@ -24,7 +24,7 @@ using terrain::Triangle;
 constexpr double no_height = std::numeric_limits<double>::quiet_NaN();
 constexpr double max_tension = 1e15;
 
-/// The same as require_within, with the test inline for loops over millions of values.
+/// Does what require_within does, with the test inline for loops over millions of values.
 void require_between(std::string_view name, double value, double low, double high) {
   if (value >= low && value <= high) return;
   require_within(name, value, low, high);
@@ -75,24 +75,24 @@ void require_samples(const Samples& samples, Ticker& ticker) {
               });
 }
 
-/// Returns, for each point, the first at the same place.
+/// Fills in the Delaunay triangles. Returns, for each point, the first point with its coordinates.
 std::vector<Index> triangulate(Samples& samples, Ticker& ticker) {
   std::vector<Point> points(samples.z.size());
   for (std::size_t i = 0; i < points.size(); ++i) points[i] = at(samples.points, i);
   const std::vector<std::size_t> hull = convex_hull(points);
-  std::vector<Constraint> rim(hull.size());
+  std::vector<Constraint> boundary(hull.size());
   for (std::size_t k = 0; k < hull.size(); ++k) {
-    rim[k] = {static_cast<Index>(hull[k]), static_cast<Index>(hull[(k + 1) % hull.size()]), 0,
-              true};
+    boundary[k] = {static_cast<Index>(hull[k]), static_cast<Index>(hull[(k + 1) % hull.size()]), 0,
+                   true};
   }
-  const Triangulation mesh(points, rim, ticker);
+  const Triangulation mesh(points, boundary, ticker);
   std::vector<Index> given(mesh.vertex_count(), -1);
   std::vector<Index> first(points.size());
   for (Index i = 0; i < std::ssize(points); ++i) {
-    Index& held = given[mesh.vertex_of(i)];
-    first[i] = held = held < 0 ? i : held;
-    if (samples.z[i] != samples.z[held]) {
-      fail("points " + std::to_string(held) + " and " + std::to_string(i) + " are both at " +
+    Index& earliest = given[mesh.vertex_of(i)];
+    first[i] = earliest = earliest < 0 ? i : earliest;
+    if (samples.z[i] != samples.z[earliest]) {
+      fail("points " + std::to_string(earliest) + " and " + std::to_string(i) + " are both at " +
            show_place(points[i].x, points[i].y) + ", with different heights");
     }
   }
@@ -141,27 +141,30 @@ void index_triangles(const Surface& surface) {
 
 /// A point that is outside by no more than its rounding counts as on the edge.
 double height_at(const Surface& surface, Point p) {
-  const double slack = 1e-15 * (std::abs(p.x) + std::abs(p.y));
+  const double tolerance = 1e-15 * (std::abs(p.x) + std::abs(p.y));
   double deepest = -std::numeric_limits<double>::infinity();
-  std::size_t home = 0;
+  std::size_t containing = 0;
   Point weights;
-  surface.index.search({p - Point{slack, slack}, p + Point{slack, slack}}, [&](std::size_t t) {
-    const Triangle& corners = surface.samples.triangles[t];
-    const Point a = at(surface.samples.points, corners[0]);
-    const Point b = at(surface.samples.points, corners[1]) - a;
-    const Point c = at(surface.samples.points, corners[2]) - a;
-    const double area = cross(b, c);
-    const Point candidate{cross(p - a, c) / area, cross(b, p - a) / area};
-    const double depth = lesser(lesser(candidate.x, candidate.y), 1.0 - candidate.x - candidate.y);
-    if (area == 0.0 || depth <= deepest) return;
-    if (depth < 0.0 && (-1e-13 - depth) * std::abs(area) > slack * (norm(b) + norm(c))) return;
-    deepest = depth;
-    home = t;
-    weights = candidate;
-  });
+  surface.index.search(
+      {p - Point{tolerance, tolerance}, p + Point{tolerance, tolerance}}, [&](std::size_t t) {
+        const Triangle& corners = surface.samples.triangles[t];
+        const Point a = at(surface.samples.points, corners[0]);
+        const Point b = at(surface.samples.points, corners[1]) - a;
+        const Point c = at(surface.samples.points, corners[2]) - a;
+        const double area = cross(b, c);
+        const Point candidate{cross(p - a, c) / area, cross(b, p - a) / area};
+        const double depth =
+            lesser(lesser(candidate.x, candidate.y), 1.0 - candidate.x - candidate.y);
+        if (area == 0.0 || depth <= deepest) return;
+        if (depth < 0.0 && (-1e-13 - depth) * std::abs(area) > tolerance * (norm(b) + norm(c)))
+          return;
+        deepest = depth;
+        containing = t;
+        weights = candidate;
+      });
   if (std::isinf(deepest)) return no_height;
-  const Patch patch(surface, home);
-  return patch.is_tense() ? patch(weights.x, weights.y) : patch.cubic()(weights.x, weights.y);
+  const Patch patch(surface, containing);
+  return patch.has_tension() ? patch(weights.x, weights.y) : patch.cubic()(weights.x, weights.y);
 }
 
 }  // namespace

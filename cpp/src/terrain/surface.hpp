@@ -1,4 +1,4 @@
-// What the parts of the surface under tension share.
+// Declares the state of a surface under tension, and the steps that fit and rasterise it.
 #pragma once
 
 #include <mutex>
@@ -14,10 +14,10 @@ namespace thalweg::detail {
 struct Surface {
   terrain::Samples samples;
 
-  /// The samples' edge tensions, from the lower-numbered end, in rising order.
+  /// The samples' edge tensions are sorted here, each with its lower-numbered end first.
   std::vector<terrain::EdgeTension> edge_tension;
 
-  /// That of the edge between two points, or else the mean of theirs.
+  /// Returns the tension given for the edge between two points, or else the mean of theirs.
   [[nodiscard]] double tension_between(Index a, Index b) const {
     if (!edge_tension.empty()) {
       if (const terrain::EdgeTension* const edge = find_edge_tension(a, b)) return edge->tension;
@@ -29,7 +29,7 @@ struct Surface {
 
   [[nodiscard]] const terrain::EdgeTension* find_edge_tension(Index a, Index b) const;
 
-  /// Built by the first search for a point.
+  /// The spatial index is built by the first search for a point.
   mutable std::once_flag indexed;
   mutable BoxGrid index;
 };
@@ -44,7 +44,7 @@ template <class T>
 void scan_surface(const Surface& surface, const terrain::Cells& cells, std::span<T> heights,
                   const Progress& progress);
 
-/// The same for flat triangles through other values.
+/// Writes the linear interpolant of `values`, on the same triangles, at the cells' centres.
 void scan_flat(const terrain::Samples& samples, std::span<const double> values,
                const terrain::Cells& cells, std::span<float> out, const Progress& progress);
 

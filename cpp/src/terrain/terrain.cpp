@@ -1,4 +1,4 @@
-// The steps from a network to a grid of heights.
+// Runs the steps that lead from a network to a grid of heights.
 #include "thalweg/terrain.hpp"
 
 #include <algorithm>
@@ -37,7 +37,7 @@ void require_options(const terrain::Options& options) {
   require_within("roughness", options.roughness, 0.0, 1.0);
 }
 
-/// The hull of the streams, widened by half the distance between them.
+/// Returns the convex hull of the streams, widened by half the distance between them.
 Polygon convex_basin(const Network& network, double length) {
   std::vector<Point> points;
   for (const Segment& line : segments_of(network)) {
@@ -64,9 +64,9 @@ terrain::Survey completed(terrain::Survey survey, const Network& network,
                           const terrain::Options& options, double spacing,
                           terrain::Safeguards& safeguards, Ticker& ticker) {
   if (survey.elevation.empty()) {
-    survey.elevation = profile_of(network, options);
-    const double share = options.gradient ? 1.0 : tolerable_share(network, options, ticker);
-    for (double& z : survey.elevation) z = options.base_level + share * z;
+    survey.elevation = long_profile(network, options);
+    const double scale = options.gradient ? 1.0 : profile_scale(network, options, ticker);
+    for (double& z : survey.elevation) z = options.base_level + scale * z;
   }
   if (survey.width.empty()) {
     const MagnitudeLaw width(options.source_width.value_or(spacing / 200.0),
@@ -87,7 +87,7 @@ terrain::Survey completed(terrain::Survey survey, const Network& network,
   return survey;
 }
 
-/// Square cells, centred on the basin.
+/// Returns a grid of square cells that is centred on the basin and covers it.
 Window window_over(const Polygon& basin, const terrain::Options& options) {
   Box box;
   for (const Segment& edge : edges_of(basin)) box = merged(box, around(edge));
@@ -99,25 +99,27 @@ Window window_over(const Polygon& basin, const terrain::Options& options) {
           options.columns};
 }
 
-/// The cells along each channel get the height of its bed. Sampled at their centres, a valley's
-/// floor would be a string of pits.
-void sink_channels(std::vector<float>& heights, const Window& window,
-                   const std::vector<Trough>& troughs, double spacing, Ticker& ticker) {
+/// Gives the cells along each channel the height of its bed (stream burning). If it were only
+/// sampled at the cells' centres, a valley floor would be a string of pits.
+void burn_streams(std::vector<float>& heights, const Window& window,
+                  const std::vector<ValleySegment>& valleys, double spacing, Ticker& ticker) {
   for (const bool is_clearing : {true, false}) {
-    for (const Trough& trough : troughs) {
+    for (const ValleySegment& valley : valleys) {
       const double reach =
-          greater(0.5 * lesser(trough.width, 0.5 * spacing), 0.55 * window.cell_size);
-      for_cells_near({trough.foot, trough.head}, reach, window, [&](std::size_t cell, Point p) {
-        ticker.tick(1);
-        if (std::isnan(heights[cell]) || trough.distance(p) > reach) return;
-        heights[cell] = is_clearing ? std::numeric_limits<float>::infinity()
-                                    : std::min(heights[cell], static_cast<float>(trough.bed(p)));
-      });
+          greater(0.5 * lesser(valley.width, 0.5 * spacing), 0.55 * window.cell_size);
+      for_cells_near(
+          {valley.lower_end, valley.upper_end}, reach, window, [&](std::size_t cell, Point p) {
+            ticker.tick(1);
+            if (std::isnan(heights[cell]) || valley.distance(p) > reach) return;
+            heights[cell] = is_clearing
+                                ? std::numeric_limits<float>::infinity()
+                                : std::min(heights[cell], static_cast<float>(valley.bed(p)));
+          });
     }
   }
 }
 
-/// Reports a step's progress as its part of the whole.
+/// Maps the progress of one step to the interval from `from` to `to` of the whole run.
 Progress between(const Progress& progress, double from, double to) {
   if (!progress) return {};
   return [&progress, from, to](double done) { return progress(from + done * (to - from)); };
@@ -147,10 +149,11 @@ Terrain from_network(const Network& network, const Polygon& basin, const Survey&
   Safeguards safeguards;
   Ticker ticker(progress);
   ticker.set_fraction(0.1);
-  Survey whole = completed(survey, network, options, spacing, safeguards, ticker);
-  const std::vector<Trough> troughs = troughs_of(network, whole, outline, options, safeguards);
+  Survey complete = completed(survey, network, options, spacing, safeguards, ticker);
+  const std::vector<ValleySegment> valleys =
+      valley_segments(network, complete, outline, options, safeguards);
   Ground ground =
-      raise_ground(mesh_basin(troughs, outline, 0.55 * spacing, ticker), troughs, options, ticker);
+      raise_ground(mesh_basin(valleys, outline, 0.55 * spacing, ticker), valleys, options, ticker);
   const TensionSurface surface(std::move(ground.samples), between(progress, 0.4, 0.6));
 
   const Window window = window_over(outline, options);
@@ -168,11 +171,11 @@ Terrain from_network(const Network& network, const Polygon& basin, const Survey&
     roughen(heights, distance, window, 0.7 * spacing, options, between(progress, 0.8, 0.8));
   }
   ticker.set_fraction(0.95);
-  sink_channels(heights, window, troughs, spacing, ticker);
+  burn_streams(heights, window, valleys, spacing, ticker);
   ticker.finish();
   return {network,
-          std::move(whole.elevation),
-          std::move(whole.width),
+          std::move(complete.elevation),
+          std::move(complete.width),
           std::move(outline),
           surface,
           std::move(ground.drain),
@@ -194,14 +197,14 @@ Terrain generate(const Polyline& outline, const Polyline& trunk, const GrowthOpt
       detail::first_link(ring, trunk.size() > 0 ? trunk : default_trunk(basin, outlet));
   first.is_given = trunk.size() > 0;
   // The outlet is a corner of this ring, so that no rounding makes the trunk cross it.
-  detail::Chain rim = first.rims[0];
-  rim.insert(rim.end(), first.rims[1].rbegin() + 1, first.rims[1].rend() - 1);
+  detail::Chain boundary = first.divides[0];
+  boundary.insert(boundary.end(), first.divides[1].rbegin() + 1, first.divides[1].rend() - 1);
 
   detail::Ticker ticker(progress);
   std::size_t straight = 0;
   const Network network = detail::without_perched_heads(
-      bend_links(add_tributaries(std::move(first), growth, options, ticker), rim, options, straight,
-                 ticker),
+      bend_links(add_tributaries(std::move(first), growth, options, ticker), boundary, options,
+                 straight, ticker),
       options, ticker);
   Options fixed = options;
   fixed.gradient = detail::source_gradient(options);

@@ -1,4 +1,5 @@
-// Section 3.1: the outline and the trunk that a user gives, as a first link with two polygons.
+// Turns an outline and a trunk into a first link with two drainage polygons (the paper's section
+// 3.1).
 #include <algorithm>
 #include <string>
 
@@ -45,9 +46,9 @@ void require_simple(const std::string& name, const Chain& chain, bool closed) {
 /// so it may overshoot by 2% of its length. If it stops short, it is extended.
 std::size_t end_on_outline(Chain& trunk, const SegmentIndex& outline) {
   const std::vector<Segment> segments = chain_segments(trunk, false);
-  double left = 0.0;
-  for (const Segment& line : segments) left += norm(line.to - line.from);
-  const double allowed = 0.02 * left;
+  double remaining = 0.0;
+  for (const Segment& line : segments) remaining += norm(line.to - line.from);
+  const double allowed = 0.02 * remaining;
   Point end = trunk.back();
   for (std::size_t k = 0; k < segments.size(); ++k) {
     const Segment& line = segments[k];
@@ -59,25 +60,26 @@ std::size_t end_on_outline(Chain& trunk, const SegmentIndex& outline) {
     });
     if (first <= 1.0) {
       end = line.at(first);
-      if (left - first * length > allowed)
+      if (remaining - first * length > allowed)
         fail("the trunk leaves the outline at " + show_place(end.x, end.y));
       trunk.resize(k + 1);
       break;
     }
-    left -= length;
+    remaining -= length;
   }
   const SegmentIndex::Nearest outlet = outline.nearest(end);
   trunk.push_back(outlet.point);
   return outlet.segment;
 }
 
-/// Carries the path on from its source to the rim, as nearly straight ahead as it can.
-Hit head_divide(Chain& path, const Chain& rim) {
+/// Continues the path as a divide from its source to the boundary, as nearly straight ahead as it
+/// can.
+RayHit head_divide(Chain& path, const Chain& boundary) {
   const Point source = path.back();
   const Point ahead = unit(source - path[path.size() - 2]);
   for (int k = 0; k < 60; ++k) {
     const Point direction = turned(ahead, heading(0.05 * k), k % 2 == 0 ? 1.0 : -1.0);
-    const Hit hit = cast_ray(source, direction, rim);
+    const RayHit hit = cast_ray(source, direction, boundary);
     if (hit.distance >= cast_ray(source, direction, path, path.size() - 2).distance) continue;
     if (k > 0) path.push_back(Segment{source, hit.point}.at(0.01));
     return hit;
@@ -115,16 +117,17 @@ GrowingLink first_link(const Chain& ring, const Polyline& trunk) {
   require_simple("the trunk, extended to the outline,", path, false);
   std::ranges::reverse(path);
 
-  Chain rim{path[0]};
-  for (std::size_t k = 1; k <= ring.size(); ++k) rim.push_back(ring[(edge + k) % ring.size()]);
-  rim.push_back(path[0]);
-  const Hit head = head_divide(path, rim);
+  Chain boundary{path[0]};
+  for (std::size_t k = 1; k <= ring.size(); ++k) boundary.push_back(ring[(edge + k) % ring.size()]);
+  boundary.push_back(path[0]);
+  const RayHit head = head_divide(path, boundary);
   const Point before = path[path.size() - 2];
-  link.reach = norm(path.back() - before) / norm(head.point - before);
+  link.channel_fraction = norm(path.back() - before) / norm(head.point - before);
   path.back() = head.point;
   const auto beyond = static_cast<std::ptrdiff_t>(head.edge + 1);
-  link.rims = {Chain(rim.rbegin(), rim.rend() - beyond), Chain(rim.begin(), rim.begin() + beyond)};
-  for (Chain& side : link.rims) side.push_back(head.point);
+  link.divides = {Chain(boundary.rbegin(), boundary.rend() - beyond),
+                  Chain(boundary.begin(), boundary.begin() + beyond)};
+  for (Chain& side : link.divides) side.push_back(head.point);
   return link;
 }
 

@@ -13,7 +13,8 @@
 namespace thalweg::detail {
 namespace {
 
-/// The points' own order if few triangles then span two blocks, and otherwise one by position.
+/// Returns the free points in their given order if few triangles then span two blocks, and
+/// otherwise sorted by position.
 std::vector<Index> free_points_in_local_order(const terrain::Samples& samples) {
   std::size_t spanning = 0;
   constexpr std::size_t stride = 64;
@@ -61,8 +62,9 @@ Bins bin_triangles(std::span<const terrain::Triangle> triangles, std::span<const
           }};
 }
 
-/// Two different sets of points have the same sum of these by a chance of about 2^-64.
-std::uint64_t fingerprint(Index point) {
+/// Hashes a point. Two different sets of points have the same sum of hashes with a probability of
+/// about 2^-64.
+std::uint64_t hash_of(Index point) {
   std::uint64_t bits = static_cast<std::uint64_t>(point + 1) * 0x9e3779b97f4a7c15U;
   bits = (bits ^ (bits >> 32U)) * 0xbf58476d1ce4e5b9U;
   return bits ^ (bits >> 29U);
@@ -81,12 +83,12 @@ std::span<const Index> Unknowns::points_of(std::size_t block) const {
   return {points_.data() + first, std::min<std::size_t>(block_size, points_.size() - first)};
 }
 
-/// Each point of the block with each of its neighbours, once. If a point's triangles turn the same
-/// way and close around it, each neighbour follows it in one of them and precedes it in another.
-/// Only the other points, such as those of the outline, need a sort to find the repeats.
+/// Pairs each point of the block with each of its neighbours, once. If a point's triangles have one
+/// orientation and close around it, each neighbour follows it in one of them and precedes it in
+/// another. Only the other points, such as those of the outline, need a sort to find the repeats.
 std::vector<Unknowns::Edge> Unknowns::neighbours_of(std::size_t block) const {
   const std::size_t size = points_of(block).size();
-  // All points outside the block share the number `size`.
+  // All points outside the block have the local index `size`.
   const auto local = [&](Index point) {
     return std::min(numbers_[point] - block * block_size, size);
   };
@@ -95,11 +97,10 @@ std::vector<Unknowns::Edge> Unknowns::neighbours_of(std::size_t block) const {
   std::size_t count = 0;
   triangles_of_block_.for_each(block, [&](Index t) {
     const terrain::Triangle corners = triangles_[t];
-    const std::array prints{fingerprint(corners[0]), fingerprint(corners[1]),
-                            fingerprint(corners[2])};
+    const std::array hashes{hash_of(corners[0]), hash_of(corners[1]), hash_of(corners[2])};
     for (std::size_t k = 0; k < 3; ++k) {
       const std::size_t from = local(corners[k]);
-      imbalance[from] += prints[(k + 1) % 3] - prints[(k + 2) % 3];
+      imbalance[from] += hashes[(k + 1) % 3] - hashes[(k + 2) % 3];
       edges[count] = {static_cast<Index>(from), corners[(k + 1) % 3]};
       count += from < size ? 1 : 0;
     }

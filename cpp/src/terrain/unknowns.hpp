@@ -1,4 +1,4 @@
-// The points of a surface whose gradients are solved for, in blocks, and their edges.
+// Groups the points whose gradients are unknown into blocks, and lists each block's edges.
 #pragma once
 
 #include <span>
@@ -19,18 +19,18 @@ class Unknowns {
   [[nodiscard]] std::size_t block_count() const { return batch_count(points_.size(), block_size); }
   [[nodiscard]] std::span<const Index> points_of(std::size_t block) const;
 
-  /// -1 for a point whose gradient is fixed.
+  /// Returns the index of a point's unknown, or -1 if its gradient is fixed.
   [[nodiscard]] Index number_of(Index point) const { return numbers_[point]; }
 
   struct Edge {
-    Index from = 0;  ///< Counted within the block.
-    Index to = 0;    ///< The number of a point.
+    Index from = 0;  ///< This index is local to the block.
+    Index to = 0;    ///< This index is that of a point of the surface.
   };
 
   struct Edges {
-    std::vector<Edge> inner;   ///< Within the block, each once.
-    std::vector<Edge> border;  ///< To a free point of another block.
-    std::vector<Edge> fixed;   ///< To a point whose gradient is fixed.
+    std::vector<Edge> inner;   ///< These join two points of the block, and each is listed once.
+    std::vector<Edge> border;  ///< These lead to a free point of another block.
+    std::vector<Edge> fixed;   ///< These lead to a point whose gradient is fixed.
   };
 
   [[nodiscard]] Edges edges_of(std::size_t block) const;

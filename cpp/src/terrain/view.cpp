@@ -1,6 +1,6 @@
-// A perspective view. The picture plane is upright, so each column of pixels sees one vertical
-// slice of the ground. That slice is walked from near to far, and what rises above all before it
-// shows.
+// Draws a perspective view by the floating-horizon method. The picture plane is upright, so each
+// column of pixels sees one vertical slice of the ground. That slice is walked from near to far,
+// and a point shows if it rises above all the nearer ones.
 #include <vector>
 
 #include "core/check.hpp"
@@ -11,19 +11,19 @@
 namespace thalweg::detail {
 namespace {
 
-/// Lengths are in cells. x is the column, and y the row.
+/// The viewer measures lengths in cells, with x as the column and y as the row.
 class Viewer {
  public:
   Viewer(const terrain::Scene& scene, const terrain::Camera& camera, const terrain::Light& light)
       : scene_(&scene),
         colours_(shade(scene, light)),
         range_(range_of(scene)),
-        lift_(camera.exaggeration / scene.window.cell_size),
+        vertical_scale_(camera.exaggeration / scene.window.cell_size),
         size_{2.0 * static_cast<double>(camera.width), 2.0 * static_cast<double>(camera.height)},
         forward_(heading((camera.azimuth + 90.0) * math::degree)) {
     const Point grid{static_cast<double>(scene.window.columns),
                      static_cast<double>(scene.window.rows)};
-    const double relief = raised(range_.high);
+    const double relief = scaled_height(range_.high);
     const double distance = 1.1 * norm(grid) + relief;
     eye_ = 0.5 * grid - distance * forward_;
     eye_height_ = 0.5 * relief + distance * slope_of(camera.altitude);
@@ -31,7 +31,7 @@ class Viewer {
     fit(camera.zoom);
   }
 
-  /// One column at twice the resolution, from the bottom up.
+  /// Draws one column at twice the resolution, from the bottom up.
   void draw(std::size_t column, std::vector<Colour>& pixels) const {
     for (std::size_t k = 0; k < pixels.size(); ++k)
       pixels[k] = mixed({236, 238, 236}, {176, 202, 228},
@@ -47,14 +47,16 @@ class Viewer {
         was_ground = false;
         continue;
       }
-      const std::size_t top = pixel_of(raised(here.z), depth);
+      const std::size_t top = pixel_of(scaled_height(here.z), depth);
       if (!was_ground) {
-        const std::size_t foot = pixel_of(base_, depth);
-        for (filled = std::max(filled, foot); filled < top; ++filled)
-          pixels[filled] = mixed({58, 50, 46}, {104, 90, 76}, ramp_up(filled - foot, top - foot));
+        const std::size_t bottom = pixel_of(base_, depth);
+        for (filled = std::max(filled, bottom); filled < top; ++filled)
+          pixels[filled] =
+              mixed({58, 50, 46}, {104, 90, 76}, fraction_of(filled - bottom, top - bottom));
       }
       if (top > filled) {
-        const Colour now = mixed(colour_of(here), {200, 214, 228}, 0.25F * ramp_up(step, steps_));
+        const Colour now =
+            mixed(colour_of(here), {200, 214, 228}, 0.25F * fraction_of(step, steps_));
         for (; filled < top; ++filled) pixels[filled] = now;
       }
       was_ground = true;
@@ -69,11 +71,11 @@ class Viewer {
     float down = 0.0F;
   };
 
-  static float ramp_up(std::size_t part, std::size_t whole) {
+  static float fraction_of(std::size_t part, std::size_t whole) {
     return static_cast<float>(part) / static_cast<float>(whole);
   }
 
-  [[nodiscard]] double raised(float z) const { return lift_ * (z - range_.low); }
+  [[nodiscard]] double scaled_height(float z) const { return vertical_scale_ * (z - range_.low); }
 
   [[nodiscard]] std::size_t pixel_of(double height, double depth) const {
     const double row = ((height - eye_height_) / depth - centre_.y) * scale_ + 0.5 * size_.y;
@@ -92,8 +94,9 @@ class Viewer {
         far_ = greater(far_, depth);
         const double inverse = 1.0 / depth;
         const double lateral = cross(forward_, p) * inverse;
-        seen = merged(seen, {{lateral, (base_ - eye_height_) * inverse},
-                             {lateral, (raised(scene_->heights[i]) - eye_height_) * inverse}});
+        seen =
+            merged(seen, {{lateral, (base_ - eye_height_) * inverse},
+                          {lateral, (scaled_height(scene_->heights[i]) - eye_height_) * inverse}});
       }
     }
     const Point span = seen.high - seen.low;
@@ -119,20 +122,20 @@ class Viewer {
   }
 
   [[nodiscard]] Colour colour_of(const Sample& at) const {
-    const auto own = [&](std::size_t cell) {
+    const auto cell_colour = [&](std::size_t cell) {
       const std::uint8_t* bytes = &colours_[4 * cell];
       return Colour{static_cast<float>(bytes[0]), static_cast<float>(bytes[1]),
                     static_cast<float>(bytes[2])};
     };
     const std::size_t below = at.cell + scene_->window.columns;
-    return mixed(mixed(own(at.cell), own(at.cell + 1), at.right),
-                 mixed(own(below), own(below + 1), at.right), at.down);
+    return mixed(mixed(cell_colour(at.cell), cell_colour(at.cell + 1), at.right),
+                 mixed(cell_colour(below), cell_colour(below + 1), at.right), at.down);
   }
 
   const terrain::Scene* scene_;
   std::vector<std::uint8_t> colours_;
   HeightRange range_;
-  double lift_;
+  double vertical_scale_;
   Point size_;
   Point forward_;
   Point eye_;

@@ -2,11 +2,12 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from thalweg import morphometry, skeleton
+from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._base._options import parameters_of
 from thalweg._commands import _networks
@@ -15,7 +16,7 @@ from thalweg._commands._output import add_output_flags, check_outputs, print_rep
 from thalweg._types._frame import Frame, frame_of, in_frame
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon, polygon_in
-from thalweg._types._raster import Raster
+from thalweg._types._raster import Raster, grid_of
 from thalweg.io import _raster, _shapes, read_polygon, read_raster
 from thalweg.morphometry import measure
 
@@ -23,6 +24,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAKES_NETWORK = True
+
+
+class _Stages(NamedTuple):
+    outline: Polygon | None
+    mask: Raster
+    network: Network
 
 
 def add_arguments(flags: Flags) -> None:
@@ -34,10 +41,15 @@ def add_arguments(flags: Flags) -> None:
         help="A mask (.tif, .png, .npy), or an outline, which --iterations makes fractal.",
     )
     add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
-    add("--vertex", type=int, metavar="K", help="Drain to this corner of the initiator, from 0.")
+    add(
+        "--vertex",
+        type=int,
+        metavar="K",
+        help="Drain to this corner of the initiator, counted from 0.",
+    )
     add_options(flags, "fractal basin", skeleton.fractal_basin, {"generator": {"metavar": "NAME"}})
     add_options(flags, "mask", skeleton.rasterize, {})
-    special: dict[str, Any] = {
+    special: dict[str, dict[str, object]] = {
         "outlet": {"type": float, "nargs": 2, "metavar": ("X", "Y")},
         "outlet_cell": {"type": int, "nargs": 2, "metavar": ("ROW", "COLUMN")},
     }
@@ -49,12 +61,12 @@ def add_arguments(flags: Flags) -> None:
     )
 
 
-def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> Polygon:
-    """Also puts the outlet in ``options``, in the outline's metres."""
+def _outline_and_outlet(arguments: argparse.Namespace) -> tuple[Polygon, Floats | None]:
+    """Return the basin's outline, and the outlet in the same metres if a flag gives its (x, y)."""
     fractal = given_options(arguments, skeleton.fractal_basin)
     if arguments.input is None:
         refuse(arguments, ["crs"], "a regular polygon")
-        plain: dict[str, Any] = fractal | {"iterations": 0}
+        plain = {**fractal, "iterations": 0}
         frame, corners = Frame(), skeleton.fractal_basin(**plain)
         outline = Polygon(skeleton.fractal_basin(**fractal))
     else:
@@ -71,13 +83,13 @@ def _outline(arguments: argparse.Namespace, options: dict[str, Any]) -> Polygon:
             raise InputError(
                 f"--vertex must be from 0 to {len(corners) - 1}, not {arguments.vertex}"
             )
-        options["outlet"] = corners[arguments.vertex]
-    elif "outlet" in options:
-        options["outlet"] = frame.from_source(np.array([options["outlet"]]))[0]
-    return outline
+        return outline, corners[arguments.vertex]
+    if arguments.outlet is not None:
+        return outline, frame.from_source(np.array([arguments.outlet]))[0]
+    return outline, None
 
 
-def _made(arguments: argparse.Namespace) -> tuple[Polygon | None, Raster, Network]:
+def _stages(arguments: argparse.Namespace) -> _Stages:
     options, outline = given_options(arguments, skeleton.channel_network), None
     if Path(arguments.input or "").suffix.lower() in _raster.READABLE:
         unused = [
@@ -88,27 +100,27 @@ def _made(arguments: argparse.Namespace) -> tuple[Polygon | None, Raster, Networ
         refuse(arguments, unused, "a mask")
         mask = arguments.read(read_raster, arguments.input, crs=arguments.crs)
     else:
-        outline = _outline(arguments, options)
+        outline, options["outlet"] = _outline_and_outlet(arguments)
         mask = skeleton.rasterize(outline, **given_options(arguments, skeleton.rasterize))
     net = skeleton.channel_network(mask, **options)
     if outline is not None:
         in_frame(net, frame_of(outline))
-    return outline, mask, net
+    return _Stages(outline, mask, net)
 
 
 def compute(arguments: argparse.Namespace) -> Network:
-    return _made(arguments)[2]
+    return _stages(arguments).network
 
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
-    outline, mask, net = _made(arguments)
+    outline, mask, net = _stages(arguments)
     _networks.print_notes(net.notes)
 
     def draw() -> "Figure":
         from thalweg.skeleton._plot import report
 
-        return report(mask, net)
+        return report(mask, skeleton.skeletonize(mask), net)
 
     rasters = [name for name in arguments.output if Path(name).suffix.lower() in _raster.SUFFIXES]
     for name in rasters:
@@ -122,7 +134,7 @@ def run(arguments: argparse.Namespace) -> None:
     more = {name: getattr(measures, name) for name in ("sagar_alpha", "sagar_beta")}
     more["basin_dimension"] = (
         morphometry.box_count(mask).dimension
-        if net.length > 8 * mask._grid.cell_sides(frame_of(net))[0]
+        if net.length > 8 * grid_of(mask).cell_sides(frame_of(net))[0]
         else None
     )
     values = measures.to_dict() | more | {"notes": net.notes}

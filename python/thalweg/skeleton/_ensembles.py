@@ -8,6 +8,7 @@ IS_RANDOM = False
 
 
 def by_skeleton(target: TargetBasin, seed: int) -> Network:
+    """Prune the basin's skeleton less and less, until it has as many sources as the target."""
     mask = skeleton.rasterize(target.basin)
     prune = 256.0
     while True:

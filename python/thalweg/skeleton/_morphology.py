@@ -1,4 +1,4 @@
-"""Equations 15 to 18. All that lies outside a mask is background."""
+"""Binary morphology and the morphological skeleton (Sagar et al. 1998, equations 15 to 18)."""
 
 from typing import Literal, TypeAlias
 
@@ -12,6 +12,7 @@ from thalweg._types._raster import Raster, as_mask, as_raster
 AnyMask: TypeAlias = Raster | ArrayLike
 Bools: TypeAlias = NDArray[np.bool_]
 _Element: TypeAlias = Literal["square", "cross", "octagon"] | ArrayLike
+_Operation: TypeAlias = Literal["erosion", "dilation", "opening", "closing"]
 
 _ELEMENTS = {
     "square": np.ones((3, 3)),
@@ -38,7 +39,7 @@ def _element(element: _Element) -> NDArray[np.uint8]:
     return pixels_of(np.asarray(_ELEMENTS[element]))
 
 
-def _transform(operation: int, mask: AnyMask, element: _Element) -> Bools:
+def _transform(operation: _Operation, mask: AnyMask, element: _Element) -> Bools:
     pixels = pixels_of(mask)
     return (
         core.morphology(operation, pixels, _element(element)).view(np.bool_).reshape(pixels.shape)
@@ -46,46 +47,122 @@ def _transform(operation: int, mask: AnyMask, element: _Element) -> Bools:
 
 
 def erosion(mask: AnyMask, element: _Element = "square") -> Bools:
-    """The pixels at which the element fits inside the mask.
+    """Erode a mask by a structuring element.
 
-    ``element`` is "square", "cross", "octagon", or an array whose origin is at ``shape // 2``.
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
 
+    Returns
+    -------
+    numpy.ndarray of bool
+        An array of the mask's shape, which is True where the element fits inside the mask.
+
+    Examples
+    --------
     >>> int(erosion(np.ones((4, 5))).sum())
     6
     """
-    return _transform(0, mask, element)
+    return _transform("erosion", mask, element)
 
 
 def dilation(mask: AnyMask, element: _Element = "square") -> Bools:
-    """The union of the element placed at every pixel of the mask.
+    """Dilate a mask by a structuring element.
 
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        An array of the mask's shape, which is True on the union of the element moved to every pixel
+        of the mask.
+
+    Examples
+    --------
     >>> dilation([[0, 0, 1, 0, 0]]).astype(int).tolist()
     [[0, 1, 1, 1, 0]]
     """
-    return _transform(1, mask, element)
+    return _transform("dilation", mask, element)
 
 
 def opening(mask: AnyMask, element: _Element = "square") -> Bools:
-    """An erosion and then a dilation, which removes what is thinner than the element.
+    """Erode a mask and then dilate it, which removes what is thinner than the element.
 
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        An array of the mask's shape, which is True on the opened mask.
+
+    Examples
+    --------
     >>> opening([[1, 0, 1, 1, 1]], np.ones((1, 3))).astype(int).tolist()
     [[0, 0, 1, 1, 1]]
     """
-    return _transform(2, mask, element)
+    return _transform("opening", mask, element)
 
 
 def closing(mask: AnyMask, element: _Element = "square") -> Bools:
-    """A dilation and then an erosion, which fills gaps thinner than the element.
+    """Dilate a mask and then erode it, which fills gaps thinner than the element.
 
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        An array of the mask's shape, which is True on the closed mask.
+
+    Examples
+    --------
     >>> closing([[0, 0, 1, 0, 1, 0, 0]], np.ones((1, 3))).astype(int).tolist()
     [[0, 0, 1, 1, 1, 0, 0]]
     """
-    return _transform(3, mask, element)
+    return _transform("closing", mask, element)
 
 
 def skeletonize(mask: AnyMask, element: _Element = "square") -> Bools:
-    """The paper's skeleton, equation 18. It is in many pieces; ``medial_axis`` isn't.
+    """Find the morphological skeleton, which is the union of the ``subsets`` (equation 18).
 
+    This skeleton isn't connected. ``medial_axis`` gives one that is.
+
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        An array of the mask's shape, which is True on the skeleton.
+
+    Examples
+    --------
     >>> skeletonize(np.ones((3, 5))).astype(int).tolist()[1]
     [0, 1, 1, 1, 0]
     """
@@ -94,8 +171,25 @@ def skeletonize(mask: AnyMask, element: _Element = "square") -> Bools:
 
 
 def subsets(mask: AnyMask, element: _Element = "square") -> NDArray[np.int32]:
-    """The n of equation 17 at each pixel of the skeleton, and -1 elsewhere.
+    """Find the subset to which each pixel of the morphological skeleton belongs.
 
+    Subset n is what an opening removes from the mask after n erosions (equation 17).
+
+    Parameters
+    ----------
+    mask : Raster or array_like
+        The image, in which zero, NaN, nodata and all that lies outside are background.
+    element : str or array_like
+        The structuring element: "square" or "cross" (3 x 3), "octagon" (5 x 5), or an array whose
+        origin is at ``shape // 2``.
+
+    Returns
+    -------
+    numpy.ndarray of int
+        An array of the mask's shape, with n on the skeleton and -1 elsewhere.
+
+    Examples
+    --------
     >>> subsets(np.ones((3, 5))).tolist()[1]
     [-1, 1, 1, 1, -1]
     """
@@ -107,8 +201,22 @@ def subsets(mask: AnyMask, element: _Element = "square") -> NDArray[np.int32]:
 
 
 def reconstruct(n: AnyMask, element: _Element = "square") -> Bools:
-    """The mask that ``subsets`` was given, from its result ``n`` and the same element.
+    """Rebuild a mask exactly from the subsets of its skeleton.
 
+    Parameters
+    ----------
+    n : Raster or array_like
+        The result of ``subsets``.
+    element : str or array_like
+        The structuring element that ``subsets`` was given.
+
+    Returns
+    -------
+    numpy.ndarray of bool
+        The mask, which is the union of each subset dilated n times.
+
+    Examples
+    --------
     >>> bool(reconstruct(subsets(np.ones((4, 9)))).all())
     True
     """

@@ -14,7 +14,8 @@ from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline, read_network
-from thalweg.terrain._export import SUFFIXES
+from thalweg.terrain._export import HELP, SUFFIXES
+from thalweg.terrain._terrain import report_figure
 
 MAKES_NETWORK = True
 
@@ -25,9 +26,13 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help=f"A network: {_networks.FILES}. (default a new one)",
+        help=f"A network, as {_networks.FILES}. By default a new one is grown.",
     )
-    add("--basin", metavar="FILE", help="The outline. (default a leaf, or one around the network)")
+    add(
+        "--basin",
+        metavar="FILE",
+        help="The basin's outline. By default it is leaf-shaped, or convex around a given network.",
+    )
     add("--trunk", metavar="FILE", help="The main stream of a new network.")
     shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
     add_options(flags, "model", terrain.generate, {"shape": shape})
@@ -36,11 +41,16 @@ def add_arguments(flags: Flags) -> None:
     _networks.add_reader_flags(flags)
     add_output_flags(
         flags,
-        "Heights (.tif, .npy), a heightmap (.png, .r16, .raw), a mesh (.obj, .glb), "
+        f"The file gets the heights (.tif, .npy), {HELP}, "
         "the streams (.gpkg, .geojson, .shp, .csv) or everything (.npz).",
-        "The view beside the map (.png, .pdf, .svg, .jpg).",
+        "Draw the view beside the map (.png, .pdf, .svg, .jpg).",
     )
-    add("--view", is_output=True, metavar="FILE", help="The perspective view alone (.png, .jpg).")
+    add(
+        "--view",
+        is_output=True,
+        metavar="FILE",
+        help="Draw the perspective view alone (.png, .jpg).",
+    )
 
 
 def compute(arguments: argparse.Namespace) -> terrain.Terrain:
@@ -61,8 +71,8 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     if arguments.outlet is not None:
         if len(arguments.outlet) > 1:
             raise InputError("a new network has only one --outlet")
-        places = np.array(arguments.outlet)
-        options["outlet"] = (places if basin is None else frame_of(basin).from_source(places))[0]
+        points = np.array(arguments.outlet)
+        options["outlet"] = (points if basin is None else frame_of(basin).from_source(points))[0]
     trunk = None
     if arguments.trunk is not None:
         trunk = arguments.read(read_centerline, arguments.trunk, width=1.0, crs=arguments.crs)
@@ -77,15 +87,15 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.view is not None:
         check_target(arguments.view, photos)
     camera = given_options(arguments, terrain.Terrain.view)
+    light = given_options(arguments, terrain.Terrain.shade)
     land = compute(arguments)
     _networks.print_notes(land.notes)
     for name in arguments.output:
         (land.save if Path(name).suffix.lower() == ".npz" else land.write)(name)
     for name in arguments.plot:
         from thalweg.plot._canvas import save_figure
-        from thalweg.terrain._plot import report
 
-        save_figure(report(land, **camera), name)
+        save_figure(report_figure(land, land.view(**camera), land.shade(**light)), name)
     if arguments.view is not None:
         from PIL import Image
 

@@ -8,6 +8,7 @@ IS_RANDOM = True
 
 
 def by_terrain(target: TargetBasin, seed: int) -> Network:
+    """Adjust the constant of maintenance until the sources are up to 10% over the target's."""
     maintenance = 0.7 * target.spacing
     for _ in range(8):
         net = terrain.generate(

@@ -1,6 +1,7 @@
 """Terrain for a new basin, or around a given network."""
 
-from typing import Annotated, Any, TypeAlias
+from collections.abc import Callable
+from typing import Annotated, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,40 +15,59 @@ from thalweg._types._centerline import Centerline
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._network import Network, as_network, forest_of
 from thalweg._types._polygon import Polygon, polygon_in
-from thalweg.terrain._terrain import Terrain
+from thalweg.terrain._terrain import Terrain, wrap_terrain
+
+_DEFAULTS = core.Options()
+_GROWTH = core.GrowthOptions()
 
 _Shape: TypeAlias = Annotated[tuple[int, int], Option("The rows and columns of the grid.")]
 _BaseLevel: TypeAlias = Annotated[float, Option("The height of the outlet.", "m")]
 _Gradient: TypeAlias = Annotated[
     float | None,
     Option(
-        "p: the gradient of a link of magnitude 1. Default 0.25, or less to suit a given network.",
+        "The gradient p of a link of magnitude 1. "
+        "The default is 0.25, or less to suit a given network.",
         "m/m",
     ),
 ]
 _GradientExponent: TypeAlias = Annotated[
-    float, Option("q: a link of magnitude u has the gradient p (2u - 1)^q.")
+    float, Option("This is q, where a link of magnitude u has the gradient p (2u - 1)^q.")
 ]
 _SidewallSlope: TypeAlias = Annotated[float, Option("The mean slope of valley sides.", "degrees")]
 _SidewallSpread: TypeAlias = Annotated[
-    float, Option("The most by which a link's sides differ from that.", "degrees")
+    float, Option("A link's valley sides differ from the mean slope by up to this.", "degrees")
 ]
 _SourceWidth: TypeAlias = Annotated[
-    float | None, Option("The width of a link of magnitude 1. Default maintenance / 200.", "m")
+    float | None,
+    Option("The width of a link of magnitude 1. The default is maintenance / 200.", "m"),
 ]
 _WidthExponent: TypeAlias = Annotated[float, Option("Width grows as (2u - 1) to this power.")]
-_StreamTension: TypeAlias = Annotated[float, Option("Tension at streams. More makes a sharper V.")]
-_RidgeTension: TypeAlias = Annotated[float, Option("Tension elsewhere. More makes sharper crests.")]
-_Roughness: TypeAlias = Annotated[float, Option("Gullies on the slopes, from 0 for none to 1.")]
+_StreamTension: TypeAlias = Annotated[
+    float, Option("More tension at the streams makes sharper valleys.")
+]
+_RidgeTension: TypeAlias = Annotated[
+    float, Option("More tension away from the streams makes sharper crests.")
+]
+_Roughness: TypeAlias = Annotated[
+    float, Option("This scales the gullies on the slopes, from 0 for none to 1.")
+]
 
 
-def _settings(function: Any, given: dict[str, Any]) -> dict[str, Any]:
-    values = {name: given[name] for name in parameters_of(function)}
-    return values | {"shape": list(as_shape("shape", values["shape"]))}
+def _parameters(
+    function: Callable[..., Terrain],
+    options: core.Options,
+    growth: core.GrowthOptions | None = None,
+) -> dict[str, object]:
+    """Return the keywords with which ``function`` repeats a run, in the order of its signature."""
+    return {"shape": [options.rows, options.columns]} | {
+        name: getattr(growth if hasattr(growth, name) else options, name)
+        for name in parameters_of(function)
+        if name != "shape"
+    }
 
 
 def _one_ring(outline: Polygon) -> Floats:
-    """Holes are filled, since the paper's polygons have none."""
+    """Return the outer ring. Holes are filled, since the paper's polygons have none."""
     for ring in outline.rings[1:]:
         if not Polygon(outline.xy).contains(ring[:2].mean(axis=0, keepdims=True))[0]:
             raise InputError("the outline has separate parts, and one trunk can drain only one")
@@ -58,103 +78,178 @@ def _one_ring(outline: Polygon) -> Floats:
 def generate(
     outline: Polygon | ArrayLike | None = None,
     trunk: Centerline | ArrayLike | None = None,
-    shape: _Shape = (1024, 1024),
-    seed: Seed = 0,
+    shape: _Shape = (_DEFAULTS.rows, _DEFAULTS.columns),
+    seed: Seed = _DEFAULTS.seed,
     *,
     outlet: ArrayLike | None = None,
     maintenance: Annotated[
         float | None,
         Option(
-            "The constant of channel maintenance: area over the length of streams. "
-            "Default the square root of the area / 32.",
+            "The constant of channel maintenance is the area over the length of the streams. "
+            "The default is the square root of the area / 32.",
             "m",
         ),
-    ] = None,
+    ] = _GROWTH.maintenance,
     junction: Annotated[
-        float, Option("Where a tributary joins, as a share of the link from its lower end.")
-    ] = 0.5,
-    junction_spread: Annotated[float, Option("The most by which that varies.")] = 0.2,
+        float, Option("A tributary joins at this mean fraction of a link, from its lower end.")
+    ] = _GROWTH.junction,
+    junction_spread: Annotated[
+        float, Option("The fraction at which it joins varies by up to this.")
+    ] = _GROWTH.junction_spread,
     extension: Annotated[
-        float, Option("A tributary's share of the way to the edge of its polygon.")
-    ] = 0.75,
-    extension_spread: Annotated[float, Option("The most by which that varies.")] = 0.15,
+        float,
+        Option("A tributary covers this mean fraction of the distance to its polygon's edge."),
+    ] = _GROWTH.extension,
+    extension_spread: Annotated[
+        float, Option("The fraction that it covers varies by up to this.")
+    ] = _GROWTH.extension_spread,
     obtuse_bias: Annotated[
-        float, Option("The chance of a tributary on the outer side, in a stream's lowest third.")
-    ] = 0.75,
+        float,
+        Option("In a stream's lowest third, this is the probability of joining on the outer side."),
+    ] = _GROWTH.obtuse_bias,
     alternation: Annotated[
-        float, Option("The chance of one opposite the next downstream, in its middle third.")
-    ] = 0.75,
-    base_level: _BaseLevel = 0.0,
-    gradient: _Gradient = None,
-    gradient_exponent: _GradientExponent = -0.6,
-    sidewall_slope: _SidewallSlope = 30.0,
-    sidewall_spread: _SidewallSpread = 5.0,
-    source_width: _SourceWidth = None,
-    width_exponent: _WidthExponent = 0.4,
-    stream_tension: _StreamTension = 5.0,
-    ridge_tension: _RidgeTension = 0.0,
-    roughness: _Roughness = 0.5,
+        float, Option("In a stream's middle third, this is the probability of alternating sides.")
+    ] = _GROWTH.alternation,
+    base_level: _BaseLevel = _DEFAULTS.base_level,
+    gradient: _Gradient = _DEFAULTS.gradient,
+    gradient_exponent: _GradientExponent = _DEFAULTS.gradient_exponent,
+    sidewall_slope: _SidewallSlope = _DEFAULTS.sidewall_slope,
+    sidewall_spread: _SidewallSpread = _DEFAULTS.sidewall_spread,
+    source_width: _SourceWidth = _DEFAULTS.source_width,
+    width_exponent: _WidthExponent = _DEFAULTS.width_exponent,
+    stream_tension: _StreamTension = _DEFAULTS.stream_tension,
+    ridge_tension: _RidgeTension = _DEFAULTS.ridge_tension,
+    roughness: _Roughness = _DEFAULTS.roughness,
     progress: Progress = False,
 ) -> Terrain:
-    """Add tributaries to a ``trunk`` until they drain an ``outline``, and raise the ground between.
+    """Add tributaries to a trunk until they drain an outline, and raise the ground between.
 
-    The default outline is a leaf 12 km long, and the default trunk runs down the outline's middle,
-    to the place on it nearest to ``outlet`` if that is given. The end of a given trunk that is
-    nearer to the outline is the outlet.
+    Parameters
+    ----------
+    outline : Polygon or array_like, optional
+        The basin's outline, in metres. By default it is a leaf shape 12 km long.
+    trunk : Centerline or array_like, optional
+        The main stream, in metres, whose end nearer to the outline is the outlet. By default it
+        runs down the middle of the outline.
+    outlet : array_like, optional
+        The default trunk ends at the point of the outline nearest to this (x, y), in metres.
+    progress : bool or callable
+        True shows a progress bar, and a function is called with the fraction done.
 
+    Returns
+    -------
+    Terrain
+        The grid of heights in metres, with the streams and the surface that it comes from.
+
+    Examples
+    --------
     >>> generate(shape=(64, 48), maintenance=1000).dem
     <Raster: 64 rows, 48 columns, float32>
     """
-    settings = _settings(generate, locals())
-    frame, ring, course = Frame(), np.empty((0, 2)), np.empty((0, 2))
+    rows, columns = as_shape("shape", shape)
+    options = core.Options(
+        rows=rows,
+        columns=columns,
+        base_level=base_level,
+        gradient=gradient,
+        gradient_exponent=gradient_exponent,
+        sidewall_slope=sidewall_slope,
+        sidewall_spread=sidewall_spread,
+        source_width=source_width,
+        width_exponent=width_exponent,
+        stream_tension=stream_tension,
+        ridge_tension=ridge_tension,
+        roughness=roughness,
+        seed=seed,
+    )
+    frame, ring, trunk_xy = Frame(), np.empty((0, 2)), np.empty((0, 2))
     if outline is not None:
         polygon = outline if isinstance(outline, Polygon) else Polygon(outline)
         frame, ring = frame_of(polygon), _one_ring(polygon)
     if outlet is not None and trunk is not None:
         raise InputError("give trunk or outlet, not both")
-    mouth = np.empty((0, 2)) if outlet is None else as_point("outlet", outlet)
+    outlet_xy = np.empty((0, 2)) if outlet is None else as_point("outlet", outlet)
     if isinstance(trunk, Centerline):
-        course = frame.adopt("the trunk", trunk.xy, frame_of(trunk))
+        trunk_xy = frame.adopt("the trunk", trunk.xy, frame_of(trunk))
     elif trunk is not None:
-        course = Centerline(as_points("trunk", trunk)).xy
-    with reporter(progress, "terrain") as report:
-        made = core.generate_terrain(ring, course, mouth, settings, report)
-    return Terrain._made(
-        made, frame, settings | {"outlet": None if outlet is None else mouth[0].tolist()}
+        trunk_xy = Centerline(as_points("trunk", trunk)).xy
+    growth = core.GrowthOptions(
+        outlet=outlet_xy,
+        maintenance=maintenance,
+        junction=junction,
+        junction_spread=junction_spread,
+        extension=extension,
+        extension_spread=extension_spread,
+        obtuse_bias=obtuse_bias,
+        alternation=alternation,
     )
+    with reporter(progress, "terrain") as report:
+        fields = core.generate(ring, trunk_xy, growth, options, report)
+    parameters = _parameters(generate, options, growth)
+    parameters["outlet"] = None if outlet is None else outlet_xy[0].tolist()
+    return wrap_terrain(fields, (rows, columns), frame, parameters)
 
 
 @with_options
 def from_network(
     net: Network,
     basin: Polygon | ArrayLike | None = None,
-    shape: _Shape = (1024, 1024),
+    shape: _Shape = (_DEFAULTS.rows, _DEFAULTS.columns),
     *,
-    seed: Seed = 0,
-    base_level: _BaseLevel = 0.0,
-    gradient: _Gradient = None,
-    gradient_exponent: _GradientExponent = -0.6,
-    sidewall_slope: _SidewallSlope = 30.0,
-    sidewall_spread: _SidewallSpread = 5.0,
-    source_width: _SourceWidth = None,
-    width_exponent: _WidthExponent = 0.4,
-    stream_tension: _StreamTension = 5.0,
-    ridge_tension: _RidgeTension = 0.0,
-    roughness: _Roughness = 0.5,
+    seed: Seed = _DEFAULTS.seed,
+    base_level: _BaseLevel = _DEFAULTS.base_level,
+    gradient: _Gradient = _DEFAULTS.gradient,
+    gradient_exponent: _GradientExponent = _DEFAULTS.gradient_exponent,
+    sidewall_slope: _SidewallSlope = _DEFAULTS.sidewall_slope,
+    sidewall_spread: _SidewallSpread = _DEFAULTS.sidewall_spread,
+    source_width: _SourceWidth = _DEFAULTS.source_width,
+    width_exponent: _WidthExponent = _DEFAULTS.width_exponent,
+    stream_tension: _StreamTension = _DEFAULTS.stream_tension,
+    ridge_tension: _RidgeTension = _DEFAULTS.ridge_tension,
+    roughness: _Roughness = _DEFAULTS.roughness,
     progress: Progress = False,
 ) -> Terrain:
-    """Raise the ground around any network, inside ``basin`` or else a convex outline.
+    """Raise the ground around any network.
 
-    The network's own ``elevation`` is used if it has one, and ``gradient`` if not.
+    Parameters
+    ----------
+    net : Network
+        The streams. Their ``elevation`` is used if they have one, and ``gradient`` otherwise.
+    basin : Polygon or array_like, optional
+        The outline, in the network's metres. By default a convex one is drawn around the streams.
+    progress : bool or callable
+        True shows a progress bar, and a function is called with the fraction done.
 
+    Returns
+    -------
+    Terrain
+        The grid of heights in metres, with the streams and the surface that it comes from.
+
+    Examples
+    --------
     >>> net = tw.drainage.grow((8, 8), outlets=[(7, 4)], cell_size=100)
     >>> from_network(net, shape=(64, 64)).network.elevation.min().item()
     0.0
     """
-    settings = _settings(from_network, locals())
+    rows, columns = as_shape("shape", shape)
+    options = core.Options(
+        rows=rows,
+        columns=columns,
+        base_level=base_level,
+        gradient=gradient,
+        gradient_exponent=gradient_exponent,
+        sidewall_slope=sidewall_slope,
+        sidewall_spread=sidewall_spread,
+        source_width=source_width,
+        width_exponent=width_exponent,
+        stream_tension=stream_tension,
+        ridge_tension=ridge_tension,
+        roughness=roughness,
+        seed=seed,
+    )
     net = as_network("net", net)
     rings = () if basin is None else polygon_in(frame_of(net), "the basin", basin).rings
     elevation = np.empty(0) if net.elevation is None else net.elevation
     with reporter(progress, "terrain") as report:
-        made = core.around(net.xy, forest_of(net), rings, elevation, settings, report)
-    return Terrain._made(made, frame_of(net), settings)
+        fields = core.from_network(net.xy, forest_of(net), rings, elevation, options, report)
+    return wrap_terrain(fields, (rows, columns), frame_of(net), _parameters(from_network, options))

@@ -1,11 +1,11 @@
 """A smooth surface through scattered heights."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from thalweg._base._archive import Entries
 from thalweg._base._arrays import Floats, Indices, as_floats, as_points, as_shape, frozen
 from thalweg._base._cached import cached_property
 from thalweg._base._errors import InputError
@@ -23,23 +23,35 @@ def _table(name: str, values: ArrayLike | None, columns: int) -> Floats:
 
 
 def _require_points(name: str, numbers: Floats, count: int) -> None:
-    sound = (numbers >= 0) & (numbers < count) & (numbers == np.floor(numbers))
-    if not sound.all():
+    is_valid = (numbers >= 0) & (numbers < count) & (numbers == np.floor(numbers))
+    if not is_valid.all():
         raise InputError(
-            f"{name} names point {numbers[~sound][0]:g}, but points are whole numbers "
+            f"{name} names point {numbers[~is_valid][0]:g}, but points are whole numbers "
             f"from 0 to {count - 1}"
         )
 
 
 class TensionSurface(Storable):
-    """A C1 surface through the heights ``z`` at the (n, 2) points ``xy``.
+    """A C1 surface under tension through scattered heights (Nielson and Franke 1984).
 
-    ``triangles`` is an (m, 3) array of point numbers, by default the Delaunay triangles.
-    ``tension`` has no unit: 0 gives cubic edges, and as it grows the surface tends to the flat
-    triangles. It is one number, or one for each point, and an edge has the mean of its ends.
-    ``edge_tension`` has a row (i, j, tension) for each edge that differs. ``gradients`` fixes dz/dx
-    and dz/dy at those points whose rows aren't NaN.
+    Parameters
+    ----------
+    xy : array_like
+        The (n, 2) points, in metres.
+    z : array_like
+        The height at each point, in metres.
+    triangles : array_like, optional
+        An (m, 3) array of point indices. By default the Delaunay triangles are used.
+    tension : float or array_like
+        One tension, or one for each point, in which case an edge has the mean of its ends. It has
+        no unit: 0 gives cubic edges, and as it grows the surface tends to the flat triangles.
+    edge_tension : array_like, optional
+        A row (i, j, tension) for each edge whose tension differs from that mean.
+    gradients : array_like, optional
+        An (n, 2) array that fixes dz/dx and dz/dy, in m/m. Rows of NaN are solved for.
 
+    Examples
+    --------
     >>> surface = TensionSurface([(0, 0), (4, 0), (0, 4), (4, 4)], [0, 4, 8, 12], tension=5)
     >>> surface([(1, 2)]).round(9).tolist()
     [5.0]
@@ -78,43 +90,58 @@ class TensionSurface(Storable):
             _table("gradients", gradients, 2),
         )
 
-    @classmethod
-    def _of(cls, core: core.Surface) -> "TensionSurface":
-        surface = cls.__new__(cls)
-        surface._core, surface._edge_tension = core, np.empty((0, 3))
-        return surface
-
     @cached_property
     def xy(self) -> Floats:
-        """The points, as an (n, 2) array."""
+        """The points are an (n, 2) array, in metres."""
         return frozen(self._core.xy())
 
     @cached_property
     def z(self) -> Floats:
-        """The height at each point."""
+        """Each point has this height, in metres."""
         return frozen(self._core.z())
 
     @cached_property
     def triangles(self) -> Indices:
-        """The point numbers of each triangle, as an (m, 3) array."""
+        """Each row of this (m, 3) array holds the point indices of one triangle."""
         return frozen(self._core.triangles())
 
     @cached_property
     def gradients(self) -> Floats:
-        """dz/dx and dz/dy at each point, from the minimum norm network."""
+        """Each point has this dz/dx and dz/dy, in m/m, from the minimum norm network."""
         return frozen(self._core.gradients())
 
     def __call__(self, points: ArrayLike) -> Floats:
-        """The heights at ``points``, whose last axis is (x, y). NaN outside the triangles."""
+        """Evaluate the surface at any points.
+
+        Parameters
+        ----------
+        points : array_like
+            The points in metres, with (x, y) along the last axis.
+
+        Returns
+        -------
+        numpy.ndarray
+            The height at each point in metres, or NaN outside the triangles.
+        """
         given = as_floats("points", points)
         if given.shape[-1:] != (2,):
             raise InputError(f"points must have the shape (..., 2), not {given.shape}")
         return self._core.at(as_points("points", given.reshape(-1, 2))).reshape(given.shape[:-1])
 
     def rasterize(self, shape: tuple[int, int], *, bounds: ArrayLike | None = None) -> Raster:
-        """The heights at the centres of a grid of ``shape``, which is (rows, columns).
+        """Evaluate the surface at the centres of a grid's cells.
 
-        ``bounds`` is (left, bottom, right, top), by default those of the points.
+        Parameters
+        ----------
+        shape : tuple of int
+            The numbers of rows and columns.
+        bounds : array_like, optional
+            The grid's (left, bottom, right, top), in metres. By default it just covers the points.
+
+        Returns
+        -------
+        Raster
+            The heights in metres, with NaN outside the triangles.
         """
         rows, columns = as_shape("shape", shape)
         if bounds is None:
@@ -129,7 +156,7 @@ class TensionSurface(Storable):
         affine = ((right - left) / columns, 0.0, left, 0.0, (bottom - top) / rows, top)
         return wrap_raster(Grid((rows, columns), affine, None), heights)
 
-    def _pack(self) -> dict[str, Any]:
+    def _pack(self) -> Entries:
         tension = self._core.tension()
         return {
             "xy": self.xy,
@@ -141,11 +168,22 @@ class TensionSurface(Storable):
         }
 
     @classmethod
-    def _unpack(cls, fields: Mapping[str, Any]) -> "TensionSurface":
+    def _unpack(cls, fields: Entries) -> "TensionSurface":
         return cls(**fields)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[Callable[[Entries], "TensionSurface"], tuple[Entries]]:
         return self._unpack, (self._pack(),)
 
     def __repr__(self) -> str:
         return f"<TensionSurface: {len(self.z)} points, {len(self.triangles)} triangles>"
+
+
+def wrap_surface(fitted: core.Surface) -> TensionSurface:
+    """Wrap a surface that the core has already fitted."""
+    surface = TensionSurface.__new__(TensionSurface)
+    surface._core, surface._edge_tension = fitted, np.empty((0, 3))
+    return surface
+
+
+def core_surface(surface: TensionSurface) -> core.Surface:
+    return surface._core

@@ -1,37 +1,38 @@
-"""What the terrain model gives."""
+"""The result of the terrain model, with its pictures and files."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg._base._arrays import Indices, as_shape, frozen
+from thalweg._base._arrays import Floats, Indices, as_shape
 from thalweg._base._cached import cached_property
-from thalweg._base._files import PathLike
+from thalweg._base._files import PathLike, check_target
 from thalweg._base._options import Option, with_options
+from thalweg._base._result import Summary
 from thalweg._core import terrain as core
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._grid import Grid
 from thalweg._types._network import Network, forest_of, wrap_network
 from thalweg._types._network_result import NetworkResult
 from thalweg._types._polygon import Polygon, wrap_polygon
-from thalweg._types._raster import Raster, wrap_raster
-from thalweg.terrain._surface import TensionSurface
+from thalweg._types._raster import Raster, grid_of, wrap_raster
+from thalweg._types._record import field
+from thalweg.terrain._surface import TensionSurface, core_surface, wrap_surface
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_SunAzimuth: TypeAlias = Annotated[float, Option("The sun's bearing from north.", "degrees")]
-_SunAltitude: TypeAlias = Annotated[float, Option("The sun's height in the sky.", "degrees")]
-_SnowLine: TypeAlias = Annotated[float | None, Option("Default at 75% of the relief.", "m")]
+_LIGHT = core.Light()
+_CAMERA = core.Camera()
 
-_SAFEGUARDS = {
-    "straight_links": "{} link(s) had no room to turn to their entrance angles",
-    "lowered_nodes": "lowered {} node(s) that were higher than one upstream",
-    "closed_outlets": "{} outlet(s) have no clear way to the basin's edge, and lie in pits",
-}
+_SunAzimuth: TypeAlias = Annotated[float, Option("The sun's bearing from north.", "degrees")]
+_SunAltitude: TypeAlias = Annotated[float, Option("The sun's angle above the horizon.", "degrees")]
+_SnowLine: TypeAlias = Annotated[
+    float | None, Option("Snow lies above this height. The default is at 75% of the relief.", "m")
+]
 
 
 class Terrain(NetworkResult):
@@ -48,97 +49,147 @@ class Terrain(NetworkResult):
     _flat_order = ("parameters", "seed", ..., "network", "surface")
     _flat_parts: ClassVar = {"network": Network, "surface": TensionSurface}
 
-    @classmethod
-    def _made(cls, made: dict[str, Any], frame: Frame, parameters: Mapping[str, Any]) -> "Terrain":
-        values = {name: made.pop(name) for name in ("elevation", "width")}
-        net = wrap_network(made.pop("xy"), made.pop("forest"), frame, **values)
-        made["heights"] = made["heights"].reshape(parameters["shape"])
-        return cls(net, parameters, made | {"surface": TensionSurface._of(made["surface"])})
+    surface: TensionSurface = field(
+        "The smooth ground is a surface whose triangles have the streams and divides as edges."
+    )
+    drain: Indices = field("Each triangle of ``surface`` drains to this one of ``network.links``.")
+    _rings: Sequence[Floats] = field(alias="basin")
+    _window: Sequence[float] = field(alias="window")  # It holds left, top and the cell size.
+    _heights: NDArray[np.float32] = field(alias="heights")
+    _straight_links: int = field(alias="straight_links")
+    _lowered_nodes: int = field(alias="lowered_nodes")
+    _closed_outlets: int = field(alias="closed_outlets")
 
     @property
     def dem(self) -> Raster:
-        """The heights in metres, with roughness and channels. NaN outside the basin."""
-        (left, top, size), heights = self._fields["window"], self._fields["heights"]
+        """The grid has heights in metres, with gullies and channels, and NaN outside the basin."""
+        left, top, size = self._window
+        rows, columns = self._heights.shape
         affine = (size, 0.0, left, 0.0, -size, top)
-        return wrap_raster(Grid(heights.shape, affine, self.network.crs), heights)
-
-    @property
-    def surface(self) -> TensionSurface:
-        """The smooth ground, whose triangles have the streams and divides as edges."""
-        surface: TensionSurface = self._fields["surface"]
-        return surface
+        return wrap_raster(Grid((rows, columns), affine, self.network.crs), self._heights)
 
     @property
     def basin(self) -> Polygon:
-        """The outline."""
-        return wrap_polygon(self._fields["basin"], frame_of(self.network))
-
-    @property
-    def drain(self) -> Indices:
-        """For each triangle of ``surface``, which of ``network.links`` it drains to."""
-        drain: Indices = self._fields["drain"]
-        return frozen(drain)
+        """The ground covers this outline, in metres."""
+        return wrap_polygon(self._rings, frame_of(self.network))
 
     @cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
-        """The ground that drains to each of ``network.links``, or None outside the basin."""
-        found = self.surface._core.polygons(self.drain, len(self.network.links.offsets) - 1)
+        """Each of ``network.links`` drains this polygon, in metres, or None outside the basin."""
+        found = core_surface(self.surface).polygons(self.drain, len(self.network.links.offsets) - 1)
         return tuple(
             wrap_polygon(rings, frame_of(self.network)) if rings else None for rings in found
         )
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where a safeguard stepped in."""
-        return tuple(
-            note.format(n) for key, note in _SAFEGUARDS.items() if (n := self._fields[key])
+        """Each note says where a safeguard stepped in."""
+        safeguards = (
+            (self._straight_links, "{} link(s) had no room to turn to their entrance angles"),
+            (self._lowered_nodes, "lowered {} node(s) that were higher than one upstream"),
+            (
+                self._closed_outlets,
+                "{} outlet(s) have no clear way to the basin's edge, and lie in pits",
+            ),
         )
+        return tuple(note.format(count) for count, note in safeguards if count)
 
     @with_options
     def shade(
         self,
         *,
-        sun_azimuth: _SunAzimuth = 315.0,
-        sun_altitude: _SunAltitude = 40.0,
-        snow_line: _SnowLine = None,
+        sun_azimuth: _SunAzimuth = _LIGHT.azimuth,
+        sun_altitude: _SunAltitude = _LIGHT.altitude,
+        snow_line: _SnowLine = _LIGHT.snow_line,
     ) -> NDArray[np.uint8]:
-        """A shaded-relief map: red, green, blue and opacity for each cell of ``dem``."""
-        return self._draw(locals()).reshape(*self.dem.shape, 4)
+        """Draw a shaded-relief map as an array of pixels.
+
+        Returns
+        -------
+        numpy.ndarray of uint8
+            The red, green, blue and opacity of each cell of ``dem``, as (rows, columns, 4).
+        """
+        light = core.Light(azimuth=sun_azimuth, altitude=sun_altitude, snow_line=snow_line)
+        return self._scene().shade(light).reshape(*self.dem.shape, 4)
 
     @with_options
     def view(
         self,
-        size: Annotated[tuple[int, int], Option("Width and height.", "pixels")] = (1920, 1080),
+        size: Annotated[tuple[int, int], Option("The width and height of the view.", "pixels")] = (
+            _CAMERA.width,
+            _CAMERA.height,
+        ),
         *,
         azimuth: Annotated[
             float | None,
-            Option("The camera's bearing from north. Default beside the outlet.", "degrees"),
+            Option(
+                "The camera's bearing from north. By default it is beside the outlet.", "degrees"
+            ),
         ] = None,
         altitude: Annotated[
             float, Option("The camera's angle above the ground.", "degrees")
-        ] = 30.0,
-        zoom: Annotated[float, Option("At 1, the whole basin fits.")] = 1.0,
-        exaggeration: Annotated[float, Option("Heights are drawn this many times larger.")] = 1.0,
+        ] = _CAMERA.altitude,
+        zoom: Annotated[float, Option("At 1, the whole basin fits.")] = _CAMERA.zoom,
+        exaggeration: Annotated[
+            float, Option("Heights are drawn this many times larger.")
+        ] = _CAMERA.exaggeration,
         sun_azimuth: Annotated[
-            float | None, Option("The sun's bearing. Default to the camera's left.", "degrees")
+            float | None,
+            Option("The sun's bearing. By default it is to the camera's left.", "degrees"),
         ] = None,
-        sun_altitude: _SunAltitude = 40.0,
-        snow_line: _SnowLine = None,
+        sun_altitude: _SunAltitude = _LIGHT.altitude,
+        snow_line: _SnowLine = _LIGHT.snow_line,
     ) -> NDArray[np.uint8]:
-        """A perspective view: red, green and blue for each pixel, row by row from the top."""
-        size = as_shape("size", size)
-        azimuth = self._best_azimuth() if azimuth is None else azimuth
+        """Draw a perspective view as an array of pixels.
+
+        Returns
+        -------
+        numpy.ndarray of uint8
+            The red, green and blue of each pixel, as (height, width, 3), with the top row first.
+        """
+        width, height = as_shape("size", size)
+        azimuth = self._default_azimuth() if azimuth is None else azimuth
         sun_azimuth = azimuth + 80 if sun_azimuth is None else sun_azimuth
-        return self._draw(locals()).reshape(size[1], size[0], 3)
+        camera = core.Camera(
+            width=width,
+            height=height,
+            azimuth=azimuth,
+            altitude=altitude,
+            zoom=zoom,
+            exaggeration=exaggeration,
+        )
+        light = core.Light(azimuth=sun_azimuth, altitude=sun_altitude, snow_line=snow_line)
+        return self._scene().view(camera, light).reshape(height, width, 3)
 
     def write(self, path: PathLike) -> None:
-        """Write the heights (.tif, .npy), a 16-bit heightmap (.png, .r16, .raw), a mesh (.obj,
-        .glb) or the streams (.gpkg, .geojson, .shp, .csv)."""
-        from thalweg.terrain._export import write_terrain
+        """Write the heights, a heightmap, a mesh or the streams.
 
-        write_terrain(self, path)
+        Parameters
+        ----------
+        path : str or path
+            The suffix chooses the heights in metres (.tif, .npy), a 16-bit heightmap (.png, .r16,
+            .raw), a mesh (.obj, .glb) or the streams (.gpkg, .geojson, .shp, .csv).
+        """
+        from thalweg.terrain import _export
 
-    def summary(self) -> dict[str, Any]:
+        suffix = check_target(path, _export.SUFFIXES).suffix.lower()
+        if suffix in _export.FORMAT_OF_SUFFIX:
+            # A mesh is lit from overhead, which leaves the shading to the program that shows it.
+            _export.export(self.dem, lambda: self.shade(sun_altitude=90), path)
+        elif suffix in _export.DEM_SUFFIXES:
+            self.dem.write(path)
+        else:
+            self.network.write(path)
+
+    def summary(self) -> Summary:
+        """Give the main figures.
+
+        Returns
+        -------
+        dict
+            The numbers of ``links`` and ``sources``, the Strahler ``order``, the ``basin_area`` in
+            m2, and the ``total_length``, ``maintenance``, ``relief`` and ``cell_size`` in metres.
+        """
         net, heights, area = self.network, self.dem.values, self.basin.area
         highest, lowest = np.fmax.reduce(heights, axis=None), np.fmin.reduce(heights, axis=None)
         return {
@@ -153,30 +204,72 @@ class Terrain(NetworkResult):
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the shaded-relief map."""
+        """Draw the shaded-relief map.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg.terrain._plot import draw_relief
 
-        return draw_relief(self, ax)
+        return draw_relief(self.shade(), grid_of(self.dem), self.basin, ax)
 
-    def _best_azimuth(self) -> float:
+    def _default_azimuth(self) -> float:
         net = self.network
         outlet = net.xy[net.outlets[net.shreve[net.outlets].argmax()]]
         east, north = outlet - net.xy.mean(axis=0)
         return float(np.round(np.degrees(np.arctan2(east, north)) + 70))
 
-    def _draw(self, settings: dict[str, Any]) -> NDArray[np.uint8]:
-        net, fields = self.network, self._fields
+    def _scene(self) -> core.Scene:
+        net = self.network
         assert net.width is not None
-        return core.draw_relief(
-            fields["heights"], fields["window"], net.xy, forest_of(net), net.width, settings
-        )
+        return core.Scene(self._heights, self._window, net.xy, forest_of(net), net.width)
 
     def _figure(self) -> "Figure":
-        from thalweg.terrain._plot import report
-
-        return report(self)
+        return report_figure(self, self.view(), self.shade())
 
     def __repr__(self) -> str:
         return (
             "<Terrain: {0} x {1} cells of {cell_size:.4g} m, {links} links, {relief:.4g} m high>"
         ).format(*self.dem.shape, **self.summary())
+
+
+def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.uint8]) -> "Figure":
+    """Put the results of ``terrain.view`` and ``terrain.shade`` side by side on a page."""
+    from thalweg.terrain._plot import report
+
+    title = "{links:,} links, {relief:,.4g} m of relief".format(**terrain.summary())
+    return report(view, relief, grid_of(terrain.dem), terrain.basin, title)
+
+
+def wrap_terrain(
+    fields: "core.TerrainFields",
+    shape: tuple[int, int],
+    frame: Frame,
+    parameters: Mapping[str, object],
+) -> Terrain:
+    """Wrap what the core made. The keywords are in the order in which they are stored."""
+    return Terrain(
+        network=wrap_network(
+            fields["xy"],
+            fields["forest"],
+            frame,
+            elevation=fields["elevation"],
+            width=fields["width"],
+        ),
+        parameters=parameters,
+        basin=fields["basin"],
+        surface=wrap_surface(fields["surface"]),
+        drain=fields["drain"],
+        window=fields["window"],
+        heights=fields["heights"].reshape(shape),
+        straight_links=fields["straight_links"],
+        lowered_nodes=fields["lowered_nodes"],
+        closed_outlets=fields["closed_outlets"],
+    )
