@@ -1,4 +1,4 @@
-// Lets each file of bindings add itself to the module, so that no list names them all.
+// Each file of bindings adds itself to the module, so that no list has to name them all.
 #pragma once
 
 #include <pybind11/pybind11.h>

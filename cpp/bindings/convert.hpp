@@ -1,4 +1,4 @@
-// Conversions between NumPy arrays and the core's types, and the Python side of progress.
+// These functions convert between NumPy arrays and the core's types, and pass progress to Python.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -41,7 +41,7 @@ Array<T> to_array(std::vector<T> values) {
   return Array<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), base);
 }
 
-/// From and to an (n, 2) array.
+/// These two convert a line from and to an array of shape (n, 2).
 Polyline to_line(const Array<double>& xy);
 Array<double> to_array(const Polyline& line);
 
@@ -49,10 +49,10 @@ using Rings = std::vector<Array<double>>;
 Polygon to_polygon(const Rings& rings);
 Rings to_rings(const Polygon& polygon);
 
-/// With the keys "xy" and "forest".
+/// Returns a dict with the keys "xy" and "forest".
 py::dict to_dict(const Network& network);
 
-/// Throws unless the array has two dimensions.
+/// Returns the number of columns. Throws unless the array has two dimensions.
 std::size_t columns_of(const py::array& grid);
 
 template <class T>
@@ -60,8 +60,8 @@ T field(const py::dict& fields, const char* name) {
   return fields[name].cast<T>();
 }
 
-/// Answers Ctrl-C and calls `report`, unless it is None, a few times a second. What either raises
-/// passes through the core as a C++ exception. `report` must outlive the result.
+/// Makes a Progress that answers Ctrl-C and calls `report`, unless it is None, at most every 40 ms.
+/// What either raises passes through the core as a C++ exception. `report` must outlive the result.
 Progress to_progress(py::handle report);
 
 template <class Work>

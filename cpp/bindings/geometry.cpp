@@ -27,19 +27,19 @@ void bind_geometry(py::module_& module) {
   module.def("curvature", of_line(&curvature));
   module.def("resample", of_line(&resample));
   module.def("smooth", of_line(&smooth));
-  module.def("distance_to", [](const Array<double>& xy, const Array<double>& places) {
+  module.def("distance_to", [](const Array<double>& xy, const Array<double>& points_xy) {
     const Polyline line = to_line(xy);
-    const Polyline points = to_line(places);
+    const Polyline points = to_line(points_xy);
     return to_array(without_gil([&] { return distance_to(line, points); }));
   });
-  module.def("offsets_from", [](const Array<double>& xy, const Array<double>& places) {
+  module.def("offsets_from", [](const Array<double>& xy, const Array<double>& points_xy) {
     Offsets offsets = without_gil(
-        [line = to_line(xy), points = to_line(places)] { return offsets_from(line, points); });
+        [line = to_line(xy), points = to_line(points_xy)] { return offsets_from(line, points); });
     return py::make_tuple(to_array(std::move(offsets.along)), to_array(std::move(offsets.left)));
   });
-  module.def("contains", [](const Rings& rings, const Array<double>& places) {
+  module.def("contains", [](const Rings& rings, const Array<double>& points_xy) {
     const Polygon polygon = to_polygon(rings);
-    const Polyline points = to_line(places);
+    const Polyline points = to_line(points_xy);
     return to_array(without_gil([&] { return contains(polygon, points); }));
   });
 }

@@ -2,6 +2,7 @@
 
 #include "area.hpp"
 #include "convert.hpp"
+#include "options.hpp"
 #include "thalweg/linework.hpp"
 
 namespace thalweg::bindings {
@@ -36,8 +37,8 @@ auto of_network(Value (*function)(const Network&, Arguments...)) {
   };
 }
 
-/// The array keeps the forest alive.
-auto shared(std::span<const Index> (Forest::*getter)() const) {
+/// Wraps a getter as one that returns a view, which keeps the forest alive.
+auto array_view(std::span<const Index> (Forest::*getter)() const) {
   return [getter](const py::object& self) {
     const std::span<const Index> values = (self.cast<const Forest&>().*getter)();
     return Array<Index>(std::ssize(values), values.data(), self);
@@ -49,8 +50,8 @@ void bind_forest(const py::module_& module) {
       .def(py::init([](const Array<Index>& receiver) {
         return without_gil([&] { return Forest(to_vector(receiver)); });
       }))
-      .def("receiver", shared(&Forest::receiver))
-      .def("upstream_first", shared(&Forest::upstream_first))
+      .def("receiver", array_view(&Forest::receiver))
+      .def("upstream_first", array_view(&Forest::upstream_first))
       .def("inflow_counts", of_forest(&inflow_counts))
       .def("strahler", of_forest(&strahler))
       .def("shreve", of_forest(&shreve))
@@ -87,22 +88,36 @@ void bind_forest(const py::module_& module) {
       .def("drained_area", [](const Forest& forest, const Array<double>& xy, const Rings& rings) {
         const Network network{to_line(xy), forest};
         const Polygon basin = to_polygon(rings);
-        const Progress progress = to_progress(py::none());
-        return to_array(without_gil([&] { return drained_area(network, basin, progress); }));
+        return to_array(interruptibly(
+            [&](const Progress& progress) { return drained_area(network, basin, progress); }));
       });
 }
 
-py::dict assemble_lines(const py::dict& given) {
-  Linework lines;
-  lines.points = to_line(field<Array<double>>(given, "points"));
-  lines.offsets = to_vector(field<Array<std::int64_t>>(given, "offsets"));
-  lines.direction = static_cast<Linework::Direction>(field<int>(given, "direction"));
-  lines.minor = to_vector(field<Array<std::uint8_t>>(given, "minor"));
-  lines.rank = to_vector(field<Array<double>>(given, "rank"));
-  lines.outlets = to_line(field<Array<double>>(given, "outlets"));
-  lines.snap = field<std::optional<double>>(given, "snap");
-  const Progress progress = to_progress(py::none());
-  Assembly result = without_gil([&] { return assemble(lines, progress); });
+void bind_linework(py::module_& module) {
+  using Direction = Linework::Direction;
+  OptionsClass<Linework> linework(module, "Linework");
+  const auto add_points = [&](const char* name, Polyline Linework::* member) {
+    linework.property(
+        name, [member](const Linework& lines) -> py::object { return to_array(lines.*member); },
+        [member](Linework& lines, const py::object& xy) {
+          lines.*member = to_line(xy.cast<Array<double>>());
+        });
+  };
+  add_points("points", &Linework::points);
+  add_points("outlets", &Linework::outlets);
+  linework.array("offsets", &Linework::offsets)
+      .choice<Direction>("direction", &Linework::direction,
+                         {{"auto", Direction::unknown},
+                          {"downstream", Direction::downstream},
+                          {"upstream", Direction::upstream}})
+      .array("minor", &Linework::minor)
+      .array("rank", &Linework::rank)
+      .field("snap", &Linework::snap);
+}
+
+py::dict assemble_lines(const Linework& lines) {
+  Assembly result =
+      interruptibly([&](const Progress& progress) { return assemble(lines, progress); });
   py::dict fields = bindings::to_dict(result.network);
   fields["origin"] = to_array(std::move(result.origin));
   fields["candidates"] = to_array(result.candidates);
@@ -120,6 +135,7 @@ py::dict assemble_lines(const py::dict& given) {
 
 void bind_network(py::module_& module) {
   bind_forest(module);
+  bind_linework(module);
   module.attr("max_nodes") = max_nodes;
   module.def("from_d8", [](const Array<std::uint8_t>& codes, bool periodic) {
     const std::size_t columns = columns_of(codes);

@@ -1,4 +1,4 @@
-// The one way in which options cross from Python: as the core's own struct, with its defaults.
+// Options always cross from Python as the core's struct, which holds their defaults.
 #pragma once
 
 #include <functional>
@@ -37,7 +37,7 @@ class OptionsClass {
         });
   }
 
-  /// A vector that Python sees as a NumPy array.
+  /// Binds a vector that Python sees as a NumPy array.
   template <class Member>
   OptionsClass& array(const char* name, Member member) {
     using Vector = std::remove_reference_t<std::invoke_result_t<Member, Options&>>;
@@ -49,7 +49,7 @@ class OptionsClass {
         });
   }
 
-  /// An enumeration that Python sees as one of some names.
+  /// Binds an enumeration that Python sees as one of some names.
   template <class Enum, class Member>
   OptionsClass& choice(const char* name, Member member,
                        const std::vector<std::pair<std::string, Enum>>& choices) {
@@ -69,7 +69,7 @@ class OptionsClass {
     });
   }
 
-  /// A field that needs a conversion of its own. All fields go through these two types of
+  /// Binds a field that needs a special conversion. All fields go through these two types of
   /// function, which keeps the bindings quick to compile.
   OptionsClass& property(const char* name, std::function<py::object(Options&)> get,
                          std::function<void(Options&, const py::object&)> set) {

@@ -1,4 +1,4 @@
-// Runs each of thalweg's models, and prints a figure or two from each.
+// This program runs each of thalweg's models, and prints a figure or two from each.
 #include <algorithm>
 #include <cstdint>
 #include <exception>
@@ -50,6 +50,8 @@ void drainage() {
 void seepage() {
   tw::seepage::Domain box;
   box.outline.rings = {{{-1.0, 1.0, 1.0, -1.0}, {0.0, 0.0, 30.0, 30.0}}};
+  // The bottom edge is held at zero (Dirichlet). A unit flux enters by the top, and none crosses
+  // the sides (Neumann).
   box.boundaries = {{true, 0.0}, {}, {false, 1.0}, {}};
   box.recharge = 0.0;
   tw::seepage::Streams stream;
@@ -77,9 +79,9 @@ void terrain() {
   const tw::terrain::Terrain land = tw::terrain::generate({}, {}, {}, options);
   print("terrain.highest_source", std::ranges::max(land.elevation));
 
-  tw::MeasureOptions within;
-  within.basin = land.basin;
-  const tw::Measures measures = tw::measure(land.network, within);
+  tw::MeasureOptions measure_options;
+  measure_options.basin = land.basin;
+  const tw::Measures measures = tw::measure(land.network, measure_options);
   for (const char* name : {"bifurcation_ratio", "hack_exponent"}) {
     if (const auto& value = measures.values.at(name).value) print(name, *value);
   }

@@ -5,7 +5,7 @@
 
 namespace fuzz {
 
-/// Throws std::logic_error if the mesh is unsound. Returns false if the input was rightly refused.
+/// Throws std::logic_error if the mesh is invalid. Returns false if the input was rightly refused.
 bool mesh_and_check(std::span<const std::uint8_t> bytes);
 
 }  // namespace fuzz

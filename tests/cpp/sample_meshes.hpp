@@ -7,7 +7,7 @@
 
 namespace thalweg::detail {
 
-/// An L with a square hole, refined to a size. Edge k of the outline has the tag k.
+/// Meshes an L with a square hole, refined to a size. Edge k of the outline has the tag k.
 inline Mesh mesh_of_an_l(double size) {
   const std::vector<Point> points{{0, 0}, {2, 0},     {2, 1},     {1, 1},     {1, 2},
                                   {0, 2}, {0.3, 0.3}, {0.6, 0.3}, {0.6, 0.6}, {0.3, 0.6}};

@@ -11,16 +11,16 @@ using namespace thalweg::detail;
 
 namespace {
 
-/// Mends unit segments on a circle of radius 60, among which some are `shorter` or `longer`.
-void check_mending(double shorter, double longer, double off_circle) {
+/// Evens out unit segments on a circle of radius 60, among which some are `shorter` or `longer`.
+void check_local_resampling(double shorter, double longer, double off_circle) {
   for (std::uint64_t seed = 0; seed < 50; ++seed) {
     Random random(seed);
     Polyline line;
     double angle = 0.0;
     for (int i = 0; i < 300; ++i) {
       append(line, 60.0 * Point{std::cos(angle), std::sin(angle)});
-      const double misfit = random.below(2) == 0 ? shorter : longer;
-      angle += (random.below(50) == 0 || i == 150 ? misfit : 1.0) / 60.0;
+      const double uneven = random.below(2) == 0 ? shorter : longer;
+      angle += (random.below(50) == 0 || i == 150 ? uneven : 1.0) / 60.0;
     }
     const Polyline before = line;
     Polyline scratch;
@@ -40,11 +40,13 @@ void check_mending(double shorter, double longer, double off_circle) {
 
 }  // namespace
 
-TEST_CASE("mending evens the spacing and keeps the rest") { check_mending(0.7, 1.4, 1e-5); }
+TEST_CASE("local resampling evens the spacing and keeps the rest") {
+  check_local_resampling(0.7, 1.4, 1e-5);
+}
 
 // Beside a much shorter segment the curve's tangent is capped, and falls back toward the chord.
-TEST_CASE("mending cuts a bend no more than its chords do") {
-  check_mending(0.1, 2.1, 2.1 * 2.1 / (8.0 * 60.0));
+TEST_CASE("local resampling cuts a bend no more than its chords do") {
+  check_local_resampling(0.1, 2.1, 2.1 * 2.1 / (8.0 * 60.0));
 }
 
 TEST_CASE("smoothing keeps a straight line") {

@@ -18,12 +18,12 @@ TEST_CASE("predicates are exact where rounding fails") {
       const Point p{0.5 + i * 0x1p-53, 0.5 + j * 0x1p-53};
       CHECK(turn({12, 12}, {24, 24}, p) == std::clamp(j - i, -1, 1));
     }
-    const double nudge = (i - 16) * 0x1p-50;
-    CHECK(in_circle({5, 0}, {3, 4}, {-4, 3}, {0, -5 + nudge}) == std::clamp(i - 16, -1, 1));
+    const double offset = (i - 16) * 0x1p-50;
+    CHECK(in_circle({5, 0}, {3, 4}, {-4, 3}, {0, -5 + offset}) == std::clamp(i - 16, -1, 1));
   }
 }
 
-TEST_CASE("awkward input gives a sound mesh") {
+TEST_CASE("nearly degenerate input gives a valid mesh") {
   int meshed = 0;
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     Random random(seed);

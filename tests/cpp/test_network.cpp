@@ -12,8 +12,8 @@ using namespace thalweg::detail;
 
 namespace {
 
-/// Short lines on a coarse lattice, so that they touch, overlap and close loops in every way.
-Linework scribbles(Random& random) {
+/// Draws short lines on a coarse lattice, so that they often touch, overlap and close loops.
+Linework random_lines(Random& random) {
   Linework lines;
   lines.offsets.push_back(0);
   for (std::uint32_t count = 1 + random.below(25); count > 0; --count) {
@@ -38,7 +38,7 @@ TEST_CASE("any lines give a measurable forest or a clear refusal") {
     Random random(seed);
     Assembly result;
     try {
-      result = assemble(scribbles(random));
+      result = assemble(random_lines(random));
     } catch (const std::invalid_argument& refusal) {
       CHECK(std::string(refusal.what()).find("cycle") == std::string::npos);
       continue;

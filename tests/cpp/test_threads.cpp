@@ -1,4 +1,4 @@
-// Most telling under the thread sanitizer.
+// This test finds data races when it runs under the thread sanitizer.
 #include <doctest/doctest.h>
 
 #include <array>
@@ -25,7 +25,7 @@ double sum_of_numbers(const Values& values) {
   return sum;
 }
 
-/// A figure from every model. All callers share `land` and `banks`.
+/// Returns a figure from every model. All callers use the same `land` and `banks`.
 std::vector<double> run_every_model(const thalweg::terrain::Terrain& land,
                                     const thalweg::meander::Options& banks) {
   using namespace thalweg;

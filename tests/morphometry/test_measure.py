@@ -1,16 +1,18 @@
-"""On networks whose measures can be worked out by hand."""
+"""These networks have measures that can be worked out by hand."""
 
 import json
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import thalweg as tw
 from support import fork, random_forest, rotated
 
 
 def comb(sides):
-    """A trunk down the y axis from a fork, with a tributary of length 1 every 2, on given sides."""
+    """Make a trunk down the y axis from a fork, with a tributary 1 m long every 2 m."""
     top = 2 * len(sides) + 2
     xy = [(0, y) for y in range(0, top + 1, 2)] + [(-0.6, top + 0.8), (0.6, top + 0.8)]
     xy += [(side, 2 * k + 2) for k, side in enumerate(sides)]
@@ -38,10 +40,10 @@ def test_orders_are_of_whole_streams():
 
 
 @pytest.mark.parametrize(
-    ("sides", "share"), [([1, 1, 1], 0), ([1, -1, 1], 1), ([1, 1, -1, -1, -1], 0.25)]
+    ("sides", "fraction"), [([1, 1, 1], 0), ([1, -1, 1], 1), ([1, 1, -1, -1, -1], 0.25)]
 )
-def test_trans_share(sides, share):
-    assert tw.measure(comb(sides)).trans_share == share
+def test_trans_share(sides, fraction):
+    assert tw.measure(comb(sides)).trans_share == fraction
 
 
 def test_angles_are_taken_over_the_stated_length():
@@ -92,28 +94,29 @@ def test_a_bad_range_is_refused(limits):
 
 def test_power_laws_are_recovered():
     plain = comb([1] * 3000)
-    course = plain.distance_from_source + plain.segment_lengths
-    m = tw.measure(tw.Network(plain.xy, plain.receiver, area=1e-16 * course ** (1 / 0.6)))
+    flow_length = plain.distance_from_source + plain.segment_lengths
+    m = tw.measure(tw.Network(plain.xy, plain.receiver, area=1e-16 * flow_length ** (1 / 0.6)))
     assert m.hack_exponent == pytest.approx(0.6)
     assert tw.measure(
         tw.Network(plain.xy, plain.receiver, area=plain.accumulate(plain.segment_lengths))
     ).beta == pytest.approx(1)
 
-    # A stream whose share of the length above an area a is a^-0.43.
-    shares = np.linspace(1, 1e-4, 20_000)
+    # The fraction of this stream that drains more than an area a is a^-0.43.
+    fractions = np.linspace(1, 1e-4, 20_000)
     line = np.column_stack([np.arange(20_001), np.zeros(20_001)])
     net = tw.Network(
-        [*line, (0, 1)], [*range(1, 20_001), -1, 1], area=[*shares ** (-1 / 0.43), 1e10, 1]
+        [*line, (0, 1)], [*range(1, 20_001), -1, 1], area=[*fractions ** (-1 / 0.43), 1e10, 1]
     )
     assert tw.measure(net).exceedance_exponent == pytest.approx(0.43, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_moving_a_network_changes_nothing(seed):
+@given(seed=st.integers(0, 2**32), degrees=st.floats(0, 360), mirror=st.sampled_from([-1, 1]))
+def test_moving_a_network_changes_nothing(seed, degrees, mirror):
     net = random_forest(seed, outlets=1)
-    moved = tw.Network(rotated(net.xy, 70) * [-1, 1] + 4e6, net.receiver)
+    moved = tw.Network(rotated(net.xy, degrees) * [mirror, 1] + 4e6, net.receiver)
+    before, after = tw.measure(net), tw.measure(moved)
     for name in ("length_ratio", "indirectness", "junction_angle", "trans_share", "d5"):
-        assert getattr(tw.measure(moved), name) == pytest.approx(getattr(tw.measure(net), name))
+        assert getattr(after, name) == pytest.approx(getattr(before, name))
 
 
 @pytest.mark.parametrize("basin", [None, [(-9, -9), (9, -9), (0, 9)]])

@@ -1,13 +1,15 @@
-"""Howard's (1990) Table 1, and Tables II to IV of Sagar et al. (1998)."""
+"""The measures are checked against the tables of Howard (1990) and Sagar et al. (1998)."""
 
 import numpy as np
 import pytest
 
+import thalweg as tw
 from thalweg.morphometry import junction_angles, order_laws
 
 RATIOS = [1, 2, 5, 10, 20, 50, 100]
 
-# The larger inflow's angle and the total, geometric and minimum power; then Horton's angle.
+# The rows are the larger inflow's angle and the total angle of the geometric model, the same two of
+# minimum power, and Horton's angle.
 # At z = -0.25 and a ratio of 50, the paper's 5.10 is a misprint for 5.70.
 HOWARD = {
     -0.1: (
@@ -71,12 +73,12 @@ def test_roys_costs_balance_at_the_junction(model, cost):
     discharge = np.array([3.0, 1.0, 4.0])
     width, slope = discharge**0.5, discharge**-0.3
     depth = (discharge / width / slope**0.5) ** 0.6  # Manning's equation
-    pulls = cost(width, depth, slope, discharge / width / depth)
+    costs = cost(width, depth, slope, discharge / width / depth)
     large, small = np.radians(junction_angles(3, model, z=-0.3))
-    assert pulls @ [np.exp(1j * large), np.exp(-1j * small), -1] == pytest.approx(0, abs=1e-12)
+    assert costs @ [np.exp(1j * large), np.exp(-1j * small), -1] == pytest.approx(0, abs=1e-12)
 
 
-# From Table I: area, main length, mean lengths and mean areas. From Table V: d.
+# Table I gives the area, main length, mean lengths and mean areas, and Table V the dimension d.
 BASINS = {
     5: (110, 16, [0.56, 1.1, 1.67, 7.5], [0.313, 1.21, 2.78, 14.06], 1.16),
     6: (166.32, 18, [0.46, 1.05, 1.5, 7.25], [0.213, 1.102, 2.26, 13.33], 1.13),
@@ -99,7 +101,7 @@ SAGAR = {
     "d5": [1.74, 1.78, 1.77, 1.92],
     "d6": [1.25, 1.18, 1.15, 1.06],
 }
-# What the paper's own figures give, where the printed cell is over 1% from it.
+# These printed cells are over 1% from the value here, which follows from the paper's Table I.
 DISAGREE_WITH_THEIR_FORMULA = {("d2", 8, 1.01), ("d5", 8, 1.85)}
 
 
@@ -122,3 +124,21 @@ def test_sagars_tables():
             if getattr(laws, name) != pytest.approx(printed[column], rel=0.01):
                 differing.add((name, sides, round(getattr(laws, name), 2)))
     assert differing == DISAGREE_WITH_THEIR_FORMULA
+
+
+# docs/validation.md prints these beside the paper's figures: streams a side, main and total length.
+OUR_SKELETONS = {
+    5: ([28, 12, 4, 2, 1], 8.9, 183),
+    6: ([28, 12, 4, 2, 1], 10.3, 238),
+    7: ([28, 12, 4, 2, 1], 11.7, 297),
+    8: ([27, 11, 3, 1], 13.0, 356),
+}
+
+
+@pytest.mark.parametrize("sides", OUR_SKELETONS)
+def test_the_documented_stream_counts_of_sagars_basins(sides):
+    counts, main_length, total_length = OUR_SKELETONS[sides]
+    mask = tw.skeleton.rasterize(tw.skeleton.fractal_basin(sides), pixels=2048)
+    m = tw.measure(tw.skeleton.channel_network(mask))
+    assert m.stream_counts == [sides * count for count in counts]
+    assert (round(m.main_length, 1), round(m.total_length)) == (main_length, total_length)

@@ -1,4 +1,4 @@
-// Lines and polygons in the plane.
+// These functions measure and resample lines and polygons in the plane. Coordinates are in metres.
 #pragma once
 
 #include <cstddef>
@@ -7,62 +7,98 @@
 
 namespace thalweg {
 
-/// Points in order, as one array for each coordinate.
+/// A polyline is a sequence of points, held as one array for each coordinate.
 struct Polyline {
-  std::vector<double> x;
-  std::vector<double> y;
+  std::vector<double> x;  ///< These are the eastings, in metres.
+  std::vector<double> y;  ///< These are the northings, in metres.
 
+  /// @return The number of points.
   [[nodiscard]] std::size_t size() const { return x.size(); }
 };
 
-/// Rings that don't cross, each closed implicitly and of either orientation. A point inside an
-/// odd number of them is inside the polygon, so a ring within a ring is a hole.
+/// A polygon is a set of rings that don't cross. A point inside an odd number of them is inside the
+/// polygon, so a ring within a ring is a hole.
 struct Polygon {
-  std::vector<Polyline> rings;
+  std::vector<Polyline> rings;  ///< Each is closed implicitly, and may have either orientation.
 };
 
+/// Measures the length of a line.
+/// @param line A line of two points or more.
+/// @return The sum of its segments' lengths, in metres.
 double length(const Polyline& line);
+
+/// Measures the area of a polygon.
+/// @param polygon One ring or more, each of three points or more.
+/// @return The area without the holes, in square metres.
 double area(const Polygon& polygon);
+
+/// Measures the perimeter of a polygon.
+/// @param polygon One ring or more, each of three points or more.
+/// @return The length of all rings, including those of holes, in metres.
 double perimeter(const Polygon& polygon);
 
-/// Length over the distance between the ends; infinite for a closed line.
+/// Measures the sinuosity of a line.
+/// @param line A line of two points or more.
+/// @return Its length over the distance between its ends, which is infinite for a closed line.
 double sinuosity(const Polyline& line);
 
-/// Signed curvature at each point, 2 phi / (l1 + l2) for a turn by phi between segments of
-/// lengths l1 and l2. It is positive in a clockwise turn and zero at the ends.
+/// Estimates the signed curvature as 2 phi / (l1 + l2), for a turn by phi radians between segments
+/// of lengths l1 and l2.
+/// @param line A line of two points or more.
+/// @return The curvature at each point, in 1/m. It is positive in a clockwise turn, and zero at the
+/// ends.
 std::vector<double> curvature(const Polyline& line);
 
-/// Points about `spacing` apart on a cubic curve through the line's points. The ends are kept.
+/// Spaces points evenly on a cubic curve through a line's points.
+/// @param line A line of two distinct points or more.
+/// @param spacing The distance wanted between points, in metres.
+/// @return A line with the same ends, whose points are about `spacing` apart.
 Polyline resample(const Polyline& line, double spacing);
 
-/// The line without its wiggles shorter than `wavelength`. A wave of that length keeps half its
-/// amplitude, and one three times as long 99.8%. The ends are kept.
+/// Removes short waves from a line, by Whittaker smoothing.
+/// @param line A line that is at least one wavelength long.
+/// @param wavelength The cutoff, in metres. A wave of this length keeps half its amplitude, and one
+/// three times as long keeps 99.8%.
+/// @return A line with the same ends, and about 16 points to a wavelength.
 Polyline smooth(const Polyline& line, double wavelength);
 
-/// For each of `points`, the distance to the nearest place on `line`.
+/// Measures how far some points are from a line.
+/// @param line A line of two points or more.
+/// @param points The points to measure from.
+/// @return The distance from each point to the nearest point on the line, in metres.
 std::vector<double> distance_to(const Polyline& line, const Polyline& points);
 
-/// Where points lie beside a line.
+/// Offsets locate points by their distances along a line and across it, in metres.
 struct Offsets {
-  std::vector<double> along;  ///< From the line's start to its nearest place.
-  std::vector<double> left;   ///< The distance from there, negative on the right.
+  std::vector<double> along;  ///< This runs from the line's start to the point's projection.
+  std::vector<double> left;   ///< This is the distance from the line, negative on its right.
 };
 
+/// Projects some points onto a line.
+/// @param line A line of two points or more.
+/// @param points The points to project.
+/// @return The offsets of each point, in metres.
 Offsets offsets_from(const Polyline& line, const Polyline& points);
 
-/// For each of `points`, 1 if it is inside `polygon` and 0 if not. On the edge it may be either.
+/// Tests which points are inside a polygon. A point on an edge may count as inside or outside.
+/// @param polygon One ring or more, each of three points or more.
+/// @param points The points to test.
+/// @return 1 for each point that is inside, and 0 for the others.
 std::vector<std::uint8_t> contains(const Polygon& polygon, const Polyline& points);
 
-/// A grid whose rows run from the top, with square cells.
+/// A window is a grid of square cells, whose rows run from the top.
 struct Window {
-  double left = 0.0;
-  double top = 0.0;
-  double cell_size = 1.0;
-  std::size_t rows = 0;
-  std::size_t columns = 0;
+  double left = 0.0;        ///< This is the x of the grid's left edge, in metres.
+  double top = 0.0;         ///< This is the y of the grid's top edge, in metres.
+  double cell_size = 1.0;   ///< This is the side of a cell, in metres.
+  std::size_t rows = 0;     ///< This counts the cells from top to bottom.
+  std::size_t columns = 0;  ///< This counts the cells from left to right.
 };
 
-/// Row by row, 1 for each cell whose centre is inside `polygon` and 0 for the others.
+/// Turns a polygon into a mask.
+/// @param polygon One ring or more, each of three points or more.
+/// @param window The grid, of up to a billion cells.
+/// @return Row by row, 1 for each cell whose centre is inside the polygon, and 0 for the others.
 std::vector<std::uint8_t> rasterize(const Polygon& polygon, const Window& window);
 
 }  // namespace thalweg

@@ -1,7 +1,9 @@
-// Stream networks as forests in flat arrays.
+// A stream network is a forest, held in flat arrays.
 //
-// Every node but an outlet starts one segment, which ends at its receiver. A value at a node
-// belongs to that segment. Nothing here recurses, and all but `drained_area` is O(n).
+// Each node drains to its receiver, and the nodes that drain to it are its donors. A source has no
+// donor, and an outlet has no receiver. Every node but an outlet starts one segment, which ends at
+// its receiver. A value at a node belongs to that segment. Nothing here recurses, and all but
+// `drained_area` is O(n).
 #pragma once
 
 #include <cstddef>
@@ -15,20 +17,26 @@
 
 namespace thalweg {
 
-/// The most nodes in a network, and the most cells in a grid.
+/// A network may have at most this many nodes, and a grid this many cells.
 inline constexpr std::size_t max_nodes = 1'000'000'000;
 
-/// Who drains to whom. It never changes, so copies share their arrays.
+/// A forest holds the receiver of each node. It never changes, so copies share their arrays.
 class Forest {
  public:
-  /// `receiver[i]` is the node downstream of i, or -1 at an outlet. Throws on a cycle.
+  /// Builds a forest, and throws if the receivers make a cycle.
+  /// @param receiver The node downstream of each node, or -1 at an outlet.
   explicit Forest(std::vector<Index> receiver);
+
+  /// Builds a forest without nodes.
   Forest() : Forest(std::vector<Index>{}) {}
 
+  /// @return The number of nodes.
   [[nodiscard]] std::size_t size() const { return arrays_->receiver.size(); }
+
+  /// @return The node downstream of each node, or -1 at an outlet.
   [[nodiscard]] std::span<const Index> receiver() const { return arrays_->receiver; }
 
-  /// All nodes, each before its receiver.
+  /// @return All nodes in topological order, each before its receiver.
   [[nodiscard]] std::span<const Index> upstream_first() const { return arrays_->order; }
 
  private:
@@ -39,85 +47,140 @@ class Forest {
   std::shared_ptr<const Arrays> arrays_;
 };
 
+/// A network is a forest whose nodes have coordinates.
 struct Network {
-  Polyline points;  ///< One for each node.
-  Forest forest;
+  Polyline points;  ///< Each node has one point, in metres.
+  Forest forest;    ///< This says which node drains to which.
 };
 
+/// Counts donors.
+/// @param forest The receivers.
+/// @return The number of donors of each node.
 std::vector<Index> inflow_counts(const Forest& forest);
 
-/// 1 at a source. It rises where two or more inflows share the highest order.
+/// Computes Strahler orders. A source has order 1, and the order rises by 1 where two or more
+/// donors have the highest order.
+/// @param forest The receivers.
+/// @return The order of each node.
 std::vector<Index> strahler(const Forest& forest);
 
-/// The number of sources upstream.
+/// Computes Shreve magnitudes.
+/// @param forest The receivers.
+/// @return The number of sources at or upstream of each node.
 std::vector<Index> shreve(const Forest& forest);
 
-/// Each stream's Strahler order, carried up to its source along the inflow of the highest order,
-/// and of the greatest length where those tie.
+/// Computes Horton orders. Each stream's Strahler order is carried up to its source along the donor
+/// of the highest order, and along the longest flow path where orders tie.
+/// @param network The nodes and their receivers.
+/// @return The order of each node.
 std::vector<Index> horton(const Network& network);
 
-/// The sum of `weights`, by default 1, over each node and all those upstream of it.
+/// Computes the flow accumulation with a weight of 1 at each node.
+/// @param forest The receivers.
+/// @return The number of nodes that drain through each node, including itself.
 std::vector<double> accumulate(const Forest& forest);
+
+/// Computes a weighted flow accumulation.
+/// @param forest The receivers.
+/// @param weights One value for each node, in any unit.
+/// @return The sum of the weights over each node and all nodes upstream of it.
 std::vector<double> accumulate(const Forest& forest, std::vector<double> weights);
 
-/// The sum of `values` over each node and all those downstream of it.
+/// Sums values along flow paths.
+/// @param forest The receivers.
+/// @param values One value for each node, in any unit.
+/// @return The sum of the values over each node and all nodes downstream of it.
 std::vector<double> sum_to_outlet(const Forest& forest, std::vector<double> values);
 
-/// Zero at an outlet.
+/// Measures the segments.
+/// @param network The nodes and their receivers.
+/// @return The distance from each node to its receiver, in metres, or zero at an outlet.
 std::vector<double> segment_lengths(const Network& network);
 
+/// Measures flow lengths downstream.
+/// @param network The nodes and their receivers.
+/// @return The length of the flow path from each node to its outlet, in metres.
 std::vector<double> distance_to_outlet(const Network& network);
 
-/// The length of the longest way down to each node.
+/// Measures flow lengths upstream.
+/// @param network The nodes and their receivers.
+/// @return The length of the longest flow path from a source to each node, in metres.
 std::vector<double> distance_from_source(const Network& network);
 
-/// The nodes of the longest way down to `end`, or to any outlet if that is -1.
+/// Finds the longest flow path.
+/// @param network The nodes and their receivers.
+/// @param end The node at which the path ends, or -1 for whichever outlet gives the longest.
+/// @return The nodes of the path, from its source downstream.
 std::vector<Index> main_stem(const Network& network, Index end = -1);
 
-/// Paths that run downstream and hold each segment once.
+/// These paths run downstream, and together hold each segment once.
 struct Paths {
-  std::vector<Index> nodes;           ///< Each path's, with the node at which it ends.
+  std::vector<Index> nodes;           ///< This lists each path's nodes, including its last.
   std::vector<std::int64_t> offsets;  ///< Path k is nodes[offsets[k]] up to nodes[offsets[k + 1]].
-  std::vector<Index> label;           ///< The path that leaves each node, or -1 at an outlet.
+  std::vector<Index> label;           ///< This path leaves each node; an outlet has -1.
 
+  /// @return The number of paths.
   [[nodiscard]] std::size_t size() const { return offsets.size() - 1; }
+
+  /// @param k The number of a path.
+  /// @return Its nodes, from upstream to downstream.
   [[nodiscard]] std::span<const Index> operator[](std::size_t k) const {
     return {nodes.data() + offsets[k], nodes.data() + offsets[k + 1]};
   }
 };
 
-/// From each source or junction to the next junction or outlet.
+/// Cuts a forest into links.
+/// @param forest The receivers.
+/// @return The paths from each source or junction to the next junction or outlet.
 Paths links(const Forest& forest);
 
-/// The unbroken runs of one Strahler order.
+/// Cuts a forest into Strahler streams.
+/// @param forest The receivers.
+/// @return The unbroken paths of one Strahler order.
 Paths streams(const Forest& forest);
 
-/// Some nodes of a forest or cells of a grid, and the forest that they make.
+/// A part is some nodes of a forest or some cells of a grid, and the forest that they make.
 struct Part {
-  std::vector<Index> origin;  ///< Rising.
-  Forest forest;
+  std::vector<Index> origin;  ///< Each node came from this node or cell. The numbers increase.
+  Forest forest;              ///< Its receivers are numbered within the part.
 };
 
-/// The nodes for which `keep` isn't zero. One whose receiver is left out becomes an outlet.
+/// Selects nodes. A node whose receiver is left out becomes an outlet.
+/// @param forest The receivers.
+/// @param keep One flag for each node, which is zero to leave it out.
+/// @return The nodes that are kept.
 Part subset(const Forest& forest, std::span<const std::uint8_t> keep);
 
-/// One part for each outlet, in the order of the outlets.
+/// Splits a forest into its trees.
+/// @param forest The receivers.
+/// @return One part for each outlet, in the order of the outlets.
 std::vector<Part> split(const Forest& forest);
 
-/// Without streams below `min_order`, and without tributaries whose longest course is shorter than
-/// `min_length`. The longest inflow of a junction isn't a tributary.
+/// Removes small streams.
+/// @param network The nodes and their receivers.
+/// @param min_order Streams of a lower Strahler order are removed.
+/// @param min_length Tributaries whose longest flow path is shorter than this, in metres, are
+/// removed. The longest inflow of a junction isn't a tributary.
+/// @return The nodes that are kept.
 Part prune(const Network& network, Index min_order, double min_length = 0.0);
 
-/// The code of a cell that isn't part of a D8 grid.
+/// This code marks a cell that isn't part of a D8 grid.
 inline constexpr std::uint8_t no_cell = 255;
 
-/// From ESRI codes, row by row from the top: 1 is east, 2 south-east, and so on to 128. A cell that
-/// is coded 0, or drains off the grid or into `no_cell`, is an outlet. If the grid is `periodic`,
-/// what leaves by one edge enters by the other.
+/// Builds a forest from D8 flow directions. A cell is an outlet if it is coded 0, or if it drains
+/// off the grid or into `no_cell`.
+/// @param codes ESRI codes, row by row from the top: 1 is east, 2 south-east, and so on to 128.
+/// @param columns The number of cells in a row.
+/// @param periodic Whether flow that leaves by one edge enters by the opposite edge.
+/// @return A node for each cell that isn't `no_cell`.
 Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool periodic = false);
 
-/// The area of the part of `basin` that is nearest to each node's segment or to one upstream of it.
-/// It is sampled on a lattice, with at least 64 points a link and 100,000 in all.
+/// Estimates drainage areas by giving each segment the part of a basin that is nearest to it. The
+/// basin is sampled on a lattice, with about 64 points a link, and about 100,000 at the least.
+/// @param network The nodes and their receivers. At least half of it must lie in the basin.
+/// @param basin The outline of the basin.
+/// @param progress An optional callback, which may cancel.
+/// @return The area of each node's segment and all segments upstream of it, in square metres.
 std::vector<double> drained_area(const Network& network, const Polygon& basin,
                                  const Progress& progress = {});
 

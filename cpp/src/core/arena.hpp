@@ -1,4 +1,4 @@
-// Many small arrays on huge pages, which take fewer page faults and stream faster.
+// An arena packs many small arrays onto huge pages, which take fewer page faults and stream faster.
 #pragma once
 
 #include <algorithm>
@@ -16,10 +16,10 @@ namespace thalweg::detail {
 /// Any thread may take arrays, and all are freed with the arena.
 class Arena {
  public:
-  /// Memory is taken from the system in pieces of this size, or more for a larger array.
-  explicit Arena(std::size_t bytes_per_piece) : piece_(bytes_per_piece / sizeof(double)) {}
+  /// Memory comes from the system in blocks of this size, or in a larger one for a larger array.
+  explicit Arena(std::size_t bytes_per_block) : block_size_(bytes_per_block / sizeof(double)) {}
 
-  /// An array of zeros.
+  /// Returns an array of `count` zeros.
   template <class T>
   std::span<T> take(std::size_t count) {
     static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= alignof(double));
@@ -31,17 +31,17 @@ class Arena {
  private:
   void* reserve(std::size_t doubles) {
     const std::scoped_lock lock(mutex_);
-    if (pieces_.empty() || used_ + doubles > pieces_.back().size()) {
-      pieces_.emplace_back(std::max(doubles, piece_));
+    if (blocks_.empty() || used_ + doubles > blocks_.back().size()) {
+      blocks_.emplace_back(std::max(doubles, block_size_));
       used_ = 0;
     }
     used_ += doubles;
-    return pieces_.back().data() + (used_ - doubles);
+    return blocks_.back().data() + (used_ - doubles);
   }
 
-  std::size_t piece_;
+  std::size_t block_size_;
   std::mutex mutex_;
-  std::vector<Buffer> pieces_;
+  std::vector<Buffer> blocks_;
   std::size_t used_ = 0;
 };
 

@@ -1,4 +1,5 @@
-// Parallel loops over batches of items, whose results don't depend on the number of threads.
+// These parallel loops work on batches of items, and their results don't depend on the number of
+// threads.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +25,7 @@ void for_batches(std::size_t items, std::size_t batch_size, Ticker& ticker, cons
   });
 }
 
-/// Lists of item numbers, which are filled in parallel. An item may be in several lists.
+/// Sorts item numbers into bins, in parallel. An item may be in several bins.
 class Bins {
  public:
   /// Calls assign(item, add) for each item, where add(bin) puts the item in that bin.
@@ -60,8 +61,8 @@ class Bins {
   std::vector<std::vector<std::vector<Index>>> batches_;
 };
 
-/// Sorts in nearly linear time, given a bucket_of(item) under `buckets` that never falls as the
-/// items rise, and that spreads them out.
+/// Sorts in nearly linear time. bucket_of(item) must be less than `buckets`, must not decrease as
+/// the items increase, and should spread the items evenly.
 template <class T, class BucketOf>
 void bucket_sort(std::vector<T>& items, std::size_t buckets, Ticker& ticker,
                  const BucketOf& bucket_of) {

@@ -1,4 +1,4 @@
-// Argument checks whose messages name the value at fault.
+// These checks throw std::invalid_argument with a message that names the value at fault.
 #pragma once
 
 #include <string>
@@ -6,18 +6,19 @@
 
 namespace thalweg::detail {
 
-/// A number as people write it, to six digits.
+/// Formats a number to six significant digits, whatever the locale.
 std::string show(double value);
 
-/// A place, with enough digits to find it on a map.
+/// Formats a point with enough digits to find it on a map.
 std::string show_place(double x, double y);
 
+/// Throws std::invalid_argument.
 [[noreturn]] void fail(const std::string& message);
 
 /// Requires low <= value <= high, which NaN never meets.
 void require_within(std::string_view name, double value, double low, double high);
 
-/// Requires a length or a time that is neither vanishing nor astronomical.
+/// Requires a length or a time between 1 / max_coordinate and max_coordinate.
 void require_positive(std::string_view name, double value);
 
 }  // namespace thalweg::detail

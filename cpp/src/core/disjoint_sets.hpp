@@ -1,4 +1,4 @@
-// Union and find.
+// This is the union-find structure, with path halving.
 #pragma once
 
 #include <cstddef>
@@ -14,12 +14,13 @@ class DisjointSets {
     std::iota(parent_.begin(), parent_.end(), 0);
   }
 
+  /// Returns the representative of the set that holds `i`.
   std::int32_t find(std::int32_t i) {
     while (parent_[i] != i) i = parent_[i] = parent_[parent_[i]];
     return i;
   }
 
-  /// The set of `into` keeps its representative.
+  /// Merges two sets. The set of `into` keeps its representative.
   void join(std::int32_t from, std::int32_t into) { parent_[find(from)] = find(into); }
 
  private:

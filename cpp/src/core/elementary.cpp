@@ -14,7 +14,7 @@ namespace {
 
 using std::numbers::pi;
 
-// Split so that a multiple of the first part is exact.
+// Pi / 2 is split in two, so that a whole multiple of the high part is exact (Cody and Waite).
 constexpr double half_pi_high = 0x1.921fb544p+0;
 constexpr double half_pi_low = 0x1.0b4611a626331p-34;
 
@@ -24,31 +24,34 @@ constexpr auto inverse_odd_numbers = [] {
   return table;
 }();
 
-/// The sum of x^n coefficients[n stride] over the first `terms` values of n.
+/// Sums x^n coefficients[n stride] over the first `terms` values of n, by Horner's rule.
 double series(double x, const double* coefficients, std::size_t terms, std::size_t stride = 1) {
   double total = 0.0;
   for (std::size_t n = terms; n-- > 0;) total = total * x + coefficients[n * stride];
   return total;
 }
 
-/// For 0 <= t <= 1.
+/// Computes the arctangent for 0 <= t <= 1. Above tan(pi / 8), it uses atan t = pi / 4 + atan((t -
+/// 1) / (t + 1)) to keep the series short.
 double atan(double t) {
   const bool high = t > std::numbers::sqrt2 - 1.0;
   const double r = high ? (t - 1.0) / (t + 1.0) : t;
   return (high ? pi / 4.0 : 0.0) + r * series(-r * r, inverse_odd_numbers.data(), 21);
 }
 
-/// pow without branches or calls. Adding 2^52 moves a whole number between a double and its bits.
-THALWEG_KERNEL double plain_pow(double x, double exponent) {
+/// Computes a power without branches or calls, so that a loop over it vectorises. Adding 2^52 moves
+/// a whole number between a double's value and its bits.
+THALWEG_KERNEL double branchless_pow(double x, double exponent) {
   constexpr std::uint64_t bias = std::uint64_t{1023} << 52U;
   constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2.0);
   const auto bits = std::bit_cast<std::uint64_t>(greater(x, 1e-300));
-  const std::uint64_t field = (bits + bias - root_half) >> 52U;
-  const double twos =
-      std::bit_cast<double>(field | std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023.0);
-  const auto mantissa = std::bit_cast<double>(bits + bias - (field << 52U));
+  const std::uint64_t exponent_bits = (bits + bias - root_half) >> 52U;
+  const double binary_exponent =
+      std::bit_cast<double>(exponent_bits | std::bit_cast<std::uint64_t>(0x1p52)) -
+      (0x1p52 + 1023.0);
+  const auto mantissa = std::bit_cast<double>(bits + bias - (exponent_bits << 52U));
   const double t = (mantissa - 1.0) / (mantissa + 1.0);
-  return plain_exp(exponent * (twos * std::numbers::ln2 +
+  return plain_exp(exponent * (binary_exponent * std::numbers::ln2 +
                                2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data())));
 }
 
@@ -61,7 +64,7 @@ void raise(std::span<const double> bases, double exponent, std::span<double> pow
     } else if (exponent == 1.0) {
       for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = bases[i];
     } else {
-      for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = plain_pow(bases[i], exponent);
+      for (std::size_t i = 0; i < bases.size(); ++i) powers[i] = branchless_pow(bases[i], exponent);
     }
   });
 }
@@ -70,21 +73,22 @@ double exp(double x) {
   if (std::isnan(x)) return x;
   if (x < -746.0) return 0.0;
   if (x > 710.0) return std::numeric_limits<double>::infinity();
-  const double twos = std::round(x * std::numbers::log2e);
-  const double rest = (x - twos * ln2_high) - twos * ln2_low;
-  return std::ldexp(series(rest, inverse_factorials.data(), 14), static_cast<int>(twos));
+  const double binary_exponent = std::round(x * std::numbers::log2e);
+  const double remainder = (x - binary_exponent * ln2_high) - binary_exponent * ln2_low;
+  return std::ldexp(series(remainder, inverse_factorials.data(), 14),
+                    static_cast<int>(binary_exponent));
 }
 
 double log(double x) {
-  int twos = 0;
-  double mantissa = std::frexp(x, &twos);
+  int binary_exponent = 0;
+  double mantissa = std::frexp(x, &binary_exponent);
   if (mantissa < std::numbers::sqrt2 / 2.0) {
     mantissa *= 2.0;
-    --twos;
+    --binary_exponent;
   }
   const double t = (mantissa - 1.0) / (mantissa + 1.0);
-  return twos * ln2_high +
-         (2.0 * t * series(t * t, inverse_odd_numbers.data(), 11) + twos * ln2_low);
+  return binary_exponent * ln2_high +
+         (2.0 * t * series(t * t, inverse_odd_numbers.data(), 11) + binary_exponent * ln2_low);
 }
 
 double pow(double x, double exponent) { return exp(exponent * log(x)); }

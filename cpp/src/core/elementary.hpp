@@ -1,7 +1,8 @@
-// Elementary functions that give the same bits everywhere.
+// These elementary functions give the same bits on every processor.
 //
-// Those of the C library pick an implementation by processor, and a chaotic model turns their last
-// bit into another river. These are good to a few units in the last place.
+// They are ours because the C library picks an implementation by processor, and a chaotic model
+// turns a difference in the last bit into another river. Each reduces its argument and sums a
+// Taylor series, and is good to a few units in the last place.
 #pragma once
 
 #include <array>
@@ -14,19 +15,19 @@
 
 namespace thalweg::detail::math {
 
-/// In radians.
+/// This is one degree, in radians.
 inline constexpr double degree = std::numbers::pi / 180.0;
 
 double exp(double x);
 
-/// For x > 0.
+/// Requires x > 0.
 double log(double x);
 
-/// For x > 0.
+/// Requires x > 0.
 double pow(double x, double exponent);
 
-/// Each of `bases`, which aren't negative, to one power, in vector code. The results must be well
-/// within the range of a double, and may overwrite the bases.
+/// Raises all `bases`, which must not be negative, to one exponent, in vector code. The results
+/// must be well within the range of a double, and may overwrite the bases.
 void raise(std::span<const double> bases, double exponent, std::span<double> powers);
 
 struct Direction {
@@ -34,12 +35,12 @@ struct Direction {
   double sin;
 };
 
-/// For an angle in radians, of up to about a million.
+/// Returns the cosine and sine of an angle of up to about a million radians.
 Direction direction(double angle);
 
 double atan2(double y, double x);
 
-// Split so that a multiple of the first part is exact.
+// The logarithm of 2 is split in two, so that a whole multiple of the high part is exact.
 inline constexpr double ln2_high = 0x1.62e42feep-1;  // NOLINT(modernize-use-std-numbers)
 inline constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 
@@ -53,7 +54,7 @@ inline constexpr auto inverse_factorials = [] {
   return table;
 }();
 
-/// The sum of x^n coefficients[n], unrolled.
+/// Sums x^n coefficients[n] by Horner's rule, unrolled.
 template <std::size_t Terms>
 THALWEG_KERNEL double polynomial(double x, const double* coefficients) {
   if constexpr (Terms == 1) {
@@ -63,13 +64,13 @@ THALWEG_KERNEL double polynomial(double x, const double* coefficients) {
   }
 }
 
-/// exp without branches or calls, for x from -700 to 700.
+/// Computes exp(x) for x from -700 to 700 without branches or calls, so that a loop vectorises.
 THALWEG_KERNEL double plain_exp(double x) {
   constexpr std::uint64_t bias = std::uint64_t{1023} << 52U;
   const double shifted = x * std::numbers::log2e + 0x1.8p52;
   const double whole = shifted - 0x1.8p52;
-  const double rest = (x - whole * ln2_high) - whole * ln2_low;
-  return polynomial<13>(rest, inverse_factorials.data()) *
+  const double remainder = (x - whole * ln2_high) - whole * ln2_low;
+  return polynomial<13>(remainder, inverse_factorials.data()) *
          std::bit_cast<double>((std::bit_cast<std::uint64_t>(shifted) << 52U) + bias);
 }
 

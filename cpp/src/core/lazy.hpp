@@ -1,4 +1,4 @@
-// A table that is made on first use and then shared by all threads.
+// A lazy value is made on first use and is then shared by all threads.
 #pragma once
 
 #include <atomic>
@@ -6,8 +6,8 @@
 
 namespace thalweg::detail {
 
-/// It takes no lock, which a forked process could inherit while another thread held it. Threads
-/// that arrive together each make the value, and one is kept.
+/// This takes no lock, since a forked process could inherit one that another thread held. Threads
+/// that arrive together each make the value, and one copy is kept.
 template <class T>
 class Lazy {
  public:

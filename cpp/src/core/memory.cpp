@@ -20,7 +20,7 @@
 namespace thalweg::detail {
 namespace {
 
-/// The number after `label` at the start of a line of one of Linux's status files.
+/// Reads the number after `label` at the start of a line of one of Linux's status files.
 std::optional<double> read_status(const std::string& path, std::string_view label = "") {
   std::ifstream file(path);
   for (std::string line; std::getline(file, line);) {
@@ -31,7 +31,8 @@ std::optional<double> read_status(const std::string& path, std::string_view labe
   return std::nullopt;
 }
 
-/// A limit may be set on the process's control group or on any group above it.
+/// Returns the bytes left under the tightest limit of the process's control group and its
+/// ancestors.
 double left_by_control_groups() {
   double left = HUGE_VAL;
   std::ifstream groups("/proc/self/cgroup");

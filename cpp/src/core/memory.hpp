@@ -1,4 +1,5 @@
-// Large arrays, whose page faults and cache misses can cost more than the work done on them.
+// These helpers allocate large arrays, whose page faults and cache misses can cost more than the
+// work done on them.
 #pragma once
 
 #include <cstddef>
@@ -11,7 +12,7 @@ namespace thalweg::detail {
 /// Asks the system to back untouched memory with huge pages, where it has them.
 void prefer_huge_pages(void* begin, std::size_t bytes);
 
-/// An empty vector with room for `count` values.
+/// Returns an empty vector with a capacity of `count`, on huge pages if possible.
 template <class T>
 std::vector<T> large_room(std::size_t count) {
   std::vector<T> values;
@@ -20,6 +21,7 @@ std::vector<T> large_room(std::size_t count) {
   return values;
 }
 
+/// Returns `count` copies of `value`, on huge pages if possible.
 template <class T>
 std::vector<T> large_vector(std::size_t count, T value = {}) {
   std::vector<T> values = large_room<T>(count);
@@ -27,7 +29,7 @@ std::vector<T> large_vector(std::size_t count, T value = {}) {
   return values;
 }
 
-/// Doubles that start without a value, so that the thread that fills a page is the first to touch
+/// A buffer holds uninitialised doubles, so that the thread that fills a page is the first to touch
 /// it.
 class Buffer {
  public:
@@ -39,12 +41,12 @@ class Buffer {
 
  private:
   std::unique_ptr<double[]> storage_;  // NOLINT(modernize-avoid-c-arrays)
-  double* values_ = nullptr;           ///< The first that starts a cache line.
+  double* values_ = nullptr;           ///< It is aligned to a cache line.
   std::size_t size_ = 0;
 };
 
-/// The bytes that this process can still take, as far as the system tells: the least of the free
-/// memory, and of what its control group and its resource limits leave.
+/// Returns the bytes that this process can still allocate: the least of the free memory, and of
+/// what its control group and its resource limits leave.
 double available_memory();
 
 /// Throws, with both figures, if `work` needs more bytes than are available.

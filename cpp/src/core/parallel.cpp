@@ -36,9 +36,10 @@ std::size_t available_cores() {
   return std::max(1U, std::thread::hardware_concurrency());
 }
 
-class Queue {
+/// Hands out task numbers to threads, and keeps the exception of the lowest number.
+class TaskQueue {
  public:
-  Queue(std::size_t count, const std::function<void(std::size_t)>& task)
+  TaskQueue(std::size_t count, const std::function<void(std::size_t)>& task)
       : count_(count), task_(&task), failed_index_(count) {}
 
   void drain() {
@@ -71,7 +72,7 @@ class Queue {
   std::exception_ptr failure_;
 };
 
-/// Once the calling thread is out of tasks, it calls `poll`, if given, until the others are too.
+/// When no task is left to start, the calling thread calls `poll`, if given, until the workers end.
 void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task, std::size_t threads,
                const std::function<void()>& poll) {
   if (inside_task || count <= 1) {
@@ -79,18 +80,18 @@ void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task, 
     return;
   }
   threads = std::min(count, threads == 0 ? thread_count() : threads);
-  Queue queue(count, task);
+  TaskQueue queue(count, task);
   std::mutex mutex;
   std::condition_variable ended;
-  std::size_t ended_helpers = 0;
-  std::vector<std::thread> helpers;
-  helpers.reserve(threads - 1);
-  while (helpers.size() + 1 < threads) {
+  std::size_t ended_workers = 0;
+  std::vector<std::thread> workers;
+  workers.reserve(threads - 1);
+  while (workers.size() + 1 < threads) {
     try {
-      helpers.emplace_back([&] {
+      workers.emplace_back([&] {
         queue.drain();
         const std::scoped_lock lock(mutex);
-        ++ended_helpers;
+        ++ended_workers;
         ended.notify_one();
       });
     } catch (const std::system_error&) {
@@ -98,13 +99,13 @@ void run_tasks(std::size_t count, const std::function<void(std::size_t)>& task, 
     }
   }
   queue.drain();
-  const auto wait_for_helpers = [&] {
+  const auto wait_for_workers = [&] {
     std::unique_lock lock(mutex);
     return ended.wait_for(lock, std::chrono::milliseconds(5),
-                          [&] { return ended_helpers == helpers.size(); });
+                          [&] { return ended_workers == workers.size(); });
   };
-  while (poll && !wait_for_helpers()) poll();
-  for (std::thread& helper : helpers) helper.join();
+  while (poll && !wait_for_workers()) poll();
+  for (std::thread& worker : workers) worker.join();
   queue.rethrow();
 }
 

@@ -1,4 +1,5 @@
-// Seeded random numbers with the same bits everywhere, which the distributions of <random> lack.
+// The generator and its distributions are ours, because the distributions of <random> differ
+// between standard libraries, and a seed must give the same bits everywhere.
 #pragma once
 
 #include <cmath>
@@ -8,21 +9,22 @@
 
 namespace thalweg::detail {
 
-/// The SplitMix64 generator of Steele, Lea and Flood (2014).
+/// This is the SplitMix64 generator of Steele, Lea and Flood (2014).
 class Random {
  public:
-  /// Each `stream` of a seed is its own sequence, so parallel tasks can have one each.
+  /// Each `stream` of a seed is a separate sequence, so parallel tasks can have one each.
   explicit Random(std::uint64_t seed, std::uint64_t stream = 0)
       : state_(mix(mix(seed) + stream * increment)) {}
 
   std::uint64_t bits() { return mix(state_ += increment); }
 
-  /// In [0, 1).
+  /// Draws uniformly from [0, 1).
   double uniform() { return static_cast<double>(bits() >> 11U) * 0x1p-53; }
 
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
 
-  /// In [0, count), without bias, for count > 0.
+  /// Draws a whole number from [0, count) without bias, by multiplication and rejection. Requires
+  /// count > 0.
   std::uint32_t below(std::uint32_t count) {
     for (;;) {
       const std::uint64_t product = (bits() >> 32U) * count;
@@ -33,7 +35,7 @@ class Random {
     }
   }
 
-  /// Standard normal, by the polar method.
+  /// Draws from the standard normal distribution, by Marsaglia's polar method.
   double normal() {
     for (;;) {
       const double u = uniform(-1.0, 1.0);

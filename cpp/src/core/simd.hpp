@@ -1,4 +1,4 @@
-// Run-time choice of vector instructions.
+// Vector instructions are chosen at run time.
 //
 // A kernel is a plain loop that the compiler can vectorise. `vectorised` compiles it once for each
 // instruction set and runs the widest copy that the processor has. All copies give the same bits,
@@ -50,7 +50,7 @@ auto vectorised(const Kernel& kernel) {
   return kernel();
 }
 
-/// The doubles in the widest vector. Sums and scans are laid out for it on every processor.
+/// This many doubles fill the widest vector. Sums and scans use that layout on every processor.
 inline constexpr std::size_t lanes = 8;
 
 // Unlike std::min and std::max, these take values, which lets a loop over them vectorise.
@@ -77,7 +77,7 @@ THALWEG_KERNEL double sum(std::size_t count, const Term& term) {
   return reduce(count, term, [](double a, double b) { return a + b; });
 }
 
-/// The largest of some terms that aren't negative.
+/// Returns the largest of some terms, which must not be negative.
 template <class Term>
 THALWEG_KERNEL double largest(std::size_t count, const Term& term) {
   return reduce(count, term, [](double a, double b) { return greater(a, b); });

@@ -1,4 +1,4 @@
-// Polls a Progress callback by work done, so that a loop need not read a clock.
+// A Ticker polls a Progress callback by the work done, so that a loop need not read a clock.
 #pragma once
 
 #include <cstddef>
@@ -22,7 +22,7 @@ class Ticker {
 
   void set_fraction(double fraction) { fraction_ = fraction; }
 
-  /// Runs tasks side by side, each with a Ticker that passes on a cancellation. With `is_threaded`
+  /// Runs tasks in parallel, each with a Ticker that passes on a cancellation. If `is_threaded` is
   /// false they run in turn, which suits work that is shorter than the start of a thread.
   void parallel_for(std::size_t count, const std::function<void(std::size_t, Ticker&)>& task,
                     bool is_threaded = true) {

@@ -6,17 +6,18 @@
 
 namespace thalweg::detail {
 
-void BoxGrid::build(std::vector<Box> boxes, double least_cell) {
+void BoxGrid::build(std::vector<Box> boxes, double min_cell_size) {
   boxes_ = std::move(boxes);
-  double spread = 0.0;
-  double reach = 0.0;
+  double squared_diagonals = 0.0;
+  double squared_magnitude = 0.0;
   for (const Box& box : boxes_) {
-    spread += squared(box.high - box.low);
-    reach = greater(reach, greater(squared(box.low), squared(box.high)));
+    squared_diagonals += squared(box.high - box.low);
+    squared_magnitude = greater(squared_magnitude, greater(squared(box.low), squared(box.high)));
   }
   const auto count = static_cast<double>(boxes_.size() + 1);
-  scale_ =
-      1.0 / greater(greater(least_cell, std::sqrt(spread / count)), 0x1p-38 * std::sqrt(reach));
+  // A cell is as large as the root-mean-square diagonal, and large enough for cell_of's range.
+  scale_ = 1.0 / greater(greater(min_cell_size, std::sqrt(squared_diagonals / count)),
+                         0x1p-38 * std::sqrt(squared_magnitude));
   side_ = 32;
   while (static_cast<double>(side_ * side_) < count) side_ *= 2;
 

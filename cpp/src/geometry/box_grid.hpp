@@ -1,4 +1,5 @@
-// Boxes binned on a square grid. It is built far faster than a tree, for shapes that keep moving.
+// A spatial hash bins boxes on a square grid. It is built far faster than a tree, which suits
+// shapes that keep moving.
 #pragma once
 
 #include <cmath>
@@ -13,8 +14,8 @@ namespace thalweg::detail {
 
 class BoxGrid {
  public:
-  /// Cells are about as large as the boxes, but at least `least_cell`, which is positive.
-  void build(std::vector<Box> boxes, double least_cell);
+  /// Cells are about as large as the boxes, but at least `min_cell_size`, which must be positive.
+  void build(std::vector<Box> boxes, double min_cell_size);
 
   [[nodiscard]] const std::vector<Box>& boxes() const { return boxes_; }
 
@@ -37,7 +38,7 @@ class BoxGrid {
     for_cells(query, [&](std::int64_t column, std::int64_t row, std::size_t bin) {
       for (std::size_t entry = first_[bin]; entry < first_[bin + 1]; ++entry) {
         const Box& box = boxes_[entries_[entry]];
-        // A pair shares several cells, and is reported from the first.
+        // Two boxes may overlap in several cells, and only the first of those reports them.
         if (meets(box) && cell_of(greater(box.low.x, query.low.x)) == column &&
             cell_of(greater(box.low.y, query.low.y)) == row) {
           visit(entries_[entry]);
@@ -55,12 +56,14 @@ class BoxGrid {
     return static_cast<std::size_t>(cell) & (side_ - 1);
   }
 
+  /// A box that would wrap around the bins is kept in a separate list.
   [[nodiscard]] bool is_huge(const Box& box) const {
     const Point size = box.high - box.low;
     return greater(size.x, size.y) * scale_ + 2.0 > static_cast<double>(side_);
   }
 
-  /// The bins repeat across the plane, so that far-flung boxes cost no memory.
+  /// Calls visit(column, row, bin) for each cell under a box. The bins repeat across the plane, so
+  /// that distant boxes cost no memory.
   template <class Visit>
   void for_cells(const Box& box, const Visit& visit) const {
     const std::int64_t left = cell_of(box.low.x);
@@ -80,7 +83,7 @@ class BoxGrid {
   std::vector<std::uint32_t> huge_;
 };
 
-/// The boxes around some segments.
+/// Builds a grid of the segments' bounding boxes.
 BoxGrid grid_of(const std::vector<Segment>& segments);
 
 }  // namespace thalweg::detail

@@ -7,7 +7,8 @@
 
 namespace thalweg::detail {
 
-/// A new number for each point, square by square, so that neighbours are near each other in memory.
+/// Renumbers the points tile by tile, so that neighbours in the plane are near each other in
+/// memory. Returns the new number of each point.
 std::vector<Index> ranks_by_place(const Polyline& points);
 
 }  // namespace thalweg::detail

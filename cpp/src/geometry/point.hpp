@@ -1,4 +1,4 @@
-// Points, segments and boxes.
+// This file has the arithmetic of points, segments and bounding boxes.
 #pragma once
 
 #include <algorithm>
@@ -23,11 +23,13 @@ inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
 inline Point operator*(double scale, Point a) { return {scale * a.x, scale * a.y}; }
 inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
+/// Returns the squared length of a vector.
 inline double squared(Point a) { return dot(a, a); }
 inline double norm(Point a) { return std::sqrt(squared(a)); }
+/// Rotates a vector anticlockwise by a right angle.
 inline Point left_of(Point a) { return {-a.y, a.x}; }
 
-/// The zero vector stays zero.
+/// Scales a vector to unit length. The zero vector stays zero.
 inline Point unit(Point a) {
   const double size = norm(a);
   return size > 0.0 ? (1.0 / size) * a : a;
@@ -37,7 +39,7 @@ inline Point at(const Polyline& line, std::size_t i) { return {line.x[i], line.y
 inline Point last(const Polyline& line) { return {line.x.back(), line.y.back()}; }
 inline Point chord(const Polyline& line) { return last(line) - at(line, 0); }
 
-/// The unit vector to the left of a line at one of its points.
+/// Returns the unit normal that points to the left of a line at one of its points.
 inline Point normal_at(const Polyline& line, std::size_t i) {
   return left_of(unit(at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0))));
 }
@@ -67,10 +69,10 @@ struct Segment {
   Point from;
   Point to;
 
-  /// Exact at both ends.
+  /// Interpolates from t = 0 to t = 1, and is exact at both ends.
   [[nodiscard]] Point at(double t) const { return t == 1.0 ? to : from + t * (to - from); }
 
-  /// The t in [0, 1] nearest to `p`.
+  /// Returns the t in [0, 1] of the point that is nearest to `p`.
   [[nodiscard]] double project(Point p) const {
     const double size = squared(to - from);
     return size > 0.0 ? std::clamp(dot(p - from, to - from) / size, 0.0, 1.0) : 0.0;
@@ -81,7 +83,7 @@ inline Segment segment(const Polyline& line, std::size_t i) {
   return {at(line, i), at(line, i + 1)};
 }
 
-/// Where two segments come nearest: at `s` along the first and `t` along the second.
+/// Two segments come nearest at the fraction `s` along the first and `t` along the second.
 struct Approach {
   double s = 0.0;
   double t = 0.0;
@@ -98,7 +100,7 @@ inline Approach closest_approach(const Segment& a, const Segment& b) {
   if (determinant != 0.0) {
     const double s = cross(b.from - a.from, b.to - b.from) / determinant;
     const double t = cross(b.from - a.from, a.to - a.from) / determinant;
-    // Measured, not taken as zero: for collinear segments s and t are rounding noise.
+    // The gap is measured and not taken as zero, since collinear segments make s and t noise.
     if (s >= 0.0 && s <= 1.0 && t >= 0.0 && t <= 1.0) consider(s, t);
   }
   consider(0.0, b.project(a.from));
@@ -108,6 +110,7 @@ inline Approach closest_approach(const Segment& a, const Segment& b) {
   return best;
 }
 
+/// A bounding box is aligned with the axes, and is empty by default.
 struct Box {
   Point low{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()};
   Point high{-std::numeric_limits<double>::infinity(), -std::numeric_limits<double>::infinity()};
@@ -122,6 +125,7 @@ inline Box merged(const Box& a, const Box& b) {
 
 inline Box around(const Segment& s) { return merged(around(s.from), around(s.to)); }
 
+/// Returns the squared distance between two boxes, which is zero if they overlap.
 inline double squared_gap(const Box& a, const Box& b) {
   // (d + |d|) / 2 is max(d, 0) without the branch that compilers make of it.
   const double dx = greater(a.low.x - b.high.x, b.low.x - a.high.x);

@@ -1,4 +1,4 @@
-// Checks and unchecked measures of lines, for use inside the library.
+// These functions check lines, and measure lines that have been checked.
 #pragma once
 
 #include <cstddef>
@@ -17,9 +17,10 @@ void require_points(std::string_view name, const Polyline& line);
 /// Requires that `length` at `spacing` needs no more points than a line may have.
 void require_point_count(double length, double spacing);
 
+/// Drops each point that equals the one before it.
 Polyline without_repeats(const Polyline& line);
 
-/// Positive for an anticlockwise ring.
+/// Returns the area by the shoelace formula, which is positive for an anticlockwise ring.
 double signed_area(const Polyline& ring);
 
 double total_length(const Polyline& line);

@@ -9,11 +9,12 @@
 namespace thalweg::detail {
 namespace {
 
-/// A number held exactly, as a sum of doubles that rise in size and share no bits.
-class Exact {
+/// A floating-point expansion holds a number exactly, as a sum of doubles that increase in
+/// magnitude and have no bits in common.
+class Expansion {
  public:
-  static Exact difference(double a, double b) {
-    Exact result;
+  static Expansion difference(double a, double b) {
+    Expansion result;
     result.add(a);
     result.add(-b);
     return result;
@@ -25,7 +26,7 @@ class Exact {
   }
 
   /// Adds `sign` times a times b.
-  void add_product(const Exact& a, const Exact& b, double sign = 1.0) {
+  void add_product(const Expansion& a, const Expansion& b, double sign = 1.0) {
     for (const double x : a.parts_) {
       for (const double y : b.parts_) {
         add(sign * std::fma(x, y, -(x * y)));
@@ -35,14 +36,15 @@ class Exact {
   }
 
  private:
+  /// Adds one double. Each step is Knuth's two-sum, which yields the rounding error exactly.
   void add(double value) {
     if (value == 0.0) return;
     std::size_t kept = 0;
     for (const double part : parts_) {
       const double sum = value + part;
-      const double share = sum - value;
-      const double lost = (value - (sum - share)) + (part - share);
-      if (lost != 0.0) parts_[kept++] = lost;
+      const double rounded_part = sum - value;
+      const double error = (value - (sum - rounded_part)) + (part - rounded_part);
+      if (error != 0.0) parts_[kept++] = error;
       value = sum;
     }
     parts_.resize(kept);
@@ -54,13 +56,13 @@ class Exact {
 
 struct Offset {
   Offset(Point p, Point origin)
-      : x(Exact::difference(p.x, origin.x)), y(Exact::difference(p.y, origin.y)) {}
-  Exact x;
-  Exact y;
+      : x(Expansion::difference(p.x, origin.x)), y(Expansion::difference(p.y, origin.y)) {}
+  Expansion x;
+  Expansion y;
 };
 
-Exact exact_cross(const Offset& a, const Offset& b) {
-  Exact result;
+Expansion exact_cross(const Offset& a, const Offset& b) {
+  Expansion result;
   result.add_product(a.x, b.y);
   result.add_product(a.y, b.x, -1.0);
   return result;
@@ -75,9 +77,9 @@ int exact_turn(Point a, Point b, Point c) {
 }
 
 int exact_in_circle(Point a, Point b, Point c, Point d) {
-  Exact total;
+  Expansion total;
   const auto add = [&](const Offset& p, const Offset& q, const Offset& r) {
-    Exact lifted;
+    Expansion lifted;
     lifted.add_product(p.x, p.x);
     lifted.add_product(p.y, p.y);
     total.add_product(lifted, exact_cross(q, r));
@@ -91,7 +93,7 @@ int exact_in_circle(Point a, Point b, Point c, Point d) {
   return total.sign();
 }
 
-int careful_in_circle(Point a, Point b, Point c, Point d) {
+int filtered_in_circle(Point a, Point b, Point c, Point d) {
   double value = 0.0;
   double size = 0.0;
   const auto add = [&](Point p, Point q, Point r) {
@@ -108,19 +110,19 @@ int careful_in_circle(Point a, Point b, Point c, Point d) {
 std::optional<Point> find_crossing(const std::vector<Segment>& segments) {
   if (segments.empty()) return std::nullopt;
   const SegmentIndex index(segments);
-  std::optional<Point> place;
-  for (std::size_t k = 0; k < segments.size() && !place; ++k) {
-    const Segment& own = segments[k];
-    index.search_near(around(own), 0.0, [&](std::size_t, const Segment& other) {
-      if (crosses(own, other)) place = own.at(closest_approach(own, other).s);
+  std::optional<Point> crossing;
+  for (std::size_t k = 0; k < segments.size() && !crossing; ++k) {
+    const Segment& segment = segments[k];
+    index.search_near(around(segment), 0.0, [&](std::size_t, const Segment& other) {
+      if (crosses(segment, other)) crossing = segment.at(closest_approach(segment, other).s);
     });
   }
-  return place;
+  return crossing;
 }
 
 std::vector<std::size_t> convex_hull(const std::vector<Point>& points) {
   if (points.empty()) return {};
-  // What lies within the four diagonal extremes need not be sorted.
+  // This is Andrew's monotone chain. Points within the four diagonal extremes are dropped first.
   std::array<Point, 4> extremes;
   Point diagonal{1.0, 1.0};
   for (Point& extreme : extremes) {

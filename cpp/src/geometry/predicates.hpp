@@ -1,5 +1,5 @@
-// Signs that rounding can't change. Plain arithmetic decides where its error bound allows, after
-// Shewchuk (1997), and exact sums of doubles decide the rest.
+// These geometric predicates give signs that rounding can't change. Plain arithmetic decides where
+// its error bound allows, after Shewchuk (1997), and exact sums of doubles decide the rest.
 #pragma once
 
 #include <cmath>
@@ -10,13 +10,14 @@
 
 namespace thalweg::detail {
 
+/// These two evaluate `turn` and `in_circle` in exact arithmetic.
 int exact_turn(Point a, Point b, Point c);
 int exact_in_circle(Point a, Point b, Point c, Point d);
 
-/// in_circle with the tightest error bound, for points that are nearly on one circle.
-int careful_in_circle(Point a, Point b, Point c, Point d);
+/// Evaluates `in_circle` with the tightest error bound, for points that are nearly on one circle.
+int filtered_in_circle(Point a, Point b, Point c, Point d);
 
-/// 1 if c is to the left of the line from a to b, -1 if to its right, and 0 if on it.
+/// Returns 1 if c is left of the line from a to b, -1 if it is right of it, and 0 if it is on it.
 inline int turn(Point a, Point b, Point c) {
   const double left = (a.x - c.x) * (b.y - c.y);
   const double right = (a.y - c.y) * (b.x - c.x);
@@ -25,7 +26,8 @@ inline int turn(Point a, Point b, Point c) {
   return exact_turn(a, b, c);
 }
 
-/// 1 if d is inside the circle through the anticlockwise a, b and c, -1 if outside, and 0 if on it.
+/// Returns 1 if d is inside the circle through the anticlockwise a, b and c, -1 if it is outside,
+/// and 0 if it is on the circle.
 inline int in_circle(Point a, Point b, Point c, Point d) {
   const Point p = a - d;
   const Point q = b - d;
@@ -35,10 +37,10 @@ inline int in_circle(Point a, Point b, Point c, Point d) {
   // This bound on the sum of the terms' sizes is cheaper than the sum, and nearly always decides.
   const double bound = squared(p) * squared(q) + squared(r) * (squared(p) + squared(q));
   if (std::abs(value) > 1.3e-15 * bound) return value > 0.0 ? 1 : -1;
-  return careful_in_circle(a, b, c, d);
+  return filtered_in_circle(a, b, c, d);
 }
 
-/// Touching isn't crossing.
+/// Tells whether two segments cross at a point inside both. Segments that only touch don't cross.
 inline bool crosses(const Segment& a, const Segment& b) {
   if (a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to) return false;
   return squared_gap(around(a), around(b)) == 0.0 &&
@@ -46,10 +48,10 @@ inline bool crosses(const Segment& a, const Segment& b) {
          turn(b.from, b.to, a.from) * turn(b.from, b.to, a.to) < 0;
 }
 
-/// A place where two of the segments cross, if there is one.
+/// Returns a point where two of the segments cross, if there is one.
 std::optional<Point> find_crossing(const std::vector<Segment>& segments);
 
-/// The indices of the corners of the convex hull, anticlockwise.
+/// Returns the indices of the corners of the convex hull, anticlockwise.
 std::vector<std::size_t> convex_hull(const std::vector<Point>& points);
 
 }  // namespace thalweg::detail

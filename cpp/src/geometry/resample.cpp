@@ -12,11 +12,12 @@ namespace thalweg {
 namespace detail {
 namespace {
 
-/// Segments redrawn on each side of a misfit: enough that a whole number of new ones fits well.
+/// This many segments are resampled on each side of an uneven one, so that a whole number of new
+/// segments fits well.
 constexpr std::size_t margin = 4;
 
-/// Each redrawing rounds a sharp corner further, and a few leave no short chord across it.
-constexpr int max_redraws = 8;
+/// Each pass rounds a sharp corner further, and a few passes leave no short chord across it.
+constexpr int max_passes = 8;
 
 }  // namespace
 
@@ -32,11 +33,11 @@ void Resampler::redraw(const Polyline& line, std::size_t begin, std::size_t end,
     if (k >= 1 && k <= count) total += length;
   }
 
-  // How far the curve's tangent leans from a piece toward its neighbour. The cap keeps a short,
-  // noisy neighbour from bowing a long piece.
-  const auto lean = [](const Piece& piece, const Piece& neighbour) {
-    const double reach = lesser(piece.length, 2.0 * neighbour.length);
-    return (reach * piece.length / (piece.length + neighbour.length)) *
+  // This is the Hermite tangent less the chord, at the end of `piece` that meets `neighbour`. The
+  // cap keeps a short, noisy neighbour from bowing a long piece.
+  const auto tangent_offset = [](const Piece& piece, const Piece& neighbour) {
+    const double capped_length = lesser(piece.length, 2.0 * neighbour.length);
+    return (capped_length * piece.length / (piece.length + neighbour.length)) *
            (neighbour.direction - piece.direction);
   };
 
@@ -49,8 +50,8 @@ void Resampler::redraw(const Polyline& line, std::size_t begin, std::size_t end,
     const double target = stride * static_cast<double>(part);
     while (k < count && passed + pieces_[k].length <= target) passed += pieces_[k++].length;
     const Piece& piece = pieces_[k];
-    Point entry = lean(piece, pieces_[k - 1]);
-    Point exit = lean(piece, pieces_[k + 1]);
+    Point entry = tangent_offset(piece, pieces_[k - 1]);
+    Point exit = tangent_offset(piece, pieces_[k + 1]);
     if (begin + k == 1) entry = -1.0 * exit;
     if (begin + k + 1 == line.size()) exit = -1.0 * entry;
     const double t = (target - passed) / piece.length;
@@ -60,12 +61,12 @@ void Resampler::redraw(const Polyline& line, std::size_t begin, std::size_t end,
   append(out, at(line, end));
 }
 
-std::size_t Resampler::next_misfit(const Polyline& line, std::size_t from) const {
+std::size_t Resampler::next_uneven_segment(const Polyline& line, std::size_t from) const {
   const double low = shortest * shortest * spacing_ * spacing_;
   const double high = longest * longest * spacing_ * spacing_;
   const std::size_t segments = line.size() - 1;
   return vectorised([&] {
-    const auto misfits = [&](std::size_t i) -> std::size_t {
+    const auto is_uneven = [&](std::size_t i) -> std::size_t {
       const double size = squared(at(line, i + 1) - at(line, i));
       return static_cast<std::size_t>(size < low) | static_cast<std::size_t>(size > high);
     };
@@ -73,10 +74,10 @@ std::size_t Resampler::next_misfit(const Polyline& line, std::size_t from) const
     std::size_t i = from;
     for (; i + block <= segments; i += block) {
       std::size_t any = 0;
-      for (std::size_t k = 0; k < block; ++k) any |= misfits(i + k);
+      for (std::size_t k = 0; k < block; ++k) any |= is_uneven(i + k);
       if (any != 0) break;
     }
-    while (i < segments && misfits(i) == 0) ++i;
+    while (i < segments && is_uneven(i) == 0) ++i;
     return i;
   });
 }
@@ -85,28 +86,29 @@ void Resampler::redraw_until_even(const Polyline& line, std::size_t begin, std::
                                   Polyline& out) {
   const std::size_t start = out.size() - 1;
   redraw(line, begin, end, out);
-  for (int pass = 1; pass < max_redraws && next_misfit(out, start) + 1 < out.size(); ++pass) {
-    resize(draft_, 0);
-    append(draft_, out, start, out.size());
+  for (int pass = 1; pass < max_passes && next_uneven_segment(out, start) + 1 < out.size();
+       ++pass) {
+    resize(previous_pass_, 0);
+    append(previous_pass_, out, start, out.size());
     resize(out, start + 1);
-    redraw(draft_, 0, draft_.size() - 1, out);
+    redraw(previous_pass_, 0, previous_pass_.size() - 1, out);
   }
 }
 
 bool Resampler::mend(Polyline& line, Polyline& scratch) {
   const std::size_t segments = line.size() - 1;
-  std::size_t misfit = next_misfit(line, 0);
-  if (misfit == segments) return false;
+  std::size_t uneven = next_uneven_segment(line, 0);
+  if (uneven == segments) return false;
 
   resize(scratch, 0);
   append(scratch, at(line, 0));
   std::size_t done = 0;
-  while (misfit < segments) {
-    const std::size_t begin = std::max(done, misfit - std::min(misfit, margin));
+  while (uneven < segments) {
+    const std::size_t begin = std::max(done, uneven - std::min(uneven, margin));
     std::size_t end = begin;
-    while (misfit < segments && misfit <= end + margin) {
-      end = std::min(segments, misfit + margin + 1);
-      misfit = next_misfit(line, misfit + 1);
+    while (uneven < segments && uneven <= end + margin) {
+      end = std::min(segments, uneven + margin + 1);
+      uneven = next_uneven_segment(line, uneven + 1);
     }
     append(scratch, line, done + 1, begin + 1);
     redraw_until_even(line, begin, end, scratch);

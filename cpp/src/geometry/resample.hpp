@@ -1,4 +1,4 @@
-// Even spacing along a line, without cutting its bends.
+// Resampling spaces points evenly along a line without cutting its bends.
 //
 // New points lie on a cubic Hermite curve whose tangent at each old point is that of the parabola
 // through it and its neighbours. A wave sampled h apart loses at most 3 (k h)^4 / 128 of its
@@ -21,10 +21,11 @@ class Resampler {
 
   explicit Resampler(double spacing) : spacing_(spacing) {}
 
-  /// Appends even points that replace those of `line` after `begin`, up to and including `end`.
+  /// Appends to `out` evenly spaced points that replace those of `line` after `begin`, up to and
+  /// including `end`.
   void redraw(const Polyline& line, std::size_t begin, std::size_t end, Polyline& out);
 
-  /// Redraws only the stretches around segments that are too short or too long, so that most
+  /// Resamples only the stretches around segments that are too short or too long, so that most
   /// points stay as they are. Returns whether there were any. `scratch` is overwritten.
   bool mend(Polyline& line, Polyline& scratch);
 
@@ -34,12 +35,12 @@ class Resampler {
     double length = 0.0;
   };
 
-  [[nodiscard]] std::size_t next_misfit(const Polyline& line, std::size_t from) const;
+  [[nodiscard]] std::size_t next_uneven_segment(const Polyline& line, std::size_t from) const;
   void redraw_until_even(const Polyline& line, std::size_t begin, std::size_t end, Polyline& out);
 
   double spacing_;
   std::vector<Piece> pieces_;
-  Polyline draft_;
+  Polyline previous_pass_;
 };
 
 }  // namespace thalweg::detail

@@ -1,4 +1,4 @@
-// Which points of a regular lattice lie inside a polygon.
+// Scan conversion finds the points of a regular lattice that lie inside a polygon.
 #pragma once
 
 #include <cstddef>
@@ -19,14 +19,14 @@ struct Lattice {
   }
 };
 
-/// The columns from `begin` up to `end` of one row.
+/// A span is the columns from `begin` up to `end` of one row.
 struct Span {
   std::size_t row = 0;
   std::size_t begin = 0;
   std::size_t end = 0;
 };
 
-/// The points that `edges` enclose an odd number of times, in order of row and column.
+/// Returns the points that `edges` enclose an odd number of times, in order of row and column.
 std::vector<Span> spans_inside(const std::vector<Segment>& edges, const Lattice& lattice);
 
 }  // namespace thalweg::detail

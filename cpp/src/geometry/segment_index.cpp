@@ -65,11 +65,11 @@ SegmentIndex::Nearest SegmentIndex::nearest(Point p, std::size_t index,
   search(
       p, [&](const Box& box) { return squared_gap(box, around(p)) <= best.squared_distance; },
       [&](std::size_t item, const Segment& s) {
-        const Point foot = s.at(s.project(p));
-        const double distance = squared(foot - p);
+        const Point projection = s.at(s.project(p));
+        const double distance = squared(projection - p);
         if (distance < best.squared_distance ||
             (distance == best.squared_distance && item < best.segment)) {
-          best = {item, foot, distance};
+          best = {item, projection, distance};
         }
       });
   return best;
@@ -128,12 +128,12 @@ Offsets offsets_from(const Polyline& line, const Polyline& points) {
     const detail::Point p = detail::at(points, i);
     k = index.nearest(p, k, segments[k]).segment;
     const double t = segments[k].project(p);
-    const detail::Point off = p - segments[k].at(t);
+    const detail::Point offset = p - segments[k].at(t);
     // At a corner, both of its segments decide the side.
     const std::size_t before = k - (t == 0.0 && k > 0 ? 1 : 0);
     const std::size_t after = k + (t == 1.0 && k + 1 < segments.size() ? 1 : 0);
     offsets.along[i] = starts[k] + t * (starts[k + 1] - starts[k]);
-    offsets.left[i] = std::copysign(norm(off), cross(heading(before) + heading(after), off));
+    offsets.left[i] = std::copysign(norm(offset), cross(heading(before) + heading(after), offset));
   }
   return offsets;
 }

@@ -1,4 +1,5 @@
-// A fixed tree of boxes over any segments, for nearest-segment and inside-polygon queries.
+// A bounding-volume hierarchy over fixed segments answers nearest-segment and point-in-polygon
+// queries.
 #pragma once
 
 #include <array>
@@ -13,27 +14,28 @@ namespace thalweg::detail {
 
 std::vector<Segment> segments_of(const Polyline& line);
 
-/// The edges of all rings. Throws unless the polygon has rings of three points or more.
+/// Returns the edges of all rings. Throws unless the polygon has rings of three points or more.
 std::vector<Segment> edges_of(const Polygon& polygon);
 
 class SegmentIndex {
  public:
   struct Nearest {
-    std::size_t segment = 0;  ///< Its place in the constructor's list; the first of any tie.
+    std::size_t segment = 0;  ///< This indexes the constructor's list. The first of any tie wins.
     Point point;
     double squared_distance = std::numeric_limits<double>::infinity();
   };
 
-  /// For one segment or more.
+  /// Requires one segment or more.
   explicit SegmentIndex(const std::vector<Segment>& segments);
 
   [[nodiscard]] const Box& bounds() const { return nodes_.front().box; }
   [[nodiscard]] Nearest nearest(Point p) const;
 
-  /// The same, but faster if `guess`, the segment at `index`, is near.
+  /// Gives the same answer, but faster if `guess`, the segment at `index`, is near `p`.
   [[nodiscard]] Nearest nearest(Point p, std::size_t index, const Segment& guess) const;
 
-  /// Whether a ray from `p` crosses an odd number of the segments, but for those in a range.
+  /// Tells whether a ray from `p` crosses an odd number of segments. The segments from `skip_begin`
+  /// up to `skip_end` aren't counted.
   [[nodiscard]] bool encloses(Point p, std::size_t skip_begin = 0, std::size_t skip_end = 0) const;
 
   /// Calls visit(index, segment) for the segments of each box that accept(box) lets through,
@@ -75,7 +77,7 @@ class SegmentIndex {
     Box box;
     std::size_t begin = 0;
     std::size_t end = 0;
-    std::size_t children = 0;  ///< The first of two, or 0 in a leaf.
+    std::size_t children = 0;  ///< This is the first of two adjacent nodes, or 0 in a leaf.
   };
 
   std::vector<Item> items_;

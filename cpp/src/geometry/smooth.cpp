@@ -1,7 +1,12 @@
-// Whittaker smoothing: the points z that minimise |z - p|^2 + weight |third differences of z|^2.
+// Whittaker smoothing finds the points z that minimise
 //
-// A wave of wavenumber k keeps 1 / (1 + (k / k0)^6) of its amplitude. Third differences vanish on
-// a parabola, so bends keep their curvature where a moving average would shrink them.
+//     sum_i f_i |z_i - p_i|^2 + weight sum_i |z_(i+3) - 3 z_(i+2) + 3 z_(i+1) - z_i|^2
+//
+// for evenly spaced points p. The banded normal equations (F + weight D'D) z = F p are solved by an
+// LDL' factorisation. The fidelity f_i is 1, but for a penalty that holds each end fixed.
+//
+// A wave of wavenumber k keeps 1 / (1 + (k / k0)^6) of its amplitude. Third differences vanish on a
+// parabola, so bends keep their curvature where a moving average would shrink them.
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseCore>
 #include <algorithm>
@@ -22,10 +27,10 @@ using Matrix = Eigen::SparseMatrix<double>;
 
 constexpr double points_per_wavelength = 16.0;
 
-/// Holds an end in place, against a weight of 1 for the other points.
+/// This penalty holds an end fixed, against a weight of 1 for the other points.
 constexpr double end_weight = 1e12;
 
-/// The lower triangle of the normal equations.
+/// Assembles the lower triangle of F + weight D'D.
 Matrix normal_equations(const Eigen::VectorXd& fidelity, double weight) {
   constexpr std::array<double, 4> difference{-1.0, 3.0, -3.0, 1.0};
   const Eigen::Index n = fidelity.size();

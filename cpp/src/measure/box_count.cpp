@@ -1,4 +1,6 @@
-// Boxes tile the shape's bounding square exactly, since a part-filled last row would bend the fit.
+// The box-counting dimension D is the least-squares slope in ln N(s) = c - D ln s, where N(s) is
+// the number of boxes of side s that the shape meets. The boxes tile the shape's bounding square
+// exactly, since a part-filled last row would bend the fit.
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -15,17 +17,18 @@ namespace thalweg {
 namespace detail {
 namespace {
 
-constexpr double most_across = 16384.0;
+constexpr double max_boxes_across = 16384.0;
 
-/// Fits count(boxes across). The range is from `fewest` to `most` across unless the user set it.
+/// Fits the dimension to count(n) for n boxes across, from `fewest` to `most` unless `range` is
+/// set.
 BoxCount fit_counts(double extent, double fewest, double most, const BoxRange& range,
                     const std::function<std::size_t(std::size_t)>& count) {
   if (range.smallest) {
-    require_within("smallest", *range.smallest, extent / most_across, extent);
+    require_within("smallest", *range.smallest, extent / max_boxes_across, extent);
     most = extent / *range.smallest;
   }
   if (range.largest) {
-    require_within("largest", *range.largest, extent / most_across, extent);
+    require_within("largest", *range.largest, extent / max_boxes_across, extent);
     fewest = extent / *range.largest;
   }
   fewest = std::ceil(fewest - 1e-9);
@@ -57,7 +60,7 @@ BoxCount fit_counts(double extent, double fewest, double most, const BoxRange& r
 
 std::size_t boxes_crossed(const std::vector<Segment>& segments, Point origin, double extent,
                           std::size_t across) {
-  // Slightly small, so that the far edge of the shape falls within the last box.
+  // The scale is slightly small, so that the far edge of the shape falls within the last box.
   const double scale = static_cast<double>(across) * (1.0 - 1e-9) / extent;
   const auto index = [&](double position) {
     return std::min(across - 1, static_cast<std::size_t>(std::max(0.0, position)));
@@ -83,7 +86,8 @@ std::size_t boxes_crossed(const std::vector<Segment>& segments, Point origin, do
   return count;
 }
 
-/// The smallest box is the length over `pieces`, below which the shape is a plain line.
+/// By default the smallest box is the total length over `pieces`. At finer scales the shape is a
+/// plain line.
 BoxCount count_segments(const std::vector<Segment>& segments, std::size_t pieces,
                         const BoxRange& range) {
   Box box;
@@ -100,7 +104,7 @@ BoxCount count_segments(const std::vector<Segment>& segments, std::size_t pieces
   });
 }
 
-/// The smallest square of pixels that starts at the first row and column of a mask's shape.
+/// A crop is the bounding rectangle of a mask's shape, in pixels.
 struct Crop {
   std::size_t top = 0;
   std::size_t left = 0;
@@ -176,7 +180,7 @@ BoxCount box_count(std::span<const std::uint8_t> mask, std::size_t columns, cons
   const detail::Crop crop = detail::crop_of(mask, columns);
   const auto extent = static_cast<double>(crop.extent());
   if (range.smallest) detail::require_within("smallest", *range.smallest, 1.0, extent);
-  const double most = std::min(extent, detail::most_across);
+  const double most = std::min(extent, detail::max_boxes_across);
   return detail::fit_counts(
       extent, std::clamp(most / 4.0, 1.0, 4.0), most, range,
       [&](std::size_t across) { return detail::boxes_filled(mask, columns, crop, across); });

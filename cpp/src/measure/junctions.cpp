@@ -1,5 +1,12 @@
-// Equation numbers are those of Howard (1990). His equations 7 to 10 give a width W ~ Q^0.5, a
-// depth R ~ Q^(0.3 - 0.3 z) and a speed V ~ Q^(0.2 + 0.3 z).
+// The models of junction angles are those of Howard (1990), with his equation numbers. An inflow
+// with the fraction q of the outflow's discharge turns by the angle E. For a gradient S ~ Q^z:
+//
+//     (1, 2)  cos E = q^-z, where Horton's model keeps the larger inflow straight;
+//     (3)     Q1 V1 sin E1 = Q2 V2 sin E2, which balances the lateral momentum;
+//     (5)     cos E1 = (1 + c1^2 - c2^2) / (2 c1), which minimises a cost per length c = q^k.
+//
+// His equations 7 to 10 give a width W ~ Q^0.5, a depth R ~ Q^(0.3 - 0.3 z) and a speed V ~ Q^(0.2
+// + 0.3 z), from which each cost's exponent k follows.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -20,7 +27,7 @@ double arc_cosine(double cosine) {
   return angle_of(std::sqrt((1.0 - c) * (1.0 + c)), c);
 }
 
-/// The power of discharge to which a model's cost of a unit of length is proportional.
+/// Returns the exponent k in a model's cost per unit length, c ~ Q^k.
 double cost_exponent(JunctionModel model, double z) {
   switch (model) {
     case JunctionModel::flow_resistance:  // W R S / V^2
@@ -38,7 +45,8 @@ double cost_exponent(JunctionModel model, double z) {
   }
 }
 
-/// From one end of a path to the point `length` along it, or to its other end.
+/// Returns the vector from one end of a path to the point `length` along it, or to its other end if
+/// the path is shorter.
 Point chord_of(const Polyline& points, std::span<const Index> path, bool from_end, double length) {
   const auto point = [&](std::size_t k) {
     return at(points, path[from_end ? path.size() - 1 - k : k]);
@@ -62,16 +70,16 @@ JunctionAngles junction_angles(JunctionModel model, double ratio, double z, doub
   detail::require_within("total", total, 0.0, 180.0);
   const double large = ratio / (ratio + 1.0);
   const double small = 1.0 / (ratio + 1.0);
-  if (model == JunctionModel::horton) return {0.0, arc_cosine(pow(small, -z))};  // 1
-  if (model == JunctionModel::geometric) {                                       // 2
+  if (model == JunctionModel::horton) return {0.0, arc_cosine(pow(small, -z))};
+  if (model == JunctionModel::geometric) {
     return {arc_cosine(pow(large, -z)), arc_cosine(pow(small, -z))};
   }
-  if (model == JunctionModel::momentum) {  // 3
+  if (model == JunctionModel::momentum) {
     const auto [cos, sin] = detail::math::direction(total * detail::math::degree);
     const double turn = detail::angle_of(std::max(0.0, sin), pow(ratio, 1.2 + 0.3 * z) + cos);
     return {turn, total - turn};
   }
-  const double a = pow(large, detail::cost_exponent(model, z));  // 5
+  const double a = pow(large, detail::cost_exponent(model, z));
   const double b = pow(small, detail::cost_exponent(model, z));
   return {arc_cosine((1.0 + a * a - b * b) / (2.0 * a)),
           arc_cosine((1.0 + b * b - a * a) / (2.0 * b))};

@@ -33,12 +33,13 @@ class Mean {
 constexpr const char* needs_streams = "the network has no length";
 constexpr const char* needs_junction = "it needs a junction";
 
-/// The node whose segment ends a path.
-Index foot(std::span<const Index> path) { return path[path.size() - 2]; }
+/// Returns the node at which the last segment of a path starts.
+Index last_segment(std::span<const Index> path) { return path[path.size() - 2]; }
 
-class Survey {
+/// Computes all the measures of one network, from arrays that several of them need.
+class Morphometry {
  public:
-  Survey(const Network& network, const MeasureOptions& options, const Progress& progress)
+  Morphometry(const Network& network, const MeasureOptions& options, const Progress& progress)
       : network_(&network),
         options_(&options),
         ticker_(progress),
@@ -53,9 +54,10 @@ class Survey {
 
   Measures run() {
     for (const auto part :
-         {&Survey::add_sizes, &Survey::add_dimensions, &Survey::add_orders, &Survey::add_links,
-          &Survey::add_shape, &Survey::add_trans_share, &Survey::add_angles, &Survey::add_hack,
-          &Survey::add_exceedance, &Survey::add_width_function}) {
+         {&Morphometry::add_sizes, &Morphometry::add_dimensions, &Morphometry::add_orders,
+          &Morphometry::add_links, &Morphometry::add_shape, &Morphometry::add_trans_fraction,
+          &Morphometry::add_angles, &Morphometry::add_hack, &Morphometry::add_exceedance,
+          &Morphometry::add_width_function}) {
       (this->*part)();
       ticker_.tick(lengths_.size());
     }
@@ -79,7 +81,8 @@ class Survey {
       if (network_->forest.receiver()[i] >= 0) continue;
       outlets += 1.0;
       if (table.area) *table.area += area_[i];
-      if (mouth_ < 0 || upstream_length_[i] > upstream_length_[mouth_]) mouth_ = i;
+      if (main_outlet_ < 0 || upstream_length_[i] > upstream_length_[main_outlet_])
+        main_outlet_ = i;
     }
     if (has_basin()) {
       table.area = area(options_->basin);
@@ -118,7 +121,7 @@ class Survey {
       }
       table.counts[order - 1] += 1.0;
       table.mean_lengths[order - 1] += length_of(paths[k]);
-      if (!area_.empty()) table.mean_areas[order - 1] += area_[foot(paths[k])];
+      if (!area_.empty()) table.mean_areas[order - 1] += area_[last_segment(paths[k])];
     }
     for (auto* const column : {&table.mean_lengths, &table.mean_areas}) {
       std::ranges::transform(*column, table.counts, column->begin(), std::divides{});
@@ -145,12 +148,12 @@ class Survey {
 
   void add_shape() {
     std::vector<Index> outlet(lengths_.size());
-    double reach = 0.0;
+    double squared_radius = 0.0;
     for (const Index i : downstream_first(network_->forest)) {
       const Index next = network_->forest.receiver()[i];
       outlet[i] = next < 0 ? i : outlet[next];
-      if (outlet[i] == mouth_ && !has_basin())
-        reach = greater(reach, squared(point(i) - point(mouth_)));
+      if (outlet[i] == main_outlet_ && !has_basin())
+        squared_radius = greater(squared_radius, squared(point(i) - point(main_outlet_)));
     }
     Mean indirectness;
     for (std::size_t k = 0; k < links_.size(); ++k) {
@@ -160,18 +163,20 @@ class Survey {
     }
     value("indirectness") = indirectness.get(needs_streams);
 
-    value("shape_factor") = missing(mouth_ < 0 ? needs_streams : needs_basin);
-    if (mouth_ < 0 || area_.empty()) return;
+    value("shape_factor") = missing(main_outlet_ < 0 ? needs_streams : needs_basin);
+    if (main_outlet_ < 0 || area_.empty()) return;
     for (const Polyline& ring : options_->basin.rings) {
       for (std::size_t i = 0; i < ring.size(); ++i) {
-        reach = greater(reach, squared(at(ring, i) - point(mouth_)));
+        squared_radius = greater(squared_radius, squared(at(ring, i) - point(main_outlet_)));
       }
     }
-    value("shape_factor") = known((has_basin() ? area(options_->basin) : area_[mouth_]) / reach);
+    value("shape_factor") =
+        known((has_basin() ? area(options_->basin) : area_[main_outlet_]) / squared_radius);
   }
 
-  void add_trans_share() {
-    // For the junction at the top of each link: its inflows, and the side of the lesser.
+  /// A link is trans if the tributaries at its two ends enter from opposite sides, and cis if not.
+  void add_trans_fraction() {
+    // The junction at the top of each link gets its inflows, and the side of the smaller one.
     std::vector<std::array<Index, 3>> inflows(links_.size(), {-1, -1, -1});
     for (Index k = 0; k < std::ssize(links_); ++k) {
       const Index next = links_.label[links_[k].back()];
@@ -179,18 +184,18 @@ class Survey {
     }
     std::vector<int> side(links_.size());
     for (std::size_t k = 0; k < links_.size(); ++k) {
-      auto& [main, lesser, third] = inflows[k];
-      if (lesser < 0 || third >= 0) continue;
-      const Index excess = magnitude_[links_[main].front()] - magnitude_[links_[lesser].front()];
+      auto& [main, tributary, third] = inflows[k];
+      if (tributary < 0 || third >= 0) continue;
+      const Index excess = magnitude_[links_[main].front()] - magnitude_[links_[tributary].front()];
       if (excess == 0) continue;
-      if (excess < 0) std::swap(main, lesser);
+      if (excess < 0) std::swap(main, tributary);
       const Point junction = point(links_[k].front());
       const Point back = junction - point(links_[k][1]);
       const auto turn = [&](Index link) {
-        const Point up = point(foot(links_[link])) - junction;
+        const Point up = point(last_segment(links_[link])) - junction;
         return math::atan2(cross(back, up), dot(back, up));
       };
-      side[k] = turn(lesser) > turn(main) ? 1 : -1;
+      side[k] = turn(tributary) > turn(main) ? 1 : -1;
     }
     Mean trans;
     for (std::size_t k = 0; k < links_.size(); ++k) {
@@ -207,14 +212,14 @@ class Survey {
         options_->angle_length.value_or(std::clamp(median(link_lengths) / 2.0, 1e-6, 1e9));
     result_.junctions =
         observe_junctions(*network_, area_.empty() ? upstream_length_ : area_, length);
-    const Junctions& seen = result_.junctions;
+    const Junctions& junctions = result_.junctions;
     Mean observed;
     Mean bias;
-    for (std::size_t k = 0; k < seen.node.size(); ++k) {
+    for (std::size_t k = 0; k < junctions.node.size(); ++k) {
       const auto [large, small] =
-          junction_angles(JunctionModel::minimum_power, seen.ratio[k], options_->z);
-      observed.add(seen.large[k] + seen.small[k]);
-      bias.add(seen.large[k] + seen.small[k] - large - small);
+          junction_angles(JunctionModel::minimum_power, junctions.ratio[k], options_->z);
+      observed.add(junctions.large[k] + junctions.small[k]);
+      bias.add(junctions.large[k] + junctions.small[k] - large - small);
     }
     value("angle_length") = known(length);
     value("junction_angle") = observed.get(needs_junction);
@@ -224,19 +229,20 @@ class Survey {
   void add_hack() {
     value("hack_exponent") = value("beta") = missing(needs_basin);
     if (area_.empty()) return;
-    // Hack measured to the divide. A first segment's ground is taken as twice as long as wide.
-    std::vector<double> courses(lengths_.size());
+    // Hack measured lengths to the divide. The area that drains to a first segment is taken to be
+    // twice as long as it is wide.
+    std::vector<double> flow_lengths(lengths_.size());
     for (const Index i : network_->forest.upstream_first()) {
-      courses[i] = courses[i] > 0.0 ? courses[i] + lengths_[i]
-                                    : greater(lengths_[i], std::sqrt(2.0 * area_[i]));
+      flow_lengths[i] = flow_lengths[i] > 0.0 ? flow_lengths[i] + lengths_[i]
+                                              : greater(lengths_[i], std::sqrt(2.0 * area_[i]));
       const Index next = network_->forest.receiver()[i];
-      if (next >= 0) courses[next] = greater(courses[next], courses[i]);
+      if (next >= 0) flow_lengths[next] = greater(flow_lengths[next], flow_lengths[i]);
     }
     std::vector<double> totals;
     for (std::size_t k = 0; k < links_.size(); ++k) {
-      const Index i = foot(links_[k]);
+      const Index i = last_segment(links_[k]);
       result_.hack.x.push_back(area_[i]);
-      result_.hack.y.push_back(courses[i]);
+      result_.hack.y.push_back(flow_lengths[i]);
       totals.push_back(upstream_length_[i]);
     }
     value("beta") = power_law(result_.hack.x, totals, needs_junction);
@@ -263,36 +269,37 @@ class Survey {
     result_.hack_range = {std::ranges::min(fitted.x), std::ranges::max(fitted.x)};
   }
 
+  /// Fits P(A >= a) ~ a^-e, where P is the fraction of the total length of streams.
   void add_exceedance() {
     constexpr std::size_t steps = 64;
     value("exceedance_exponent") = missing(area_.empty() ? needs_basin : needs_streams);
-    std::vector<double> heads;
+    std::vector<double> source_areas;
     for (std::size_t k = 0; k < links_.size() && !area_.empty(); ++k) {
-      const double area = area_[foot(links_[k])];
-      if (magnitude_[links_[k].front()] == 1 && area > 0.0) heads.push_back(area);
+      const double area = area_[last_segment(links_[k])];
+      if (magnitude_[links_[k].front()] == 1 && area > 0.0) source_areas.push_back(area);
     }
-    if (heads.empty() || total_length_ == 0.0) return;
-    const double least = median(heads);
+    if (source_areas.empty() || total_length_ == 0.0) return;
+    const double least = median(source_areas);
     const double most = std::ranges::max(result_.hack.x);
-    auto& [areas, shares] = result_.exceedance;
+    auto& [areas, fractions] = result_.exceedance;
     for (std::size_t k = 0; k < steps; ++k) {
       areas.push_back(least * math::pow(most / least, static_cast<double>(k) / steps));
     }
-    shares.resize(steps);
+    fractions.resize(steps);
     for (std::size_t i = 0; i < area_.size(); ++i) {
       const auto passed = std::ranges::upper_bound(areas, area_[i]) - areas.begin();
-      if (passed > 0) shares[passed - 1] += lengths_[i] / total_length_;
+      if (passed > 0) fractions[passed - 1] += lengths_[i] / total_length_;
     }
-    std::partial_sum(shares.rbegin(), shares.rend(), shares.rbegin());
+    std::partial_sum(fractions.rbegin(), fractions.rend(), fractions.rbegin());
 
-    // Clear of the sources at one end, and of the basin's finite size at the other.
+    // The fit keeps clear of the source areas at one end, and of the basin's size at the other.
     const double low = 2.0 * least;
     const double high = most / 20.0;
     const auto begin = std::ranges::lower_bound(areas, low) - areas.begin();
     const auto end = std::ranges::upper_bound(areas, high) - areas.begin();
     const auto count = static_cast<std::size_t>(high >= 2.0 * low ? end - begin : 0);
     value("exceedance_exponent") = derive(
-        std::negate{}, power_law({areas.data() + begin, count}, {shares.data() + begin, count},
+        std::negate{}, power_law({areas.data() + begin, count}, {fractions.data() + begin, count},
                                  "it needs a basin of 80 source areas or more"));
   }
 
@@ -325,7 +332,7 @@ class Survey {
   std::vector<Index> magnitude_;
   std::vector<double> area_;
   double total_length_;
-  Index mouth_ = -1;  ///< The outlet of the largest tree.
+  Index main_outlet_ = -1;  ///< This is the outlet of the largest tree.
   Measures result_;
 };
 
@@ -342,7 +349,7 @@ Measures measure(const Network& network, const MeasureOptions& options, const Pr
     detail::fail("hack_range must be an area of 0 or more and then a larger one, not " +
                  detail::show(low) + " and " + detail::show(high));
   }
-  return detail::Survey(network, options, progress).run();
+  return detail::Morphometry(network, options, progress).run();
 }
 
 }  // namespace thalweg

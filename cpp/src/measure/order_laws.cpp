@@ -1,4 +1,12 @@
-// Equation numbers are those of Sagar et al. (1998).
+// Horton's laws and the dimensions that follow from them are those of Sagar et al. (1998), with
+// their equation numbers. Order w has N_w streams, of mean length L_w and mean area A_w:
+//
+//     (2 to 4)  R_B = N_w / N_(w+1),  R_L = L_(w+1) / L_w,  R_A = A_(w+1) / A_w
+//     (11)      D1 = max(1, ln R_B / ln R_L)
+//     (12)      D2 = d ln R_B / ln R_L, where d is the dimension of the main stem
+//     (13)      D3 = 2 ln R_L / ln max(R_B, R_A)
+//     (14)      D4 = 2 ln R_B / ln R_A, or 2 if R_B < R_A
+//     (19)      L_w ~ N_w^(1 - D5),  N_w L_w ~ L_w^(1 - D6)
 #include <algorithm>
 #include <functional>
 #include <numbers>
@@ -30,7 +38,8 @@ void require_table(const OrderTable& table) {
   require_within("main_dimension", table.main_dimension.value_or(0.0), 0.0, 3.0);
 }
 
-/// The factor by which `values` grow from order to order, as a mean of ratios and by regression.
+/// Adds the factor by which `values` grow from order to order, both as a mean of ratios and by
+/// regression.
 void add_ratio(MeasureTable& laws, const std::string& name, const std::vector<double>& values) {
   Measure& mean = laws[name];
   Measure& fitted = laws[name + "_fit"];

@@ -1,4 +1,4 @@
-// Fits, and arithmetic on measures that may be missing.
+// This file has least-squares fits, and arithmetic on measures that may be missing.
 #pragma once
 
 #include <cmath>
@@ -16,13 +16,14 @@ struct Slope {
   double error = 0.0;
 };
 
-/// By least squares. None unless x varies.
+/// Fits the slope of y against x by least squares. There is none unless x varies.
 std::optional<Slope> fit(std::span<const double> x, std::span<const double> y);
 
-/// The exponent of y against x, from the pairs in which both are positive.
+/// Fits the exponent b in y ~ x^b to the pairs in which both are positive. If there is none, the
+/// result has `reason`.
 Measure power_law(std::span<const double> x, std::span<const double> y, const std::string& reason);
 
-/// For one value or more.
+/// Returns the median of one value or more. With an even count it is the upper of the middle two.
 double median(std::vector<double> values);
 
 inline Measure missing(const std::string& reason) { return {std::nullopt, reason}; }
@@ -32,7 +33,7 @@ inline Measure known(std::optional<double> value, const std::string& otherwise =
   return missing(otherwise.empty() ? "its formula divides by zero here" : otherwise);
 }
 
-/// formula(values...), or else the reason of the first that is missing.
+/// Applies a formula to the inputs' values, or passes on the first input that is missing.
 template <class Formula, class... Inputs>
 Measure derive(const Formula& formula, const Inputs&... inputs) {
   for (const Measure* const input : {&inputs...}) {

@@ -14,8 +14,9 @@ namespace {
 
 constexpr unsigned hilbert_bits = 48;
 
-/// Four levels of the curve. An index holds the orientation of a square, and four bits each of x
-/// and y. An entry holds the orientation of the subsquare there, and its position along the curve.
+/// This table descends four levels of the Hilbert curve at once. An index holds the orientation of
+/// a square, and four bits each of x and y. An entry holds the orientation of the subsquare there,
+/// and its position along the curve.
 constexpr auto hilbert_steps = [] {
   std::array<std::uint16_t, 1024> steps{};
   for (unsigned index = 0; index < steps.size(); ++index) {
@@ -35,7 +36,7 @@ constexpr auto hilbert_steps = [] {
   return steps;
 }();
 
-/// The position along a Hilbert curve through the unit square.
+/// Returns the position of a point along a Hilbert curve through the unit square.
 std::uint64_t hilbert_position(Point p) {
   constexpr std::uint32_t side = 1U << (hilbert_bits / 2);
   const auto x = static_cast<std::uint32_t>(p.x * (side - 1));

@@ -1,4 +1,4 @@
-// The order in which a triangulation takes its points.
+// A triangulation takes its points in a biased randomised insertion order (BRIO).
 #pragma once
 
 #include <span>
@@ -9,9 +9,9 @@
 
 namespace thalweg::detail {
 
-/// Random rounds, each eight times the last, bound the flips. A Hilbert curve through each round
-/// keeps the walks short. The points lie in the square of side `extent` above and right of
-/// `corner`.
+/// Returns the indices of the points in the order in which to insert them. Random rounds, each
+/// eight times the last, bound the number of flips. A Hilbert curve through each round keeps point
+/// location short. The points must lie in the square of side `extent` whose lower left is `corner`.
 std::vector<Index> insertion_order(std::span<const Point> points, Point corner, double extent,
                                    Ticker& ticker);
 

@@ -5,8 +5,9 @@
 namespace thalweg::detail {
 namespace {
 
-/// Refinement scatters the triangles, and a pass over them in that order would miss the cache.
-std::vector<Index> inside_by_place(const Triangulation& triangulation) {
+/// Lists the inside triangles tile by tile. Refinement scatters them, and a pass over them in their
+/// stored order would miss the cache.
+std::vector<Index> inside_in_spatial_order(const Triangulation& triangulation) {
   std::vector<Index> inside;
   Polyline corners;
   inside.reserve(triangulation.triangle_count());
@@ -28,22 +29,23 @@ std::vector<Index> inside_by_place(const Triangulation& triangulation) {
 Mesh mesh_of(const Triangulation& triangulation) {
   Mesh mesh;
   mesh.vertex_of.assign(triangulation.vertex_count(), -1);
-  const auto number = [&](Index side) {
-    Index& own = mesh.vertex_of[triangulation.origin(side)];
-    if (own < 0) {
-      own = static_cast<Index>(mesh.points.size());
+  const auto number_origin = [&](Index side) {
+    Index& vertex = mesh.vertex_of[triangulation.origin(side)];
+    if (vertex < 0) {
+      vertex = static_cast<Index>(mesh.points.size());
       mesh.points.push_back(triangulation.point(triangulation.origin(side)));
     }
-    return own;
+    return vertex;
   };
   std::vector<Index> edge_of(3 * static_cast<std::size_t>(triangulation.triangle_count()), -1);
-  const std::vector<Index> inside = inside_by_place(triangulation);
+  const std::vector<Index> inside = inside_in_spatial_order(triangulation);
   mesh.points.reserve(mesh.vertex_of.size());
   mesh.triangles.reserve(inside.size());
   mesh.triangle_edges.reserve(inside.size());
   mesh.edges.reserve(inside.size() + mesh.vertex_of.size());
   for (const Index t : inside) {
-    const std::array<Index, 3> corners{number(3 * t), number(3 * t + 1), number(3 * t + 2)};
+    const std::array<Index, 3> corners{number_origin(3 * t), number_origin(3 * t + 1),
+                                       number_origin(3 * t + 2)};
     std::array<Index, 3> edges{};
     for (Index k = 0; k < 3; ++k) {
       const Index side = 3 * t + k;

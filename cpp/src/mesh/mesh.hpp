@@ -1,4 +1,4 @@
-// The plain mesh that comes out of a triangulation.
+// A Mesh is the finished form of a triangulation: plain arrays of points, triangles and edges.
 #pragma once
 
 #include <array>
@@ -13,17 +13,18 @@ struct Mesh {
   struct Edge {
     Index from = 0;
     Index to = 0;
-    Index tag = 0;  ///< Of its constraint, or -1.
+    Index tag = 0;  ///< This is the tag of the edge's constraint, or -1.
   };
 
   std::vector<Point> points;
-  std::vector<std::array<Index, 3>> triangles;       ///< Anticlockwise.
+  std::vector<std::array<Index, 3>> triangles;       ///< Corners run anticlockwise.
   std::vector<std::array<Index, 3>> triangle_edges;  ///< Edge k joins corners k and k + 1.
   std::vector<Edge> edges;
-  std::vector<Index> vertex_of;  ///< For each vertex of the triangulation, or -1 if it is outside.
+  /// This maps each vertex of the triangulation to a point, or to -1 if it is outside.
+  std::vector<Index> vertex_of;
 
-  /// In a periodic mesh, the two ends have separate vertices but share their edges. This is then
-  /// the vertex that stands for each one, and otherwise it is empty.
+  /// The two ends of a periodic mesh have separate vertices but the same edges. This maps each
+  /// vertex to the one that represents it. It is empty unless the mesh is periodic.
   std::vector<Index> periodic_image;
 
   [[nodiscard]] Index image_of(Index vertex) const {
@@ -31,7 +32,7 @@ struct Mesh {
   }
 };
 
-/// The triangles that are inside.
+/// Extracts the triangles that are inside the boundary.
 Mesh mesh_of(const Triangulation& triangulation);
 
 }  // namespace thalweg::detail

@@ -1,5 +1,10 @@
-// Delaunay refinement (Ruppert 1995) of what is inside a triangulation. A constraint is split only
-// when it is in the way.
+// Delaunay refinement (Ruppert 1995) adds vertices inside the boundary until every triangle meets
+//
+//     longest edge <= min(largest, size_k + grading * distance to focus k) for the foci k, and
+//     circumradius <= sqrt(2) * shortest edge.
+//
+// A constraint is split only when a new vertex would encroach on it. Foci spread from vertex to
+// vertex, so the minimum is over those that have reached a triangle's corners.
 #pragma once
 
 #include <cstddef>
@@ -27,14 +32,14 @@ struct Sizing {
   double grading = 1.0;
   double largest = std::numeric_limits<double>::infinity();
 
-  /// Angles are raised to 20.7 degrees, but not by edges under this share of the size allowed. That
-  /// is what ends the refinement of a sharp wedge or a hair-thin gap.
+  /// Angles are raised to 20.7 degrees, but not by edges under this fraction of the size allowed.
+  /// That limit ends the refinement of a sharp wedge or a very thin gap.
   double finest = 1.0 / 64.0;
 
   /// Constraints with this tag or a greater one are never split.
   Index first_fixed_tag = std::numeric_limits<Index>::max();
 
-  /// Mend a thin triangle with an off-centre (Ungor 2004), which takes fewer points than
+  /// If this is set, a thin triangle gets an off-centre (Ungor 2004), which takes fewer points than
   /// circumcentres do.
   bool uses_off_centres = false;
 };
@@ -51,12 +56,12 @@ class Refiner {
 
  private:
   [[nodiscard]] double size_from(Index focus, Point p) const;
-  void offer(Index vertex, Index focus);
+  void update_focus(Index vertex, Index focus);
   void enqueue(Index triangle);
-  void adopt(Index vertex);
-  void improve(Index t, Ticker& ticker);
-  Index add_vertex(Index t, Point p, double floor, Ticker& ticker);
-  [[nodiscard]] bool blocks(Index side, Point p, bool is_beyond) const;
+  void register_vertex(Index vertex);
+  void refine_triangle(Index t, Ticker& ticker);
+  Index add_vertex(Index t, Point p, double min_length, Ticker& ticker);
+  [[nodiscard]] bool is_encroached(Index side, Point p, bool is_beyond) const;
   [[nodiscard]] double length_of(Index side) const;
 
   Triangulation* mesh_;
@@ -65,7 +70,8 @@ class Refiner {
   std::vector<Index> pending_;
   std::vector<std::uint8_t> is_queued_;
   std::vector<Index> cavity_;
-  std::vector<std::uint32_t> last_cavity_;  ///< The number of the last cavity that held a triangle.
+  /// This numbers the last cavity that held each triangle.
+  std::vector<std::uint32_t> last_cavity_;
   std::uint32_t cavities_ = 0;
 };
 

@@ -24,6 +24,7 @@ class Strip {
 
   [[nodiscard]] std::size_t triangle_count() const { return triangulation_.triangle_count(); }
 
+  /// Refines the strip, and returns the edges on its seams.
   Seams refine(Ticker& ticker) {
     refiner_.run(ticker);
     Seams seams;
@@ -37,15 +38,15 @@ class Strip {
     return seams;
   }
 
-  /// Splits the edges `ours` wherever the neighbour's edges on the same seam end.
-  void match(const std::vector<SeamEdge>& ours, const std::vector<SeamEdge>& theirs) {
-    auto other = theirs.begin();
-    for (const SeamEdge& edge : ours) {
+  /// Splits this strip's seam edges wherever the neighbour's edges on the same seam end.
+  void match(const std::vector<SeamEdge>& local, const std::vector<SeamEdge>& facing) {
+    auto other = facing.begin();
+    for (const SeamEdge& edge : local) {
       // The two strips may round the middle of an edge differently.
-      const double slack = triangulation_.resolution();
+      const double tolerance = triangulation_.resolution();
       Index from = edge.low_vertex;
-      for (; other != theirs.end() && other->low < edge.high - slack; ++other) {
-        if (other->low <= edge.low + slack) continue;
+      for (; other != facing.end() && other->low < edge.high - tolerance; ++other) {
+        if (other->low <= edge.low + tolerance) continue;
         Point p = triangulation_.point(from);
         p.*cuts_->along = other->low;
         const Index side = triangulation_.side_between(from, edge.high_vertex);
@@ -93,12 +94,12 @@ void require_matching_seams(const StripMeshes& strips, double resolution) {
   const std::size_t count = strips.meshes.size();
   for (std::size_t k = 0; k < count; ++k) {
     const std::size_t before = (k + count - 1) % count;
-    const auto [ours, theirs] =
+    const auto [local, facing] =
         std::ranges::mismatch(strips.seams[k][0], strips.seams[before][1], is_same);
-    if (ours != strips.seams[k][0].end())
-      throw SeamMismatch(strips.meshes[k].points[ours->low_vertex]);
-    if (theirs != strips.seams[before][1].end())
-      throw SeamMismatch(strips.meshes[before].points[theirs->low_vertex]);
+    if (local != strips.seams[k][0].end())
+      throw SeamMismatch(strips.meshes[k].points[local->low_vertex]);
+    if (facing != strips.seams[before][1].end())
+      throw SeamMismatch(strips.meshes[before].points[facing->low_vertex]);
   }
 }
 
@@ -118,10 +119,10 @@ class Joiner {
     const std::vector<Mesh>& meshes = *meshes_;
     std::size_t triangles = 0;
     for (const Mesh& mesh : meshes) triangles += mesh.triangles.size();
-    whole_.triangles.reserve(triangles);
-    whole_.triangle_edges.reserve(triangles);
-    whole_.points.reserve(triangles);
-    whole_.edges.reserve(2 * triangles);
+    joined_.triangles.reserve(triangles);
+    joined_.triangle_edges.reserve(triangles);
+    joined_.points.reserve(triangles);
+    joined_.edges.reserve(2 * triangles);
     for (std::size_t k = 0; k < meshes.size(); ++k) {
       add_points_and_edges(k);
       ticker.tick(meshes[k].edges.size());
@@ -129,11 +130,11 @@ class Joiner {
     if (!lower_seam(0).empty()) close_ring();
     for (std::size_t k = 0; k < meshes.size(); ++k) {
       for (const auto& [a, b, c] : meshes[k].triangles)
-        whole_.triangles.push_back({vertices_[k][a], vertices_[k][b], vertices_[k][c]});
+        joined_.triangles.push_back({vertices_[k][a], vertices_[k][b], vertices_[k][c]});
       for (const auto& [a, b, c] : meshes[k].triangle_edges)
-        whole_.triangle_edges.push_back({edges_[k][a], edges_[k][b], edges_[k][c]});
+        joined_.triangle_edges.push_back({edges_[k][a], edges_[k][b], edges_[k][c]});
     }
-    return std::move(whole_);
+    return std::move(joined_);
   }
 
  private:
@@ -150,35 +151,37 @@ class Joiner {
     std::ranges::fill(vertices_[k], -1);
     std::ranges::fill(edges_[k], -1);
     for (std::size_t n = 0; n < lower_seam(k).size(); ++n) {
-      const SeamEdge& ours = lower_seam(k)[n];
-      const SeamEdge& theirs = facing_seam(k)[n];
-      edges_[k][ours.edge] = k > 0 ? edges_[k - 1][theirs.edge] : 0;  // See close_ring.
+      const SeamEdge& local = lower_seam(k)[n];
+      const SeamEdge& facing = facing_seam(k)[n];
+      edges_[k][local.edge] = k > 0 ? edges_[k - 1][facing.edge] : 0;  // See close_ring.
       if (k == 0) continue;
-      vertices_[k][ours.low_vertex] = vertices_[k - 1][theirs.low_vertex];
-      vertices_[k][ours.high_vertex] = vertices_[k - 1][theirs.high_vertex];
+      vertices_[k][local.low_vertex] = vertices_[k - 1][facing.low_vertex];
+      vertices_[k][local.high_vertex] = vertices_[k - 1][facing.high_vertex];
     }
     for (std::size_t v = 0; v < mesh.points.size(); ++v) {
       if (vertices_[k][v] >= 0) continue;
-      vertices_[k][v] = static_cast<Index>(whole_.points.size());
-      whole_.points.push_back(mesh.points[v]);
+      vertices_[k][v] = static_cast<Index>(joined_.points.size());
+      joined_.points.push_back(mesh.points[v]);
     }
     for (std::size_t e = 0; e < mesh.edges.size(); ++e) {
       if (edges_[k][e] >= 0) continue;
-      edges_[k][e] = static_cast<Index>(whole_.edges.size());
+      edges_[k][e] = static_cast<Index>(joined_.edges.size());
       const auto [from, to, tag] = mesh.edges[e];
-      whole_.edges.push_back({vertices_[k][from], vertices_[k][to], tag});
+      joined_.edges.push_back({vertices_[k][from], vertices_[k][to], tag});
     }
   }
 
+  /// Identifies the first strip's lower seam with the last strip's upper seam, in a periodic mesh.
   void close_ring() {
-    whole_.periodic_image.resize(whole_.points.size());
-    std::iota(whole_.periodic_image.begin(), whole_.periodic_image.end(), 0);
+    joined_.periodic_image.resize(joined_.points.size());
+    std::iota(joined_.periodic_image.begin(), joined_.periodic_image.end(), 0);
     for (std::size_t n = 0; n < lower_seam(0).size(); ++n) {
-      const SeamEdge& ours = lower_seam(0)[n];
-      const SeamEdge& theirs = facing_seam(0)[n];
-      edges_[0][ours.edge] = edges_.back()[theirs.edge];
-      whole_.periodic_image[vertices_[0][ours.low_vertex]] = vertices_.back()[theirs.low_vertex];
-      whole_.periodic_image[vertices_[0][ours.high_vertex]] = vertices_.back()[theirs.high_vertex];
+      const SeamEdge& local = lower_seam(0)[n];
+      const SeamEdge& facing = facing_seam(0)[n];
+      edges_[0][local.edge] = edges_.back()[facing.edge];
+      joined_.periodic_image[vertices_[0][local.low_vertex]] = vertices_.back()[facing.low_vertex];
+      joined_.periodic_image[vertices_[0][local.high_vertex]] =
+          vertices_.back()[facing.high_vertex];
     }
   }
 
@@ -186,7 +189,7 @@ class Joiner {
   const std::vector<Seams>* seams_;
   std::vector<std::vector<Index>> vertices_;
   std::vector<std::vector<Index>> edges_;
-  Mesh whole_;
+  Mesh joined_;
 };
 
 }  // namespace
@@ -205,34 +208,34 @@ StripMeshes refine_strips(const Cuts& cuts, Index seam_tag, double resolution,
     ticker.parallel_for(count, work, is_threaded);
   };
   std::atomic<std::size_t> triangles = 0;
-  for_each_strip([&](std::size_t k, Ticker& own) {
-    strips[k] = std::make_unique<Strip>(triangulate(k, own), cuts, k, seam_tag);
-    seams[k] = strips[k]->refine(own);
+  for_each_strip([&](std::size_t k, Ticker& task_ticker) {
+    strips[k] = std::make_unique<Strip>(triangulate(k, task_ticker), cuts, k, seam_tag);
+    seams[k] = strips[k]->refine(task_ticker);
     require_mesh_within_limit(triangles += strips[k]->triangle_count());
   });
-  std::vector<Seams> later(count);
+  std::vector<Seams> next_seams(count);
   std::vector<Mesh> meshes(count);
   if (count == 1) {
-    meshes[0] = strips[0]->finish(later[0]);
-    return {std::move(meshes), std::move(later)};
+    meshes[0] = strips[0]->finish(next_seams[0]);
+    return {std::move(meshes), std::move(next_seams)};
   }
 
   const auto match = [&](std::size_t k) {
     strips[k]->match(seams[k][0], seams[(k + count - 1) % count][1]);
     strips[k]->match(seams[k][1], seams[(k + 1) % count][0]);
   };
-  for_each_strip([&](std::size_t k, Ticker& own) {
+  for_each_strip([&](std::size_t k, Ticker& task_ticker) {
     match(k);
-    later[k] = strips[k]->refine(own);
+    next_seams[k] = strips[k]->refine(task_ticker);
   });
   // The few points of the second exchange are taken without refinement, so that the seams agree.
-  std::swap(seams, later);
+  std::swap(seams, next_seams);
   for_each_strip([&](std::size_t k, Ticker&) {
     match(k);
-    meshes[k] = strips[k]->finish(later[k]);
+    meshes[k] = strips[k]->finish(next_seams[k]);
     strips[k].reset();
   });
-  StripMeshes result{std::move(meshes), std::move(later)};
+  StripMeshes result{std::move(meshes), std::move(next_seams)};
   require_matching_seams(result, resolution);
   return result;
 }

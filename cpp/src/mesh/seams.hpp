@@ -1,5 +1,6 @@
-// Meshes strips side by side and joins them into one conforming mesh. Each strip is refined alone,
-// then takes the points that its neighbours put on its seams.
+// Strips are meshed in parallel and joined into one conforming mesh. A seam is the part of a cut
+// that lies inside the domain. Each strip is refined alone, and then takes the points that its
+// neighbours put on its seams.
 #pragma once
 
 #include <array>
@@ -19,21 +20,22 @@ struct UnrefinedStrip {
   Sizing sizing;
 };
 
-/// Rounding kept two strips from agreeing on their seam, which takes lines that all but touch.
+/// This is thrown if rounding keeps two strips from agreeing on their seam, which happens only
+/// where lines almost touch.
 class SeamMismatch : public std::invalid_argument {
  public:
   explicit SeamMismatch(Point where);
 };
 
 struct SeamEdge {
-  double low = 0.0;  ///< The coordinates of its ends along the cut.
+  double low = 0.0;  ///< This and `high` are the coordinates of the ends along the cut.
   double high = 0.0;
   Index low_vertex = 0;
   Index high_vertex = 0;
-  Index edge = 0;  ///< Set once the strip is a Mesh.
+  Index edge = 0;  ///< This is set once the strip is a Mesh.
 };
 
-/// The edges on a strip's lower cut and those on its upper cut, each in rising order.
+/// These are the edges on a strip's lower cut and on its upper cut, each in increasing order.
 using Seams = std::array<std::vector<SeamEdge>, 2>;
 
 /// A strip's lower seam has the same edges as the upper seam of the strip before it.
@@ -42,12 +44,13 @@ struct StripMeshes {
   std::vector<Seams> seams;
 };
 
-/// The edges of the seams have no tag in the result.
+/// Refines the strips that triangulate(k, ticker) makes, until their seams agree. The edges of the
+/// seams have no tag in the result.
 StripMeshes refine_strips(const Cuts& cuts, Index seam_tag, double resolution,
                           const std::function<UnrefinedStrip(std::size_t, Ticker&)>& triangulate,
                           Ticker& ticker, bool is_threaded);
 
-/// The same, joined into one mesh.
+/// Refines the strips as `refine_strips` does, and joins them into one mesh.
 Mesh mesh_strips(const Cuts& cuts, Index seam_tag, double resolution,
                  const std::function<UnrefinedStrip(std::size_t, Ticker&)>& triangulate,
                  Ticker& ticker, bool is_threaded);

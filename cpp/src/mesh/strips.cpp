@@ -4,11 +4,13 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace thalweg::detail {
 namespace {
 
-/// The seams' share of the work stays small if their number grows as the root of the points'.
+/// The seams stay a small part of the work if the number of strips grows as the square root of the
+/// number of points.
 std::size_t strip_count(std::size_t points, double aspect) {
   const auto count = static_cast<double>(points);
   const double wanted = std::min(count / 240.0, std::max(2.0, 0.045 * std::sqrt(count * aspect)));
@@ -20,16 +22,17 @@ struct Candidate {
   double clearance = 0.0;
 };
 
-/// Of some even steps around `target`, the one farthest from any of the sorted coordinates.
-Candidate clearest_near(double target, double reach, const std::vector<double>& sorted) {
+/// Tries evenly spaced positions within `radius` of `target`, and returns the one that is farthest
+/// from any of the sorted coordinates.
+Candidate best_cut_near(double target, double radius, const std::vector<double>& sorted) {
   constexpr int steps = 20;
   Candidate best{target, 0.0};
   for (int k = -steps; k <= steps; ++k) {
-    const double position = target + reach * (k + 0.37) / (steps + 1);
+    const double position = target + radius * (k + 0.37) / (steps + 1);
     const auto above = std::ranges::lower_bound(sorted, position);
     const double clearance = std::min(above == sorted.end() ? HUGE_VAL : *above - position,
                                       above == sorted.begin() ? HUGE_VAL : position - above[-1]);
-    // Rounding must not decide between equal gaps, or a moved drawing would be cut elsewhere.
+    // Rounding must not decide between equal gaps, or a translated domain would be cut elsewhere.
     if (clearance > 1.001 * best.clearance) best = {position, clearance};
   }
   return best;
@@ -43,10 +46,10 @@ Cuts periodic_cuts(std::span<const Point> points, std::size_t count, double peri
   std::ranges::sort(sorted);
   Cuts cuts{&Point::x, &Point::y, {}, period};
   const double width = period / static_cast<double>(count);
-  const double reach = width * (points.size() < 500 ? 0.4 : 0.05);
+  const double radius = width * (points.size() < 500 ? 0.4 : 0.05);
   for (std::size_t k = 0; k < count; ++k) {
     const double target = width * (static_cast<double>(k) + 0.5);
-    cuts.positions.push_back(origin + clearest_near(target, reach, sorted).position);
+    cuts.positions.push_back(origin + best_cut_near(target, radius, sorted).position);
   }
   cuts.positions.push_back(cuts.positions.front() + period);
   return cuts;
@@ -72,8 +75,8 @@ class Cutter {
       const double t = (position - from.*cuts_->across) / (to - from).*cuts_->across;
       const double level = whole.segment.at(t).*cuts_->along;
       std::vector<TaggedSegment>& parts = parts_[wrapped(strip)];
-      crossings_[wrapped(cut)].push_back({level, whole.is_rim, wrapped(strip), parts.size(),
-                                          wrapped(strip + step),
+      crossings_[wrapped(cut)].push_back({level, crossings_[wrapped(cut)].size(), whole.is_rim,
+                                          wrapped(strip), parts.size(), wrapped(strip + step),
                                           parts_[wrapped(strip + step)].size()});
       const std::size_t exit = wrapped(strip) + (step > 0 ? 1 : 0);
       parts.push_back({{start, on_cut(exit, level)}, whole.tag, whole.is_rim});
@@ -85,7 +88,8 @@ class Cutter {
   std::vector<std::vector<TaggedSegment>> finish(Index seam_tag, double resolution) {
     for (std::size_t cut = 0; cut < crossings_.size(); ++cut) {
       std::vector<Crossing>& crossings = crossings_[cut];
-      std::ranges::stable_sort(crossings, {}, &Crossing::level);
+      std::ranges::sort(crossings, {},
+                        [](const Crossing& each) { return std::pair(each.level, each.sequence); });
       bool is_inside = false;
       for (std::size_t k = 0; k < crossings.size(); ++k) {
         if (k > 0 && crossings[k].level - crossings[k - 1].level <= 4.0 * resolution) {
@@ -100,9 +104,10 @@ class Cutter {
   }
 
  private:
-  /// Where one part of a segment ends on a cut and the next starts.
+  /// At a crossing, one part of a segment ends on a cut and the next part starts.
   struct Crossing {
-    double level;
+    double level;          ///< This is the coordinate along the cut.
+    std::size_t sequence;  ///< Crossings at one level keep the order in which they were added.
     bool is_rim;
     std::size_t ending_strip;
     std::size_t ending_part;
@@ -110,14 +115,14 @@ class Cutter {
     std::size_t starting_part;
   };
 
-  /// Strips are counted on through the periods.
+  /// Returns the strip that holds a point. The numbering continues through the periods.
   [[nodiscard]] std::int64_t strip_of(Point p) const {
     const std::vector<double>& positions = cuts_->positions;
     const double period = cuts_->period;
-    const double turns = period > 0.0 ? std::floor((p.x - positions.front()) / period) : 0.0;
+    const double periods = period > 0.0 ? std::floor((p.x - positions.front()) / period) : 0.0;
     const auto above = std::upper_bound(positions.begin() + 1, positions.end() - 1,
-                                        p.*cuts_->across - turns * period);
-    return static_cast<std::int64_t>(turns) * count_ + (above - positions.begin() - 1);
+                                        p.*cuts_->across - periods * period);
+    return static_cast<std::int64_t>(periods) * count_ + (above - positions.begin() - 1);
   }
 
   [[nodiscard]] std::size_t wrapped(std::int64_t strip) const {
@@ -125,8 +130,8 @@ class Cutter {
   }
 
   [[nodiscard]] double shift_of(std::int64_t strip) const {
-    const std::int64_t turns = (strip - static_cast<std::int64_t>(wrapped(strip))) / count_;
-    return cuts_->period * static_cast<double>(turns);
+    const std::int64_t periods = (strip - static_cast<std::int64_t>(wrapped(strip))) / count_;
+    return cuts_->period * static_cast<double>(periods);
   }
 
   [[nodiscard]] Point moved_into(std::int64_t strip, Point p) const {
@@ -156,7 +161,7 @@ class Cutter {
   const Cuts* cuts_;
   std::int64_t count_;
   std::vector<std::vector<TaggedSegment>> parts_;
-  std::vector<std::vector<Crossing>> crossings_;  ///< On the lower cut of each strip.
+  std::vector<std::vector<Crossing>> crossings_;  ///< These lie on the lower cut of each strip.
 };
 
 }  // namespace
@@ -183,11 +188,11 @@ Cuts choose_cuts(std::span<const Point> points, const Box& bounds, double period
   std::ranges::transform(points, sorted.begin(), cuts.across);
   std::ranges::sort(sorted);
   cuts.positions.pop_back();
-  const std::size_t share = sorted.size() / count;
+  const std::size_t per_strip = sorted.size() / count;
   for (std::size_t k = 1; k < count; ++k) {
-    const double low = sorted[k * share - share / 16];
-    const double high = sorted[k * share + share / 16];
-    const Candidate cut = clearest_near((low + high) / 2.0, (high - low) / 2.0, sorted);
+    const double low = sorted[k * per_strip - per_strip / 16];
+    const double high = sorted[k * per_strip + per_strip / 16];
+    const Candidate cut = best_cut_near((low + high) / 2.0, (high - low) / 2.0, sorted);
     if (cut.clearance > 1e5 * resolution) cuts.positions.push_back(cut.position);
   }
   cuts.positions.push_back(HUGE_VAL);
@@ -200,10 +205,11 @@ Cuts vertical_cuts(std::span<const Point> points, std::size_t count, double reso
   for (std::size_t k = 0; k < points.size(); k += 1 + points.size() / (1024 * count))
     sample.push_back(points[k].x);
   std::ranges::sort(sample);
-  const std::size_t share = sample.size() / count;
+  const std::size_t per_strip = sample.size() / count;
   std::vector<double> limits;
   for (std::size_t k = 1; k < count; ++k)
-    limits.insert(limits.end(), {sample[k * share - share / 64], sample[k * share + share / 64]});
+    limits.insert(limits.end(),
+                  {sample[k * per_strip - per_strip / 64], sample[k * per_strip + per_strip / 64]});
   std::vector<double> sorted = limits;
   for (const Point p : points) {
     const auto is_west = [&](double limit) { return limit < p.x; };
@@ -222,7 +228,7 @@ Cuts vertical_cuts(std::span<const Point> points, std::size_t count, double reso
       sorted.insert(std::ranges::upper_bound(sorted, east), limits[k + 1] = east);
     }
     const Candidate cut =
-        clearest_near((limits[k] + limits[k + 1]) / 2.0, (limits[k + 1] - limits[k]) / 2.0, sorted);
+        best_cut_near((limits[k] + limits[k + 1]) / 2.0, (limits[k + 1] - limits[k]) / 2.0, sorted);
     if (cut.clearance > 1e3 * resolution) cuts.positions.push_back(cut.position);
   }
   cuts.positions.push_back(HUGE_VAL);

@@ -1,5 +1,6 @@
-// Cuts a drawing into parallel strips, which separate threads can then mesh. The cuts depend on the
-// drawing alone. A periodic domain is a ring of strips, whose last cut is its first a period on.
+// A domain is cut into parallel strips, which separate threads can then mesh. The cuts depend on
+// the geometry alone, and not on the number of threads. A periodic domain is a ring of strips,
+// whose last cut is its first cut moved by one period.
 #pragma once
 
 #include <cstddef>
@@ -11,7 +12,7 @@
 
 namespace thalweg::detail {
 
-/// A segment that a mesh must follow. Its tag and its part in the rim are those of a Constraint.
+/// A mesh must follow this segment. `tag` and `is_rim` mean what they do in a Constraint.
 struct TaggedSegment {
   Segment segment;
   Index tag = 0;
@@ -19,7 +20,7 @@ struct TaggedSegment {
 };
 
 struct Cuts {
-  double Point::* across = &Point::x;  ///< The coordinate that is constant along a cut.
+  double Point::* across = &Point::x;  ///< This coordinate is constant along a cut.
   double Point::* along = &Point::y;
 
   /// Strip k lies between positions k and k + 1. Without a period, the outer two are infinite.
@@ -29,17 +30,17 @@ struct Cuts {
   [[nodiscard]] std::size_t strips() const { return positions.size() - 1; }
 };
 
-/// Parts `points` into strips of about equal work, by cuts that keep clear of them. A point that is
-/// listed several times counts so much more. With a period, which is in x, there are at least two
-/// strips, and they move with the points.
+/// Divides `points` into strips of about equal work, by cuts that keep clear of them. A point that
+/// is listed several times has that much more weight. With a period, which is in x, there are at
+/// least two strips, and they move with the points.
 Cuts choose_cuts(std::span<const Point> points, const Box& bounds, double period,
                  double resolution);
 
-/// Up to `count` strips between cuts at constant x, each with about as many of the points.
+/// Makes up to `count` strips between cuts at constant x, each with about as many of the points.
 Cuts vertical_cuts(std::span<const Point> points, std::size_t count, double resolution);
 
-/// The parts of the segments in each strip, and seams with the tag `seam_tag` where a cut is inside
-/// the rim. With a period, each part is moved by whole periods into its strip.
+/// Returns the parts of the segments in each strip, and seams with the tag `seam_tag` where a cut
+/// is inside the boundary. With a period, each part is moved by whole periods into its strip.
 std::vector<std::vector<TaggedSegment>> cut_into_strips(std::span<const TaggedSegment> segments,
                                                         const Cuts& cuts, Index seam_tag,
                                                         double resolution);

@@ -1,4 +1,4 @@
-// Adding points. constrain.cpp adds the segments.
+// Points are inserted one by one, with Lawson's flips. constrain.cpp adds the segments.
 #include "mesh/triangulation.hpp"
 
 #include <algorithm>
@@ -44,11 +44,12 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
   write(new_triangle(0), {{{0, 2}, {2}, {3}}});
 
   // Digits far below the resolution are dropped, since their products could underflow.
-  const double grain = std::ldexp(1.0, std::ilogb(extent) - 70);
+  const double quantum = std::ldexp(1.0, std::ilogb(extent) - 70);
   vertex_of_.resize(given.size());
   Index last = 0;
   for (const Index k : insertion_order(given, box.low, extent, ticker)) {
-    const Point p = grain * Point{std::rint(given[k].x / grain), std::rint(given[k].y / grain)};
+    const Point p =
+        quantum * Point{std::rint(given[k].x / quantum), std::rint(given[k].y / quantum)};
     const Index triangle = locate(p, leaving_[last] / 3);
     last = vertex_near(p, triangle);
     vertex_of_[k] = last = last == none ? insert(triangle, p) : last;
@@ -56,7 +57,8 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
   }
 }
 
-/// Such a walk can't circle in a Delaunay triangulation.
+/// Walks from `triangle` to the triangle that holds `p`. Such a visibility walk can't cycle in a
+/// Delaunay triangulation.
 Index Triangulation::locate(Point p, Index triangle) const {
   for (Index side = 3 * triangle, passed = 0; passed < 3;) {
     const Segment edge = segment(side);
@@ -121,7 +123,7 @@ Index Triangulation::insert(Index triangle, Point p) {
     write(parts[k], {old[k],
                      {old[(k + 1) % 3].origin, 3 * parts[(k + 1) % 3] + 2},
                      {vertex, 3 * parts[(k + 2) % 3] + 1}});
-    suspects_.push_back(3 * parts[k]);
+    unchecked_sides_.push_back(3 * parts[k]);
   }
   flip_around(vertex);
   return vertex;
@@ -143,14 +145,14 @@ Index Triangulation::split(Index side, Point p) {
           {old[k],
            {old[(k + 1) % 4].origin, 3 * parts[(k + 1) % 4] + 2, k % 2 == 1 ? mark : none},
            {vertex, 3 * parts[(k + 3) % 4] + 1, k % 2 == 0 ? mark : none}});
-    // A point that is off a constraint by rounding may leave even its own edges in doubt.
-    suspects_.insert(suspects_.end(), {3 * parts[k], 3 * parts[k] + 1});
+    // Rounding may put the point off the constraint, so the edges that meet it are checked too.
+    unchecked_sides_.insert(unchecked_sides_.end(), {3 * parts[k], 3 * parts[k] + 1});
   }
   restore_delaunay();
   return vertex;
 }
 
-/// The vertex that faced `side` becomes the last of both triangles.
+/// Flips an edge. The vertex that faced `side` becomes the last of both triangles.
 void Triangulation::flip(Index side) {
   const Index other = twin(side);
   const Side bc = sides_[next(side)];
@@ -161,8 +163,9 @@ void Triangulation::flip(Index side) {
   write(other / 3, {db, bc, {ca.origin, side - side % 3 + 1}});
 }
 
-/// The suspects face the new vertex, and so do the two that replace each one. This is the hottest
-/// loop of meshing, so it writes only the parts of the two triangles that a flip changes.
+/// Restores the Delaunay property around a new vertex. The unchecked sides face it, and so do the
+/// two that replace each one. This is the hottest loop of meshing, so it writes only the parts of
+/// the two triangles that a flip changes.
 void Triangulation::flip_around(Index vertex) {
   const Point p = point(vertex);
   Side* const sides = sides_.data();
@@ -170,9 +173,9 @@ void Triangulation::flip_around(Index vertex) {
     sides[side] = value;
     if (value.twin != none) sides[value.twin].twin = side;
   };
-  while (!suspects_.empty()) {
-    Index side = suspects_.back();
-    suspects_.pop_back();
+  while (!unchecked_sides_.empty()) {
+    Index side = unchecked_sides_.back();
+    unchecked_sides_.pop_back();
     while (sides[side].twin != none && sides[side].mark == none) {
       const Index other = sides[side].twin;
       const Index first = other - other % 3;
@@ -189,24 +192,24 @@ void Triangulation::flip_around(Index vertex) {
       leaving_[db.origin] = first;
       leaving_[bp.origin] = first + 1;
       leaving_[vertex] = first + 2;
-      suspects_.push_back(std::exchange(side, first));
+      unchecked_sides_.push_back(std::exchange(side, first));
     }
   }
 }
 
 void Triangulation::restore_delaunay() {
-  while (!suspects_.empty()) {
-    const Index side = suspects_.back();
-    suspects_.pop_back();
+  while (!unchecked_sides_.empty()) {
+    const Index side = unchecked_sides_.back();
+    unchecked_sides_.pop_back();
     const Index other = twin(side);
     if (other == none || sides_[side].mark != none ||
         !conflicts(side, point(origin(previous(other)))))
       continue;
     flip(side);
-    suspects_.push_back(side - side % 3);
-    suspects_.push_back(other - other % 3);
-    suspects_.push_back(side - side % 3 + 2);
-    suspects_.push_back(other - other % 3 + 1);
+    unchecked_sides_.push_back(side - side % 3);
+    unchecked_sides_.push_back(other - other % 3);
+    unchecked_sides_.push_back(side - side % 3 + 2);
+    unchecked_sides_.push_back(other - other % 3 + 1);
   }
 }
 

@@ -1,7 +1,10 @@
-// A constrained Delaunay triangulation, changed only by splits and flips that exact tests allow.
+// This constrained Delaunay triangulation changes only by splits and flips that exact tests allow.
+// It is ours because the library must embed freely: Triangle forbids commercial use, and CGAL and
+// Gmsh are under the GPL.
 //
-// Triangle t has the sides 3t, 3t + 1 and 3t + 2, anticlockwise. Four far corners enclose all the
-// rest, so every other vertex has a full fan of triangles.
+// A side is a half-edge, and its twin is the opposite half-edge. Triangle t has the sides 3t, 3t +
+// 1 and 3t + 2, anticlockwise. Four far corners enclose all other vertices, so each of those has a
+// full fan of triangles.
 #pragma once
 
 #include <array>
@@ -17,14 +20,17 @@
 
 namespace thalweg::detail {
 
-/// A segment that must be made of edges.
+/// A constraint is a segment between two given points that must be made of edges of the mesh.
 struct Constraint {
   Index from = 0;
   Index to = 0;
-  Index tag = 0;        ///< Not negative. Where constraints overlap, an edge gets the greatest.
-  bool is_rim = false;  ///< The mesh covers what these enclose an odd number of times.
+  /// The tag must not be negative. Where constraints overlap, an edge gets the greatest.
+  Index tag = 0;
+  /// This marks the boundary. The mesh covers what the boundary encloses an odd number of times.
+  bool is_rim = false;
 };
 
+/// This is thrown if two constraints cross. `place` is the point where they do.
 class ConstraintsCross : public std::invalid_argument {
  public:
   explicit ConstraintsCross(Point where);
@@ -47,6 +53,7 @@ class Triangulation {
 
   [[nodiscard]] Index vertex_count() const { return static_cast<Index>(points_.size()); }
   [[nodiscard]] Index triangle_count() const { return static_cast<Index>(inside_.size()); }
+  /// Returns the vertex of one of the constructor's points. Points that touch have one vertex.
   [[nodiscard]] Index vertex_of(Index given) const { return vertex_of_[given]; }
   [[nodiscard]] Point point(Index vertex) const { return points_[vertex]; }
   [[nodiscard]] double resolution() const { return resolution_; }
@@ -61,10 +68,10 @@ class Triangulation {
     return {point(origin(side)), point(origin(next(side)))};
   }
 
-  /// The side from one vertex to another, or `none`.
+  /// Returns the side from one vertex to another, or `none`.
   [[nodiscard]] Index side_between(Index from, Index to) const;
 
-  /// Whether `p` is inside the circle around the triangle of a side.
+  /// Tells whether `p` is inside the circumcircle of the triangle that has this side.
   [[nodiscard]] bool conflicts(Index side, Point p) const;
 
   /// Calls visit(side) for each side that leaves a vertex, anticlockwise, until that returns true.
@@ -75,17 +82,18 @@ class Triangulation {
     }
   }
 
-  /// Adds a point of a triangle, or of its edge, and returns the new vertex.
+  /// Adds a point that is inside a triangle or on its edge, and returns the new vertex.
   Index insert(Index triangle, Point p);
 
-  /// Adds a point that is on a side but for rounding. Returns `none` if that would fold a triangle.
+  /// Adds a point that is on a side, up to rounding. Returns the new vertex, or `none` if a
+  /// triangle would be inverted.
   Index split(Index side, Point p);
 
  private:
   struct Side {
     Index origin = 0;
     Index twin = none;
-    Index mark = none;  ///< Twice the tag, plus 1 on the rim.
+    Index mark = none;  ///< This is twice the constraint's tag, plus 1 on the boundary.
   };
 
   void add_points(std::span<const Point> given, Ticker& ticker);
@@ -100,20 +108,20 @@ class Triangulation {
 
   [[nodiscard]] bool lies_between(Index vertex, Index from, Index to) const;
   Index trace(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed) const;
-  void clear_way(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed,
-                 Ticker& ticker);
-  [[nodiscard]] Index ready_side(const Constraint& constraint) const;
+  void flip_crossed_edges(Index from, Index to, std::vector<std::pair<Index, Index>>& crossed,
+                          Ticker& ticker);
+  [[nodiscard]] Index existing_side(const Constraint& constraint) const;
   void mark(Index side, const Constraint& constraint);
   void add_constraints(std::span<const Constraint> constraints, Ticker& ticker);
   void constrain(const Constraint& constraint, Ticker& ticker);
   void find_inside();
 
   std::vector<Point> points_;
-  std::vector<Index> leaving_;
+  std::vector<Index> leaving_;  ///< Each vertex has one of the sides that start at it.
   std::vector<Side> sides_;
   std::vector<std::uint8_t> inside_;
   std::vector<Index> vertex_of_;
-  std::vector<Index> suspects_;
+  std::vector<Index> unchecked_sides_;  ///< These may violate the Delaunay property.
   double resolution_ = 0.0;
 };
 

@@ -1,3 +1,5 @@
+// Drainage areas come from a Voronoi partition of the basin among the stream segments, which is
+// sampled on a lattice and then accumulated downstream.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -16,7 +18,8 @@ namespace thalweg {
 namespace detail {
 namespace {
 
-/// A network in another place or coordinate system would get areas that mean nothing.
+/// Requires half of the network to lie in the basin. A network from another region or coordinate
+/// system would get areas that mean nothing.
 void require_overlap(const Network& network, const SegmentIndex& outline) {
   const std::size_t count = network.points.size();
   const double margin = 0.01 * norm(outline.bounds().high - outline.bounds().low);
@@ -33,36 +36,36 @@ void require_overlap(const Network& network, const SegmentIndex& outline) {
 }
 
 Lattice lattice_over(const Box& box, double cell_area) {
-  constexpr double most_across = 1e5;
+  constexpr double max_samples_across = 1e5;
   const Point size = box.high - box.low;
   const auto parts = [&](double extent) {
-    return std::clamp(std::round(extent / std::sqrt(cell_area)), 1.0, most_across);
+    return std::clamp(std::round(extent / std::sqrt(cell_area)), 1.0, max_samples_across);
   };
   const Point step{size.x / parts(size.x), size.y / parts(size.y)};
   return {box.low + 0.5 * step, step, static_cast<std::size_t>(parts(size.y)),
           static_cast<std::size_t>(parts(size.x))};
 }
 
-/// Neighbouring samples in a row, which share one search of the index.
+/// A run is some neighbouring samples in a row, which use one search of the index.
 struct SampleRun {
   static constexpr std::size_t size = 16;
   std::array<double, size> x{};
   double y = 0.0;
   std::array<double, size> squared_distance{};
-  std::array<double, size>
-      nearest{};  ///< A segment's index, as a double so that the loop vectorises.
+  /// The index of each sample's nearest segment is held as a double, so that the loop vectorises.
+  std::array<double, size> nearest{};
 };
 
-/// Takes a segment for the samples to which it is nearer. The first of any tie wins.
-THALWEG_KERNEL void offer_segment(const Segment segment, double index, SampleRun& run) {
+/// Assigns a segment to the samples to which it is the nearest so far. The first of any tie wins.
+THALWEG_KERNEL void update_nearest(const Segment segment, double index, SampleRun& run) {
   const Point along = segment.to - segment.from;
   const double size = squared(along) > 0.0 ? squared(along) : 1.0;
   for (std::size_t k = 0; k < SampleRun::size; ++k) {
     const Point p{run.x[k], run.y};
     const double t = lesser(greater(dot(p - segment.from, along) / size, 0.0), 1.0);
     const Point inner = segment.from + t * along;
-    const Point foot{t == 1.0 ? segment.to.x : inner.x, t == 1.0 ? segment.to.y : inner.y};
-    const double distance = squared(foot - p);
+    const Point projection{t == 1.0 ? segment.to.x : inner.x, t == 1.0 ? segment.to.y : inner.y};
+    const double distance = squared(projection - p);
     const double if_tied =
         distance == run.squared_distance[k] ? lesser(index, run.nearest[k]) : run.nearest[k];
     run.nearest[k] = distance < run.squared_distance[k] ? index : if_tied;
@@ -93,7 +96,7 @@ void find_nearest(const Span& span, const Lattice& lattice, const SegmentIndex& 
     };
     streams.search({run.x[count / 2], run.y}, may_be_nearer,
                    [&](std::size_t index, const Segment& segment) {
-                     vectorised([&] { offer_segment(segment, static_cast<double>(index), run); });
+                     vectorised([&] { update_nearest(segment, static_cast<double>(index), run); });
                    });
     for (std::size_t k = 0; k < count; ++k) nearest.push_back(static_cast<Index>(run.nearest[k]));
   }
@@ -121,18 +124,18 @@ std::vector<double> drained_area(const Network& network, const Polygon& basin,
   constexpr std::size_t batch = 64;
   detail::Ticker ticker(progress);
   std::vector<double> weights(segments.size());
-  std::vector<std::vector<Index>> owners(batch);
+  std::vector<std::vector<Index>> nearest(batch);
   double samples = 0.0;
   for (std::size_t first = 0; first < spans.size(); first += batch) {
     const std::size_t count = std::min(batch, spans.size() - first);
     detail::parallel_for(count, [&](std::size_t k) {
-      owners[k].clear();
-      detail::find_nearest(spans[first + k], lattice, streams, owners[k]);
+      nearest[k].clear();
+      detail::find_nearest(spans[first + k], lattice, streams, nearest[k]);
     });
     for (std::size_t k = 0; k < count; ++k) {
-      for (const Index owner : owners[k]) weights[owner] += 1.0;
-      samples += static_cast<double>(owners[k].size());
-      ticker.tick(50 * owners[k].size());
+      for (const Index segment : nearest[k]) weights[segment] += 1.0;
+      samples += static_cast<double>(nearest[k].size());
+      ticker.tick(50 * nearest[k].size());
     }
     ticker.set_fraction(static_cast<double>(first) / static_cast<double>(spans.size()));
   }

@@ -1,5 +1,6 @@
-// Each vertex drains by its shortest way to an outlet, with the flow wherever that is known. What
-// is left of the other ways round a braid has no source, and is dropped.
+// Lines become a forest in three steps: gaps are snapped shut, outlets are found, and each vertex
+// drains along its shortest path to an outlet. That path follows the flow direction wherever it is
+// known. The other branches of a braid are left without a source, and are dropped.
 #include <algorithm>
 #include <functional>
 #include <limits>
@@ -35,7 +36,7 @@ void require_linework(const Linework& lines) {
   if (lines.snap) require_within("snap", *lines.snap, 0.0, max_coordinate);
 }
 
-/// The number of lines that have an edge for which `test` holds.
+/// Counts the lines that have an edge for which `test` holds.
 template <class Test>
 std::size_t count_lines(const Graph& graph, const Test& test) {
   std::size_t count = 0;
@@ -48,7 +49,7 @@ std::size_t count_lines(const Graph& graph, const Test& test) {
   return count;
 }
 
-double tolerance_for(const Graph& graph, const Linework& lines) {
+double snap_tolerance(const Graph& graph, const Linework& lines) {
   std::vector<double> lengths(lines.offsets.size());
   for (const Edge& edge : graph.edges) lengths[edge.line] += graph.length(edge);
   std::erase(lengths, 0.0);
@@ -59,13 +60,15 @@ double tolerance_for(const Graph& graph, const Linework& lines) {
 }
 
 struct Routes {
-  std::vector<Index> exit;     ///< The edge by which each vertex drains, or -1.
-  std::vector<Index> settled;  ///< The vertices that drain, downstream first.
+  std::vector<Index> exit;     ///< Each vertex drains by this edge, or has -1.
+  std::vector<Index> settled;  ///< These vertices reach an outlet, downstream first.
 };
 
+/// Runs Dijkstra's algorithm upstream from the outlets.
 Routes find_routes(const Graph& graph, const Linework& lines, const Outlets& outlets,
                    Ticker& ticker) {
-  using Cost = std::pair<double, double>;  // The length against the flow, and all the length.
+  // A cost is the length against the flow, and then the whole length. They are compared in turn.
+  using Cost = std::pair<double, double>;
   using Entry = std::pair<Cost, Index>;
   Routes routes{std::vector<Index>(graph.vertices.size(), -1), {}};
   std::vector<Cost> best(graph.vertices.size(), {std::numeric_limits<double>::infinity(), 0.0});
@@ -81,20 +84,21 @@ Routes find_routes(const Graph& graph, const Linework& lines, const Outlets& out
       const Edge& edge = graph.edges[e];
       if (is_minor(lines, edge)) continue;
       const double length = graph.length(edge);
-      const bool against = outlets.sense[vertex] == (edge.to == vertex ? -1 : 1);
-      const Cost further{cost.first + (against ? length : 0.0), cost.second + length};
+      const bool against = outlets.flow_sign[vertex] == (edge.to == vertex ? -1 : 1);
+      const Cost next_cost{cost.first + (against ? length : 0.0), cost.second + length};
       const Index next = edge.other(vertex);
-      if (further >= best[next]) continue;
+      if (next_cost >= best[next]) continue;
       routes.exit[next] = e;
-      queue.emplace(best[next] = further, next);
+      queue.emplace(best[next] = next_cost, next);
     }
   }
   return routes;
 }
 
-/// Whether each edge stays: it does if it is on no loop, or has a source upstream.
+/// Tells for each edge whether it stays. It does if it is on no loop, or has a source upstream.
 std::vector<bool> edges_to_keep(const Graph& graph, const Outlets& outlets, const Routes& routes) {
-  // Each unused edge marks both its ends. The marks cancel where its loop closes.
+  // Each unused edge puts a random mark on both its ends. The marks are passed downstream by
+  // exclusive or, and cancel where its loop closes.
   std::vector<std::uint64_t> marks(graph.vertices.size());
   Random random(0);
   for (Index e = 0; e < std::ssize(graph.edges); ++e) {
@@ -104,7 +108,7 @@ std::vector<bool> edges_to_keep(const Graph& graph, const Outlets& outlets, cons
     marks[edge.from] ^= mark;
     marks[edge.to] ^= mark;
   }
-  std::vector<bool> fed(graph.vertices.size());
+  std::vector<bool> has_source(graph.vertices.size());
   std::vector<bool> keep(graph.edges.size());
   for (auto it = routes.settled.rbegin(); it != routes.settled.rend(); ++it) {
     const Index v = *it;
@@ -112,17 +116,17 @@ std::vector<bool> edges_to_keep(const Graph& graph, const Outlets& outlets, cons
     const Index next = graph.edges[routes.exit[v]].other(v);
     marks[next] ^= marks[v];
     const auto leaves_v = [&](Index e) {
-      return outlets.sense[v] == (graph.edges[e].from == v ? 1 : -1);
+      return outlets.flow_sign[v] == (graph.edges[e].from == v ? 1 : -1);
     };
-    if (fed[v] || marks[v] == 0 || std::ranges::all_of(graph.edges_at(v), leaves_v)) {
-      keep[routes.exit[v]] = fed[next] = true;
+    if (has_source[v] || marks[v] == 0 || std::ranges::all_of(graph.edges_at(v), leaves_v)) {
+      keep[routes.exit[v]] = has_source[next] = true;
     }
   }
   return keep;
 }
 
-void build(const Graph& graph, const Routes& routes, const std::vector<bool>& keep,
-           Assembly& result) {
+void build_network(const Graph& graph, const Routes& routes, const std::vector<bool>& keep,
+                   Assembly& result) {
   std::vector<Index> node(graph.vertices.size(), -1);
   for (std::size_t e = 0; e < keep.size(); ++e) {
     if (!keep[e]) {
@@ -156,14 +160,14 @@ Assembly assemble(const Linework& lines, const Progress& progress) {
   detail::Graph graph(lines);
   if (graph.edges.empty()) detail::fail("the lines have no length");
   Assembly result;
-  detail::snap(graph, detail::tolerance_for(graph, lines), result, ticker);
+  detail::snap(graph, detail::snap_tolerance(graph, lines), result, ticker);
   if (graph.edges.empty()) detail::fail("snap is so wide that no line is left");
   result.duplicate_lines =
       lines.offsets.size() - 1 - detail::count_lines(graph, [](Index) { return true; });
   const detail::Outlets outlets = detail::find_outlets(graph, lines, result);
   if (result.candidates.size() > 0) return result;
   const detail::Routes routes = detail::find_routes(graph, lines, outlets, ticker);
-  detail::build(graph, routes, detail::edges_to_keep(graph, outlets, routes), result);
+  detail::build_network(graph, routes, detail::edges_to_keep(graph, outlets, routes), result);
   return result;
 }
 

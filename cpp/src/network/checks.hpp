@@ -1,4 +1,4 @@
-// What the network code shares inside the library.
+// The code for networks and their measures has these checks and helpers in common.
 #pragma once
 
 #include <cstddef>
@@ -12,7 +12,7 @@
 
 namespace thalweg::detail {
 
-/// What a Forest throws on a cycle, so that a caller can name the place in its own terms.
+/// A Forest throws this on a cycle, with a node on it, so that a caller can say where the cycle is.
 class Cycle : public std::invalid_argument {
  public:
   Cycle(const std::string& message, Index on_cycle)
@@ -27,23 +27,24 @@ void require_network(const Network& network);
 /// Requires `count` cells in whole rows, within the limit, and returns the number of rows.
 std::size_t require_grid(std::size_t count, std::size_t columns);
 
-/// The segment that leaves each node, which for an outlet is its point.
+/// Returns the segment from each node to its receiver. An outlet's segment has no length.
 std::vector<Segment> segments_of(const Network& network);
 
-/// For each node, the inflow with the greatest `score`, the first of any tie, or -1.
+/// Returns the donor of each node that has the greatest `score`, or -1 at a source. The first of
+/// any tie wins.
 template <class Score>
-std::vector<Index> best_inflows(const Forest& forest, const Score& score) {
+std::vector<Index> best_donors(const Forest& forest, const Score& score) {
   const std::span<const Index> receiver = forest.receiver();
   std::vector<Index> best(receiver.size(), -1);
   for (Index i = 0; i < std::ssize(receiver); ++i) {
     if (receiver[i] < 0) continue;
-    Index& held = best[receiver[i]];
-    if (held < 0 || score(held) < score(i)) held = i;
+    Index& donor = best[receiver[i]];
+    if (donor < 0 || score(donor) < score(i)) donor = i;
   }
   return best;
 }
 
-/// The nodes of a forest, each after its receiver, for a range-based loop.
+/// This range visits the nodes of a forest, each after its receiver.
 struct DownstreamFirst {
   std::span<const Index> order;
 
@@ -53,7 +54,7 @@ struct DownstreamFirst {
 
 inline DownstreamFirst downstream_first(const Forest& forest) { return {forest.upstream_first()}; }
 
-/// The points of some nodes.
+/// Returns the points of some nodes.
 Polyline gather(const Polyline& points, std::span<const Index> nodes);
 
 }  // namespace thalweg::detail

@@ -1,4 +1,4 @@
-// What depends on the lengths of segments.
+// These functions of a network depend on the lengths of its segments.
 #include <algorithm>
 #include <string>
 #include <utility>
@@ -10,16 +10,17 @@
 namespace thalweg {
 namespace {
 
-/// The length of the longest way down to the far end of each node's segment.
-std::vector<double> longest_courses(const Network& network) {
+/// Returns the length of the longest flow path to the downstream end of each node's segment.
+std::vector<double> longest_flow_lengths(const Network& network) {
   const std::span<const Index> receiver = network.forest.receiver();
   const std::vector<double> lengths = segment_lengths(network);
-  std::vector<double> courses(lengths.size());
+  std::vector<double> flow_lengths(lengths.size());
   for (const Index i : network.forest.upstream_first()) {
-    courses[i] += lengths[i];
-    if (receiver[i] >= 0) courses[receiver[i]] = std::max(courses[receiver[i]], courses[i]);
+    flow_lengths[i] += lengths[i];
+    if (receiver[i] >= 0)
+      flow_lengths[receiver[i]] = std::max(flow_lengths[receiver[i]], flow_lengths[i]);
   }
-  return courses;
+  return flow_lengths;
 }
 
 }  // namespace
@@ -41,22 +42,23 @@ std::vector<double> distance_to_outlet(const Network& network) {
 
 std::vector<double> distance_from_source(const Network& network) {
   const std::span<const Index> receiver = network.forest.receiver();
-  const std::vector<double> courses = longest_courses(network);
-  std::vector<double> distances(courses.size());
-  for (std::size_t i = 0; i < courses.size(); ++i) {
-    if (receiver[i] >= 0) distances[receiver[i]] = std::max(distances[receiver[i]], courses[i]);
+  const std::vector<double> flow_lengths = longest_flow_lengths(network);
+  std::vector<double> distances(flow_lengths.size());
+  for (std::size_t i = 0; i < flow_lengths.size(); ++i) {
+    if (receiver[i] >= 0)
+      distances[receiver[i]] = std::max(distances[receiver[i]], flow_lengths[i]);
   }
   return distances;
 }
 
 std::vector<Index> horton(const Network& network) {
   const std::span<const Index> receiver = network.forest.receiver();
-  const std::vector<double> courses = longest_courses(network);
+  const std::vector<double> flow_lengths = longest_flow_lengths(network);
   std::vector<Index> orders = strahler(network.forest);
-  const std::vector<Index> parent = detail::best_inflows(
-      network.forest, [&](Index i) { return std::pair(orders[i], courses[i]); });
+  const std::vector<Index> main_donor = detail::best_donors(
+      network.forest, [&](Index i) { return std::pair(orders[i], flow_lengths[i]); });
   for (const Index i : detail::downstream_first(network.forest)) {
-    if (receiver[i] >= 0 && parent[receiver[i]] == i) orders[i] = orders[receiver[i]];
+    if (receiver[i] >= 0 && main_donor[receiver[i]] == i) orders[i] = orders[receiver[i]];
   }
   return orders;
 }
@@ -67,14 +69,14 @@ std::vector<Index> main_stem(const Network& network, Index end) {
     detail::fail("end is " + std::to_string(end) + ", but there are " +
                  std::to_string(receiver.size()) + " nodes");
   }
-  const std::vector<double> courses = longest_courses(network);
+  const std::vector<double> flow_lengths = longest_flow_lengths(network);
   if (end < 0) {
     for (Index i = 0; i < std::ssize(receiver); ++i) {
-      if (receiver[i] < 0 && (end < 0 || courses[i] > courses[end])) end = i;
+      if (receiver[i] < 0 && (end < 0 || flow_lengths[i] > flow_lengths[end])) end = i;
     }
   }
   const std::vector<Index> longest =
-      detail::best_inflows(network.forest, [&](Index i) { return courses[i]; });
+      detail::best_donors(network.forest, [&](Index i) { return flow_lengths[i]; });
   std::vector<Index> stem;
   for (Index i = end; i >= 0; i = longest[i]) stem.push_back(i);
   std::ranges::reverse(stem);
@@ -84,14 +86,14 @@ std::vector<Index> main_stem(const Network& network, Index end) {
 Part prune(const Network& network, Index min_order, double min_length) {
   detail::require_within("min_length", min_length, 0.0, max_coordinate);
   const std::span<const Index> receiver = network.forest.receiver();
-  const std::vector<double> courses = longest_courses(network);
+  const std::vector<double> flow_lengths = longest_flow_lengths(network);
   const std::vector<Index> orders = strahler(network.forest);
   const std::vector<Index> longest =
-      detail::best_inflows(network.forest, [&](Index i) { return courses[i]; });
+      detail::best_donors(network.forest, [&](Index i) { return flow_lengths[i]; });
   std::vector<std::uint8_t> keep(receiver.size());
   for (const Index i : detail::downstream_first(network.forest)) {
     const Index next = receiver[i];
-    const bool long_enough = courses[i] >= min_length || (next >= 0 && longest[next] == i);
+    const bool long_enough = flow_lengths[i] >= min_length || (next >= 0 && longest[next] == i);
     const bool kept = long_enough && orders[i] >= min_order && (next < 0 || keep[next] != 0);
     keep[i] = static_cast<std::uint8_t>(kept);
   }

@@ -22,13 +22,13 @@ namespace {
                       start);
 }
 
-/// Kahn's algorithm, a block at a time so that it stays in the cache, and without the branches
-/// that a river's shape would make unpredictable.
+/// Sorts the nodes topologically by Kahn's algorithm. It works a block at a time to stay in the
+/// cache, and without the branches that a river's shape would make unpredictable.
 std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
   constexpr Index block = 16384;
   const auto count = static_cast<Index>(receiver.size());
 
-  // A node waits for its inflows and for the scan to reach it. Entry -1 takes the outlets.
+  // A node waits for its donors and for the scan to reach it. Entry -1 counts the outlets.
   std::vector<Index> storage = detail::large_vector<Index>(receiver.size() + 1, 1);
   Index* const waiting = storage.data() + 1;
   for (Index i = 0; i < count; ++i) {
@@ -65,12 +65,12 @@ std::vector<Index> sort_upstream_first(std::span<const Index> receiver) {
 /// Calls pass(values[i], values[receiver[i]]) for every segment, upstream first.
 template <class Value, class Pass>
 void pass_downstream(const Forest& forest, std::vector<Value>& values, const Pass& pass) {
-  constexpr std::size_t ahead = 48;
+  constexpr std::size_t prefetch_distance = 48;
   const std::span<const Index> order = forest.upstream_first();
   const std::span<const Index> receiver = forest.receiver();
   const std::span<Value> at = values;
   for (std::size_t k = 0; k < order.size(); ++k) {
-    const Index later = order[std::min(k + ahead, order.size() - 1)];
+    const Index later = order[std::min(k + prefetch_distance, order.size() - 1)];
     detail::prefetch(&receiver[later]);
     detail::prefetch(&at[later]);
     const Index i = order[k];
@@ -80,7 +80,7 @@ void pass_downstream(const Forest& forest, std::vector<Value>& values, const Pas
 
 template <class Value>
 void sum_downstream(const Forest& forest, std::vector<Value>& values) {
-  pass_downstream(forest, values, [](Value own, Value& next) { next += own; });
+  pass_downstream(forest, values, [](Value donor, Value& next) { next += donor; });
 }
 
 }  // namespace
@@ -100,10 +100,11 @@ std::vector<Index> inflow_counts(const Forest& forest) {
 }
 
 std::vector<Index> strahler(const Forest& forest) {
-  // Twice the inflows' highest order, plus 1 if two share that. Bytes keep it in the cache.
+  // A state is twice the donors' highest order, plus 1 if two donors have that order. Bytes keep
+  // the states in the cache.
   std::vector<std::uint8_t> states = detail::large_vector<std::uint8_t>(forest.size(), 1);
-  pass_downstream(forest, states, [](int own, std::uint8_t& next) {
-    const int twice = (own + 1) / 2 * 2;
+  pass_downstream(forest, states, [](int donor, std::uint8_t& next) {
+    const int twice = (donor + 1) / 2 * 2;
     next = static_cast<std::uint8_t>(std::max<int>(next, twice + (int{next} == twice ? 1 : 0)));
   });
   for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);

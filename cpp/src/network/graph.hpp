@@ -1,4 +1,4 @@
-// Surveyed lines as a graph, which may have loops and whose edges may point either way.
+// Surveyed lines make a graph, which may have loops and whose edges may point upstream.
 #pragma once
 
 #include <cstddef>
@@ -24,8 +24,8 @@ struct Edge {
 
 struct Vertex {
   Point point;
-  Index origin = 0;     ///< A point of the Linework.
-  bool is_end = false;  ///< Of any line.
+  Index origin = 0;     ///< This is the index of a point of the Linework.
+  bool is_end = false;  ///< This is set if any line starts or ends here.
 };
 
 class Graph {
@@ -34,10 +34,10 @@ class Graph {
   explicit Graph(const Linework& lines);
 
   std::vector<Vertex> vertices;
-  std::vector<Edge> edges;  ///< In order along each line.
+  std::vector<Edge> edges;  ///< The edges are in order along each line.
 
-  /// Drops edges that have no line, join a vertex to itself or repeat another, and finds those at
-  /// each vertex.
+  /// Drops edges that have no line, join a vertex to itself or repeat another edge. It then indexes
+  /// the edges at each vertex.
   void connect();
 
   [[nodiscard]] std::span<const Index> edges_at(Index vertex) const {
@@ -63,12 +63,13 @@ void snap(Graph& graph, double tolerance, Assembly& report, Ticker& ticker);
 struct Outlets {
   std::vector<Index> vertices;
 
-  /// For each vertex: 1 if the lines of its piece run downstream, -1 if upstream and 0 if mixed.
-  std::vector<std::int8_t> sense;
+  /// A vertex has 1 if the lines of its connected component are drawn downstream, -1 if they are
+  /// drawn upstream, and 0 if they are mixed.
+  std::vector<std::int8_t> flow_sign;
 };
 
-/// At least one for each piece that the lines make without the minor ones, unless it sets the
-/// candidates of `report`.
+/// Finds at least one outlet for each connected component of the lines that aren't minor. If one
+/// can't be told, it sets the candidates of `report` instead.
 Outlets find_outlets(const Graph& graph, const Linework& lines, Assembly& report);
 
 inline bool is_minor(const Linework& lines, const Edge& edge) {

@@ -1,4 +1,4 @@
-// Cuts a forest into paths and into smaller forests.
+// These functions cut a forest into paths and into smaller forests.
 #include <utility>
 
 #include "network/checks.hpp"
@@ -7,8 +7,8 @@
 namespace thalweg {
 namespace {
 
-/// `goes_on(i, next)` says whether a path that reaches `next` from i continues. It may hold for
-/// only one inflow of a node.
+/// Cuts a forest into paths. `goes_on(i, next)` says whether a path that reaches `next` from i
+/// continues. It may hold for only one donor of a node.
 template <class GoesOn>
 Paths trace(const Forest& forest, const GoesOn& goes_on) {
   const std::span<const Index> receiver = forest.receiver();
@@ -16,13 +16,13 @@ Paths trace(const Forest& forest, const GoesOn& goes_on) {
   const auto continues = [&](Index i) {
     return receiver[receiver[i]] >= 0 && goes_on(i, receiver[i]);
   };
-  std::vector<std::uint8_t> within(receiver.size());
+  std::vector<std::uint8_t> is_interior(receiver.size());
   for (Index i = 0; i < count; ++i) {
-    if (receiver[i] >= 0 && continues(i)) within[receiver[i]] = 1;
+    if (receiver[i] >= 0 && continues(i)) is_interior[receiver[i]] = 1;
   }
   Paths paths{{}, {0}, std::vector<Index>(receiver.size(), -1)};
   for (Index start = 0; start < count; ++start) {
-    if (receiver[start] < 0 || within[start] != 0) continue;
+    if (receiver[start] < 0 || is_interior[start] != 0) continue;
     Index i = start;
     for (bool more = true; more; i = receiver[i]) {
       paths.label[i] = static_cast<Index>(paths.size());
@@ -35,7 +35,8 @@ Paths trace(const Forest& forest, const GoesOn& goes_on) {
   return paths;
 }
 
-/// `position` gives the place of each node of `origin` in it, and -1 for a receiver left out.
+/// Makes a forest of the nodes in `origin`. `position` gives each node's index in `origin`, or -1
+/// for a node that is left out.
 Part renumbered(const Forest& forest, std::vector<Index> origin, std::span<const Index> position) {
   std::vector<Index> receiver(origin.size());
   for (std::size_t k = 0; k < origin.size(); ++k) {

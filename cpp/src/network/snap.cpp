@@ -1,4 +1,5 @@
-// Closes gaps, the narrowest first: ends meet ends, and then the sides of other lines.
+// Snapping closes gaps, the narrowest first. Ends are joined to other ends, and then to the sides
+// of other lines.
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -13,13 +14,13 @@ namespace {
 struct Gap {
   double width = 0.0;
   Index end = 0;
-  Index target = 0;  ///< A vertex or an edge.
+  Index target = 0;  ///< This indexes an end or an edge.
 
   auto operator<=>(const Gap&) const = default;
 };
 
-/// Keeps the search linear, whatever the tolerance.
-constexpr std::size_t gaps_for_each_end = 8;
+/// Only this many gaps are kept for each end, so the search is linear at any tolerance.
+constexpr std::size_t max_gaps_per_end = 8;
 
 class Snapper {
  public:
@@ -28,16 +29,16 @@ class Snapper {
         report_(&report),
         ticker_(&ticker),
         tolerance_(tolerance),
-        pieces_(graph.vertices.size()),
+        components_(graph.vertices.size()),
         merged_(graph.vertices.size()),
-        loose_(graph.vertices.size()),
-        near_(graph.vertices.size()),
-        joined_(graph.vertices.size()) {
-    std::iota(joined_.begin(), joined_.end(), 0);
-    for (const Edge& edge : graph.edges) pieces_.join(edge.from, edge.to);
+        is_dangling_(graph.vertices.size()),
+        last_search_(graph.vertices.size()),
+        next_merged_(graph.vertices.size()) {
+    std::iota(next_merged_.begin(), next_merged_.end(), 0);
+    for (const Edge& edge : graph.edges) components_.join(edge.from, edge.to);
     for (Index v = 0; v < std::ssize(graph.vertices); ++v) {
       const std::size_t degree = graph.edges_at(v).size();
-      loose_[v] = degree == 1;
+      is_dangling_[v] = degree == 1;
       if (degree > 0 && graph.vertices[v].is_end) ends_.push_back(v);
     }
   }
@@ -56,103 +57,106 @@ class Snapper {
 
  private:
   [[nodiscard]] Point point(Index vertex) const { return graph_->vertices[vertex].point; }
-  bool apart(Index a, Index b) { return pieces_.find(a) != pieces_.find(b); }
+  bool are_disconnected(Index a, Index b) { return components_.find(a) != components_.find(b); }
 
-  /// Marks what lies within a short walk of `end`, which is near it without any more snapping.
+  /// Marks the vertices within a short path of `end`, which need no snapping to reach it.
   void mark_neighbourhood(Index end) {
     std::vector<std::pair<Index, double>> pending{{end, 0.0}};
-    near_[end] = ++walk_;
-    const auto reach = [&](Index vertex, double walked) {
-      if (!is_near(vertex) && walked <= 3.0 * tolerance_) pending.emplace_back(vertex, walked);
-      near_[vertex] = walk_;
+    last_search_[end] = ++search_count_;
+    const auto visit = [&](Index vertex, double distance) {
+      if (!is_near(vertex) && distance <= 3.0 * tolerance_) pending.emplace_back(vertex, distance);
+      last_search_[vertex] = search_count_;
     };
     while (!pending.empty()) {
-      const auto [vertex, walked] = pending.back();
+      const auto [vertex, distance] = pending.back();
       pending.pop_back();
       ticker_->tick(2);
-      reach(joined_[vertex], walked);
+      visit(next_merged_[vertex], distance);
       for (const Index e : graph_->edges_at(vertex)) {
-        reach(graph_->edges[e].other(vertex), walked + graph_->length(graph_->edges[e]));
+        visit(graph_->edges[e].other(vertex), distance + graph_->length(graph_->edges[e]));
       }
     }
   }
 
-  [[nodiscard]] bool is_near(Index vertex) const { return near_[vertex] == walk_; }
+  [[nodiscard]] bool is_near(Index vertex) const { return last_search_[vertex] == search_count_; }
 
-  /// Appends the narrowest gaps, up to `reach`, from `end` to the items of `index` that suit.
-  template <class Suits>
-  void find_gaps(const SegmentIndex& index, Index end, double reach, const Suits& suits,
+  /// Appends the narrowest gaps, up to `radius` wide, from `end` to the eligible items of `index`.
+  template <class IsEligible>
+  void find_gaps(const SegmentIndex& index, Index end, double radius, const IsEligible& is_eligible,
                  std::vector<Gap>& gaps) {
     const Point p = point(end);
     const auto first = std::ssize(gaps);
     index.search(
-        p, [&](const Box& box) { return squared_gap(box, around(p)) <= reach * reach; },
+        p, [&](const Box& box) { return squared_gap(box, around(p)) <= radius * radius; },
         [&](std::size_t item, const Segment& s) {
           ticker_->tick(1);
           const Gap gap{norm(s.at(s.project(p)) - p), end, static_cast<Index>(item)};
-          if (gap.width > reach || !suits(gap)) return;
+          if (gap.width > radius || !is_eligible(gap)) return;
           gaps.insert(std::upper_bound(gaps.begin() + first, gaps.end(), gap), gap);
-          if (gaps.size() - first <= gaps_for_each_end) return;
+          if (gaps.size() - first <= max_gaps_per_end) return;
           gaps.pop_back();
-          reach = gaps.back().width;
+          radius = gaps.back().width;
         });
   }
 
   void close(const Gap& gap, Index other) {
-    pieces_.join(gap.end, other);
-    loose_[gap.end] = false;
+    components_.join(gap.end, other);
+    is_dangling_[gap.end] = false;
     closed_.push_back(gap.end);
     ++report_->snapped_ends;
     report_->widest_snap = std::max(report_->widest_snap, gap.width);
   }
 
   void join_ends() {
-    std::vector<Segment> places;
-    places.reserve(ends_.size());
-    for (const Index end : ends_) places.push_back({point(end), point(end)});
-    const SegmentIndex index(places);
+    std::vector<Segment> end_points;
+    end_points.reserve(ends_.size());
+    for (const Index end : ends_) end_points.push_back({point(end), point(end)});
+    const SegmentIndex index(end_points);
     std::vector<Gap> gaps;
     for (const Index end : ends_) {
       mark_neighbourhood(end);
-      const auto suits = [&](const Gap& gap) { return !is_near(ends_[gap.target]); };
-      find_gaps(index, end, tolerance_, suits, gaps);
+      const auto is_eligible = [&](const Gap& gap) { return !is_near(ends_[gap.target]); };
+      find_gaps(index, end, tolerance_, is_eligible, gaps);
     }
     std::ranges::sort(gaps);
     for (Gap gap : gaps) {
       Index other = ends_[gap.target];
-      if (!loose_[gap.end] && loose_[other]) std::swap(gap.end, other);
-      if (!apart(gap.end, other)) {
+      if (!is_dangling_[gap.end] && is_dangling_[other]) std::swap(gap.end, other);
+      if (!are_disconnected(gap.end, other)) {
         // Four ends may have met in pairs, which still have to meet each other.
-        const auto was_loose = [&](Index end) { return graph_->edges_at(end).size() == 1; };
-        if (!loose_[gap.end] && !(was_loose(gap.end) && was_loose(other))) continue;
+        const auto was_dangling = [&](Index end) { return graph_->edges_at(end).size() == 1; };
+        if (!is_dangling_[gap.end] && !(was_dangling(gap.end) && was_dangling(other))) continue;
         mark_neighbourhood(gap.end);
         if (is_near(other)) continue;
       }
       close(gap, other);
-      std::swap(joined_[gap.end], joined_[other]);
-      loose_[other] = false;
+      std::swap(next_merged_[gap.end], next_merged_[other]);
+      is_dangling_[other] = false;
       merged_.join(gap.end, other);
     }
   }
 
-  /// Within one piece an end must all but touch the side, or a head would join its neighbour.
+  /// Joins ends to the sides of lines, and returns the gaps at which edges must be split. Within
+  /// one component an end must almost touch the side, or a channel head would join its neighbour.
   std::vector<Gap> join_sides(const SegmentIndex& index) {
-    const auto suits = [&](const Gap& gap) {
+    const auto is_eligible = [&](const Gap& gap) {
       const Edge& edge = graph_->edges[gap.target];
-      if (apart(gap.end, edge.from)) return true;
-      if (!loose_[gap.end] || gap.width > tolerance_ / 100.0) return false;
+      if (are_disconnected(gap.end, edge.from)) return true;
+      if (!is_dangling_[gap.end] || gap.width > tolerance_ / 100.0) return false;
       return !is_near(edge.from) && !is_near(edge.to);
     };
     std::vector<Gap> gaps;
     for (const Index end : ends_) {
-      if (loose_[end]) mark_neighbourhood(end);
-      find_gaps(index, end, tolerance_, suits, gaps);
+      if (is_dangling_[end]) mark_neighbourhood(end);
+      find_gaps(index, end, tolerance_, is_eligible, gaps);
     }
     std::ranges::sort(gaps);
     std::vector<Gap> splits;
     for (const Gap& gap : gaps) {
       const Index other = graph_->edges[gap.target].from;
-      if (!apart(gap.end, other) && (!loose_[gap.end] || gap.width > tolerance_ / 100.0)) continue;
+      if (!are_disconnected(gap.end, other) &&
+          (!is_dangling_[gap.end] || gap.width > tolerance_ / 100.0))
+        continue;
       close(gap, other);
       splits.push_back(gap);
     }
@@ -160,12 +164,12 @@ class Snapper {
   }
 
   void find_near_miss(const SegmentIndex& index) {
-    const auto suits = [&](const Gap& gap) {
-      return apart(gap.end, graph_->edges[gap.target].from);
+    const auto is_eligible = [&](const Gap& gap) {
+      return are_disconnected(gap.end, graph_->edges[gap.target].from);
     };
     std::vector<Gap> gaps;
     for (const Index end : ends_) {
-      if (loose_[end]) find_gaps(index, end, 10.0 * tolerance_, suits, gaps);
+      if (is_dangling_[end]) find_gaps(index, end, 10.0 * tolerance_, is_eligible, gaps);
     }
     if (!gaps.empty()) report_->near_miss = std::ranges::min(gaps).width;
   }
@@ -185,12 +189,12 @@ class Snapper {
       const Segment whole = graph_->segment(rest);
       for (; cut != cuts.end() && std::get<0>(*cut) == e; ++cut) {
         const auto [edge, t, end] = *cut;
-        const Point foot = whole.at(t);
-        if (foot == point(rest.from) || foot == point(rest.to)) {
-          merged_.join(end, foot == point(rest.to) ? rest.to : rest.from);
+        const Point projection = whole.at(t);
+        if (projection == point(rest.from) || projection == point(rest.to)) {
+          merged_.join(end, projection == point(rest.to) ? rest.to : rest.from);
           continue;
         }
-        graph_->vertices[merged_.find(end)].point = graph_->vertices[end].point = foot;
+        graph_->vertices[merged_.find(end)].point = graph_->vertices[end].point = projection;
         edges.push_back({rest.from, end, rest.line});
         rest.from = end;
       }
@@ -228,12 +232,13 @@ class Snapper {
   Assembly* report_;
   Ticker* ticker_;
   double tolerance_;
-  DisjointSets pieces_;
+  DisjointSets components_;
   DisjointSets merged_;
-  std::vector<bool> loose_;        ///< An end that meets no other line.
-  std::vector<std::size_t> near_;  ///< The last walk that reached each vertex.
-  std::size_t walk_ = 0;
-  std::vector<Index> joined_;  ///< Rings of the ends that have been made one.
+  std::vector<bool> is_dangling_;  ///< A dangling end meets no other line.
+  std::vector<std::size_t>
+      last_search_;  ///< This numbers the last search that reached each vertex.
+  std::size_t search_count_ = 0;
+  std::vector<Index> next_merged_;  ///< Ends that have been merged form circular lists.
   std::vector<Index> ends_;
   std::vector<Index> closed_;
 };

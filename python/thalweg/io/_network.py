@@ -29,7 +29,6 @@ from thalweg.io._raster import READABLE, read_raster
 from thalweg.io._shapes import read_shapes
 
 _LAYER_HINTS = ("flowline", "flowlines", "stream", "streams", "river", "rivers", "network")
-_DIRECTIONS = ("auto", "downstream", "upstream")
 
 _RANKS = {"hydroseq": -1, "totdasqkm": 1, "arbolatesu": 1, "upland_skm": 1, "dscontarea": 1}
 """Attributes of NHDPlus, HydroRIVERS and TauDEM that rise (1) or fall (-1) downstream."""
@@ -108,15 +107,15 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
     divergence = _attribute(features, "divergence")
     rank, rank_name = _rank(features, heights, offsets)
     report = _core.assemble(
-        {
-            "points": xy,
-            "offsets": offsets,
-            "direction": _DIRECTIONS.index(direction),
-            "minor": np.empty(0, bool) if divergence is None else divergence == 2,
-            "rank": rank,
-            "outlets": frame.from_source(outlets),
-            "snap": snap,
-        }
+        _core.Linework(
+            points=xy,
+            offsets=offsets,
+            direction=direction,
+            minor=np.empty(0, bool) if divergence is None else divergence == 2,
+            rank=rank,
+            outlets=frame.from_source(outlets),
+            snap=snap,
+        )
     )
     if len(report["candidates"]):
         raise _ask_for_outlet(report["candidates"], frame)

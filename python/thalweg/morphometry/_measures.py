@@ -1,25 +1,24 @@
 """All the measures of one network."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
+from thalweg._base._archive import Entries
 from thalweg._base._arrays import Floats, as_floats
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, with_options
-from thalweg._base._result import Result
+from thalweg._base._result import Result, Summary
+from thalweg._core import measure as core
 from thalweg._types._codec import restored, stored
 from thalweg._types._frame import frame_of
 from thalweg._types._network import Network, as_network, forest_of
 from thalweg._types._polygon import Polygon, polygon_in
-from thalweg.morphometry._angles import Angles, Junctions
+from thalweg.morphometry._angles import DEFAULT_Z, Angles, Junctions, Model
 from thalweg.morphometry._boxes import BoxCount
-from thalweg.morphometry._laws import OrderLaws, with_reasons
+from thalweg.morphometry._laws import OrderLaws
 from thalweg.morphometry._table import format_table
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class Curve(NamedTuple):
-    """Points of a graph. There are none if it isn't defined."""
+    """A curve holds the points of a graph. It has none if it isn't defined."""
 
     x: Floats
     y: Floats
@@ -35,7 +34,7 @@ class Curve(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Measures(OrderLaws, Result):
-    """What ``measure`` returns, in metres and degrees. docs/measures.md defines each measure.
+    """These are a network's measures, in metres and degrees. docs/measures.md defines each.
 
     A measure that isn't defined is None, and ``reasons`` says why. ``print`` gives a table.
     """
@@ -81,11 +80,11 @@ class Measures(OrderLaws, Result):
     exceedance: Curve
     width_function: Curve
     _hack_range: tuple[float, float] | None = None
-    """Set only where the fit was restricted. Otherwise the range follows from ``hack``."""
+    """This is set only if the fit was restricted. Otherwise the range follows from ``hack``."""
 
     @property
     def hack_range(self) -> tuple[float, float] | None:
-        """The smallest and the largest area in the fit of ``hack_exponent``, in m2."""
+        """These are the smallest and the largest area in the fit of ``hack_exponent``, in m2."""
         if self.hack_exponent is None:
             return None
         areas = self.hack.x[self.hack.x > 0]
@@ -93,6 +92,14 @@ class Measures(OrderLaws, Result):
         return float(smallest), float(largest)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the measures as plain values.
+
+        Returns
+        -------
+        dict
+            The measures by name and their ``reasons``, which ``json.dumps`` takes. Lengths are
+            metres and angles degrees. ``junctions`` and ``hack`` are left out.
+        """
         fits = {
             name: {"error": count.error, "fit_range": list(count.fit_range)}
             for name, count in self.box_counts.items()
@@ -112,55 +119,96 @@ class Measures(OrderLaws, Result):
             values["hack_range"] = list(self.hack_range)
         return first | values | {"box_counts": fits} | curves
 
-    def summary(self) -> dict[str, Any]:
-        """The measures that are one number each, or None."""
+    def summary(self) -> Summary:
+        """Give the measures that are one number each.
+
+        Returns
+        -------
+        dict
+            The measures by name, in metres and degrees. One that isn't defined is None.
+        """
         values = self.to_dict()
         for name in ("mean_areas", "z"):
             del values[name]
         return {name: v for name, v in values.items() if not isinstance(v, list | dict)}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the Horton plot: counts, mean lengths and mean areas by order, with their fits."""
-        from thalweg.morphometry._plot import draw_horton
+        """Draw the Horton plot: counts, mean lengths and mean areas by order, with their fits.
 
-        return draw_horton(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self.bifurcation_ratio_fit is None:
+            return _plot.draw_reason("Horton plot", self.reasons["bifurcation_ratio"], ax)
+        return _plot.draw_horton(
+            _plot.OrderSeries(self.stream_counts, self.bifurcation_ratio_fit),
+            _plot.OrderSeries(self.mean_lengths, self.length_ratio_fit),
+            _plot.OrderSeries(self.mean_areas or (), self.area_ratio_fit),
+            ax,
+        )
 
     def plot_hack(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the length from the divide against the area, with its fit."""
-        from thalweg.morphometry._plot import draw_hack
+        """Draw Hack's law: the length from the divide against the drainage area, with its fit.
 
-        return draw_hack(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self.hack_exponent is None or self.hack_range is None:
+            return _plot.draw_reason("Hack's law", self.reasons["hack_exponent"], ax)
+        return _plot.draw_hack(*self.hack, self.hack_exponent, self.hack_range, ax)
 
     def plot_angles(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution of junction angles, beside the models' means."""
-        from thalweg.morphometry._plot import draw_angles
+        """Draw the distribution of junction angles, beside the means that two models predict.
 
-        return draw_angles(self, ax)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
 
-    def _pack(self) -> dict[str, Any]:
-        arrays: dict[str, Any] = {}
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self.junction_angle is None:
+            return _plot.draw_reason("angles", self.reasons["junction_angle"], ax)
+        models: tuple[Model, ...] = ("minimum_power", "horton")
+        means: dict[str, float] = {
+            model: self.junctions.predicted(model, z=self.z).total.mean() for model in models
+        }
+        return _plot.draw_angles(self.junctions.observed.total, self.junction_angle, means, ax)
+
+    def _pack(self) -> Entries:
         fields = dict(vars(self))
         if self._hack_range is None:
             # Sweep journals hold digests of what is packed, so the default must add nothing to it.
             fields.pop("_hack_range", None)
-        return {"fields": stored(fields, "", arrays)} | arrays
+        arrays: dict[str, Floats] = {}
+        return {"fields": stored(fields, "", arrays), **arrays}
 
     @classmethod
-    def _unpack(cls, fields: Mapping[str, Any]) -> "Measures":
-        own = restored(fields["fields"], fields)
-        node, ratio, angles = own["junctions"]
-        return cls._of(own | {"junctions": (node, ratio, *angles)})
-
-    @classmethod
-    def _of(cls, fields: dict[str, Any]) -> "Measures":
-        """From plain tuples."""
-        fields |= {name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")}
-        fields["box_counts"] = {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()}
-        node, ratio, *angles = fields["junctions"]
-        fields["junctions"] = Junctions(node, ratio, Angles(*angles))
-        if "_hack_range" in fields:
-            fields["_hack_range"] = tuple(fields["_hack_range"])
-        return cls(**fields)
+    def _unpack(cls, entries: Entries) -> "Measures":
+        return cls(**_with_named_tuples(restored(entries["fields"], entries)))
 
     def __str__(self) -> str:
         return format_table(self.to_dict())
@@ -169,9 +217,20 @@ class Measures(OrderLaws, Result):
         return f"<Measures: streams {self.stream_counts}, {self.total_length:.6g} m long>"
 
 
-def _area_limits(hack_range: ArrayLike | None) -> tuple[float, float]:
-    if hack_range is None:
-        return 0.0, math.inf
+def _with_named_tuples(fields: Entries) -> Entries:
+    """Restore the fields that the core and a saved file give as plain sequences."""
+    node, ratio, angles = fields["junctions"]
+    hack_range = fields.get("_hack_range")
+    return {
+        **fields,
+        **{name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")},
+        "box_counts": {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()},
+        "junctions": Junctions(node, ratio, Angles(*angles)),
+        "_hack_range": None if hack_range is None else tuple(hack_range),
+    }
+
+
+def _area_limits(hack_range: ArrayLike) -> tuple[float, float]:
     limits = as_floats("hack_range", hack_range)
     if limits.shape != (2,):
         raise InputError(
@@ -186,42 +245,56 @@ def measure(
     basin: Polygon | ArrayLike | None = None,
     *,
     z: Annotated[
-        float, Option("Gradient varies as discharge to this power, for predicted angles.")
-    ] = -0.5,
+        float, Option("Predicted angles assume that gradient varies as discharge to this power.")
+    ] = DEFAULT_Z,
     angle_length: Annotated[
         float | None,
-        Option("Length of stream over which angles are taken. Default half the median link.", "m"),
+        Option(
+            "Angles are taken over this length of stream. By default it is half the median link.",
+            "m",
+        ),
     ] = None,
     hack_range: Annotated[
         ArrayLike | None,
         Option(
-            "The least and the greatest area in the fit of Hack's law. The greatest may be inf. "
-            "Default: all links.",
+            "Hack's law is fitted between these two drainage areas, of which the second may be "
+            "inf. By default all links are fitted.",
             "m2",
         ),
     ] = None,
 ) -> Measures:
     """Measure a network, or that of a model's result.
 
-    Areas are the network's own where it has them, and otherwise come from the ``basin``.
+    Parameters
+    ----------
+    net : Network or result
+        The network. If it has drainage areas, as one from a grid does, they are used.
+    basin : Polygon or array_like, optional
+        The outline of the basin. An array has the shape (n, 2), in the network's metres. If the
+        network has no areas, each stream drains the part of the basin that is nearest to it.
 
+    Returns
+    -------
+    Measures
+        The measures, in metres and degrees. One that isn't defined is None.
+
+    Examples
+    --------
     >>> m = measure(Network([(-3, 4), (3, 4), (0, 0), (0, -2)], [2, 2, 3, -1]))
     >>> m.stream_counts, m.density, m.reasons["density"]
     ([2, 1], None, "it needs the basin's outline")
     """
     net = as_network("net", net)
-    options = {
-        "basin": () if basin is None else polygon_in(frame_of(net), "the basin", basin).rings,
-        "area": np.empty(0) if net.area is None else net.area,
-        "z": z,
-        "angle_length": angle_length,
-    }
-    options["hack_smallest"], options["hack_largest"] = _area_limits(hack_range)
-    fields = _core.measure(forest_of(net), net.xy, options)
+    options = core.MeasureOptions(z=z, angle_length=angle_length)
+    if basin is not None:
+        options.basin = polygon_in(frame_of(net), "the basin", basin).rings
+    if net.area is not None:
+        options.area = net.area
+    if hack_range is not None:
+        options.smallest_hack_area, options.largest_hack_area = _area_limits(hack_range)
+    values, reasons, series = core.measure(forest_of(net), net.xy, options)
     if hack_range is None:
-        fields.pop("_hack_range", None)
-    fields |= {name: int(fields[name]) for name in ("order", "sources", "outlets", "links")}
-    fields["stream_counts"] = [int(count) for count in fields["stream_counts"]]
-    if isinstance(fields["area"], str):
-        fields["mean_areas"] = fields["area"]
-    return Measures._of(with_reasons(fields) | {"z": z})
+        series["_hack_range"] = None
+    if "area" in reasons:
+        series["mean_areas"], reasons["mean_areas"] = None, reasons["area"]
+    return Measures(**_with_named_tuples({**values, **series, "reasons": reasons, "z": z}))

@@ -1,10 +1,10 @@
-"""Measures as a table for people."""
+"""Formats the measures as a table of text."""
 
-from collections.abc import Mapping
-from typing import Any
+from thalweg._base._result import Summary
 
-_POWERS = {"total_length": 1, "main_length": 1, "perimeter": 1, "area": 2}
-_POWERS |= {"density": -1, "frequency": -2}
+_LENGTH_POWERS = {"total_length": 1, "main_length": 1, "perimeter": 1, "area": 2}
+_LENGTH_POWERS |= {"density": -1, "frequency": -2}
+"""The unit of each of these measures is this power of length."""
 
 _GROUPS = (
     ("order", "sources", "outlets", "links", "total_length", "main_length", "area", "perimeter"),
@@ -20,11 +20,11 @@ def _number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1e4 or isinstance(value, int) else f"{value:.4g}"
 
 
-def _entry(values: Mapping[str, Any], name: str, scale: float, unit: str) -> str:
+def _entry(values: Summary, name: str, scale: float, unit: str) -> str:
     if values[name] is None:
         return f"none: {values['reasons'][name]}"
-    if name in _POWERS:
-        power = _POWERS[name]
+    if name in _LENGTH_POWERS:
+        power = _LENGTH_POWERS[name]
         label = f"{'per ' if power < 0 else ''}{unit}{'2' if abs(power) == 2 else ''}"
         return f"{_number(values[name] / scale**power)} {label}"
     text = _number(values[name])
@@ -43,7 +43,8 @@ def _entry(values: Mapping[str, Any], name: str, scale: float, unit: str) -> str
     return text
 
 
-def format_table(values: Mapping[str, Any]) -> str:
+def format_table(values: Summary) -> str:
+    """Format what ``Measures.to_dict`` gives, in kilometres if the main stem is over 3 km."""
     scale, unit = (1000.0, "km") if values["main_length"] > 3000 else (1.0, "m")
     blocks = [
         [f"{name.replace('_', ' '):21}{_entry(values, name, scale, unit)}" for name in group]
