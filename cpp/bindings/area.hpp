@@ -11,9 +11,7 @@ class Area {
   using Bind = void (*)(pybind11::module_&);
 
   /// `bind` fills in the submodule `name`, or the module itself if the name is empty.
-  Area(const char* name, Bind bind) noexcept : name_(name), bind_(bind), next_(last) {
-    last = this;
-  }
+  Area(const char* name, Bind bind) noexcept : name_(name), bind_(bind) { last = this; }
 
   static void bind_all(pybind11::module_& root) {
     for (const Area* area = last; area != nullptr; area = area->next_) {
@@ -26,7 +24,7 @@ class Area {
   inline static const Area* last = nullptr;
   const char* name_;
   Bind bind_;
-  const Area* next_;
+  const Area* next_ = last;
 };
 
 }  // namespace thalweg::bindings

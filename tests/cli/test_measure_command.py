@@ -1,9 +1,12 @@
 from pathlib import Path
 
+import pytest
+
 import thalweg as tw
 from support import data, fork
 
 
+@pytest.mark.slow
 def test_new_hope(command):
     words = (
         "measure",
