@@ -12,10 +12,10 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, writing
 
 Entries: TypeAlias = Mapping[str, Any]
-"""What a file holds, by name: arrays, lists of (n, 2) arrays, and values that JSON can hold."""
+"""A file holds arrays, lists of (n, 2) arrays and JSON values, each under a name."""
 
 MIGRATIONS: list[Callable[[str, Entries], tuple[str, Entries]]] = []
-"""Entry k turns the kind and the entries of format k + 1 into those of format k + 2."""
+"""Migration k converts a result's kind and entries from format k + 1 to format k + 2."""
 
 FORMAT_VERSION = 1 + len(MIGRATIONS)
 SUFFIXES = (".npz",)
@@ -27,6 +27,7 @@ def _is_list_of_lines(value: object) -> bool:
 
 
 def save(path: PathLike, kind: str, fields: Entries) -> None:
+    """Write the entries: arrays by name, and all the others in the JSON header."""
     header: dict[str, Any] = {
         "format": "thalweg",
         "format_version": FORMAT_VERSION,
@@ -48,6 +49,7 @@ def save(path: PathLike, kind: str, fields: Entries) -> None:
 
 
 def _read_arrays(path: Path) -> dict[str, Any]:
+    """Give the archive's arrays by name, the header among them."""
     import zipfile
     import zlib
 
@@ -74,7 +76,7 @@ def _read_arrays(path: Path) -> dict[str, Any]:
 
 
 def read(path: Path) -> tuple[str, Entries]:
-    """The kind and the entries that ``save`` was given, brought up to the present format."""
+    """Give the kind and the entries that ``save`` was given, migrated to the present format."""
     fields = _read_arrays(path)
     try:
         header = json.loads(str(fields.pop("header")))
@@ -83,7 +85,7 @@ def read(path: Path) -> tuple[str, Entries]:
         version, library = int(header.pop("format_version")), header.pop("library_version")
         kind = str(header.pop("kind"))
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise InputError("not a thalweg result: its header is foreign") from None
+        raise InputError("not a thalweg result: its header is that of another program") from None
     if version > FORMAT_VERSION:
         raise InputError(
             f"written by thalweg {library} in the newer format {version}, and this release reads "

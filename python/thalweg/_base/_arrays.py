@@ -1,4 +1,4 @@
-"""Turns what users pass into checked arrays that can't be changed."""
+"""Converts the user's arguments to checked numbers and arrays, with errors that name them."""
 
 import numbers
 from typing import Any, TypeAlias, TypeVar
@@ -15,6 +15,7 @@ _Array = TypeVar("_Array", bound=np.ndarray[Any, Any])
 
 
 def frozen(array: _Array) -> _Array:
+    """Make an array read-only, and return it."""
     array.flags.writeable = False
     return array
 
@@ -52,7 +53,7 @@ def as_flag(name: str, value: object) -> bool:
 
 
 def as_shape(name: str, shape: Any) -> tuple[int, int]:
-    """The size of a grid or a picture."""
+    """Check the size of a grid or a picture, which is two positive whole numbers."""
     try:
         first, second = (as_whole(name, count) for count in shape)
     except (TypeError, ValueError):
@@ -65,7 +66,7 @@ def as_shape(name: str, shape: Any) -> tuple[int, int]:
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
-    """A copy, in which masked entries are NaN."""
+    """Copy the values to a float64 array, in which masked entries are NaN."""
     try:
         array = np.asanyarray(values)
         if array.dtype.kind not in "biufO":
@@ -79,7 +80,7 @@ def as_floats(name: str, values: ArrayLike) -> Floats:
 
 
 def as_points(name: str, xy: ArrayLike) -> Floats:
-    """A copy with the shape (n, 2) and finite values."""
+    """Copy finite coordinates to an array of the shape (n, 2)."""
     points = as_floats(name, xy)
     if points.size == 0:
         return points.reshape(0, 2)
@@ -97,7 +98,7 @@ def as_points(name: str, xy: ArrayLike) -> Floats:
 
 
 def as_point(name: str, xy: ArrayLike) -> Floats:
-    """A copy with the shape (1, 2)."""
+    """Copy one pair of coordinates to an array of the shape (1, 2)."""
     pair = as_floats(name, xy)
     if pair.shape != (2,):
         raise InputError(f"{name} must be two numbers, not {xy!r}")
@@ -105,6 +106,7 @@ def as_point(name: str, xy: ArrayLike) -> Floats:
 
 
 def differs_from_previous(xy: Floats) -> NDArray[np.bool_]:
+    """Mark the points of a line that don't repeat the point before them."""
     keep = np.ones(len(xy), dtype=bool)
     keep[1:] = (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])
     return keep

@@ -1,4 +1,4 @@
-"""The errors that a user can mend."""
+"""The errors that a user can correct."""
 
 import importlib
 from typing import Any
@@ -17,6 +17,7 @@ class MissingExtraError(ImportError):
 
 
 def import_extra(extra: str, package: str, purpose: str) -> Any:
+    """Import an optional package, or raise an error that names the extra which installs it."""
     try:
         return importlib.import_module(package)
     except ImportError as error:

@@ -1,4 +1,4 @@
-"""Paths to read, and writes that leave the old file whole if they fail."""
+"""Checks the paths to read, and writes so that a failure leaves the old file intact."""
 
 import contextlib
 import errno
@@ -23,12 +23,12 @@ def as_path(path: PathLike) -> Path:
 
 
 @contextlib.contextmanager
-def reading(path: PathLike) -> Iterator[Path]:
-    """Checks that the file is there, and puts its name before any InputError."""
+def reading(path: PathLike, *, may_be_folder: bool = False) -> Iterator[Path]:
+    """Check that the file exists, and put its name before the message of any InputError."""
     source = as_path(path)
     if not source.exists():
         raise _os_error(errno.ENOENT, source)
-    if source.is_dir() and source.suffix.lower() != ".gdb":
+    if source.is_dir() and not may_be_folder:
         raise _os_error(errno.EISDIR, source)
     try:
         yield source
@@ -37,7 +37,7 @@ def reading(path: PathLike) -> Iterator[Path]:
 
 
 def check_target(path: PathLike, suffixes: Collection[str]) -> Path:
-    """Raises now what writing would raise later, so that a long run isn't wasted."""
+    """Raise now what writing would raise later, so that a long run isn't wasted."""
     import tempfile
 
     target = as_path(path)
@@ -58,12 +58,12 @@ def check_target(path: PathLike, suffixes: Collection[str]) -> Path:
 
 @contextlib.contextmanager
 def writing(
-    path: PathLike, suffixes: Collection[str], companions: Collection[str] = ()
+    path: PathLike, suffixes: Collection[str], side_files: Collection[str] = ()
 ) -> Iterator[Path]:
-    """Yields a path in a scratch folder beside the target, whose files are then renamed into place.
+    """Yield a path in a scratch folder beside the target, and then move its files into place.
 
-    ``companions`` are the suffixes of files that describe the target. Old ones that weren't written
-    again are removed, since they would describe the new file wrongly.
+    ``side_files`` are the suffixes of files that describe the target, such as ``.prj``. An old
+    one that wasn't written again is removed, since it would describe the new file wrongly.
     """
     import shutil
     import tempfile
@@ -78,7 +78,7 @@ def writing(
             for file in written:
                 with file.open("rb+") as stream:
                     os.fsync(stream.fileno())
-            for suffix in companions:
+            for suffix in side_files:
                 if not draft.with_suffix(suffix).exists():
                     target.with_suffix(suffix).unlink(missing_ok=True)
             if target.exists():

@@ -14,6 +14,9 @@ from thalweg._base._errors import InputError
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+Keywords: TypeAlias = dict[str, Any]
+"""These are the keyword arguments of a function that is only known at run time."""
+
 
 class Option(NamedTuple):
     """Describes a parameter: ``rate: Annotated[float, Option("How fast.", "m/yr")] = 1.0``."""
@@ -22,16 +25,18 @@ class Option(NamedTuple):
     unit: str = ""
 
 
-Seed: TypeAlias = Annotated[int, Option("Seed of the random numbers.")]
+Seed: TypeAlias = Annotated[int, Option("The seed of the random number generator.")]
 
 
 class Parameter(NamedTuple):
+    """A parameter of a function, as its annotation and its default describe it."""
+
     name: str
     default: Any
     help: str
     unit: str
     kinds: tuple[Any, ...]
-    """The members of the annotation's union."""
+    """These are the types in the annotation's union."""
 
     @property
     def required(self) -> bool:
@@ -44,7 +49,7 @@ class Parameter(NamedTuple):
 
     @property
     def simple_kind(self) -> type | None:
-        """float, int, bool or str, if the parameter takes nothing else beside None."""
+        """The type is float, int, bool or str if nothing else but None is allowed, or else None."""
         kinds = [kind for kind in self.kinds if kind is not type(None)]
         if len(kinds) != 1:
             return None
@@ -53,6 +58,7 @@ class Parameter(NamedTuple):
         return kinds[0] if kinds[0] in (float, int, bool) else None
 
     def describe(self) -> str:
+        """Give the help text, followed by the unit and the default."""
         notes = [self.unit] if self.unit else []
         if not self.required and self.default is not None and self.simple_kind is not bool:
             shown = f"{self.default:g}" if isinstance(self.default, float) else self.default
@@ -60,7 +66,7 @@ class Parameter(NamedTuple):
         return f"{self.help} ({'; '.join(notes)})" if notes else self.help
 
     def check(self, value: object) -> object:
-        """The value as a plain Python one. Its range is for the core to check."""
+        """Check the value's type, and give it as a plain Python value. The core checks ranges."""
         kind = self.simple_kind
         if value is None and type(None) in self.kinds:
             return None
@@ -78,7 +84,7 @@ class Parameter(NamedTuple):
 
 
 def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
-    """Those of the function's parameters that are annotated with an Option."""
+    """Find the parameters of a function that are annotated with an Option."""
     found = {}
     for name, parameter in inspect.signature(function).parameters.items():
         if typing.get_origin(parameter.annotation) is not Annotated:
@@ -90,8 +96,8 @@ def parameters_of(function: Callable[..., object]) -> dict[str, Parameter]:
     return found
 
 
-def with_defaults(function: Callable[..., object], given: Mapping[str, Any]) -> dict[str, Any]:
-    """All of a function's optional keywords, checked as a call would check them."""
+def with_defaults(function: Callable[..., object], given: Mapping[str, object]) -> Keywords:
+    """Check the given keywords as a call would, and add the defaults of all the others."""
     parameters = {k: p for k, p in parameters_of(function).items() if not p.required}
     for name in given.keys() - parameters.keys():
         raise InputError(f"{name} isn't a parameter of {function.__name__}")
@@ -99,7 +105,7 @@ def with_defaults(function: Callable[..., object], given: Mapping[str, Any]) -> 
 
 
 def _with_parameters(docstring: str, parameters: Iterable[Parameter]) -> str:
-    """A NumPy-style docstring with ``parameters`` added to the end of its Parameters section."""
+    """Add ``parameters`` to the end of the Parameters section of a NumPy-style docstring."""
     summary, *sections = re.split(r"\n+(?=[A-Z][\w ]+\n-{3,}\n)", inspect.cleandoc(docstring))
     if not (sections and sections[0].startswith("Parameters")):
         sections.insert(0, "Parameters\n----------")
@@ -114,7 +120,7 @@ def _with_parameters(docstring: str, parameters: Iterable[Parameter]) -> str:
 
 
 def with_options(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Checks the types of a function's options on each call, and lists them in its docstring."""
+    """Check the types of a function's options on each call, and list them in its docstring."""
     parameters = parameters_of(function)
     positional = function.__code__.co_varnames[: function.__code__.co_argcount]
 

@@ -9,14 +9,17 @@ from thalweg._base._errors import InputError
 
 Report: TypeAlias = Callable[[float], object]
 Progress: TypeAlias = bool | Report
-"""True for a bar on a terminal, or a function of the fraction done, which may raise to cancel."""
+"""True shows a bar on a terminal. A function gets the fraction done, and may raise to cancel."""
 
 _thread = threading.local()
 
 
 @contextlib.contextmanager
-def watched(check: Callable[[], None]) -> Iterator[None]:
-    """This thread's long computations call ``check``, since Ctrl-C reaches only the main thread."""
+def cancellable(check: Callable[[], None]) -> Iterator[None]:
+    """Make this thread's long computations call ``check``, which raises to cancel them.
+
+    Worker threads need this, since Ctrl-C reaches only the main thread.
+    """
     before = getattr(_thread, "check", None)
     _thread.check = check
     try:
@@ -27,6 +30,7 @@ def watched(check: Callable[[], None]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def reporter(progress: Progress, label: str) -> Iterator[Report | None]:
+    """Yield the callback to give the core, or None if nothing needs to know the progress."""
     check: Any = getattr(_thread, "check", None)
     with _display(progress, label) as show:
 

@@ -1,4 +1,4 @@
-"""What every model's result can do."""
+"""The interface that every model's result has."""
 
 import abc
 from collections.abc import Mapping
@@ -24,12 +24,12 @@ class Storable(abc.ABC):
 
     @abc.abstractmethod
     def _pack(self) -> _archive.Entries:
-        """Everything to store."""
+        """Give all the entries to store."""
 
     @classmethod
     @abc.abstractmethod
     def _unpack(cls: type[_Stored], fields: _archive.Entries) -> _Stored:
-        """The inverse of ``_pack``."""
+        """Rebuild an object from the entries that ``_pack`` gave."""
 
 
 class Result(Storable):
@@ -77,7 +77,7 @@ class Result(Storable):
         _archive.save(path, self._kind, self._pack())
 
     def _figure(self) -> "Figure":
-        """The page that the command line saves. A result may give more than its ``plot``."""
+        """Draw the page that the command line saves, which may show more than ``plot`` does."""
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(9, 7), layout="constrained")
@@ -86,7 +86,7 @@ class Result(Storable):
 
     def _animate(self, path: PathLike) -> None:
         """Write a GIF, for a result that changes in time."""
-        raise InputError(f"{path}: only a meander run can be animated")
+        raise InputError(f"{path}: only a result that keeps its history can be animated")
 
 
 # The rest of the package reaches these private members through the functions below.

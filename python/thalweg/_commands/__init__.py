@@ -1,1 +1,1 @@
-"""What every command is built from: flags, input files and output files."""
+"""The parts that every command is built from: flags, input files and output files."""

@@ -1,16 +1,21 @@
-"""Flags made from a function's own parameters."""
+"""Makes command-line flags from the annotated parameters of a function."""
 
 import argparse
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from thalweg._base._errors import InputError
-from thalweg._base._options import parameters_of
+from thalweg._base._options import Keywords, parameters_of
+
+Settings: TypeAlias = Mapping[str, Any]
+"""These are keywords of argparse's ``add_argument``."""
 
 
 class Parser(argparse.ArgumentParser):
+    """A parser that raises InputError for a mistake, where argparse would exit."""
+
     def __init__(self, **settings: Any) -> None:
-        # An abbreviation would stop working when a later release adds a flag that shares it.
+        # An abbreviation would stop working when a later release adds a flag with the same prefix.
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
@@ -25,7 +30,7 @@ class Flag(NamedTuple):
     convert: Callable[[str], object]
     choices: Sequence[str] | None
     nargs: int | str | None
-    """How many words it takes, as argparse counts them. A switch takes 0."""
+    """The flag takes this many words, as argparse counts them. A switch takes 0."""
     is_repeated: bool
     is_file: bool
     is_output: bool
@@ -46,11 +51,11 @@ class Flags:
             self.required.append(self._choice)
 
     def group(self, title: str) -> "Flags":
-        """A section of the help."""
+        """Start a section of the help."""
         return Flags(self._container.add_argument_group(title), self)
 
     def one_of(self) -> "Flags":
-        """A group of which exactly one flag must be given."""
+        """Start a group of which exactly one flag must be given."""
         return Flags(
             self._container.add_mutually_exclusive_group(required=True), self, is_choice=True
         )
@@ -82,17 +87,17 @@ def add_options(
     flags: Flags,
     title: str,
     function: Callable[..., object],
-    special: Mapping[str, Mapping[str, Any] | None],
+    special: Mapping[str, Settings | None],
 ) -> None:
-    """Adds a flag for each option that has none yet.
+    """Add a flag for each of the function's options that has none yet.
 
-    ``special`` has argparse settings for those that need them, and None for those to leave out.
+    ``special`` gives further argparse settings by option, or None for an option to leave out.
     """
     group = flags.group(title)
     for name, parameter in parameters_of(function).items():
         if name in flags.by_name or special.get(name, {}) is None:
             continue
-        settings: dict[str, Any] = {"help": parameter.describe().replace("%", "%%")}
+        settings: Keywords = {"help": parameter.describe().replace("%", "%%")}
         if parameter.simple_kind is bool:
             settings["action"] = argparse.BooleanOptionalAction
         elif parameter.simple_kind is str:
@@ -103,13 +108,14 @@ def add_options(
         group.add(flag(name), default=None, required=parameter.required, **settings)
 
 
-def given_options(arguments: argparse.Namespace, function: Callable[..., object]) -> dict[str, Any]:
-    """Only the flags that were given, so that the function's defaults apply to the rest."""
+def given_options(arguments: argparse.Namespace, function: Callable[..., object]) -> Keywords:
+    """Collect the options whose flags were given, so that the others keep their defaults."""
     values = {name: getattr(arguments, name, None) for name in parameters_of(function)}
     return {name: value for name, value in values.items() if value is not None}
 
 
 def refuse(arguments: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    """Raise if any of these flags was given, since they don't apply to ``reason``."""
     for name in names:
         if getattr(arguments, name) is not None:
             raise InputError(f"{flag(name)} doesn't apply to {reason}")

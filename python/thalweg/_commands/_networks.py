@@ -3,28 +3,36 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from thalweg import io
 from thalweg._base._errors import InputError
 from thalweg._base._result import Result
-from thalweg._commands._flags import Flags, add_options, given_options
+from thalweg._commands._flags import Flags, Settings, add_options, given_options
 from thalweg._commands._output import write_pictures
 from thalweg._types._network import Network, as_network
 from thalweg._types._polygon import Polygon
-from thalweg.io import _links, read_polygon
+from thalweg.io import _formats, read_polygon
+from thalweg.io._links import network_formats
+from thalweg.io._load import is_saved
+from thalweg.plot._formats import PICTURE_SUFFIXES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SUFFIXES = (*_links.SUFFIXES, ".npz")
-FILES = "lines (.gpkg, .geojson, .shp, .csv), D8 codes (.tif) or a saved result (.npz)"
-PICTURES = "A picture (.png, .pdf, .svg, .jpg)."
+SUFFIXES = _formats.suffixes_of([*network_formats(), _formats.SAVED_RESULT])
+"""A command can write a result that has a network to files with these suffixes."""
+
+FILES = (
+    f"lines ({_formats.suffix_list(_formats.writable_vectors())}), "
+    f"D8 codes ({_formats.suffix_list(_formats.writable_georeferenced_rasters())}) "
+    f"or a saved result ({_formats.suffix_list([_formats.SAVED_RESULT])})"
+)
+PICTURES = f"Draw a picture ({', '.join(PICTURE_SUFFIXES)})."
 
 
 def add_reader_flags(flags: Flags) -> None:
-    special: dict[str, dict[str, Any]] = {
+    special: dict[str, Settings] = {
         "outlet": {"type": float, "nargs": 2, "action": "append", "metavar": ("X", "Y")},
         "crs": {"metavar": "CRS"},
         "columns": {"nargs": 2, "metavar": ("X", "Y")},
@@ -47,7 +55,7 @@ def read_network(path: str, arguments: argparse.Namespace) -> Network:
 
 
 def read_outline(path: str, crs: str | None) -> Polygon:
-    """--crs serves for a polygon too, but only if that has no system of its own."""
+    """Read a polygon. The river's --crs applies to it too, but only if its file has no system."""
     try:
         polygon = read_polygon(path)
     except InputError:
@@ -67,9 +75,9 @@ def write_outputs(
     pictures: Iterable[str] = (),
     draw: Callable[[], "Figure"] | None = None,
 ) -> None:
+    """Write the result or its network to each file. ``draw`` replaces the result's usual page."""
     for name in data:
-        is_whole = Path(name).suffix.lower() == ".npz"
-        (result.save if is_whole else as_network("the result", result).write)(name)
+        (result.save if is_saved(name) else as_network("the result", result).write)(name)
     if draw is None:
         write_pictures(result, pictures)
         return

@@ -5,26 +5,26 @@ import json
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
-from thalweg._base._errors import InputError, import_gis
+from thalweg._base._errors import InputError
 from thalweg._base._files import check_target
 from thalweg._base._result import Result, Summary, animate, figure_of, units_of
-from thalweg._commands._flags import Flags
-from thalweg.io._gis import DRIVERS
-from thalweg.io._raster import GEOTIFF
+from thalweg._commands._flags import Flags, Settings
+from thalweg.io._formats import Format, format_of, require_packages
+from thalweg.io._load import is_saved
+from thalweg.plot._formats import ANIMATION_SUFFIXES, PICTURE_SUFFIXES
 
 
 def add_output_flags(flags: Flags, data: str, pictures: str) -> None:
     group = flags.group("output")
-    files: dict[str, Any] = {
+    files: Settings = {
         "action": "append",
         "default": [],
         "metavar": "FILE",
         "is_output": True,
     }
-    group.add("-o", "--output", help=f"{data} May be repeated.", **files)
-    group.add("--plot", help=f"{pictures} May be repeated.", **files)
+    group.add("-o", "--output", help=f"{data} The flag may be repeated.", **files)
+    group.add("--plot", help=f"{pictures} The flag may be repeated.", **files)
     group.add(
         "--json", action="store_true", is_output=True, help="Print the summary alone, as JSON."
     )
@@ -38,40 +38,32 @@ def check_outputs(
     *,
     resumes: bool = False,
 ) -> None:
-    """Refuses a file that can't be written before the work, not after it.
+    """Refuse a file that can't be written before the work is done, and not after it.
 
-    If the command ``resumes`` a result, the new one holds all of the old and may take its place.
+    ``data`` and ``more_pictures`` are the suffixes that -o and --plot allow. If the command
+    ``resumes`` a saved result, the new result holds all of the old one and may overwrite it.
     """
     sources = [Path(name) for name in inputs if name is not None and Path(name).exists()]
     targets = [check_target(name, data) for name in arguments.output]
-    if arguments.plot:
-        from thalweg.plot._canvas import SUFFIXES
-
-        targets += [check_target(name, (*SUFFIXES, *more_pictures)) for name in arguments.plot]
+    targets += [check_target(name, (*PICTURE_SUFFIXES, *more_pictures)) for name in arguments.plot]
     for target in targets:
-        suffix = target.suffix.lower()
-        if suffix in DRIVERS:
-            for package in ("pyogrio", "shapely"):
-                import_gis(package, f"a {suffix} file")
-        if suffix in GEOTIFF:
-            import_gis("rasterio", f"a {suffix} file")
-        if (
-            not (resumes and suffix == ".npz")
-            and target.exists()
-            and any(map(target.samefile, sources))
-        ):
+        if entry := format_of(target, Format):
+            require_packages(entry, target)
+        may_overwrite = resumes and is_saved(target)
+        if not may_overwrite and target.exists() and any(map(target.samefile, sources)):
             raise InputError(f"{target} is also an input: write to another file")
 
 
-def _shown(value: object) -> str:
+def _formatted(value: object) -> str:
     if isinstance(value, list):
-        return " to ".join(map(_shown, value))
+        return " to ".join(map(_formatted, value))
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     return str(value)
 
 
-def print_report(arguments: argparse.Namespace, values: Mapping[str, Any], table: str) -> None:
+def print_report(arguments: argparse.Namespace, values: Mapping[str, object], table: str) -> None:
+    """Print ``values`` as JSON if --json was given, or else the table and the files written."""
     if arguments.json:
         print(json.dumps(values, indent=2, allow_nan=False))
         return
@@ -86,7 +78,7 @@ def summary_table(summary: Summary, units: Mapping[str, str]) -> str:
 
     width = max(map(len, summary))
     return "\n".join(
-        f"{name.replace('_', ' '):{width}}  {_shown(value)} {unit(name)}".rstrip()
+        f"{name.replace('_', ' '):{width}}  {_formatted(value)} {unit(name)}".rstrip()
         for name, value in summary.items()
     )
 
@@ -100,7 +92,7 @@ def write_pictures(result: Result, names: Iterable[str]) -> None:
     for name in names:
         from thalweg.plot._canvas import save_figure
 
-        if Path(name).suffix.lower() == ".gif":
+        if Path(name).suffix.lower() in ANIMATION_SUFFIXES:
             animate(result, name)
         else:
             save_figure(figure_of(result), name)

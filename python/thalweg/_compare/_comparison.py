@@ -1,10 +1,13 @@
-"""What a comparison gives."""
+"""The result of a comparison."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from thalweg._base._arrays import Floats
+from thalweg._base._result import Summary
+from thalweg._compare._spread import Spread, spread_of
 from thalweg._sweep import Table
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
@@ -28,76 +31,92 @@ _SCORED = (
 )
 MEASURES = ("sources", *_SCORED)
 
-_COLUMNS = ("measure", "model", "observed", "low", "median", "high", "rank", "members")
-
 
 class Comparison(Record):
-    """Where a real network falls within each model's spread. ``print`` gives a table."""
+    """The position of a real network within each model's spread. ``print`` gives a table."""
 
     _kind = "comparison"
 
-    network: Network = field("The real one.")
-    basin: Polygon = field("The outline that all share.")
-    observed: dict[str, float | None] = field("The real network's measures.")
-    samples: dict[str, dict[str, Floats]] = field(
-        "By model and then by measure, the value of each member, or NaN."
+    network: Network = field("The real network.")
+    basin: Polygon = field("The outline of the real basin, which every model was given.")
+    observed: dict[str, float | None] = field(
+        "The measures of the real network, in the units of ``measure``."
     )
-    examples: dict[str, Network] = field("The first member of each model.")
-    notes: tuple[str, ...] = field("What was left out, and which runs failed.")
+    samples: dict[str, dict[str, Floats]] = field(
+        "The value of each member, by model and then by measure. An unknown value is NaN."
+    )
+    examples: dict[str, Network] = field("The network of the first member of each model.")
+    notes: tuple[str, ...] = field("The notes say what was left out and which runs failed.")
+    _parameters: Mapping[str, object] = field(alias="parameters")
+    _seed: int = field(alias="seed")
 
     def table(self) -> Table:
-        """A row for each measure and model.
+        """Tabulate the spread of each measure in each model.
 
-        ``low`` and ``high`` bound the central 90% of the members. ``rank`` is the share of them
-        below the real network, with ties counted as half.
+        Returns
+        -------
+        Table
+            A row for each measure and model, in the units of ``measure``. ``low`` and ``high``
+            bound the central 90% of the members. ``rank`` is the fraction of the members that are
+            below the ``observed`` value, with ties counted as half.
         """
-        columns = zip(*self._rows(), strict=True)
+        columns = zip(*self._spreads(), strict=True)
         return Table(
             (name, np.array(cells, dtype=object if isinstance(cells[0], str) else None))
-            for name, cells in zip(_COLUMNS, columns, strict=True)
+            for name, cells in zip(Spread._fields, columns, strict=True)
         )
 
-    def summary(self) -> dict[str, Any]:
-        """For each model, how many of the real network's measures are within its central 90%."""
+    def summary(self) -> Summary:
+        """Count the measures of the real network that each model accounts for.
+
+        Returns
+        -------
+        dict
+            The numbers of ``sources`` and of known ``measures``, and as ``within_MODEL`` the number
+            of those that lie within the central 90% of that model's members.
+        """
         within = dict.fromkeys(self.samples, 0)
-        for name, model, observed, low, _, high, _, _ in self._rows():
-            within[model] += name != "sources" and low <= observed <= high
+        for spread in self._spreads():
+            within[spread.model] += spread.covers_observed
         scored = sum(self.observed[name] is not None for name in self.observed if name != "sources")
         return {"sources": self.observed["sources"], "measures": scored} | {
             f"within_{model}": count for model, count in within.items()
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw each model's spread of each measure, over the real network's value."""
+        """Draw each model's spread of each measure, divided by the real network's value.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from thalweg._compare._plot import draw_spreads
 
-        return draw_spreads(self, ax)
+        return draw_spreads(self._spreads(), ax)
 
-    def _rows(self) -> list[tuple[Any, ...]]:
-        rows = []
-        for name, value in self.observed.items():
-            for model, samples in self.samples.items():
-                known = samples[name][~np.isnan(samples[name])]
-                observed, spread, rank = (
-                    np.nan if value is None else float(value),
-                    [np.nan] * 3,
-                    np.nan,
-                )
-                if len(known):
-                    spread = np.quantile(known, [0.05, 0.5, 0.95]).tolist()
-                    rank = float(np.sign(observed - known).mean() + 1) / 2
-                rows.append((name, model, observed, *spread, rank, len(known)))
-        return rows
+    def _spreads(self) -> list[Spread]:
+        return [
+            spread_of(name, model, value, samples[name])
+            for name, value in self.observed.items()
+            for model, samples in self.samples.items()
+        ]
 
     def __str__(self) -> str:
         lines = {"": ["real", *self.samples]}
-        for name, _, observed, low, _, high, _, _ in self._rows():
+        for spread in self._spreads():
+            name, values = spread.measure, (spread.observed, spread.low, spread.high)
             scale, label = (1000, "density, per km") if name == "density" else (1, name)
-            mark = " *" if name != "sources" and low <= observed <= high else ""
+            mark = " *" if spread.covers_observed else ""
             style = ".0f" if name == "sources" else "#.3g"
-            real, first, last = (f"{scale * x:{style}}".rstrip(".") for x in (observed, low, high))
-            spread = first if first == last else f"{first}-{last}"
-            lines.setdefault(label.replace("_", " "), [real]).append(spread + mark)
+            real, first, last = (f"{scale * x:{style}}".rstrip(".") for x in values)
+            interval = first if first == last else f"{first}-{last}"
+            lines.setdefault(label.replace("_", " "), [real]).append(interval + mark)
         widths = [max(map(len, column)) + 2 for column in zip(*lines.values(), strict=True)]
         rows = (
             f"{name:19}{''.join(map(str.ljust, cells, widths))}".rstrip()
@@ -109,7 +128,8 @@ class Comparison(Record):
     def _figure(self) -> "Figure":
         from thalweg._compare._plot import report
 
-        return report(self)
+        networks = {"the real river": self.network} | self.examples
+        return report(networks, self.basin, self._spreads(), self.samples)
 
     def __repr__(self) -> str:
         return f"<Comparison: {self.observed['sources']} sources, {', '.join(self.samples)}>"

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from thalweg._base._errors import InputError
+from thalweg._base._options import Keywords
 
 MAX_RUNS = 10_000_000
 RESERVED = ("run", "file", "error")
-"""The table's own columns."""
+"""The table always uses these names for columns, so no keyword may have them."""
 
 
 def _values_of(name: str, given: Any) -> Sequence[Any]:
@@ -30,7 +31,7 @@ def _values_of(name: str, given: Any) -> Sequence[Any]:
 class Axes:
     """Every combination of some values, numbered with the last keyword varying fastest."""
 
-    def __init__(self, grid: Mapping[str, Any]) -> None:
+    def __init__(self, grid: Mapping[str, object]) -> None:
         if not isinstance(grid, Mapping) or not all(isinstance(name, str) for name in grid):
             raise InputError("grid must be a dictionary of keywords and their lists of values")
         self.names = tuple(grid)
@@ -47,7 +48,7 @@ class Axes:
     def __len__(self) -> int:
         return math.prod(self.shape)
 
-    def keywords(self, run: int) -> dict[str, Any]:
+    def keywords(self, run: int) -> Keywords:
         chosen = []
         for values in reversed(self.values):
             run, k = divmod(run, len(values))

@@ -1,5 +1,10 @@
-"""Digests by which a journal knows its own plan."""
+"""The digests by which a journal recognises its plan.
 
+Journals store them, so the digest of a given value must never change from one release to the
+next.
+"""
+
+import abc
 import dis
 import functools
 import hashlib
@@ -11,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from thalweg._base._result import pack
 from thalweg._sweep._axes import Axes
 from thalweg._sweep._job import text_of
 from thalweg._types._centerline import Centerline
@@ -19,48 +25,63 @@ from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath)
-_FIXED = (*_PLAIN, tuple, frozenset, np.ndarray, np.generic, functools.partial)
+_CONSTANT = (*_PLAIN, tuple, frozenset, np.ndarray, np.generic, functools.partial)
+
+
+class Described(abc.ABC):
+    """A function to sweep that states what identifies it, in place of its code."""
+
+    @abc.abstractmethod
+    def identifying_parts(self) -> dict[str, object]:
+        """Give the values to digest, each under the name that an error message gives it."""
 
 
 def _is_ours(value: object) -> bool:
     return str(getattr(value, "__module__", "")).partition(".")[0] == "thalweg"
 
 
-def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+def _nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _codes(constant)
+            yield from _nested_code(constant)
 
 
-def _settings(values: Mapping[str, Any], module: str) -> dict[str, Any]:
-    """Lists, dictionaries and other objects are left out, as runs use them for logs and caches."""
+def _constants(values: Mapping[str, object], module: str) -> dict[str, object]:
+    """Leave out lists, dictionaries and other objects, which runs use for logs and caches."""
     return {
         name: value
         for name, value in sorted(values.items())
-        if isinstance(value, _FIXED)
+        if isinstance(value, _CONSTANT)
         or _is_ours(value)
         or (isinstance(value, types.FunctionType) and value.__module__ == module)
     }
 
 
-def _variables_read(function: types.FunctionType) -> dict[str, Any]:
-    steps = [step for code in _codes(function.__code__) for step in dis.get_instructions(code)]
-    read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+def _variables_read(function: types.FunctionType) -> dict[str, object]:
+    """Find the global and enclosed variables that a function reads and doesn't assign."""
+    instructions = [
+        instruction
+        for code in _nested_code(function.__code__)
+        for instruction in dis.get_instructions(code)
+    ]
+    read = {
+        instruction.argval for instruction in instructions if instruction.opname == "LOAD_GLOBAL"
+    }
     values = {name: function.__globals__[name] for name in read & function.__globals__.keys()}
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         try:
             values[name] = cell.cell_contents
         except ValueError:
             continue
-    for step in steps:
-        if step.opname in ("STORE_GLOBAL", "STORE_DEREF"):
-            values.pop(step.argval, None)
-    return _settings(values, function.__module__)
+    for instruction in instructions:
+        if instruction.opname in ("STORE_GLOBAL", "STORE_DEREF"):
+            values.pop(instruction.argval, None)
+    return _constants(values, function.__module__)
 
 
-def _parts(value: Any) -> Any:
-    """What stands for an object, in simpler types."""
+def _surrogate(value: Any) -> Any:
+    """Give the value, made of simpler types, that is digested in place of an object."""
     if isinstance(value, functools.partial):
         return value.func, value.args, sorted(value.keywords.items())
     if isinstance(value, types.MethodType):
@@ -75,45 +96,46 @@ def _parts(value: Any) -> Any:
         arrays: dict[str, Any] = {}
         return stored(value, "", arrays), arrays, getattr(value, "nodata", None)
     if _is_ours(value) and hasattr(value, "_pack"):
-        # A network on a grid works out its areas when asked, and packs them from then on.
+        # A network on a grid packs its areas only once they are computed, so that is done first.
         getattr(getattr(value, "network", value), "area", None)
-        return value._pack()
+        return pack(value)
     if callable(value) and hasattr(value, "__dict__"):
-        return type(value).__call__, _settings(vars(value), type(value).__module__)
+        return type(value).__call__, _constants(vars(value), type(value).__module__)
     try:
         return pickle.dumps(value, protocol=4)
     except Exception:
         return text_of(repr(value))
 
 
-def digest(value: Any, within: tuple[int, ...] = ()) -> str:
-    """The same in every process for equal values, and for functions with the same code."""
+def digest(value: Any, ancestors: tuple[int, ...] = ()) -> str:
+    """Give a digest that is the same in every process for equal values and for equal code."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, _PLAIN):
         return repr(value)
-    if id(value) in within:
+    if id(value) in ancestors:
         return "itself"
-    within = (*within, id(value))
+    ancestors = (*ancestors, id(value))
     if isinstance(value, np.ndarray) and value.dtype != object:
         content = f"{value.dtype}{value.shape}".encode() + value.tobytes()
     elif isinstance(value, Mapping):
-        content = digest(list(value.items()), within).encode()
+        content = digest(list(value.items()), ancestors).encode()
     elif isinstance(value, set | frozenset):
-        content = ",".join(sorted(digest(part, within) for part in value)).encode()
+        content = ",".join(sorted(digest(part, ancestors) for part in value)).encode()
     elif isinstance(value, list | tuple | np.ndarray):
-        content = ",".join(digest(part, within) for part in value).encode()
+        content = ",".join(digest(part, ancestors) for part in value).encode()
     else:
-        content = digest(_parts(value), within).encode()
+        content = digest(_surrogate(value), ancestors).encode()
     return hashlib.sha256(content).hexdigest()[:32]
 
 
 def describe(
     function: Callable[..., object], summary: Callable[..., object] | None, axes: Axes
 ) -> dict[str, str]:
-    """A digest of each part of a plan, under the name that an error gives it."""
-    own = getattr(function, "_plan_parts", None)
-    parts = {"the function": function} if own is None else own()
+    """Digest each part of a plan, under the name that an error message gives it."""
+    parts: dict[str, object] = {"the function": function}
+    if isinstance(function, Described):
+        parts = function.identifying_parts()
     parts |= {"the summary": summary, "the keywords of the grid": axes.names}
     parts |= {f"the values of {n}": v for n, v in zip(axes.names, axes.values, strict=True)}
     return {

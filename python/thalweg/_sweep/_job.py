@@ -1,4 +1,4 @@
-"""What a worker does, be it a thread or a process on another machine."""
+"""The work of one worker, which may be a thread or a process on another machine."""
 
 import contextlib
 import numbers
@@ -12,18 +12,19 @@ import numpy as np
 
 from thalweg import _core
 from thalweg._base._errors import InputError
-from thalweg._base._progress import watched
+from thalweg._base._options import Keywords
+from thalweg._base._progress import cancellable
 from thalweg._base._result import Result
 
 Cell: TypeAlias = bool | int | float | str | None
 
 MAX_COLUMNS = 1000
 
-_LONGEST_BATCH = 0.2
-"""Seconds. What is left then goes back, so that slow runs don't queue on one worker."""
+_MAX_BATCH_SECONDS = 0.2
+"""After this time a batch returns its unstarted runs, so that they don't queue on one worker."""
 
-stopped: set[str] = set()
-"""The sweeps of this process whose threads should give up."""
+cancelled_sweeps: set[str] = set()
+"""The threads of the sweeps with these ids stop at their next check."""
 
 
 class Row(NamedTuple):
@@ -36,19 +37,20 @@ class Outcome(NamedTuple):
     rows: list[Row]
     seconds: float
     fatal: BaseException | None
-    """What should end the whole sweep, such as a full disk."""
+    """This error, such as a full disk, should end the whole sweep."""
 
 
-class _Stopped(BaseException):
-    """Not an Exception, so that neither a run nor its row catches it."""
+class _Cancelled(BaseException):
+    """Cancels a run. It isn't an Exception, so that neither the run nor its row catches it."""
 
 
 def text_of(value: object) -> str:
-    """On one line, and without the addresses that would differ from one sweep to the next."""
+    """Give a value as one line of text, without the memory addresses that vary between sweeps."""
     return re.sub(r" at 0x[0-9a-fA-F]+", "", " ".join(str(value).split()))
 
 
 def _cells(name: str, value: Any) -> Iterator[tuple[str, Cell]]:
+    """Flatten a value to named cells, joining the keys of nested values with underscores."""
     if isinstance(value, np.generic | np.ndarray) and value.size <= MAX_COLUMNS:
         value = value.tolist()
     if value is None or type(value) in (float, int, str, bool):
@@ -85,6 +87,8 @@ def _flattened(value: object) -> dict[str, Cell]:
 
 
 class Job(NamedTuple):
+    """What all the runs of a sweep have in common."""
+
     function: Callable[..., object]
     summary: Callable[[Any], object] | None
     folder: Path | None
@@ -96,7 +100,7 @@ class Job(NamedTuple):
     def has_file(self, run: int) -> bool:
         return self.folder is None or (self.folder / self.file_name(run)).exists()
 
-    def row(self, run: int, keywords: dict[str, Any]) -> Row:
+    def row(self, run: int, keywords: Keywords) -> Row:
         try:
             result = self.function(**keywords)
             row = Row(run, _flattened(result if self.summary is None else self.summary(result)))
@@ -110,7 +114,7 @@ class Job(NamedTuple):
 
 
 @contextlib.contextmanager
-def _using(threads: int) -> Iterator[None]:
+def _thread_limit(threads: int) -> Iterator[None]:
     before = _core.limit_threads(threads)
     try:
         yield
@@ -119,28 +123,31 @@ def _using(threads: int) -> Iterator[None]:
 
 
 class Batch:
-    """Not a tuple or a list, since dask would look through those for tasks of its own."""
+    """Several runs that make one task.
+
+    It isn't a tuple or a list, since dask would search those for tasks of its own.
+    """
 
     def __init__(
-        self, job: Job, runs: list[tuple[int, dict[str, Any]]], threads: int, sweep: str
+        self, job: Job, runs: list[tuple[int, Keywords]], threads: int, sweep_id: str
     ) -> None:
-        self._job, self._runs, self._threads, self._sweep = job, runs, threads, sweep
+        self._job, self._runs, self._threads, self._sweep_id = job, runs, threads, sweep_id
 
-    def _check(self) -> None:
-        if self._sweep in stopped:
-            raise _Stopped
+    def _raise_if_cancelled(self) -> None:
+        if self._sweep_id in cancelled_sweeps:
+            raise _Cancelled
 
     def run(self) -> Outcome:
-        """The rows of the first few runs, or of all."""
+        """Do the runs in order, until all are done or the batch's time is up."""
         rows, fatal, start = [], None, time.perf_counter()
         try:
-            with _using(self._threads), watched(self._check):
+            with _thread_limit(self._threads), cancellable(self._raise_if_cancelled):
                 for run, keywords in self._runs:
-                    self._check()
+                    self._raise_if_cancelled()
                     rows.append(self._job.row(run, keywords))
-                    if time.perf_counter() - start > _LONGEST_BATCH:
+                    if time.perf_counter() - start > _MAX_BATCH_SECONDS:
                         break
-        except _Stopped:
+        except _Cancelled:
             pass
         except BaseException as error:
             fatal = error

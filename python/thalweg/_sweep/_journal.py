@@ -23,19 +23,19 @@ def journal_of(table: Path) -> Path:
     return table.with_name(f"{table.name}.journal")
 
 
-def _line(value: object) -> bytes:
+def _encode(value: object) -> bytes:
     text = json.dumps(value, separators=(",", ":")).encode()
     return b"%08x %s\n" % (zlib.crc32(text), text)
 
 
-def _value(line: bytes) -> Any:
-    """None if the line is torn or damaged."""
+def _decode(line: bytes) -> Any:
+    """Parse a line of the journal, or give None if it is incomplete or damaged."""
     check, _, text = line.rstrip(b"\r\n").partition(b" ")
     return json.loads(text) if text and check == b"%08x" % zlib.crc32(text) else None
 
 
 class Journal:
-    """Only ever appended to, so that a kill at any moment costs the last line at most."""
+    """A file of rows that is only appended to, so that a kill loses at most its last line."""
 
     def __init__(self, table: Path, plan: dict[str, str]) -> None:
         self._path, self._plan = journal_of(table), plan
@@ -60,11 +60,11 @@ class Journal:
                 yield Row(run, values, error)
 
     def append(self, rows: list[Row]) -> None:
-        self._write(b"".join(map(_line, rows)))
+        self._write(b"".join(map(_encode, rows)))
 
     def _entries(self) -> Iterator[list[Any]]:
         self._file.seek(0)
-        return (value for value in map(_value, self._file) if isinstance(value, list))
+        return (value for value in map(_decode, self._file) if isinstance(value, list))
 
     def _lock(self) -> None:
         if sys.platform == "win32":
@@ -81,10 +81,10 @@ class Journal:
 
     def _check_plan(self) -> None:
         ours = {"format": _FORMAT, "format_version": FORMAT_VERSION}
-        first_line = _line(ours | {"library_version": _core.version(), "plan": self._plan})
+        first_line = _encode(ours | {"library_version": _core.version(), "plan": self._plan})
         self._file.seek(0)
         found = self._file.readline(1 << 20)
-        header = _value(found)
+        header = _decode(found)
         if header is None and first_line.startswith(found):
             return self._start(first_line)
         if not isinstance(header, dict) or header.get("format") != _FORMAT:
@@ -99,7 +99,7 @@ class Journal:
         if all(error for _, _, error in self._entries()):
             return self._start(first_line)
         raise InputError(
-            f"the plan has changed since {self._path} was begun, in {' and '.join(changed)}: "
+            f"the plan has changed since {self._path} was started, in {' and '.join(changed)}: "
             "write to another file, or delete that one to start again"
         )
 

@@ -17,10 +17,12 @@ _KINDS = {type(None): _MISSING, bool: _BOOL, int: _INT, float: _FLOAT, str: _OTH
 
 
 class Table(dict[str, NDArray[Any]]):
-    """What ``sweep`` returns: an array for each column. ``pandas.DataFrame(table)`` takes it.
+    """A dictionary with an array for each column, which ``pandas.DataFrame(table)`` takes.
 
     A missing number is NaN, and missing text is empty.
 
+    Examples
+    --------
     >>> tw.sweep(lambda x: x * x, {"x": [2, 3]})
     <Table: 2 runs, 0 failed; run, x, value, error>
     """
@@ -28,7 +30,13 @@ class Table(dict[str, NDArray[Any]]):
     __module__ = "thalweg"
 
     def write(self, path: PathLike) -> None:
-        """Write a ``.csv`` file. Text that a spreadsheet would run gets an apostrophe before it."""
+        """Write the table as CSV. Text that a spreadsheet would run gets an apostrophe before it.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, which must end in ``.csv``.
+        """
         write_csv(path, self)
 
     def __repr__(self) -> str:
@@ -37,7 +45,7 @@ class Table(dict[str, NDArray[Any]]):
 
 
 class _Column:
-    """Nine bytes a cell while it holds numbers."""
+    """A column of mixed types, which takes nine bytes a cell as long as it holds only numbers."""
 
     def __init__(self, count: int) -> None:
         self._kinds = np.zeros(count, np.uint8)
@@ -68,7 +76,7 @@ class _Column:
         return cells
 
 
-def _shown(value: Any) -> Cell:
+def _as_cell(value: Any) -> Cell:
     if type(value) in _KINDS:
         return value  # type: ignore[no-any-return]
     return text_of(getattr(value, "__name__", value))[:200]
@@ -79,14 +87,14 @@ def _parameter_columns(axes: Axes) -> dict[str, NDArray[Any]]:
     for k, (name, values) in enumerate(zip(axes.names, axes.values, strict=True)):
         column = _Column(len(values))
         for index, value in enumerate(values):
-            column.set(index, _shown(value))
+            column.set(index, _as_cell(value))
         repeated = np.repeat(column.array(), math.prod(axes.shape[k + 1 :]))
         columns[name] = np.tile(repeated, math.prod(axes.shape[:k]))
     return columns
 
 
 class Rows:
-    """Gathers the rows."""
+    """Collects rows in any order, and orders the columns as a serial sweep would meet them."""
 
     def __init__(self, runs: int) -> None:
         self._errors = np.full(runs, "", dtype=object)
@@ -95,12 +103,12 @@ class Rows:
         self.count = 0
 
     def add(self, row: Row) -> None:
-        for place, (name, cell) in enumerate(row.values.items()):
+        for position, (name, cell) in enumerate(row.values.items()):
             if name not in self._columns:
                 self._columns[name] = _Column(len(self._errors))
-                self._first_seen[name] = (row.run, place)
+                self._first_seen[name] = (row.run, position)
             elif row.run < self._first_seen[name][0]:
-                self._first_seen[name] = (row.run, place)
+                self._first_seen[name] = (row.run, position)
             self._columns[name].set(row.run, cell)
         self._errors[row.run] = sys.intern(row.error)
         self.count += 1

@@ -15,7 +15,7 @@ from thalweg._base._arrays import (
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types import _upward
-from thalweg._types._frame import Frame, Located, place
+from thalweg._types._frame import Frame, Located, project_to_metres
 
 
 def _checked_widths(width: ArrayLike, count: int) -> Floats:
@@ -25,10 +25,10 @@ def _checked_widths(width: ArrayLike, count: int) -> Floats:
             f"width must be one number or one for each of the {count} points, "
             f"not an array of shape {widths.shape}"
         )
-    usable = (widths >= 0) & (widths <= _core.max_coordinate)
-    if not usable.all():
-        where = f" at point {usable.argmin()}" if widths.ndim else ""
-        raise InputError(f"width must be positive and finite, not {widths[~usable][0]:g}{where}")
+    is_valid = (widths >= 0) & (widths <= _core.max_coordinate)
+    if not is_valid.all():
+        where = f" at point {is_valid.argmin()}" if widths.ndim else ""
+        raise InputError(f"width must be positive and finite, not {widths[~is_valid][0]:g}{where}")
     if np.median(widths) == 0:
         raise InputError("width must be positive, not 0")
     return widths
@@ -37,10 +37,19 @@ def _checked_widths(width: ArrayLike, count: int) -> Floats:
 class Centerline(Located):
     """A channel's centerline, from upstream to downstream.
 
-    ``xy`` has the shape (n, 2), and repeated points are dropped. ``width`` is in metres: one
-    number, or one for each point. If ``crs`` is in degrees or feet, the points are projected to
-    metres, and ``write`` converts them back.
+    Parameters
+    ----------
+    xy : array_like of shape (n, 2)
+        The points, in metres or in the units of ``crs``. Repeated points are dropped.
+    width : float or array_like of shape (n,)
+        The width of the channel in metres, as one number or as one for each point.
+    crs : str, int or pyproj.CRS, optional
+        The coordinate system of ``xy``, such as 'EPSG:32619'. Coordinates in degrees or feet are
+        projected to metres, and are converted back when they are written. By default they are plain
+        metres.
 
+    Examples
+    --------
     >>> Centerline([(0, 0), (300, 400), (600, 0)], width=20).length
     1000.0
     """
@@ -56,7 +65,7 @@ class Centerline(Located):
                 f"too few points: a centerline needs at least 2 distinct ones, not {keep.sum()}"
             )
         widths = _checked_widths(width, len(points))
-        self._xy, self._frame = place(points if keep.all() else points[keep], crs)
+        self._xy, self._frame = project_to_metres(points if keep.all() else points[keep], crs)
         self._widths = widths[keep] if widths.ndim else widths
 
     @property
@@ -66,12 +75,12 @@ class Centerline(Located):
 
     @property
     def width(self) -> float:
-        """The width in metres; the median, if it varies."""
+        """The width of the channel in metres, which is the median if it varies."""
         return float(np.median(self._widths) if self._widths.ndim else self._widths)
 
     @property
     def widths(self) -> Floats:
-        """The width at each point."""
+        """The width of the channel at each point, in metres."""
         return np.broadcast_to(self._widths, len(self))
 
     @property
@@ -81,39 +90,82 @@ class Centerline(Located):
 
     @property
     def sinuosity(self) -> float:
-        """The length over the distance between the ends."""
+        """The length along the channel divided by the straight distance between its ends."""
         return _core.sinuosity(self._xy)
 
     @property
     def curvature(self) -> Floats:
-        """1 / R at each point, in 1/m: positive in a clockwise turn, and zero at the ends."""
+        """The curvature at each point in 1/m, positive in a clockwise turn and zero at the ends."""
         return _core.curvature(self._xy)
 
     def reverse(self) -> "Centerline":
-        """The same line, flowing the other way."""
+        """Reverse the direction of flow.
+
+        Returns
+        -------
+        Centerline
+            The same points and widths in the opposite order.
+        """
         return wrap_centerline(self._xy[::-1].copy(), np.flip(self._widths), self._frame)
 
     def resample(self, spacing: float) -> "Centerline":
-        """The line with points about ``spacing`` metres apart, on a curve that keeps its bends."""
-        return self._redrawn(_core.resample(self._xy, as_number("spacing", spacing)))
+        """Space the points evenly along a smooth curve through the present ones.
+
+        Parameters
+        ----------
+        spacing : float
+            The approximate distance between the new points, in metres.
+
+        Returns
+        -------
+        Centerline
+            The resampled line, with its widths interpolated.
+        """
+        return self._with_points(_core.resample(self._xy, as_number("spacing", spacing)))
 
     def smooth(self, wavelength: float) -> "Centerline":
-        """The line without wiggles shorter than ``wavelength`` metres, such as pixel noise.
+        """Remove short waves, such as pixel noise, with a low-pass filter.
 
-        A wave of that length keeps half its amplitude, and one three times as long 99.8%.
+        Parameters
+        ----------
+        wavelength : float
+            The cutoff wavelength, in metres. A wave of this length keeps half its amplitude, and
+            one three times as long keeps 99.8%.
+
+        Returns
+        -------
+        Centerline
+            The smoothed line, with evenly spaced points.
         """
-        return self._redrawn(_core.smooth(self._xy, as_number("wavelength", wavelength)))
+        return self._with_points(_core.smooth(self._xy, as_number("wavelength", wavelength)))
 
     def distance_to(self, points: ArrayLike) -> Floats:
-        """The distance in metres from each of some (n, 2) ``points``, in ``crs``, to the line."""
+        """Measure the shortest distance from each of some points to the line.
+
+        Parameters
+        ----------
+        points : array_like of shape (n, 2)
+            The points, in the metres of ``crs``.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n,)
+            The distances, in metres.
+        """
         return _core.distance_to(self._xy, as_points("points", points))
 
     def write(self, path: PathLike) -> None:
-        """Write a ``.csv``, ``.geojson``, ``.gpkg`` or ``.shp`` file, in ``source_crs``."""
+        """Write the line to a table or a GIS file, in ``source_crs``.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, whose suffix picks the format. docs/files.md lists them.
+        """
         _upward.write(self, path)
 
-    def _redrawn(self, xy: Floats) -> "Centerline":
-        """This channel on new points that are evenly spaced along it."""
+    def _with_points(self, xy: Floats) -> "Centerline":
+        """Make the same channel on new points, which must be evenly spaced along it."""
         widths = self._widths
         if widths.ndim:
             along = np.append(0.0, np.hypot(*np.diff(self._xy, axis=0).T).cumsum())
@@ -140,12 +192,12 @@ def as_centerline(name: str, line: object) -> Centerline:
 
 
 def wrap_centerline(xy: Floats, width: float | Floats, frame: Frame) -> Centerline:
-    """Wrap values that are known to be sound, without a copy."""
+    """Make a Centerline of values that are known to be valid, without a check or a copy."""
     line = Centerline.__new__(Centerline)
     line._xy, line._widths, line._frame = xy, np.asarray(width, dtype=np.float64), frame
     return line
 
 
 def given_widths(line: Centerline) -> Floats:
-    """The widths as they were given: an array without dimensions if there is only one."""
+    """Give the widths as they were given, as an array without dimensions if there is only one."""
     return line._widths

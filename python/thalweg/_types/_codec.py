@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from thalweg._base._archive import Entries
 from thalweg._base._result import pack, unpack
 from thalweg._types._centerline import Centerline, given_widths
 from thalweg._types._frame import Frame, frame_of, in_frame
@@ -15,7 +16,7 @@ from thalweg._types._raster import Raster, wrap_raster
 
 
 def stored(value: Any, path: str, arrays: dict[str, Any]) -> Any:
-    """The value as JSON, which names the entries that it adds to ``arrays``."""
+    """Convert a value to JSON, and move its arrays to ``arrays`` under names made from ``path``."""
     if isinstance(value, np.ndarray):
         arrays[path] = value
         return {"type": "array", "name": path}
@@ -29,8 +30,8 @@ def stored(value: Any, path: str, arrays: dict[str, Any]) -> Any:
     elif isinstance(value, Polygon):
         value = {"type": "polygon", "rings": value.rings, "frame": frame_of(value)}
     elif isinstance(value, Raster):
-        place = {"transform": value.transform, "crs": value.crs}
-        value = {"type": "raster", "values": value.values} | place
+        placement = {"transform": value.transform, "crs": value.crs}
+        value = {"type": "raster", "values": value.values} | placement
     elif isinstance(value, Network):
         value = {"type": "network"} | dict(pack(value))
     if isinstance(value, Mapping):
@@ -42,25 +43,24 @@ def stored(value: Any, path: str, arrays: dict[str, Any]) -> Any:
     return value
 
 
-def restored(value: Any, arrays: Mapping[str, Any]) -> Any:
+def restored(value: Any, arrays: Entries) -> Any:
+    """Rebuild the value that ``stored`` converted."""
     if isinstance(value, list):
         return [restored(part, arrays) for part in value]
     if not isinstance(value, dict):
         return value
-    own = {key: restored(part, arrays) for key, part in value.items()}
-    match own.get("type"):
+    members = {key: restored(part, arrays) for key, part in value.items()}
+    match members.get("type"):
         case "array":
-            return arrays[own["name"]]
+            return arrays[members["name"]]
         case "centerline":
-            line = Centerline(own["xy"], own["width"])
-            in_frame(line, Frame(*own["frame"]))
-            return line
+            return in_frame(Centerline(members["xy"], members["width"]), Frame(*members["frame"]))
         case "network":
-            return unpack(Network, own)
+            return unpack(Network, members)
         case "polygon":
-            return wrap_polygon(Polygon(own["rings"]).rings, Frame(*own["frame"]))
+            return wrap_polygon(Polygon(members["rings"]).rings, Frame(*members["frame"]))
         case "raster":
-            rows, columns = own["values"].shape
-            grid = Grid((rows, columns), as_affine(own["transform"], rows), own["crs"])
-            return wrap_raster(grid, own["values"])
-    return own
+            rows, columns = members["values"].shape
+            grid = Grid((rows, columns), as_affine(members["transform"], rows), members["crs"])
+            return wrap_raster(grid, members["values"])
+    return members

@@ -14,8 +14,11 @@ _CODES = np.array([[32, 64, 128], [16, 0, 1], [8, 4, 2]], dtype=np.uint8)
 
 
 def codes_of(raster: Raster) -> NDArray[np.uint8]:
-    """As the core takes them. Where nodata is another value, 255 and -1 are pits, as in MERIT."""
-    values = raster._values
+    """Convert a raster to the bytes that the core takes, with 255 in missing cells.
+
+    In a raster whose nodata is another value, 255 and -1 are pits, as they are in MERIT Hydro.
+    """
+    values = raster.values
     if values.dtype == np.uint8 and raster.nodata in (None, NO_CELL):
         missing = values == _NO_CELL_IN_MERIT
         return np.where(missing, np.uint8(NO_CELL), values) if missing.any() else values
@@ -35,7 +38,7 @@ def codes_of(raster: Raster) -> NDArray[np.uint8]:
 
 
 def steps_from(cells: NDArray[Any], receiver: NDArray[Any], columns: int) -> list[NDArray[Any]]:
-    """The rows and the columns from each node to its receiver, which are zero at an outlet."""
+    """Give the offsets in rows and columns from each node to its receiver, or 0 at an outlet."""
     rows = cells // max(1, columns)
     flows = receiver >= 0
     return [(index[receiver] - index) * flows for index in (rows, cells - rows * columns)]
@@ -44,9 +47,10 @@ def steps_from(cells: NDArray[Any], receiver: NDArray[Any], columns: int) -> lis
 def codes_from(
     cells: NDArray[Any], receiver: NDArray[Any], shape: tuple[int, int]
 ) -> NDArray[np.uint8]:
+    """Make the grid of D8 codes of a network whose nodes are at ``cells``."""
     down, right = steps = steps_from(cells, receiver, shape[1])
     for step in steps:
-        # On a grid with periodic edges, a step across the whole of it is one step the other way.
+        # With periodic edges, a step across the whole grid is one cell in the opposite direction.
         wraps = np.flatnonzero(np.abs(step) > 1)
         step[wraps] = -np.sign(step[wraps])
     codes = np.full(shape[0] * shape[1], NO_CELL, dtype=np.uint8)

@@ -9,7 +9,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError, import_gis
 
 LOCAL = "local"
-"""The ``crs`` that says that coordinates are plain metres, whatever they look like."""
+"""This ``crs`` says that coordinates are plain metres, even if they look like degrees."""
 
 LOOKS_LIKE_DEGREES = (
     "the coordinates look like degrees, but it has no coordinate system: give one with "
@@ -17,13 +17,15 @@ LOOKS_LIKE_DEGREES = (
 )
 
 _MAX_SCALE_ERROR = 0.02
-"""Survey grids stay within this, so they are used as they are. Web Mercator doesn't."""
+"""A projection with less error of scale, such as a survey grid, is used as it is."""
 
-_WIDEST_BASIN = 60
-"""In degrees."""
+_MAX_BASIN_DEGREES = 60
+"""No river basin spans more degrees than this."""
 
 
 class Frame(NamedTuple):
+    """The coordinate systems of an object: the one that it works in and the one it came in."""
+
     crs: str | None = None
     """The system of the coordinates in memory, in metres."""
 
@@ -56,12 +58,13 @@ def parse_crs(crs: object) -> Any:
 
 
 def crs_text(system: Any) -> str:
+    """Give a pyproj system as its code if it has one, and otherwise as WKT."""
     return code_of(system.to_wkt()) or str(system.to_wkt())
 
 
 @functools.lru_cache(maxsize=32)
 def code_of(crs: str) -> str | None:
-    """Such as 'EPSG:4326'. The search is slow, and hopeless without a known datum."""
+    """Find a system's code, such as 'EPSG:4326'. The search is slow, and needs a known datum."""
     authority = None if 'DATUM["unknown"' in crs else parse_crs(crs).to_authority(min_confidence=90)
     return ":".join(authority) if authority else None
 
@@ -77,7 +80,7 @@ def _transformer(source: str, target: str) -> Any:
 
 
 def transform(xy: Floats, source: str | None, target: str | None) -> Floats:
-    """Coordinates without a system are taken to be in the other one."""
+    """Convert coordinates between two systems. If either is None, they are left as they are."""
     if source is None or target is None or source == target or len(xy) == 0:
         return xy
     # pyproj would take an array of one point for a scalar.
@@ -89,7 +92,7 @@ def transform(xy: Floats, source: str | None, target: str | None) -> Floats:
 
 
 def metres_in_unit(crs: str | None) -> float:
-    """Of a projection's coordinates. Heights are taken to be in the same unit."""
+    """Give the metres in a projection's unit of length, which is taken for heights too."""
     if crs is None or not (system := parse_crs(crs)).is_projected:
         return 1.0
     return float(system.axis_info[0].unit_conversion_factor)
@@ -100,12 +103,15 @@ def fits_degrees(xy: Floats) -> bool:
 
 
 def looks_like_degrees(xy: Floats) -> bool:
-    """Shapes drawn in metres lie about their origin, which in degrees is open sea."""
+    """Tell whether coordinates without a system are likely to be longitudes and latitudes.
+
+    A small shape that is drawn in metres lies around its origin, which in degrees is open sea.
+    """
     if len(xy) == 0 or not fits_degrees(xy) or (xy == np.round(xy)).all():
         return False
     extent = np.ptp(xy, axis=0).max()
     gap = np.maximum(xy.min(axis=0), -xy.max(axis=0)).max()
-    return bool(extent < _WIDEST_BASIN and gap > extent / 10)
+    return bool(extent < _MAX_BASIN_DEGREES and gap > extent / 10)
 
 
 def _is_true_to_scale(system: Any, longitude: float, latitude: float) -> bool:
@@ -119,8 +125,12 @@ def _is_true_to_scale(system: Any, longitude: float, latitude: float) -> bool:
     return bool(error <= _MAX_SCALE_ERROR) and "Pseudo-Mercator" not in system.name
 
 
-def place(xy: Floats, crs: object) -> tuple[Floats, Frame]:
-    """Coordinates in true metres, projected around their own centre if they weren't already."""
+def project_to_metres(xy: Floats, crs: object) -> tuple[Floats, Frame]:
+    """Give coordinates in true metres, with their frame.
+
+    Coordinates that aren't true to scale already are projected to a Lambert azimuthal equal-area
+    system around their centre.
+    """
     if crs is None or (isinstance(crs, str) and crs.lower() == LOCAL):
         return xy, Frame()
     system = parse_crs(crs)
@@ -138,7 +148,7 @@ def place(xy: Floats, crs: object) -> tuple[Floats, Frame]:
 
     sample = xy[:: max(1, len(xy) // 1000)]
     degrees = np.radians(transform(sample, source, crs_text(system.geodetic_crs)))
-    # A mean of directions, so that a river may cross the 180th meridian.
+    # This is a circular mean, so that a river may cross the 180th meridian.
     longitude = np.degrees(np.arctan2(np.sin(degrees[:, 0]).sum(), np.cos(degrees[:, 0]).sum()))
     latitude = np.degrees(degrees[:, 1].min() + degrees[:, 1].max()) / 2
     if _is_true_to_scale(system, longitude, latitude):
@@ -155,18 +165,18 @@ def place(xy: Floats, crs: object) -> tuple[Floats, Frame]:
 
 
 class Located:
-    """Something with coordinates in metres."""
+    """The base of the data types that have coordinates in metres and a coordinate system."""
 
     _frame: Frame
 
     @property
     def crs(self) -> str | None:
-        """The coordinate system of the coordinates held, which are always metres."""
+        """The coordinate system of the coordinates in memory, which are always metres."""
         return self._frame.crs
 
     @property
     def source_crs(self) -> str | None:
-        """The coordinate system that they were given in, and that files are written in."""
+        """The coordinate system of the original coordinates, in which files are written."""
         return self._frame.source_crs
 
 

@@ -1,12 +1,12 @@
 """A stream network."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thalweg import _core
+from thalweg._base._archive import Entries
 from thalweg._base._arrays import (
     Floats,
     Indices,
@@ -20,13 +20,13 @@ from thalweg._base._arrays import (
 from thalweg._base._cached import cached_property
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
-from thalweg._base._result import Result
+from thalweg._base._result import Result, Summary
 from thalweg._types import _d8, _upward
 from thalweg._types._centerline import Centerline
-from thalweg._types._frame import Frame, Located, place
+from thalweg._types._frame import Frame, Located, in_frame, project_to_metres
 from thalweg._types._grid import Grid, as_affine
 from thalweg._types._polygon import Polygon, polygon_in
-from thalweg._types._raster import Raster, as_raster, wrap_raster
+from thalweg._types._raster import Raster, as_raster, grid_of, wrap_raster
 from thalweg._types._rasterize import burn
 
 if TYPE_CHECKING:
@@ -36,9 +36,10 @@ _ATTRIBUTES = ("area", "elevation", "width", "age")
 
 
 class Paths(NamedTuple):
-    """Runs of nodes, downstream. Path k is ``nodes[offsets[k]:offsets[k + 1]]``, with both ends.
+    """Flow paths through a network, each a sequence of nodes from upstream to downstream.
 
-    ``label`` gives the path that leaves each node of the network, and is -1 at an outlet.
+    Path k is ``nodes[offsets[k]:offsets[k + 1]]``, with both of its ends. ``label`` gives the
+    path that leaves each node of the network, and is -1 at an outlet.
     """
 
     nodes: Indices
@@ -53,10 +54,11 @@ def _as_forest(receiver: ArrayLike, count: int) -> _core.Forest:
             f"receiver must have one entry for each of the {count} nodes, "
             f"not the shape {values.shape}"
         )
-    sound = (values >= -1) & (values < count) & (values == np.floor(values))
-    if not sound.all():
+    is_valid = (values >= -1) & (values < count) & (values == np.floor(values))
+    if not is_valid.all():
+        node = is_valid.argmin()
         raise InputError(
-            f"node {sound.argmin()} has the receiver {values[sound.argmin()]:.12g}, but receivers "
+            f"node {node} has the receiver {values[node]:.12g}, but receivers "
             f"are whole numbers from -1 to {count - 1}"
         )
     return _core.Forest(values.astype(np.int32))
@@ -70,22 +72,42 @@ def _per_node(name: str, values: ArrayLike, count: int, *, signed: bool = True) 
             f"not an array of shape {array.shape}"
         )
     array = np.full(count, array)
-    sound = np.isfinite(array) & (signed | (array >= 0))
-    if not sound.all():
+    is_valid = np.isfinite(array) & (signed | (array >= 0))
+    if not is_valid.all():
         rule = "finite" if signed else "finite and not negative"
         raise InputError(
-            f"{name} must be {rule}, not {array[~sound][0]:g} at node {sound.argmin()}"
+            f"{name} must be {rule}, not {array[~is_valid][0]:g} at node {is_valid.argmin()}"
         )
     return array
 
 
 class Network(Located, Result):
-    """A forest of streams. ``receiver[i]`` is the node downstream of node i, or -1 at an outlet.
+    """A stream network: a forest of nodes, each of which drains to one receiver.
 
-    Every node but an outlet starts one segment, and a value at a node belongs to that segment.
-    ``area`` (m2), ``elevation`` (m), ``width`` (m) and ``age`` are optional values at the nodes.
-    ``crs`` works as it does for a Centerline. A network never changes.
+    Every node but an outlet starts one segment, which ends at its receiver, and a value at a
+    node belongs to that segment. A network never changes.
 
+    Parameters
+    ----------
+    xy : array_like of shape (n, 2)
+        The coordinates of the nodes, in metres or in the units of ``crs``.
+    receiver : array_like of shape (n,)
+        The index of the node downstream of each node, or -1 at an outlet.
+    crs : str, int or pyproj.CRS, optional
+        The coordinate system of ``xy``, such as 'EPSG:32619'. Coordinates in degrees or feet are
+        projected to metres, and are converted back when they are written. By default they are plain
+        metres.
+    area : float or array_like of shape (n,), optional
+        The drainage area of each node, in square metres.
+    elevation : float or array_like of shape (n,), optional
+        The elevation of each node, in metres.
+    width : float or array_like of shape (n,), optional
+        The width of the channel at each node, in metres.
+    age : float or array_like of shape (n,), optional
+        The time since each node formed, in years.
+
+    Examples
+    --------
     >>> net = Network([(-3, 4), (3, 4), (0, 0), (0, -2)], [2, 2, 3, -1])
     >>> net.strahler.tolist(), net.length
     ([1, 1, 2, 2], 12.0)
@@ -97,7 +119,7 @@ class Network(Located, Result):
     _grid: Grid | None = None
     _cells: Indices
     _lattice_spacing: float | None = None
-    """On a random lattice, the side of the cell that each node drains, in metres."""
+    """On a random lattice, each node drains a square with sides of this many metres."""
     _notes: tuple[str, ...] = ()
 
     def __init__(
@@ -113,7 +135,7 @@ class Network(Located, Result):
     ) -> None:
         points = as_points("xy", xy)
         self._forest = _as_forest(receiver, len(points))
-        self._points, self._frame = place(points, crs if len(points) else None)
+        self._points, self._frame = project_to_metres(points, crs if len(points) else None)
         self._values = {
             name: _per_node(name, values, len(points), signed=name in ("elevation", "age"))
             for name, values in zip(_ATTRIBUTES, (area, elevation, width, age), strict=True)
@@ -122,23 +144,38 @@ class Network(Located, Result):
 
     @classmethod
     def from_d8(cls, directions: Raster | ArrayLike, min_cells: int = 1) -> "Network":
-        """The cells that drain at least ``min_cells``, counting themselves, from ESRI D8 codes.
+        """Make a network from a grid of D8 flow directions.
 
         A cell that is coded 0, or drains off the grid or into a missing cell, is an outlet.
 
+        Parameters
+        ----------
+        directions : Raster or array_like
+            The flow directions in ESRI's coding: 1 is east, 2 south-east, and so on clockwise to
+            128.
+        min_cells : int
+            The number of cells that a cell must drain, counting itself, to be kept.
+
+        Returns
+        -------
+        Network
+            A node at the centre of each cell that is kept, with its drainage area in square metres.
+
+        Examples
+        --------
         >>> Network.from_d8([[2, 4, 8], [1, 0, 16]]).area.max().item()
         6.0
         """
-        raster, least = as_raster(directions), as_whole("min_cells", min_cells)
+        raster, threshold = as_raster(directions), as_whole("min_cells", min_cells)
         cells, forest = _core.from_d8(_d8.codes_of(raster), False)
-        net = wrap_grid_network(raster._grid, cells, forest, raster._grid.frame())
-        if least <= 1:
+        net = wrap_grid_network(grid_of(raster), cells, forest, grid_of(raster).frame())
+        if threshold <= 1:
             return net
-        return net._part(*forest.subset((net.accumulate() >= least).view(np.uint8)))
+        return net._part(*forest.subset((net.accumulate() >= threshold).view(np.uint8)))
 
     @property
     def xy(self) -> Floats:
-        """The nodes, in metres, as an (n, 2) array."""
+        """The coordinates of the nodes in metres, as an (n, 2) array."""
         if self._points is None:
             assert self._grid is not None
             self._points = self._grid.centres(self._cells, self._frame)
@@ -146,24 +183,24 @@ class Network(Located, Result):
 
     @property
     def receiver(self) -> Indices:
-        """The node downstream of each, or -1."""
+        """The index of the node downstream of each node, which is -1 at an outlet."""
         return frozen(self._forest.receiver())
 
     @property
     def upstream_first(self) -> Indices:
-        """All nodes in an order that puts each before its receiver."""
+        """The indices of all nodes in a topological order, with each before its receiver."""
         return frozen(self._forest.upstream_first())
 
     @property
     def cells(self) -> Indices | None:
-        """The row and column of each node, if the network is on a grid."""
+        """The row and column of each node, or None if the network isn't on a grid."""
         if self._grid is None:
             return None
         return np.column_stack(np.divmod(self._cells, max(1, self._grid.shape[1])))
 
     @property
     def area(self) -> Floats | None:
-        """The area that each node's segment drains, in square metres, if that is known."""
+        """The drainage area of each node in square metres, or None if it isn't known."""
         if self._grid is not None and "area" not in self._values:
             weights = self._grid.cell_areas(self._cells, self._frame)
             self._values["area"] = self._forest.accumulate(weights)
@@ -171,112 +208,163 @@ class Network(Located, Result):
 
     @property
     def elevation(self) -> Floats | None:
-        """The height of each node, in metres, if that is known."""
+        """The elevation of each node in metres, or None if it isn't known."""
         return self._value("elevation")
 
     @property
     def width(self) -> Floats | None:
-        """The width at each node, in metres, if that is known."""
+        """The width of the channel at each node in metres, or None if it isn't known."""
         return self._value("width")
 
     @property
     def age(self) -> Floats | None:
-        """How long ago each node formed, if that is known."""
+        """The time since each node formed in years, or None if it isn't known."""
         return self._value("age")
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was reversed, snapped or dropped when the network was read."""
+        """The notes say which lines were reversed, snapped or dropped as the network was read."""
         return self._notes
 
     @cached_property
     def inflows(self) -> Indices:
-        """How many segments end at each node."""
+        """The number of donors of each node, which are the nodes that drain directly to it."""
         return frozen(self._forest.inflow_counts())
 
     @property
     def sources(self) -> NDArray[np.intp]:
-        """The nodes at which a stream starts."""
+        """The indices of the channel heads, which have a receiver and no donor."""
         return np.flatnonzero((self.inflows == 0) & (self.receiver >= 0))
 
     @property
     def outlets(self) -> NDArray[np.intp]:
-        """The nodes without a receiver."""
+        """The indices of the nodes that have no receiver."""
         return np.flatnonzero(self.receiver < 0)
 
     @cached_property
     def strahler(self) -> Indices:
-        """1 at a source, rising where two or more inflows share the highest order."""
+        """The Strahler order of each node, which rises where donors tie for the highest order."""
         return frozen(self._forest.strahler())
 
     @cached_property
     def shreve(self) -> Indices:
-        """The number of sources upstream."""
+        """The Shreve magnitude of each node, which is the number of sources upstream."""
         return frozen(self._forest.shreve())
 
     @cached_property
     def horton(self) -> Indices:
-        """Each stream's Strahler order, carried up its main branch to the source."""
+        """The Horton order of each node: a stream's Strahler order, carried up to its source."""
         return frozen(self._forest.horton(self.xy))
 
     @cached_property
     def links(self) -> Paths:
-        """The paths from each source or junction to the next junction or outlet."""
+        """The flow paths from each source or junction to the next junction or outlet."""
         return _frozen_paths(*self._forest.links())
 
     @cached_property
     def streams(self) -> Paths:
-        """The unbroken runs of one Strahler order."""
+        """The Strahler streams, which are the longest flow paths of a single order."""
         return _frozen_paths(*self._forest.streams())
 
     @cached_property
     def segment_lengths(self) -> Floats:
-        """From each node to its receiver, in metres."""
+        """The distance from each node to its receiver in metres, which is 0 at an outlet."""
         return frozen(self._forest.segment_lengths(self.xy))
 
     @property
     def length(self) -> float:
-        """Of all the streams, in metres."""
+        """The total length of all the streams, in metres."""
         return float(self.segment_lengths.sum())
 
     @cached_property
     def distance_to_outlet(self) -> Floats:
-        """Along the streams, in metres."""
+        """The distance along the streams from each node to its outlet, in metres."""
         return frozen(self._forest.distance_to_outlet(self.xy))
 
     @cached_property
     def distance_from_source(self) -> Floats:
-        """The length of the longest way down to each node, in metres."""
+        """The length of the longest flow path from a source to each node, in metres."""
         return frozen(self._forest.distance_from_source(self.xy))
 
     def accumulate(self, weights: ArrayLike | None = None) -> Floats:
-        """The sum of ``weights``, by default 1, over each node and all those upstream of it."""
+        """Sum a quantity over each node and all the nodes upstream of it (flow accumulation).
+
+        Parameters
+        ----------
+        weights : float or array_like of shape (n,), optional
+            The quantity at each node, in any unit. The default of 1 counts the nodes.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n,)
+            The sums, in the unit of ``weights``.
+        """
         given = None if weights is None else _per_node("weights", weights, len(self))
         return self._forest.accumulate(given)
 
     def drained_area(self, basin: Polygon | ArrayLike) -> Floats:
-        """The square metres of ``basin`` nearest to each node's segment or to one upstream."""
+        """Estimate drainage areas by giving each part of a basin to the nearest segment.
+
+        Parameters
+        ----------
+        basin : Polygon or array_like of shape (m, 2)
+            The outline of the basin. An array is taken to be in the network's metres.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n,)
+            The area nearest to each node's segment or to one upstream of it, in square metres.
+        """
         rings = polygon_in(self._frame, "the basin", basin).rings
         return self._forest.drained_area(self.xy, rings)
 
     def main_stem(self, *, width: float | None = None) -> Centerline:
-        """The longest way to an outlet. Its ``width`` is the network's own, or else 200 m."""
+        """Find the longest flow path from a source to an outlet.
+
+        Parameters
+        ----------
+        width : float, optional
+            The width of the channel, in metres. By default it is taken from the network, or is 200
+            m if the network has no widths.
+
+        Returns
+        -------
+        Centerline
+            The path, from upstream to downstream.
+        """
         nodes = self._forest.main_stem(self.xy, -1)
         if self.length == 0:
             raise InputError("the network has no length, and so no main stem")
-        own = 200.0 if self.width is None else self.width[nodes]
-        line = Centerline(self.xy[nodes], own if width is None else width)
-        line._frame = self._frame
-        return line
+        default = 200.0 if self.width is None else self.width[nodes]
+        return in_frame(
+            Centerline(self.xy[nodes], default if width is None else width), self._frame
+        )
 
     def split(self) -> list["Network"]:
-        """A network for each outlet, those with the most nodes first."""
+        """Separate the basins.
+
+        Returns
+        -------
+        list of Network
+            A network for each outlet, in order of decreasing number of nodes.
+        """
         return sorted((self._part(*part) for part in self._forest.split()), key=len, reverse=True)
 
     def prune(self, *, min_order: int = 1, min_length: float = 0.0) -> "Network":
-        """Without streams below ``min_order``, or tributaries shorter than ``min_length`` metres.
+        """Remove the small streams.
 
-        A tributary's length is its longest course. The longest inflow of a junction always stays.
+        Parameters
+        ----------
+        min_order : int
+            The lowest Strahler order to keep.
+        min_length : float
+            The length in metres below which a tributary is removed, measured along its longest flow
+            path. The longest branch at a junction isn't a tributary, so it stays.
+
+        Returns
+        -------
+        Network
+            The streams that remain.
         """
         order = min(as_whole("min_order", min_order), 99)
         return self._part(*self._forest.prune(self.xy, order, as_number("min_length", min_length)))
@@ -284,9 +372,19 @@ class Network(Located, Result):
     def rasterize(
         self, values: ArrayLike | None = None, *, cell_size: float | None = None
     ) -> Raster:
-        """``values`` at the nodes, by default Strahler order, on a grid that is NaN elsewhere.
+        """Draw values along the streams on a grid.
 
-        The grid is the network's own unless ``cell_size`` is given, in metres.
+        Parameters
+        ----------
+        values : float or array_like of shape (n,), optional
+            The value at each node, in any unit. The default is the Strahler order.
+        cell_size : float, optional
+            The side of a cell, in metres. By default the network must be on a grid, which is used.
+
+        Returns
+        -------
+        Raster
+            The greatest value of the segments through each cell, and NaN where there are none.
         """
         burnt = _per_node("values", self.strahler if values is None else values, len(self))
         if cell_size is not None and len(self):
@@ -298,20 +396,31 @@ class Network(Located, Result):
         return wrap_raster(grid, table)
 
     def to_d8(self) -> Raster:
-        """The ESRI codes of a network on a grid, with 0 at outlets and 255 off the network."""
+        """Give the D8 flow directions of a network that is on a grid.
+
+        Returns
+        -------
+        Raster
+            ESRI's codes, with 0 at outlets and 255 in the cells that aren't in the network.
+        """
         grid = self._own_grid("it has no D8 codes")
         return wrap_raster(
             grid, _d8.codes_from(self._cells, self.receiver, grid.shape), _d8.NO_CELL
         )
 
     def write(self, path: PathLike) -> None:
-        """Write a feature for each link, to ``.geojson``, ``.gpkg``, ``.shp`` or ``.csv``.
+        """Write a line for each link to a table or a GIS file, in ``source_crs``.
 
-        A network on a grid can also be written as D8 codes, to ``.tif``.
+        A network on a grid can also be written to a GeoTIFF, as D8 codes.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, whose suffix picks the format. docs/files.md lists them.
         """
         _upward.write(self, path)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         return {
             "nodes": len(self),
             "sources": len(self.sources),
@@ -321,7 +430,18 @@ class Network(Located, Result):
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a map, with the streams of higher order wider."""
+        """Draw a map, in which streams of higher order are wider.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return _upward.draw(self, ax)
 
     def _value(self, name: str) -> Floats | None:
@@ -333,6 +453,7 @@ class Network(Located, Result):
         return self._grid
 
     def _part(self, nodes: Indices, forest: _core.Forest) -> "Network":
+        """Make the network of some of the nodes, whose receivers ``forest`` gives."""
         whole = self._values if self.area is None else self._values | {"area": self.area}
         points = None if self._points is None else self._points[nodes]
         net = wrap_network(points, forest, self._frame, **{k: v[nodes] for k, v in whole.items()})
@@ -341,7 +462,7 @@ class Network(Located, Result):
         net._lattice_spacing = self._lattice_spacing
         return net
 
-    def _pack(self) -> dict[str, Any]:
+    def _pack(self) -> Entries:
         fields: dict[str, Any] = {"xy": self.xy, "receiver": self.receiver, "notes": self._notes}
         if self._grid is not None:
             fields |= {"cells": self._cells, "grid": self._grid._asdict()}
@@ -350,8 +471,8 @@ class Network(Located, Result):
         return fields | self._frame._asdict() | self._values
 
     @classmethod
-    def _unpack(cls, fields: Mapping[str, Any]) -> "Network":
-        values: dict[str, Any] = {name: fields[name] for name in _ATTRIBUTES if name in fields}
+    def _unpack(cls, fields: Entries) -> "Network":
+        values = {name: fields[name] for name in _ATTRIBUTES if name in fields}
         net = cls(fields["xy"], fields["receiver"], **values)
         net._frame, net._notes = Frame(fields["crs"], fields["source_crs"]), tuple(fields["notes"])
         if "lattice_spacing" in fields:
@@ -383,7 +504,7 @@ def _frozen_paths(nodes: Indices, offsets: NDArray[np.int64], label: Indices) ->
 
 
 def as_network(name: str, given: object) -> Network:
-    """A network, or that of a model's result."""
+    """Give the network that was passed, or that a model's result holds."""
     net = getattr(given, "network", given)
     if not isinstance(net, Network):
         raise InputError(
@@ -399,7 +520,7 @@ def as_network(name: str, given: object) -> Network:
 def wrap_network(
     xy: Floats | None, forest: _core.Forest, frame: Frame, **values: Floats
 ) -> Network:
-    """Wrap values that are known to be sound."""
+    """Make a Network of values that are known to be valid, without a check or a copy."""
     net = Network.__new__(Network)
     net._points, net._forest, net._frame, net._values = xy, forest, frame, values
     return net
@@ -413,7 +534,7 @@ def wrap_grid_network(
     xy: Floats | None = None,
     **values: Floats,
 ) -> Network:
-    """A network on ``cells``, counted row by row. Coordinates and areas are found on first use."""
+    """Make a network on ``cells``, numbered row by row. Coordinates and areas are found lazily."""
     net = wrap_network(xy, forest, frame, **values)
     net._grid, net._cells = grid, cells
     return net
@@ -422,7 +543,7 @@ def wrap_grid_network(
 def wrap_lattice_network(
     spacing: float, xy: Floats, forest: _core.Forest, frame: Frame, **values: Floats
 ) -> Network:
-    """A network on a random lattice, whose nodes each drain a square of side ``spacing``."""
+    """Make a network on a random lattice, whose nodes each drain a square of side ``spacing``."""
     net = wrap_network(xy, forest, frame, area=spacing**2 * forest.accumulate(None), **values)
     net._lattice_spacing = spacing
     return net
@@ -443,7 +564,7 @@ def is_on_grid(net: Network) -> bool:
 
 
 def grid_cells(net: Network, otherwise: str = "") -> tuple[Grid, Indices]:
-    """The grid and each node's cell, counted row by row. ``otherwise`` ends the error message."""
+    """Give the grid and each node's cell number. ``otherwise`` ends the error if there is none."""
     return net._own_grid(otherwise), net._cells
 
 
@@ -452,10 +573,10 @@ def lattice_spacing(net: Network) -> float | None:
 
 
 def stored_area(net: Network) -> Floats | None:
-    """The areas, unless they are unknown or have yet to be worked out from the grid."""
+    """Give the drainage areas, or None if they are unknown or not yet computed from the grid."""
     return net._values.get("area")
 
 
 def subnetwork(net: Network, keep: NDArray[np.bool_]) -> Network:
-    """The nodes to ``keep``. One whose receiver is left out becomes an outlet."""
+    """Select the nodes to ``keep``. A node whose receiver is left out becomes an outlet."""
     return net._part(*net._forest.subset(keep.astype(np.uint8)))

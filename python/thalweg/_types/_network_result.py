@@ -1,4 +1,4 @@
-"""What the results of the models that make a network share."""
+"""The base of the results of the models that make a network."""
 
 import copy
 from collections.abc import Mapping
@@ -13,13 +13,13 @@ if TYPE_CHECKING:
 
 
 class NetworkResult(Record):
-    """A network, with the keywords that made it and what else the model found."""
+    """A network, with the keywords that made it and the model's other output."""
 
     _flat_order: ClassVar[FlatOrder] = ("parameters", "seed", ..., "network")
     _flat_parts: ClassVar[Mapping[str, type[Storable]]] = {"network": Network}
     _units: ClassVar[Mapping[str, str]] = {"total_length": "m"}
 
-    network: Network = field("The network at the end.")
+    network: Network = field("The network at the end of the run.")
     _parameters: Mapping[str, object] = field(alias="parameters")
 
     @property

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_points, differs_from_previous, frozen
 from thalweg._base._errors import InputError
-from thalweg._types._frame import Frame, Located, place
+from thalweg._types._frame import Frame, Located, project_to_metres
 
 
 def signed_area(ring: Floats) -> float:
+    """Give a ring's area by the shoelace formula, which is positive if it runs anticlockwise."""
     x, y = (ring - ring[0]).T
     return float((x * np.roll(y, -1) - y * np.roll(x, -1)).sum() / 2)
 
@@ -37,11 +38,19 @@ def _is_list_of_rings(xy: Any) -> bool:
 
 
 class Polygon(Located):
-    """An area with straight edges.
+    """An area with straight edges, such as a valley or a basin.
 
-    ``xy`` is one (n, 2) outline, or a list of rings that don't cross: a ring inside another is a
-    hole, and one outside is a separate part. ``crs`` works as it does for a Centerline.
+    Parameters
+    ----------
+    xy : array_like of shape (n, 2), or a list of them
+        One outline, or several rings that don't cross, in metres or in the units of ``crs``. A ring
+        inside another is a hole, and a ring outside the others is a separate part.
+    crs : str, int or pyproj.CRS, optional
+        The coordinate system of ``xy``, such as 'EPSG:32619'. Coordinates in degrees or feet are
+        projected to metres. By default they are plain metres.
 
+    Examples
+    --------
     >>> Polygon([(0, 0), (4, 0), (4, 3)]).area
     6.0
     """
@@ -52,7 +61,7 @@ class Polygon(Located):
         given: Any = xy
         rings = [_as_ring(ring) for ring in (given if _is_list_of_rings(given) else [given])]
         rings.sort(key=lambda ring: -abs(signed_area(ring)))
-        points, self._frame = place(np.concatenate(rings), crs)
+        points, self._frame = project_to_metres(np.concatenate(rings), crs)
         self._rings = np.split(points, np.cumsum([len(ring) for ring in rings[:-1]], dtype=int))
 
     @property
@@ -62,12 +71,12 @@ class Polygon(Located):
 
     @property
     def rings(self) -> tuple[Floats, ...]:
-        """All outlines and holes, largest first."""
+        """The points of all the outlines and holes in metres, with the largest ring first."""
         return tuple(frozen(ring) for ring in self._rings)
 
     @property
     def area(self) -> float:
-        """In square metres, less the holes."""
+        """The area in square metres, without that of the holes."""
         return _core.area(self._rings)
 
     @property
@@ -76,7 +85,18 @@ class Polygon(Located):
         return _core.perimeter(self._rings)
 
     def contains(self, points: ArrayLike) -> NDArray[np.bool_]:
-        """Whether each of some (n, 2) ``points``, in ``crs``, is inside."""
+        """Tell which points are inside the polygon.
+
+        Parameters
+        ----------
+        points : array_like of shape (n, 2)
+            The points, in the metres of ``crs``.
+
+        Returns
+        -------
+        numpy.ndarray of shape (n,)
+            True for each point that is inside.
+        """
         return _core.contains(self._rings, as_points("points", points)).view(np.bool_)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
@@ -88,13 +108,13 @@ class Polygon(Located):
 
 
 def polygon_in(frame: Frame, name: str, polygon: Polygon | ArrayLike) -> Polygon:
-    """The polygon in a river's coordinates. An array is taken to be in them already."""
+    """Convert a polygon to a river's coordinates. An array is taken to be in them already."""
     given = polygon if isinstance(polygon, Polygon) else Polygon(polygon)
     return wrap_polygon([frame.adopt(name, ring, given._frame) for ring in given._rings], frame)
 
 
 def wrap_polygon(rings: Sequence[Floats], frame: Frame) -> Polygon:
-    """Wrap rings that are known to be sound."""
+    """Make a Polygon of rings that are known to be valid, without a check or a copy."""
     polygon = Polygon.__new__(Polygon)
     polygon._rings = sorted(rings, key=lambda ring: -abs(signed_area(ring)))
     polygon._frame = frame

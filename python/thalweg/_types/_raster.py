@@ -22,8 +22,8 @@ def require_cells(rows: int, columns: int) -> None:
         raise InputError(f"{rows} x {columns} cells are past the limit of {_core.max_nodes:,}")
 
 
-def _as_table(values: ArrayLike) -> NDArray[Any]:
-    """Without a copy, unless entries are masked, which become NaN."""
+def _as_2d_array(values: ArrayLike) -> NDArray[Any]:
+    """Check a raster's values. They are copied only if some are masked, and those become NaN."""
     try:
         array = np.asanyarray(values)
     except ValueError as error:
@@ -39,12 +39,23 @@ def _as_table(values: ArrayLike) -> NDArray[Any]:
 
 
 class Raster:
-    """An array of rows and columns with its place on the map. Row 0 is on top.
+    """An array of rows and columns with its position on the map. Row 0 is on top.
 
-    ``transform`` is (a, b, c, d, e, f), as in rasterio: the top left corner of a cell is at
-    x = a column + b row + c and y = d column + e row + f. By default cells are 1 m across and the
-    bottom left corner is (0, 0). Cells that hold ``nodata`` or NaN are missing.
+    Parameters
+    ----------
+    values : array_like of shape (rows, columns)
+        The values, which are copied and keep their type. NaN and masked values are missing.
+    transform : six floats or affine.Affine, optional
+        The coefficients (a, b, c, d, e, f), as in rasterio and in the units of ``crs``. The top
+        left corner of a cell is at x = a column + b row + c and y = d column + e row + f. By
+        default cells are 1 m across and the bottom left corner is (0, 0).
+    crs : str, int or pyproj.CRS, optional
+        The coordinate system, such as 'EPSG:32619'. By default coordinates are plain metres.
+    nodata : float, optional
+        A value that marks missing cells, as NaN does.
 
+    Examples
+    --------
     >>> Raster([[1, 2, 3], [4, 5, 6]]).transform
     (1.0, 0.0, 0.0, 0.0, -1.0, 2.0)
     """
@@ -60,7 +71,7 @@ class Raster:
         *,
         nodata: float | None = None,
     ) -> None:
-        table = _as_table(values)
+        table = _as_2d_array(values)
         self._values = np.array(table, dtype=table.dtype.newbyteorder("="), order="C")
         rows, columns = table.shape
         is_local = crs is None or (isinstance(crs, str) and crs.lower() == LOCAL)
@@ -70,17 +81,17 @@ class Raster:
 
     @property
     def values(self) -> NDArray[Any]:
-        """The read-only array, in the type that it was given in."""
+        """The values, as a read-only array of the type that they were given in."""
         return frozen(self._values)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The numbers of rows and of columns."""
         return self._grid.shape
 
     @property
     def transform(self) -> Affine:
-        """From columns and rows to coordinates in ``crs``."""
+        """The coefficients of the affine map from columns and rows to coordinates in ``crs``."""
         return self._grid.transform
 
     @property
@@ -90,12 +101,12 @@ class Raster:
 
     @property
     def nodata(self) -> float | None:
-        """The value that marks a missing cell, beside NaN."""
+        """The value that marks a missing cell, as NaN also does, or None."""
         return self._nodata
 
     @property
     def valid(self) -> NDArray[np.bool_]:
-        """Whether each cell holds a value."""
+        """The mask that is True in each cell that isn't missing."""
         valid: NDArray[np.bool_] = self._values == self._values
         if self._nodata is not None:
             # Files round a float32's nodata when they write it as text.
@@ -106,11 +117,28 @@ class Raster:
         return valid
 
     def write(self, path: PathLike) -> None:
-        """Write a GeoTIFF (``.tif``), or the bare values as ``.png`` or ``.npy``."""
+        """Write the raster to a file. Some formats hold the values alone, without their position.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, whose suffix picks the format. docs/files.md lists them.
+        """
         _upward.write(self, path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the values on ``ax``, or on a new figure, and return the axes."""
+        """Draw the values as a map with a colour bar.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         return _upward.draw(self, ax)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
@@ -123,13 +151,13 @@ class Raster:
 def as_raster(values: Raster | ArrayLike) -> Raster:
     if isinstance(values, Raster):
         return values
-    table = _as_table(values)
+    table = _as_2d_array(values)
     rows, columns = table.shape
     return wrap_raster(Grid((rows, columns), as_affine(None, rows), None), table)
 
 
 def as_mask(raster: Raster) -> NDArray[np.uint8]:
-    """Not zero where a cell has a value other than zero. Bytes are passed on without a copy."""
+    """Give bytes that are nonzero where a cell is valid and nonzero, without a copy if possible."""
     values = raster._values
     if values.dtype.itemsize == 1 and raster.nodata in (None, 0):
         return np.ascontiguousarray(values).view(np.uint8)
@@ -137,7 +165,7 @@ def as_mask(raster: Raster) -> NDArray[np.uint8]:
 
 
 def wrap_raster(grid: Grid, values: NDArray[Any], nodata: float | None = None) -> Raster:
-    """Wrap an array without a copy."""
+    """Make a Raster of an array that is known to be valid, without a check or a copy."""
     raster = Raster.__new__(Raster)
     raster._values, raster._grid, raster._nodata = values.view(), grid, nodata
     return raster

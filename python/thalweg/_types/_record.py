@@ -37,7 +37,7 @@ def with_prefix(prefix: str, entries: Entries) -> Entries:
 
 
 def under_prefix(prefix: str, entries: Entries) -> Entries:
-    """The inverse of ``with_prefix``."""
+    """Select the entries that ``with_prefix`` renamed, under their original names."""
     start = f"{prefix}."
     return {name.removeprefix(start): v for name, v in entries.items() if name.startswith(start)}
 
@@ -82,13 +82,13 @@ def field(
     Parameters
     ----------
     meaning
-        The docstring of a public field.
+        The docstring of a public field, as a whole sentence with the unit.
     alias
-        Its keyword and its name in a file, if that isn't the attribute's name.
+        The field's keyword and its name in a file, if that isn't the attribute's name.
     default
-        Its value in a result that lacks it, such as one that an earlier release saved.
+        The field's value in a result that lacks it, such as one that an earlier release saved.
     is_group
-        Whether it is a mapping whose items are stored one by one, as ``alias.name``.
+        Whether the field is a mapping whose items are stored one by one, as ``alias.name``.
     """
     return _Field(meaning, alias, default, is_group)
 

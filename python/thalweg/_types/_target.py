@@ -1,4 +1,4 @@
-"""What a comparison tells each model of the real river."""
+"""The description of the real river that a comparison gives to each model."""
 
 from typing import NamedTuple
 

@@ -42,7 +42,7 @@ def _parser() -> Parser:
         module = import_part(part)
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.add_arguments(Flags(command))
-        # A sweep gives a model's compute function other values for progress and read.
+        # A sweep calls a command's compute function without progress, and with a caching reader.
         command.set_defaults(run=module.run, progress=True, read=_read)
     return parser
 
@@ -56,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, MissingExtraError) as error:
         message = str(error)
     except BrokenPipeError:
-        # The reader has gone. This keeps Python from failing on the same pipe as it exits.
+        # The pipe's reader has exited. This keeps Python from failing again as it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:

@@ -1,62 +1,62 @@
-"""A picture of each model, and all five on one page."""
+"""Draws titled pictures, and puts them together on one page."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image
 
 from thalweg._base._files import writing
-from thalweg.meander._plot import draw_belt
-from thalweg.meander._run import belt_of
 from thalweg.plot._canvas import LAND
-from thalweg.plot._network import draw_network
 
-_PAGE = (1500, 920)
-_TILES = {
-    "meander": ("Meandering", (0, 0), (900, 420)),
-    "terrain": ("Terrain", (900, 0), (600, 420)),
-    "drainage": ("Optimal drainage", (0, 420), (500, 500)),
-    "seepage": ("Seepage", (500, 420), (500, 500)),
-    "skeleton": ("Fractal skeleton", (1000, 420), (500, 500)),
-}
-"""The title, corner and size in pixels of each."""
-
-_TITLE = 36
+TITLE_HEIGHT = 36
+"""The title takes this many pixels at the top of each tile."""
 
 
-def _tile(name: str, draw: Callable[[Axes], object]) -> Image.Image:
-    title, _, (width, height) = _TILES[name]
+class Tile(NamedTuple):
+    """One picture of the gallery. Its top left corner and its size are in pixels."""
+
+    title: str
+    corner: tuple[int, int]
+    size: tuple[int, int]
+    draw: Callable[[Axes], object]
+
+
+def show_halved(pixels: NDArray[np.uint8], ax: Axes) -> None:
+    """Show an image that was rendered at twice the size, which smooths its edges."""
+    ax.imshow(Image.fromarray(pixels).reduce(2), interpolation="none")
+
+
+def _render(tile: Tile) -> Image.Image:
+    width, height = tile.size
     figure = Figure(figsize=(width / 100, height / 100), dpi=100, facecolor=LAND)
     canvas: Any = FigureCanvasAgg(figure)
-    ax = figure.add_axes((0, 0, 1, 1 - _TITLE / height))
-    draw(ax)
+    ax = figure.add_axes((0, 0, 1, 1 - TITLE_HEIGHT / height))
+    tile.draw(ax)
+    # A tile shows the map alone. Colour bars are inset axes.
+    for colour_bar in list(ax.child_axes):
+        colour_bar.remove()
     ax.set_title("")
     ax.set_axis_off()
-    figure.text(0.5, 1 - _TITLE / 2 / height, title, ha="center", va="center", fontsize=14)
+    middle = 1 - TITLE_HEIGHT / 2 / height
+    figure.text(0.5, middle, tile.title, ha="center", va="center", fontsize=14)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
-def pictures_of(results: Mapping[str, Any]) -> dict[str, Image.Image]:
-    width, height = _TILES["terrain"][2]
-    view = results["terrain"].view((2 * width, 2 * (height - _TITLE)), zoom=1.0, exaggeration=1.4)
-    drawings: dict[str, Callable[[Axes], object]] = {
-        "meander": lambda ax: draw_belt(belt_of(results["meander"]), ax, colour_bar=False),
-        "terrain": lambda ax: ax.imshow(Image.fromarray(view).reduce(2), interpolation="none"),
-        "drainage": results["drainage"].network.prune(min_order=2).plot,
-        "seepage": lambda ax: draw_network(results["seepage"].network, ax),
-        "skeleton": results["skeleton"].plot,
-    }
-    tiles = {name: _tile(name, draw) for name, draw in drawings.items()}
-    page = Image.new("RGB", _PAGE)
-    for name, tile in tiles.items():
-        page.paste(tile, _TILES[name][1])
-    return {"gallery": page} | tiles
+def pictures_of(tiles: Mapping[str, Tile]) -> dict[str, Image.Image]:
+    """Render each tile under its name, and the page of all of them as "gallery"."""
+    pictures = {name: _render(tile) for name, tile in tiles.items()}
+    width, height = np.max([np.add(tile.corner, tile.size) for tile in tiles.values()], axis=0)
+    page = Image.new("RGB", (int(width), int(height)))
+    for name, picture in pictures.items():
+        page.paste(picture, tiles[name].corner)
+    return {"gallery": page} | pictures
 
 
 def save(picture: Image.Image, path: Path) -> None:

@@ -6,23 +6,27 @@ import functools
 import hashlib
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from thalweg._base._errors import InputError
-from thalweg._base._files import reading
 from thalweg._commands._flags import Flag, Flags, Parser
 from thalweg._registry import COMMANDS, import_part
 from thalweg._sweep._axes import MAX_RUNS
+from thalweg._sweep._identity import Described
+from thalweg.io._formats import reading
 from thalweg.io._table import decode
 
 if sys.version_info >= (3, 11):
     import tomllib
 else:
     import tomli as tomllib
+
+_Section: TypeAlias = Mapping[str, Any]
+"""A TOML table maps names to values, whose types are checked as they are used."""
 
 _SECTIONS = ("model", "measure", "fixed", "grid")
 
@@ -36,15 +40,16 @@ def _flags_of(model: str) -> Flags:
 
 def _unknown(name: str, known: list[str], what: str) -> InputError:
     close = difflib.get_close_matches(name, known, n=1)
-    cure = f"did you mean {close[0]}?" if close else f"there are {', '.join(known)}"
-    return InputError(f"{name!r} isn't {what}: {cure}")
+    advice = f"did you mean {close[0]}?" if close else f"there are {', '.join(known)}"
+    return InputError(f"{name!r} isn't {what}: {advice}")
 
 
-def _range(name: str, given: Mapping[str, Any]) -> Any:
+def _range(name: str, given: _Section) -> Sequence[float]:
+    """Expand a range, such as ``{from = 0, to = 1, count = 5}``, to its values."""
     start, end, count = given.get("from", 0), given.get("to"), given.get("count")
     numbers = all(type(value) in (int, float) and np.isfinite(value) for value in given.values())
-    is_sound = numbers and type(count) is int and set(given) <= {"from", "to", "count"}
-    if not is_sound or (end is None and type(start) is not int):
+    is_valid = numbers and type(count) is int and set(given) <= {"from", "to", "count"}
+    if not is_valid or (end is None and type(start) is not int):
         raise InputError(
             f"{name} must be a list, or a range such as {{count = 100}}, {{from = 1, count = 100}} "
             "or {from = 0, to = 0.5, count = 6}"
@@ -58,22 +63,22 @@ def _range(name: str, given: Mapping[str, Any]) -> Any:
     return list(map(int, values)) if all(map(float.is_integer, values)) else values
 
 
-_inputs: dict[str, Any] = {}
-"""What this process has read, so that a file is read once and not once a run."""
+_input_cache: dict[str, object] = {}
+"""This holds the files that this process has read, so that each run needn't read them again."""
 
 
-class Plan:
-    """Called with a value for each flag that varies, it runs the model."""
+class Plan(Described):
+    """The function that a sweep calls with a value for each flag that varies, to run the model."""
 
-    def __init__(self, path: Path, model: str, fixed: Mapping[str, Any]) -> None:
-        self._folder, self._model, self._name = path.resolve().parent, model, os.urandom(8).hex()
-        self._given = dict(fixed)
-        self._flags = {name: flag.default for name, flag in _flags_of(model).by_name.items()}
-        self._flags |= {name: self.convert(name, value) for name, value in fixed.items()}
+    def __init__(self, path: Path, model: str, fixed: _Section) -> None:
+        self._folder, self._model, self._id = path.resolve().parent, model, os.urandom(8).hex()
+        self._fixed = dict(fixed)
+        self._arguments = {name: flag.default for name, flag in _flags_of(model).by_name.items()}
+        self._arguments |= {name: self.convert(name, value) for name, value in fixed.items()}
         self.files: list[Path] = []
 
     def convert(self, name: str, value: Any) -> Any:
-        """From a TOML value to what argparse would make of the flag."""
+        """Convert a TOML value to what argparse would make of the flag."""
         known = {
             k: flag for k, flag in _flags_of(self._model).by_name.items() if not flag.is_output
         }
@@ -86,41 +91,43 @@ class Plan:
             return value
         if flag.is_repeated:
             is_nested = isinstance(value, list) and value and isinstance(value[0], list)
-            return [self._words(flag, part) for part in (value if is_nested else [value])]
-        return self._words(flag, value)
+            return [self._convert_values(flag, part) for part in (value if is_nested else [value])]
+        return self._convert_values(flag, value)
 
-    def _words(self, flag: Flag, value: Any) -> Any:
+    def _convert_values(self, flag: Flag, value: Any) -> Any:
         if flag.nargs in (None, "?"):
-            return self._word(flag, value)
+            return self._convert_value(flag, value)
         values = value if isinstance(value, list) else [value]
         count = flag.nargs if isinstance(flag.nargs, int) else len(values)
         if len(values) != count or (flag.nargs == "+" and not values):
             raise InputError(f"{flag.name} must be a list of {count or 1}, not {value!r}")
-        return [self._word(flag, part) for part in values]
+        return [self._convert_value(flag, part) for part in values]
 
-    def _word(self, flag: Flag, value: Any) -> Any:
+    def _convert_value(self, flag: Flag, value: Any) -> Any:
         kind: Any = flag.convert
         try:
             if isinstance(value, list | dict | bool):
                 raise ValueError
-            word = kind(str(value))
+            converted = kind(str(value))
         except (ValueError, argparse.ArgumentTypeError):
             expected = {int: "a whole number", float: "a number"}.get(kind, "one usable value")
             raise InputError(f"{flag.name} must be {expected}, not {value!r}") from None
-        if flag.choices is not None and word not in flag.choices:
-            raise _unknown(word, list(flag.choices), f"a choice of {flag.name}")
-        return str(self._folder / Path(word).expanduser()) if flag.is_file else word
+        if flag.choices is not None and converted not in flag.choices:
+            raise _unknown(converted, list(flag.choices), f"a choice of {flag.name}")
+        return str(self._folder / Path(converted).expanduser()) if flag.is_file else converted
 
-    def check(self, grid: Mapping[str, Any]) -> None:
-        """Finds the plan's mistakes before any run does, and lists its files."""
-        for name in grid.keys() & self._given.keys():
+    def check(self, grid: _Section) -> None:
+        """Find the plan's mistakes before any run does, and list its input files."""
+        for name in grid.keys() & self._fixed.keys():
             raise InputError(f"{name} is in both [fixed] and [grid]")
-        axes = {name: [value] for name, value in self._given.items()} | dict(grid)
+        axes = {name: [value] for name, value in self._fixed.items()} | dict(grid)
         for name, values in axes.items():
             for value in values[:1] if isinstance(values, range) else values:
-                word = self.convert(name, value)
+                converted = self.convert(name, value)
                 if _flags_of(self._model).by_name[name].is_file:
-                    self.files += map(Path, word if isinstance(word, list) else [word])
+                    self.files += map(
+                        Path, converted if isinstance(converted, list) else [converted]
+                    )
         for names in _flags_of(self._model).required:
             if sum(name in axes for name in names) != 1:
                 raise InputError(
@@ -130,13 +137,14 @@ class Plan:
             with reading(file):
                 pass
 
-    def _plan_parts(self) -> dict[str, Any]:
-        parts: dict[str, Any] = {"the model": self._model}
-        parts |= {f"the value of {name}": value for name, value in self._given.items()}
+    def identifying_parts(self) -> dict[str, object]:
+        parts: dict[str, object] = {"the model": self._model}
+        parts |= {f"the value of {name}": value for name, value in self._fixed.items()}
         for file in self.files:
-            content = hashlib.sha256(parts.get(f"the file {file.name}", "").encode())
-            companions = [file.with_suffix(".dbf"), file.with_suffix(".prj"), Path(f"{file}.prj")]
-            for part in filter(Path.is_file, [file, *companions]):
+            content = hashlib.sha256(str(parts.get(f"the file {file.name}", "")).encode())
+            # Journals hold this digest, so the list of side files is fixed.
+            side_files = [file.with_suffix(".dbf"), file.with_suffix(".prj"), Path(f"{file}.prj")]
+            for part in filter(Path.is_file, [file, *side_files]):
                 with part.open("rb") as stream:
                     while block := stream.read(1 << 20):
                         content.update(block)
@@ -144,21 +152,23 @@ class Plan:
         return parts
 
     def _read(self, reader: Callable[..., Any], *given: Any, **keywords: Any) -> Any:
-        key = repr((self._name, reader.__name__, given, keywords))
-        content = _inputs.get(key)
+        key = repr((self._id, reader.__name__, given, keywords))
+        content = _input_cache.get(key)
         if content is None:
-            if len(_inputs) >= 16:
-                _inputs.clear()
-            content = _inputs[key] = reader(*given, **keywords)
+            if len(_input_cache) >= 16:
+                _input_cache.clear()
+            content = _input_cache[key] = reader(*given, **keywords)
         return content
 
     def __call__(self, **varied: Any) -> Any:
-        flags = self._flags | {name: self.convert(name, value) for name, value in varied.items()}
+        flags = self._arguments | {
+            name: self.convert(name, value) for name, value in varied.items()
+        }
         arguments = argparse.Namespace(progress=False, read=self._read, **flags)
         return import_part(COMMANDS[self._model]).compute(arguments)
 
 
-def _section(content: Mapping[str, Any], name: str) -> dict[str, Any]:
+def _section(content: _Section, name: str) -> dict[str, Any]:
     if not isinstance(section := content.get(name, {}), dict):
         raise InputError(f"{name} must be a section, headed [{name}]")
     values = {key.replace("-", "_"): value for key, value in section.items()}
@@ -167,8 +177,8 @@ def _section(content: Mapping[str, Any], name: str) -> dict[str, Any]:
     return values
 
 
-def read_plan(path: str) -> tuple[Plan, dict[str, Any], bool]:
-    """The plan, its grid, and whether each network is to be measured."""
+def read_plan(path: str) -> tuple[Plan, _Section, bool]:
+    """Read a plan, and give its function, its grid, and whether to measure each network."""
     with reading(path) as source:
         try:
             content = tomllib.loads(decode(source.read_bytes()))

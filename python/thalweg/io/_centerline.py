@@ -1,4 +1,4 @@
-"""Centerlines in files."""
+"""Reads and writes centerlines."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_flag, as_length, as_number, as_points
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike, check_target, reading
+from thalweg._base._files import PathLike
 from thalweg._types._centerline import Centerline, wrap_centerline
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
@@ -16,22 +16,21 @@ from thalweg._types._frame import (
     frame_of,
     in_frame,
     looks_like_degrees,
-    place,
+    project_to_metres,
 )
 from thalweg._types._network import Network
 from thalweg.io._columns import find_width, index_of, listing, unit_of
-from thalweg.io._csv import coordinate_names, write_csv
-from thalweg.io._features import Features
-from thalweg.io._gis import write_gis
+from thalweg.io._features import Features, Lines, Request
+from thalweg.io._formats import reading
 from thalweg.io._join import join
-from thalweg.io._load import is_saved, load, refuse
-from thalweg.io._shapes import SUFFIXES, read_shapes
+from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._shapes import read_shapes, write_lines
 
 _LAYER_HINTS = ("centerline", "centreline", "cl")
 
 
 def _widths_from_column(features: Features, name: str | None) -> Floats:
-    """The width at each point of all the parts, with NaN where it is missing."""
+    """Read the width in metres at each point of all the parts, with NaN where it is missing."""
     column = find_width(features.names) if name is None else index_of(features.names, name)
     if column is None:
         raise InputError(
@@ -51,16 +50,17 @@ def _widths_from_column(features: Features, name: str | None) -> Floats:
 
 
 def _width_from_banks(xy: Floats, frame: Frame, banks: Sequence[PathLike], crs: object) -> float:
+    """Give the median over the centerline's points of the summed distances to the two banks."""
     if isinstance(banks, str) or not isinstance(banks, Sequence) or len(banks) != 2:
         raise InputError(f"banks must be the paths of two files, not {banks!r}")
     widths = np.zeros(len(xy))
     for bank in banks:
         with reading(bank) as source:
-            features = read_shapes(source, "line", crs=crs)
+            features = read_shapes(source, Request("line", crs))
             nearest = np.full(len(xy), np.inf)
             for part in features.parts:
-                points, own = place(as_points("the bank", part), features.crs)
-                distances = _core.distance_to(frame.adopt("the bank", points, own), xy)
+                points, bank_frame = project_to_metres(as_points("the bank", part), features.crs)
+                distances = _core.distance_to(frame.adopt("the bank", points, bank_frame), xy)
                 nearest = np.minimum(nearest, distances)
             if np.median(nearest) > _core.length(xy) / 4:
                 raise InputError(f"this bank is {np.median(nearest):.4g} m from the centerline")
@@ -74,13 +74,13 @@ def main_stem_of(net: Network, width: float | str | None) -> Centerline:
     return net.main_stem(width=None if width is None else as_number("width", width))
 
 
-def _line_of(path: PathLike, width: float | str | None) -> Centerline:
+def _saved_centerline(path: PathLike, width: float | str | None) -> Centerline:
     result = load(path)
     with reading(path):
         if isinstance(net := getattr(result, "network", result), Network):
             return main_stem_of(net, width)
         if not isinstance(line := getattr(result, "final", None), Centerline):
-            raise InputError(f"a {type(result).__name__} has no one centerline")
+            raise InputError(f"a {type(result).__name__} has no single centerline")
     if width is None:
         return line
     return wrap_centerline(line.xy, as_length("width", width), frame_of(line))
@@ -100,40 +100,48 @@ def read_centerline(
 
     A saved result gives the last channel of a meander run, or the main stem of a network.
 
+    Parameters
+    ----------
+    path : str or path
+        The file, whose suffix picks the format. docs/files.md lists them.
+    width : float or str, optional
+        The width in metres, or the name of a column. By default the column called width is used.
+    banks : pair of paths, optional
+        The files of the two bank lines, whose median distance apart is then the width.
+    crs : str, int or pyproj.CRS, optional
+        A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
+        metres.
+    layer : str, optional
+        The layer to read, if the file has several.
+    columns : pair of str, optional
+        The names of the columns of x and y in a text table.
+    reverse : bool
+        Whether the file runs from downstream to upstream.
+
+    Returns
+    -------
+    Centerline
+        The line in metres, with its parts joined.
+
+    Examples
+    --------
     >>> tw.meander.straight_channel(5000, width=80).write("river.csv")
     >>> read_centerline("river.csv").width
     80.0
-
-    Parameters
-    ----------
-    width
-        In metres, or the name of a column. By default, the column that is called width.
-    banks
-        The files of the two bank lines, whose median distance apart is then the width.
-    crs
-        Overrides the file's coordinate system. 'local' means plain metres.
-    layer
-        The layer to read, where a file has several.
-    columns
-        The names of x and y in a text table.
-    reverse
-        The file runs from downstream to upstream.
     """
     if width is not None and banks is not None:
         raise InputError("give width or banks, not both")
     reverse = as_flag("reverse", reverse)
     if is_saved(path):
-        refuse("a saved result", banks=banks, crs=crs, layer=layer, columns=columns)
-        line = _line_of(path, width)
+        refuse_options("a saved result", banks=banks, crs=crs, layer=layer, columns=columns)
+        line = _saved_centerline(path, width)
         return line.reverse() if reverse else line
     with reading(path) as source:
-        features = read_shapes(
-            source, "line", crs=crs, layer=layer, columns=columns, hints=_LAYER_HINTS
-        )
+        features = read_shapes(source, Request("line", crs, layer, columns, _LAYER_HINTS))
         given = as_points("the line", np.concatenate(features.parts))
         if len(given) < 2:
             raise InputError(f"too few points: a centerline needs at least 2, not {len(given)}")
-        xy, frame = place(given, features.crs)
+        xy, frame = project_to_metres(given, features.crs)
         if banks is not None:
             widths = np.full(len(xy), _width_from_banks(xy, frame, banks, crs))
         elif width is None or isinstance(width, str):
@@ -141,23 +149,19 @@ def read_centerline(
         else:
             widths = np.full(len(xy), as_length("width", width))
 
-        typical = float(np.nanmedian(widths))
-        is_speck = fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * typical
-        if features.crs is None and (is_speck or looks_like_degrees(xy)):
+        median_width = float(np.nanmedian(widths))
+        is_too_small = fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * median_width
+        if features.crs is None and (is_too_small or looks_like_degrees(xy)):
             raise InputError(LOOKS_LIKE_DEGREES)
         starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
-        joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=typical)
+        joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=median_width)
         known = np.flatnonzero(~np.isnan(joined[:, 2]))
         widths = np.interp(np.arange(len(joined)), known, joined[known, 2])
-        line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else typical)
+        line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else median_width)
     in_frame(line, frame)
     return line.reverse() if reverse else line
 
 
 def write_centerline(line: Centerline, path: PathLike) -> None:
     xy = frame_of(line).to_source(line.xy)
-    if check_target(path, SUFFIXES).suffix.lower() == ".csv":
-        x, y = coordinate_names(line.source_crs)
-        write_csv(path, {x: xy[:, 0], y: xy[:, 1], "width": line.widths}, line.source_crs)
-    else:
-        write_gis(path, [xy], {"width": [line.width]}, line.source_crs)
+    write_lines(Lines([xy], {"width": [line.width]}, line.source_crs, {"width": line.widths}), path)

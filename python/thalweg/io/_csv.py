@@ -1,33 +1,39 @@
-"""Shapes in text tables: a point a row, or a geometry a row as WKT."""
+"""Reads and writes shapes in text tables, with a point or a WKT geometry in each row."""
 
 import csv
 import types
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError, import_gis
 from thalweg._base._files import PathLike, writing
 from thalweg._types._frame import fits_degrees, parse_crs
 from thalweg.io._columns import Coordinates, find_coordinates, unit_of
-from thalweg.io._features import Features, Shape, parts_of
+from thalweg.io._features import Features, Lines, Parts, Request, Shape, parts_of
 from thalweg.io._table import WKT, Table
+
+SUFFIX = ".csv"
+CRS_SUFFIX = ".csv.prj"
+"""A table can't hold its coordinate system, so that of river.csv is kept in river.csv.prj."""
 
 _WGS84 = "EPSG:4326"
 _ROWS_AT_ONCE = 4096
 
 
 def _stated_crs(path: Path) -> str | None:
-    """A table has no room for its coordinate system, so river.csv keeps it in river.csv.prj."""
-    companion = path.with_suffix(path.suffix.lower() + ".prj")
+    """Read the coordinate system from the file beside the table, if there is one."""
+    side_file = path.with_suffix(path.suffix.lower() + ".prj")
     return (
-        companion.read_text(encoding="utf-8-sig", errors="replace") if companion.exists() else None
+        side_file.read_text(encoding="utf-8-sig", errors="replace") if side_file.exists() else None
     )
 
 
-def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, Any, str | None]:
+def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Parts, str | None]:
+    """Read a column of geometries, and the coordinate system that their SRID prefix states."""
     shapely = import_gis("shapely", "a WKT column")
     prefixes, _, cells = zip(
         *(cell.replace("\u00a0", " ").rpartition(";") for cell in table.text(column)), strict=True
@@ -38,7 +44,7 @@ def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Any, Any, Any, s
     if len(set(prefixes)) > 1:
         raise InputError("its rows are in different coordinate systems")
     crs = prefixes[0].upper().replace("SRID=", "EPSG:") or None
-    return *parts_of(shapely, geometries, shape), crs
+    return parts_of(geometries, shape), crs
 
 
 def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
@@ -53,12 +59,14 @@ def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
     )
 
 
-def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | None) -> Features:
-    table = Table(path)
-    crs = _stated_crs(path) if crs is None else crs
+def read(path: Path, request: Request) -> Features:
+    if request.layer is not None:
+        raise InputError("a text table has no layers")
+    table, columns = Table(path), request.columns
+    crs = _stated_crs(path) if request.crs is None else request.crs
     wkt = [i for i in range(len(table.names)) if any(map(WKT.match, table.text(i)[:20]))]
     if wkt and columns is None:
-        parts, rows, heights, implied = _read_wkt(table, wkt[0], shape)
+        (parts, rows, heights), implied = _read_wkt(table, wkt[0], request.shape)
     else:
         x, y, in_degrees = _coordinates(table, columns)
         parts, rows, heights = [np.column_stack([table.numbers(x), table.numbers(y)])], None, None
@@ -77,18 +85,18 @@ def read_csv(path: Path, shape: Shape, crs: object, columns: Sequence[str] | Non
     return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights)
 
 
-def coordinate_names(crs: str | None) -> tuple[str, str]:
+def _coordinate_names(crs: str | None) -> tuple[str, str]:
     return ("longitude", "latitude") if crs and parse_crs(crs).is_geographic else ("x", "y")
 
 
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet runs a cell that starts as a formula does, unless an apostrophe comes first."""
+def _as_text(cell: object) -> object:
+    """Leave NaN empty, and put an apostrophe before text that a spreadsheet would run."""
     if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"
     return "" if cell != cell else cell
 
 
-def _write_rows(draft: Path, columns: Mapping[str, Any]) -> None:
+def _write_rows(draft: Path, columns: Mapping[str, ArrayLike]) -> None:
     arrays = [np.asarray(column) for column in columns.values()]
     with draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
         # The writer quotes only the line ends that it writes itself, so it is given both kinds.
@@ -100,8 +108,30 @@ def _write_rows(draft: Path, columns: Mapping[str, Any]) -> None:
             writer.writerows(zip(*parts, strict=True))
 
 
-def write_csv(path: PathLike, columns: Mapping[str, Any], crs: str | None = None) -> None:
-    with writing(path, (".csv",), companions=(".csv.prj",)) as draft:
-        _write_rows(draft, columns)
-        if crs is not None:
-            draft.with_suffix(".csv.prj").write_text(parse_crs(crs).to_wkt(), encoding="utf-8")
+def _wkt(line: Floats) -> str:
+    points = ", ".join(" ".join(map(repr, point)) for point in line.tolist())
+    return f"LINESTRING {'Z ' if line.shape[1] == 3 else ''}({points})"
+
+
+def _write_table(draft: Path, columns: Mapping[str, ArrayLike], crs: str | None) -> None:
+    _write_rows(draft, columns)
+    if crs is not None:
+        draft.with_suffix(CRS_SUFFIX).write_text(parse_crs(crs).to_wkt(), encoding="utf-8")
+
+
+def write(draft: Path, lines: Lines) -> None:
+    """Write a row for each point if the points have attributes, or else a row for each line."""
+    columns: Mapping[str, ArrayLike]
+    if lines.point_attributes is not None:
+        (xy,), (x, y) = lines.parts, _coordinate_names(lines.crs)
+        columns = {x: xy[:, 0], y: xy[:, 1], **lines.point_attributes}
+    else:
+        wkt = np.array([_wkt(line) for line in lines.parts], dtype=object)
+        columns = {**lines.attributes, "wkt": wkt}
+    _write_table(draft, columns, lines.crs)
+
+
+def write_csv(path: PathLike, columns: Mapping[str, ArrayLike], crs: str | None = None) -> None:
+    """Write any table of named columns."""
+    with writing(path, (SUFFIX,), (CRS_SUFFIX,)) as draft:
+        _write_table(draft, columns, crs)

@@ -1,10 +1,10 @@
-"""What a file of shapes holds, whatever its format."""
+"""The data that pass between a vector format's reader or writer and the rest of the package."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
@@ -12,26 +12,68 @@ from thalweg._base._errors import InputError
 Shape: TypeAlias = Literal["line", "polygon"]
 
 
+class Request(NamedTuple):
+    """What a reader is asked to take from a file."""
+
+    shape: Shape
+
+    crs: object = None
+    """This overrides the file's coordinate system."""
+
+    layer: str | None = None
+
+    columns: Sequence[str] | None = None
+    """These name the columns of x and y in a text table."""
+
+    layer_hints: Sequence[str] = ()
+    """If no layer is named, one with these words in its name is preferred, in this order."""
+
+
 class Features(NamedTuple):
-    """Lines or rings, with a table of attributes."""
+    """What a reader gives: lines or rings, with a table of attributes."""
 
     parts: list[Floats]
-    """In the file's own coordinates."""
+    """Each line or ring is an (n, 2) array in the file's coordinates."""
 
     rows: NDArray[np.intp] | None
-    """The row of the table for each part; None if there is one part, with a row for each point."""
+    """This gives each part's row of the table, or is None if each point has its own row."""
 
     crs: object
     names: Sequence[str]
     column: Callable[[int], Floats]
-    """Reads a column as numbers, with NaN where one is missing."""
+    """This reads a column as numbers, with NaN where one is missing."""
 
     heights: Floats | None = None
-    """At each point of all the parts, if they all have one."""
+    """This gives the Z of each point of all the parts, if every point has one."""
 
 
-def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats], Any, Any]:
-    """The ``parts``, ``rows`` and ``heights`` of Features, from an array of Shapely geometries."""
+class Lines(NamedTuple):
+    """What a writer takes: lines, with a table of attributes."""
+
+    parts: Sequence[Floats]
+    """Each line is an (n, 2) array in ``crs``, or an (n, 3) array with Z."""
+
+    attributes: Mapping[str, ArrayLike]
+    """Each attribute has a value for each line."""
+
+    crs: str | None
+
+    point_attributes: Mapping[str, ArrayLike] | None = None
+    """A single line may have a value at each point, which a format keeps instead if it can."""
+
+
+class Parts(NamedTuple):
+    """The fields of Features that come from the geometries."""
+
+    parts: list[Floats]
+    rows: NDArray[np.intp] | None
+    heights: Floats | None
+
+
+def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
+    """Split an array of Shapely geometries into simple lines or rings."""
+    import shapely
+
     singles, rows = shapely.get_parts(geometries, return_index=True)
     while (shapely.get_type_id(singles) >= shapely.GeometryType.MULTIPOINT).any():
         singles, within = shapely.get_parts(singles, return_index=True)
@@ -40,7 +82,7 @@ def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats],
     if not (dimensions >= 0).any():
         raise InputError("there are no shapes in it")
     if (dimensions == 0).all() and len(singles) == len(geometries):
-        return [shapely.get_coordinates(singles)], None, None
+        return Parts([shapely.get_coordinates(singles)], None, None)
     if shape == "polygon" and (dimensions == 2).any():
         # Neighbouring polygons, such as catchments, make one area.
         area = shapely.union_all(shapely.make_valid(singles[dimensions == 2]))
@@ -56,7 +98,7 @@ def parts_of(shapely: Any, geometries: Any, shape: Shape) -> tuple[list[Floats],
     xy = shapely.get_coordinates(singles)
     parts = [xy[start:end] for start, end in zip([0, *ends], ends, strict=False)]
     if not len(singles) or not shapely.has_z(singles).all():
-        return parts, rows, None
+        return Parts(parts, rows, None)
     heights = shapely.get_coordinates(singles, include_z=True)[:, 2]
     # Files fill an unused Z with zeros, or with a huge negative number.
-    return parts, rows, heights if heights.any() and np.abs(heights).max() < 1e12 else None
+    return Parts(parts, rows, heights if heights.any() and np.abs(heights).max() < 1e12 else None)

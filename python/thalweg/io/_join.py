@@ -14,7 +14,7 @@ def _length(part: Floats) -> float:
 
 
 def join(parts: Sequence[Floats], max_gap: float) -> Floats:
-    """The parts end to end, running the way that most of their length does.
+    """Join the parts end to end, in the direction that most of their length has.
 
     Columns after x and y are carried along. A part that is given twice counts once.
     """

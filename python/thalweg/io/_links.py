@@ -1,25 +1,26 @@
-"""Our own format of networks: a line for each link, which names the link downstream."""
-
-from typing import Any
+"""Writes a network as a line for each link, which names the link downstream, and reads it back."""
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats, differs_from_previous
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike, check_target
+from thalweg._base._files import PathLike
 from thalweg._types._frame import frame_of, metres_in_unit
 from thalweg._types._network import Network
-from thalweg.io import _shapes
-from thalweg.io._csv import write_csv
-from thalweg.io._features import Features
-from thalweg.io._gis import write_gis
-from thalweg.io._raster import GEOTIFF
-
-SUFFIXES = (*_shapes.SUFFIXES, *GEOTIFF)
+from thalweg.io import _formats
+from thalweg.io._features import Features, Lines
+from thalweg.io._raster import write_raster
+from thalweg.io._shapes import write_lines
 
 
-def _link_table(net: Network) -> tuple[list[Floats], dict[str, Any]]:
-    """Links without length are left out, so those above them join those below."""
+def network_formats() -> list[_formats.Format]:
+    """List the formats that a network can be written in. A raster holds its D8 codes."""
+    return [*_formats.writable_vectors(), *_formats.writable_georeferenced_rasters()]
+
+
+def _link_lines(net: Network) -> Lines:
+    """Make a line of each link. A link without length is left out, and its neighbours join."""
     nodes, offsets, label = net.links
     lengths = np.bincount(label + 1, net.segment_lengths, len(offsets))[1:]
     kept = np.flatnonzero(lengths > 0)
@@ -29,16 +30,16 @@ def _link_table(net: Network) -> tuple[list[Floats], dict[str, Any]]:
     while (skips := (downstream >= 0) & (lengths[downstream] == 0)).any():
         downstream[skips] = downstream[downstream[skips]]
     number = np.append(np.cumsum(lengths > 0) - 1, -1).astype(np.int32)
-    foot = nodes[offsets[1:] - 2][kept]
-    columns = {
+    last_segment = nodes[offsets[1:] - 2][kept]
+    columns: dict[str, ArrayLike] = {
         "link": number[kept],
         "downstream": number[downstream[kept]],
-        "order": net.strahler[foot],
-        "magnitude": net.shreve[foot],
+        "order": net.strahler[last_segment],
+        "magnitude": net.shreve[last_segment],
         "length": lengths[kept],
     }
     values = {"area": net.area, "width": net.width, "age": net.age}
-    columns |= {name: value[foot] for name, value in values.items() if value is not None}
+    columns |= {name: value[last_segment] for name, value in values.items() if value is not None}
 
     points = frame_of(net).to_source(net.xy)
     if net.elevation is not None:
@@ -46,29 +47,24 @@ def _link_table(net: Network) -> tuple[list[Floats], dict[str, Any]]:
     distinct = differs_from_previous(points[nodes])
     distinct[offsets[:-1]] = True
     lines = np.split(points[nodes[distinct]], distinct.cumsum()[offsets[1:-1]] - 1)
-    return [lines[k] for k in kept], columns
-
-
-def _wkt(line: Floats) -> str:
-    points = ", ".join(" ".join(map(repr, point)) for point in line.tolist())
-    return f"LINESTRING {'Z ' if line.shape[1] == 3 else ''}({points})"
+    return Lines([lines[k] for k in kept], columns, net.source_crs)
 
 
 def write_network(net: Network, path: PathLike) -> None:
-    suffix = check_target(path, SUFFIXES).suffix.lower()
-    if suffix in GEOTIFF:
-        net.to_d8().write(path)
-        return
-    lines, columns = _link_table(net)
-    if suffix == ".csv":
-        wkt = np.array([_wkt(line) for line in lines], dtype=object)
-        write_csv(path, columns | {"wkt": wkt}, net.source_crs)
+    if isinstance(_formats.target_format(path, network_formats()), _formats.RasterFormat):
+        write_raster(net.to_d8(), path)
     else:
-        write_gis(path, lines, columns, net.source_crs)
+        write_lines(_link_lines(net), path)
 
 
-def stated_links(features: Features, xy: Floats, offsets: Any) -> tuple[Any, Any] | None:
-    """The points to keep and their receivers, if the file is ours and its lines still agree."""
+def stated_links(
+    features: Features, xy: Floats, offsets: NDArray[np.int64]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None:
+    """Give the points to keep and their receivers, as the columns of our files state them.
+
+    The result is None if the file isn't ours, or if its lines were edited and no longer agree
+    with those columns.
+    """
     names = [name.lower() for name in features.names]
     if features.rows is None or not {"link", "downstream", "magnitude"} <= set(names):
         return None
@@ -85,7 +81,7 @@ def stated_links(features: Features, xy: Floats, offsets: Any) -> tuple[Any, Any
     if np.isnan(downstream).any():
         return None
 
-    # The last point of a link is the first of the next, or an outlet that others may share.
+    # The last point of a link is the first of the next, or an outlet common to several.
     same_as = np.arange(len(xy))
     same_as[ends[joins]] = starts[below[joins]]
     same_as[ends[~joins]] = ends[~joins][first][outlet.ravel()]

@@ -8,8 +8,20 @@ from thalweg._registry import result_class
 
 
 def load(path: PathLike) -> Result:
-    """Open a result that ``save`` wrote to an ``.npz`` file.
+    """Open a saved result.
 
+    Parameters
+    ----------
+    path : str or path
+        The ``.npz`` file that a result's ``save`` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    Result
+        An object of the class that was saved.
+
+    Examples
+    --------
     >>> tw.drainage.grow((5, 5)).save("net.npz")
     >>> len(load("net.npz"))
     25
@@ -30,7 +42,8 @@ def is_saved(path: PathLike) -> bool:
     return as_path(path).suffix.lower() in _archive.SUFFIXES
 
 
-def refuse(kind: str, **given: object) -> None:
+def refuse_options(kind: str, **given: object) -> None:
+    """Raise if any of the keywords was given, since they don't apply to this ``kind`` of file."""
     for name, value in given.items():
         if value is not None:
             raise InputError(f"{name} doesn't apply to {kind}")

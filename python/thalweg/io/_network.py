@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike, reading
+from thalweg._base._files import PathLike
 from thalweg._base._options import Option, with_options
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
@@ -18,25 +18,26 @@ from thalweg._types._frame import (
     in_frame,
     looks_like_degrees,
     metres_in_unit,
-    place,
+    project_to_metres,
 )
-from thalweg._types._network import Network, as_network, wrap_network
+from thalweg._types._network import Network, as_network, with_notes, wrap_network
 from thalweg._types._raster import Raster
-from thalweg.io._features import Features
+from thalweg.io._features import Features, Request
+from thalweg.io._formats import RasterFormat, format_of, reading
 from thalweg.io._links import stated_links
-from thalweg.io._load import load, refuse
-from thalweg.io._raster import READABLE, read_raster
+from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._raster import read_raster
 from thalweg.io._shapes import read_shapes
 
 _LAYER_HINTS = ("flowline", "flowlines", "stream", "streams", "river", "rivers", "network")
 
 _RANKS = {"hydroseq": -1, "totdasqkm": 1, "arbolatesu": 1, "upland_skm": 1, "dscontarea": 1}
-"""Attributes of NHDPlus, HydroRIVERS and TauDEM that rise (1) or fall (-1) downstream."""
+"""These attributes of NHDPlus, HydroRIVERS and TauDEM rise (1) or fall (-1) downstream."""
 
 
 def _attribute(features: Features, name: str) -> Floats | None:
-    """For each line, if the file has it."""
-    names = [own.lower() for own in features.names]
+    """Read an attribute's value for each line, or give None if the file has no such numbers."""
+    names = [each.lower() for each in features.names]
     if features.rows is None or name not in names:
         return None
     try:
@@ -45,8 +46,10 @@ def _attribute(features: Features, name: str) -> Floats | None:
         return None
 
 
-def _rank(features: Features, heights: Floats | None, offsets: Any) -> tuple[Floats, str]:
-    """A value at each point that rises downstream, and where it came from."""
+def _rank(
+    features: Features, heights: Floats | None, offsets: NDArray[np.int64]
+) -> tuple[Floats, str]:
+    """Find a value at each point that rises downstream, and say where it came from."""
     for name, sign in _RANKS.items():
         values = _attribute(features, name)
         if values is not None and np.isfinite(values).all() and np.ptp(values) > 0:
@@ -59,7 +62,7 @@ def _notes(report: Mapping[str, Any], rank: str) -> tuple[str, ...]:
         "duplicate_lines": "ignored {duplicate_lines} line(s) that repeat others or have no length",
         "snapped_ends": "snapped {snapped_ends} end(s), by up to {widest_snap:.3g} m",
         "outlets_by_rank": "took {outlets_by_rank} outlet(s) from {rank}",
-        "outlets_by_vote": "took {outlets_by_vote} outlet(s) from the way that most lines run",
+        "outlets_by_vote": "took {outlets_by_vote} outlet(s) from the direction of most lines",
         "reversed_lines": "reversed {reversed_lines} line(s)",
         "dropped_lines": "dropped {dropped_lines} line(s) of side channels, {dropped_length:.0f} m",
         "near_miss": "left a gap of {near_miss:.3g} m between pieces: snap (--snap) can close it",
@@ -68,7 +71,7 @@ def _notes(report: Mapping[str, Any], rank: str) -> tuple[str, ...]:
 
 
 def _require_metres(xy: Floats) -> None:
-    """Surveyed points in degrees are far closer together than any in metres."""
+    """Refuse points that look like degrees, or lie closer together than a survey in metres."""
     steps = np.hypot(*np.diff(xy, axis=0).T)
     is_dense = fits_degrees(xy) and steps.any() and np.median(steps[steps > 0]) < 0.05
     if is_dense or looks_like_degrees(xy):
@@ -86,7 +89,7 @@ def _ask_for_outlet(candidates: Floats, frame: Frame) -> InputError:
 def _from_lines(features: Features, outlets: Floats, direction: str, snap: float | None) -> Network:
     given = as_points("the lines", np.concatenate(features.parts))
     offsets = np.cumsum([0, *map(len, features.parts)], dtype=np.int64)
-    xy, frame = place(given, features.crs)
+    xy, frame = project_to_metres(given, features.crs)
     heights = features.heights
     if heights is not None:
         heights = heights * metres_in_unit(frame.source_crs)
@@ -97,7 +100,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
         net = Network(xy[points], receiver, elevation=None if heights is None else heights[points])
         in_frame(net, frame)
         lengths = _attribute(features, "length")
-        # Our own file states its lengths in metres, which tells if it has lost its system.
+        # Our files state lengths in metres, which reveal degrees that have lost their system.
         if features.crs is None and lengths is not None and lengths.sum() > 1e4 * net.length:
             raise InputError(LOOKS_LIKE_DEGREES)
         return net
@@ -123,8 +126,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
         raise InputError("all its lines are side channels")
     values = {} if heights is None else {"elevation": heights[report["origin"]]}
     net = wrap_network(report["xy"], report["forest"], frame, **values)
-    net._notes = _notes(report, rank_name)
-    return net
+    return with_notes(net, _notes(report, rank_name))
 
 
 def _from_nodes(features: Features) -> Network:
@@ -142,57 +144,68 @@ def read_network(
     *,
     outlet: Annotated[
         ArrayLike | None,
-        Option("A place, or several, near the end of a line, in the file's own coordinates."),
+        Option("One or more points near the outlets, in the file's coordinates."),
     ] = None,
     direction: Annotated[
-        Literal["auto", "downstream", "upstream"], Option("The way that all the lines run.")
+        Literal["auto", "downstream", "upstream"],
+        Option("The direction in which all the lines run."),
     ] = "auto",
     snap: Annotated[
         float | None,
-        Option("The widest gap to close. Default 10, or 5% of the median line if less.", "m"),
+        Option(
+            "The widest gap to close. By default it is 10, or 5% of the median line if less.", "m"
+        ),
     ] = None,
     min_cells: Annotated[
-        int | None, Option("In a D8 raster, the cells that a channel drains. Default 1.")
+        int | None,
+        Option("The number of cells of a D8 raster that a channel drains. By default it is 1."),
     ] = None,
-    crs: Annotated[object, Option("Such as EPSG:4326, or 'local' for plain metres.")] = None,
-    layer: Annotated[str | None, Option("The layer to read.")] = None,
+    crs: Annotated[
+        object,
+        Option("A system that overrides the file's, such as EPSG:4326, or 'local' for metres."),
+    ] = None,
+    layer: Annotated[str | None, Option("The layer to read, if the file has several.")] = None,
     columns: Annotated[
-        Sequence[str] | None, Option("The names of x and y in a table of nodes.")
+        Sequence[str] | None, Option("The names of the columns of x and y in a table of nodes.")
     ] = None,
 ) -> Network:
     """Read a network from a file of lines, a raster of ESRI D8 codes or a saved result.
 
-    Its ``notes`` say what was reversed, snapped or dropped.
+    Parameters
+    ----------
+    path : str or path
+        The file, whose suffix picks the format. docs/files.md lists them.
 
+    Returns
+    -------
+    Network
+        The network in metres. Its ``notes`` say which lines were reversed, snapped or dropped.
+
+    Examples
+    --------
     >>> tw.drainage.grow((5, 5), outlets=[(4, 2)]).write("streams.gpkg")
     >>> len(read_network("streams.gpkg").outlets)
     1
     """
     stated = None if direction == "auto" else direction
+    line_options = {"outlet": outlet, "direction": stated, "snap": snap}
+    is_raster = format_of(path, RasterFormat) is not None
     with reading(path) as source:
-        suffix = source.suffix.lower()
-        if suffix != ".npz" and suffix not in READABLE:
-            refuse("a file of lines", min_cells=min_cells)
-            places = as_floats("outlet", [] if outlet is None else outlet)
-            outlets = as_points("outlet", np.atleast_2d(places))
-            features = read_shapes(
-                source, "line", crs=crs, layer=layer, columns=columns, hints=_LAYER_HINTS
-            )
+        if not is_raster and not is_saved(source):
+            refuse_options("a file of lines", min_cells=min_cells)
+            points = as_floats("outlet", [] if outlet is None else outlet)
+            outlets = as_points("outlet", np.atleast_2d(points))
+            features = read_shapes(source, Request("line", crs, layer, columns, _LAYER_HINTS))
             if features.rows is None:
-                refuse("a table of nodes", outlet=outlet, direction=stated, snap=snap)
+                refuse_options("a table of nodes", **line_options)
                 return _from_nodes(features)
             return _from_lines(features, outlets, direction, snap)
-        refuse(
-            f"a {suffix} file",
-            outlet=outlet,
-            direction=stated,
-            snap=snap,
-            layer=layer,
-            columns=columns,
-        )
-        if suffix == ".npz":
-            refuse("a saved result", min_cells=min_cells, crs=crs)
-    content = load(source) if suffix == ".npz" else read_raster(source, crs=crs)
+        kind = f"a {source.suffix.lower()} file"
+        refuse_options(kind, **line_options, layer=layer, columns=columns)
+        if not is_raster:
+            refuse_options("a saved result", min_cells=min_cells, crs=crs)
+    # These readers name the file in their errors themselves.
+    content = read_raster(source, crs=crs) if is_raster else load(source)
     with reading(path):
         if isinstance(content, Raster):
             return Network.from_d8(content, min_cells or 1)

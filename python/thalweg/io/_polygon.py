@@ -1,4 +1,4 @@
-"""Polygons in files."""
+"""Reads polygons."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike, reading
+from thalweg._base._files import PathLike
 from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
 from thalweg._types._polygon import Polygon
-from thalweg.io._load import is_saved, load, refuse
+from thalweg.io._features import Request
+from thalweg.io._formats import reading
+from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._shapes import read_shapes
+
+_LAYER_HINTS = ("basin", "valley")
 
 
 def read_polygon(
@@ -20,17 +24,36 @@ def read_polygon(
     layer: str | None = None,
     columns: Sequence[str] | None = None,
 ) -> Polygon:
-    """Read a valley or a basin: the union of a file's polygons, or a table of an outline's points.
+    """Read the outline of a valley or a basin.
 
-    ``crs``, ``layer`` and ``columns`` work as they do for ``read_centerline``. A saved terrain or
-    seepage result gives its outline.
+    A GIS file gives the union of its polygons, and a table lists the points of an outline. A
+    saved terrain or seepage result gives its outline.
 
+    Parameters
+    ----------
+    path : str or path
+        The file, whose suffix picks the format. docs/files.md lists them.
+    crs : str, int or pyproj.CRS, optional
+        A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
+        metres.
+    layer : str, optional
+        The layer to read, if the file has several.
+    columns : pair of str, optional
+        The names of the columns of x and y in a text table.
+
+    Returns
+    -------
+    Polygon
+        The outline and its holes, in metres.
+
+    Examples
+    --------
     >>> tw.Centerline([(0, 0), (400, 0), (400, 300)]).write("corners.csv")
     >>> read_polygon("corners.csv").area
     60000.0
     """
     if is_saved(path):
-        refuse("a saved result", crs=crs, layer=layer, columns=columns)
+        refuse_options("a saved result", crs=crs, layer=layer, columns=columns)
         result: Any = load(path)
         outline = (
             result.domain.outline if hasattr(result, "domain") else getattr(result, "basin", None)
@@ -39,9 +62,7 @@ def read_polygon(
             raise InputError(f"{path}: a {type(result).__name__} has no outline")
         return outline
     with reading(path) as source:
-        features = read_shapes(
-            source, "polygon", crs=crs, layer=layer, columns=columns, hints=("basin", "valley")
-        )
+        features = read_shapes(source, Request("polygon", crs, layer, columns, _LAYER_HINTS))
         if not features.parts:
             raise InputError("its polygons have no area")
         xy = np.concatenate(features.parts)

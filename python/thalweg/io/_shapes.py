@@ -1,36 +1,29 @@
-"""Picks the reader or the writer of shapes by a file's extension."""
+"""Reads and writes lines and polygons, in the format that a file's suffix names."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from thalweg._base._errors import InputError
-from thalweg.io._csv import read_csv
-from thalweg.io._features import Features, Shape
-from thalweg.io._gis import DRIVERS, read_gis
+from thalweg._base._files import PathLike
+from thalweg.io import _formats
+from thalweg.io._features import Features, Lines, Request
+from thalweg.io._load import is_saved
 
-SUFFIXES = (".csv", *DRIVERS)
-"""What can be written."""
-
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".xy", ".xyz", ".wkt", "")
+SUFFIXES = _formats.suffixes_of(_formats.writable_vectors())
+"""Lines can be written to files with these suffixes."""
 
 
-def read_shapes(
-    path: Path,
-    shape: Shape,
-    *,
-    crs: object = None,
-    layer: str | None = None,
-    columns: Sequence[str] | None = None,
-    hints: Sequence[str] = (),
-) -> Features:
-    if not isinstance(layer, str | None):
-        raise InputError(f"layer must be a name, not {layer!r}")
-    if path.suffix.lower() in _TEXT:
-        if layer is not None:
-            raise InputError("a text table has no layers")
-        return read_csv(path, shape, crs, columns)
-    if path.suffix.lower() == ".npz":
+def read_shapes(path: Path, request: Request) -> Features:
+    if not isinstance(request.layer, str | None):
+        raise InputError(f"layer must be a name, not {request.layer!r}")
+    if is_saved(path):
         raise InputError("this is a saved result, not a file of shapes")
-    if columns is not None:
-        raise InputError("columns names the coordinates of a text table, and this is a GIS file")
-    return read_gis(path, shape, crs, layer, hints)
+    entry = _formats.format_of(path, _formats.VectorFormat) or _formats.OTHER_VECTOR
+    _formats.require_packages(entry, path)
+    return entry.read(path, request)
+
+
+def write_lines(lines: Lines, path: PathLike) -> None:
+    entry = _formats.target_format(path, _formats.writable_vectors())
+    assert entry.write is not None
+    with _formats.writing(path, entry) as draft:
+        entry.write(draft, lines)

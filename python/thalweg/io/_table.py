@@ -1,4 +1,4 @@
-"""Text tables as people save them: any common encoding, delimiter and decimal mark."""
+"""Parses text tables in any common encoding, with any common delimiter and decimal mark."""
 
 import codecs
 import collections
@@ -20,10 +20,11 @@ _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(?!\d))")
 WKT = re.compile(r"\s*(SRID=\d+;)?(MULTI)?(POINT|LINESTRING|POLYGON)\s*[ZM]*\s*(\(|EMPTY)", re.I)
 
 _Row = tuple[int, list[str]]
-"""A line's number in the file, and its cells."""
+"""A row is a line's number in the file, and its cells."""
 
 
 def decode(data: bytes) -> str:
+    """Decode text in UTF-8, UTF-16, UTF-32 or a Western code page."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -55,28 +56,28 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _count_values(cells: list[str]) -> int:
-    """Numbers count once and geometries twice, so that 2 is enough for a row of data."""
+    """Count each number once and each geometry twice, so that a row of data has at least 2."""
     numbers = sum(bool(_NUMBER.fullmatch(_GROUP_SPACE.sub("", cell))) for cell in cells)
     return numbers + 2 * sum(bool(WKT.match(cell)) and cell[-1] in ")Y" for cell in cells)
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """The one that turns the largest share of the last lines into values."""
+    """Choose the delimiter that makes values of the largest fraction of the last lines' cells."""
 
-    def share(delimiter: str) -> float:
+    def score(delimiter: str) -> float:
         rows = [list(filter(None, _split(line, delimiter))) for line in lines[-20:]]
         counts = map(_count_values, rows)
         return sum(min(1.0, n / len(row)) for n, row in zip(counts, rows, strict=True) if n >= 2)
 
     # A tab or a semicolon in every line is never an accident, as a comma or a space may be.
     for delimiter in ("\t", ";"):
-        if all(delimiter in line for line in lines[-3:]) and share(delimiter) > 0:
+        if all(delimiter in line for line in lines[-3:]) and score(delimiter) > 0:
             return delimiter
-    return max(_DELIMITERS, key=share)
+    return max(_DELIMITERS, key=score)
 
 
 def _mark_shown_by(cell: str) -> str | None:
-    """The decimal mark, if this number can be read in one way only."""
+    """Give the decimal mark of a number, or None if it has none or is ambiguous."""
     marks = [character for character in cell if character in ".,"]
     if not marks:
         return None
@@ -88,7 +89,7 @@ def _mark_shown_by(cell: str) -> str | None:
 
 
 class Table:
-    """Named columns of text. Without a header they are column1, column2 and so on."""
+    """A table of text with named columns, which are column1, column2 ... if it has no header."""
 
     def __init__(self, path: Path) -> None:
         lines = list(enumerate(re.split(r"\r\n|\r|\n", decode(path.read_bytes())), start=1))
@@ -122,7 +123,7 @@ class Table:
                 raise InputError(f"line {number} has {len(cells)} values, not {len(self.names)}")
 
     def _find_header(self, above: list[tuple[int, str]], width: int) -> list[str] | None:
-        """The nearest line above the data that names its columns, be it a comment."""
+        """Find the nearest line above the data that names the columns. It may be a comment."""
         nearest_first = [(n, line) for n, line in reversed(above) if line.strip(' \t,;|"')]
         plain = [(n, line) for n, line in nearest_first if not _COMMENT.match(line)]
         for number, line in plain[:2] + nearest_first[:1]:
@@ -149,7 +150,7 @@ class Table:
         return self._rows[row][0]
 
     def _decimal_mark(self, column: int) -> str:
-        """Goes by the column, then by the other columns, and last by the delimiter."""
+        """Infer the decimal mark from this column, then the others, and then the delimiter."""
         for candidate in (column, *range(len(self.names))):
             cells = (_GROUP_SPACE.sub("", cell) for cell in self.text(candidate))
             marks = (_mark_shown_by(cell) for cell in cells if _NUMBER.fullmatch(cell))
@@ -166,7 +167,7 @@ class Table:
         )
 
     def numbers(self, column: int, *, gaps: bool = False) -> Floats:
-        """A column of finite numbers. With ``gaps``, missing ones are allowed, as NaN."""
+        """Read a column of finite numbers. If ``gaps`` are allowed, missing ones become NaN."""
         mark = self._decimal_mark(column)
         values = np.empty(len(self._rows))
         for row, cell in enumerate(self.text(column)):

@@ -12,11 +12,11 @@ from thalweg._types._polygon import Polygon
 from thalweg.plot._canvas import WALL, WATER, axes_or_new, bounds_of, frame_map, widened
 
 _POINTS_IN_ONE_LINE = 20_000
-"""Agg refuses a path that crosses too many pixels."""
+"""Longer lines are cut up, since the Agg renderer refuses a path that crosses too many pixels."""
 
 
 def draw_streams(net: Network, ax: Axes, *, widest: float = 2.6, colour: Any = WATER) -> None:
-    """One broken line for each order, which draws far faster than a line for each stream."""
+    """Draw one line with gaps for each Strahler order, which is far faster than one a stream."""
     nodes, offsets, _ = net.streams
     orders: NDArray[Any] = np.repeat(net.strahler[nodes[offsets[:-1]]], np.diff(offsets) + 1)
     points = np.insert(net.xy[nodes], offsets[1:], np.nan, axis=0)
@@ -24,9 +24,9 @@ def draw_streams(net: Network, ax: Axes, *, widest: float = 2.6, colour: Any = W
     thinnest = float(np.clip(25 / np.sqrt(len(offsets)), 0.05, 0.9))
     for order in range(1, top + 1):
         width = thinnest * (widest / thinnest) ** ((order - 1) / max(top - 1, 3))
-        own = points[orders == order]
-        for start in range(0, len(own), _POINTS_IN_ONE_LINE):
-            x, y = own[start : start + _POINTS_IN_ONE_LINE + 1].T
+        of_order = points[orders == order]
+        for start in range(0, len(of_order), _POINTS_IN_ONE_LINE):
+            x, y = of_order[start : start + _POINTS_IN_ONE_LINE + 1].T
             ax.plot(x, y, color=colour, linewidth=width, solid_capstyle="round", zorder=3)
 
 
@@ -36,6 +36,7 @@ def draw_outline(basin: Polygon, ax: Axes) -> None:
 
 
 def map_bounds(*shapes: Floats) -> Floats:
+    """Give the corners of a map that shows all the points, with a margin."""
     bounds = bounds_of([xy for xy in shapes if len(xy)] or [np.zeros((1, 2))])
     margin = 0.03 * np.ptp(bounds, axis=0).max() or 1.0
     return widened(bounds + np.array([[-margin], [margin]]), 0.25, 2.5)
