@@ -1,9 +1,10 @@
-"""Calls every public function with unfit values: python hostile.py [NAME ...].
+"""Calls every public function with invalid and extreme values: python hostile.py [NAME ...].
 
-It runs in a process of its own, under a cap on memory and on each call's time, and prints each call
-that gives neither a result nor a clear error.
+It runs in a process of its own, under a cap on memory and on each call's time, and prints each
+call that gives neither a result nor a clear error.
 """
 
+import dataclasses
 import faulthandler
 import functools
 import inspect
@@ -17,8 +18,8 @@ import warnings
 import numpy as np
 
 import thalweg as tw
-from specimens import public_objects, specimens
-from support import fork, wavy
+from specimens import public_objects, samples, specimens
+from support import fork, small_terrain, wavy
 
 SECONDS = 60
 BYTES = 4 << 30
@@ -50,17 +51,15 @@ OBJECTS = {
 }
 
 
-def sound_arguments():
-    """By function, or else by name alone."""
-    made = specimens()
-    fit, land, grown = made[tw.meander.Calibration], made[tw.terrain.Terrain], made[tw.seepage.Run]
+def argument_tables():
+    """Give valid values by the name of a parameter, and valid keywords by that of a function."""
+    made, land = specimens(), small_terrain()
     square = [(0, 0), (900, 0), (900, 900), (0, 900)]
-    common = {"net": made[tw.Network], "line": tw.Centerline(wavy(60)), "years": 3, "fit": fit}
-    common |= {"before": fit.before, "after": fit.after, "members": 2, "points": LINE, "xy": LINE}
+    common = {"net": made[tw.Network], "line": tw.Centerline(wavy(60)), "years": 3}
+    common |= {"members": 2, "points": LINE, "xy": LINE, "path": "given.csv"}
     common |= {"mask": np.ones((6, 7)), "outline": square, "spacing": 100, "wavelength": 500}
-    common |= {"basin": tw.Polygon(square), "height": 1, "inflow": 1, "path": "given.csv"}
-    seepage = {"net": grown.network, "domain": grown.domain, "tolerance": 0.05}
-    return common, {
+    common |= {"basin": tw.Polygon(square), "height": 1, "inflow": 1}
+    particular = {
         "Network": {"receiver": [1, 2, -1]},
         "Raster": {"values": np.ones((2, 2))},
         "Network.from_d8": {"directions": [[4, 8], [0, 16]]},
@@ -70,62 +69,47 @@ def sound_arguments():
         "load": {"path": "given.npz"},
         "read_network": {"path": "given.gpkg"},
         "read_raster": {"path": "given.tif"},
-        "drainage.grow": {"shape": (6, 6)},
-        "drainage.anneal": {"sweeps": 3},
-        "meander.straight_channel": {"length": 3000},
-        "meander.forecast": {"cell_size": 200},
-        "meander.calibrate": {"fit_gamma": False, "fit_weighting": False},
-        "meander.Run.floodplain": {"cell_size": 200},
-        "morphometry.box_count": {"shape": land.basin},
-        "morphometry.junction_angles": {"ratio": 2.0},
-        "morphometry.order_laws": {"counts": [4, 1], "mean_lengths": [1, 2]},
-        "seepage.seeds": {"x": 0},
-        "seepage.solve": seepage,
-        "seepage.grow": seepage | {"steps": 1},
-        "seepage.retract": seepage | {"steps": 1},
-        "seepage.regrow": seepage,
-        "seepage.infer_eta": seepage | {"etas": [0, 1, 2]},
-        "seepage.Run.resume": {"steps": 1},
-        "skeleton.rasterize": {"pixels": 30},
-        "skeleton.reconstruct": {"n": np.zeros((3, 3), int)},
-        "terrain.generate": {"shape": (8, 8), "outline": square, "maintenance": 300},
-        "terrain.from_network": {"shape": (8, 8), "net": fork()},
-        "terrain.Terrain.view": {"size": (8, 8)},
-        "terrain.TensionSurface": {"z": [0, 1, 2]},
-        "terrain.TensionSurface.rasterize": {"shape": (8, 8)},
     }
+    for package, module in samples().items():
+        particular |= {f"{package}.{k}": v for k, v in module.valid_arguments(made).items()}
+    return common, particular
+
+
+def valid_call(name, parameters, common, particular):
+    """Give keywords with which a function succeeds quickly."""
+    by_name = common | particular.get(f"{name.partition('.')[0]}.*", {})
+    needed = [key for key, p in parameters.items() if p.default is p.empty or key == "members"]
+    return {key: by_name.get(key) for key in needed} | particular.get(name, {})
+
+
+def is_built_by_users(value):
+    if not inspect.isclass(value) or dataclasses.is_dataclass(value):
+        return False
+    return value is tw.Network or not issubclass(value, tw.Result | tuple | dict | Exception)
 
 
 def callables():
-    built = (
-        tw.Centerline,
-        tw.Network,
-        tw.Polygon,
-        tw.Raster,
-        tw.seepage.Domain,
-        tw.terrain.TensionSurface,
-    )
     for name, value in public_objects().items():
         name = name.removeprefix("thalweg.")
-        if inspect.isfunction(value) or value in built:
+        if inspect.isfunction(value) or is_built_by_users(value):
             yield name, value
         if inspect.isclass(value) and value in specimens():
-            for own, method in inspect.getmembers(specimens()[value], inspect.ismethod):
-                is_public = not own.startswith(("_", "plot")) or own == "__call__"
+            for member, method in inspect.getmembers(specimens()[value], inspect.ismethod):
+                is_public = not member.startswith(("_", "plot")) or member == "__call__"
                 if is_public and inspect.signature(method).parameters:
-                    yield f"{name}.{own}", method
+                    yield f"{name}.{member}", method
 
 
 def changes_for(name, parameters):
-    """Every value for every parameter, and then some seeded pairs."""
+    """Give every value for every parameter, and then some seeded pairs of such changes."""
     singles = []
     for key, parameter in parameters.items():
         singles += [(key, value) for value in VALUES]
         for kind, objects in OBJECTS.items():
             if kind.__name__ in str(parameter.annotation):
                 singles += [(key, value) for value in objects]
-    chance = random.Random(name)
-    pairs = (chance.sample(singles, 2) for _ in range(len(singles) // 10))
+    generator = random.Random(name)
+    pairs = (generator.sample(singles, 2) for _ in range(len(singles) // 10))
     return map(dict, itertools.chain(([single] for single in singles), pairs))
 
 
@@ -148,7 +132,7 @@ def fault_of(call):
 
 
 def main(prefixes):
-    common, particular = sound_arguments()
+    common, particular = argument_tables()
     tw.Centerline(wavy()).write("given.csv")
     for writer, path in (
         (fork().save, "npz"),
@@ -165,15 +149,12 @@ def main(prefixes):
             continue
         listed = inspect.signature(function).parameters.items()
         parameters = {key: p for key, p in listed if p.kind is not p.VAR_KEYWORD}
-        required = [key for key, p in parameters.items() if p.default is p.empty]
-        sound = {key: common.get(key) for key in required}
-        sound |= {"members": 2} if "members" in parameters else {}
-        sound |= particular.get(name, {})
+        valid = valid_call(name, parameters, common, particular)
         if not name.endswith((".save", ".write", ".animate")):
-            function(**sound)
+            function(**valid)
         for change in changes_for(name, parameters):
             print(name, repr(change)[:200].replace("\n", ""), file=sys.stderr)
-            if fault := fault_of(functools.partial(function, **sound | change)):
+            if fault := fault_of(functools.partial(function, **valid | change)):
                 print(" ".join(f"{name} {repr(change)[:100]} gave {fault[:150]}".split()))
             calls += 1
     print(calls)

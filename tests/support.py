@@ -1,4 +1,4 @@
-"""What tests and benchmarks share."""
+"""Helpers for the tests and the benchmarks."""
 
 import os
 import subprocess
@@ -12,24 +12,30 @@ import pytest
 import thalweg as tw
 
 ROOT = Path(__file__).parent.parent
+DATA = ROOT / os.environ.get("THALWEG_DATA", "../shared/data")
 
 
 def data(name):
-    """The path of a file of real data, which isn't part of the project."""
-    folder = ROOT / os.environ.get("THALWEG_DATA", "../shared/data")
-    if not (folder / name).exists():
+    """Give the path of a file of real data, or skip the test: such files aren't in the project."""
+    if not (DATA / name).exists():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop(f"{name} isn't in {folder}: set THALWEG_DATA")
-    return folder / name
+        stop(f"{name} isn't in {DATA}: set THALWEG_DATA")
+    return DATA / name
 
 
 def run_python(code, **environment):
-    """The standard output of a new interpreter."""
+    """Run code in a new interpreter, and give its standard output."""
     done = subprocess.run(
         [sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
+
+
+def importing_from_tests():
+    """Give an environment in which another process can import the modules of tests/."""
+    folders = [str(ROOT / "tests"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
 
 
 def wait_for(condition):
@@ -45,13 +51,13 @@ def rotated(xy, degrees):
 
 
 def wavy(count=200, spacing=50.0):
-    """A gently winding line."""
+    """Make the points of a gently winding line."""
     along = spacing * np.arange(count)
     return np.column_stack([along, 300 * np.sin(along / 400) + 150 * np.sin(along / 950)])
 
 
 def random_forest(seed, count=60, outlets=2):
-    """Nodes in a shuffled order, with any number of inflows. Its streams may cross."""
+    """Make a network with shuffled nodes and any number of donors. Its streams may cross."""
     random = np.random.default_rng(seed)
     parent = np.array(
         [random.integers(max(0, i - 6), i) if i >= outlets else -1 for i in range(count)]
@@ -63,7 +69,7 @@ def random_forest(seed, count=60, outlets=2):
 
 
 def random_drainage(count, seed=0):
-    """One basin on random points, one to a square metre, along the edges of their triangulation."""
+    """Make one basin along the Delaunay edges of random points, one to a square metre."""
     from scipy.sparse import coo_matrix, csgraph
     from scipy.spatial import Delaunay
 
@@ -80,18 +86,27 @@ def random_drainage(count, seed=0):
 
 
 def fork(scale=100.0):
-    """Two streams 5 long that join one 2 long, times ``scale``."""
+    """Make two streams of length 5 that join one of length 2, all multiplied by ``scale``."""
     return tw.Network(scale * np.array([(-3, 4), (3, 4), (0, 0), (0, -2)]), [2, 2, 3, -1])
 
 
+def small_basin():
+    """Make a network of 7 by 7 cells with one outlet."""
+    return tw.drainage.grow((7, 7), outlets=[(6, 3)], cell_size=100)
+
+
+def small_terrain():
+    return tw.terrain.generate(shape=(24, 24), maintenance=2500)
+
+
 def segments(net, digits=4):
-    """What a network is, whatever the numbers of its nodes."""
+    """List a network's segments in an order that doesn't depend on how its nodes are numbered."""
     xy = net.xy.round(digits) + 0.0
     return sorted((*xy[i], *xy[r]) for i, r in enumerate(net.receiver) if r >= 0)
 
 
 def crossings(net):
-    """The number of pairs of segments that cross, by Shapely."""
+    """Count the pairs of segments that cross, with Shapely."""
     import shapely
 
     flowing = np.flatnonzero(net.receiver >= 0)
@@ -100,9 +115,11 @@ def crossings(net):
 
 
 def row_of_streams(count, seed=0):
-    """Straight streams of random lengths and leans, 0.5 apart, in a box with unit recharge."""
+    """Make straight streams of random length and tilt, 0.5 apart, in a box with unit recharge."""
     random = np.random.default_rng(seed)
-    feet = np.column_stack([0.25 + np.arange(count) / 2, np.zeros(count)])
-    tips = feet + np.column_stack([random.uniform(-0.1, 0.1, count), random.uniform(0.2, 1, count)])
-    net = tw.Network(np.vstack([feet, tips]), [*[-1] * count, *range(count)])
+    outlets = np.column_stack([0.25 + np.arange(count) / 2, np.zeros(count)])
+    tips = outlets + np.column_stack(
+        [random.uniform(-0.1, 0.1, count), random.uniform(0.2, 1, count)]
+    )
+    net = tw.Network(np.vstack([outlets, tips]), [*[-1] * count, *range(count)])
     return net, tw.seepage.Domain.box((0, count / 2), (0, 8), top_flux=0, recharge=1)

@@ -21,7 +21,7 @@ def logged(seed, folder):
 
 
 def fatal_once(seed, folder):
-    """Kills its own process, the first time."""
+    """Kill this process, the first time that the seed is 9."""
     if seed == 9 and not Path(folder, "died").exists():
         Path(folder, "died").touch()
         os._exit(1)

@@ -26,7 +26,7 @@ def test_resampling_converges_at_fourth_order():
 
 
 @pytest.mark.parametrize(("wavelength", "kept"), [(100, 0.001), (300, 0.5), (900, 0.998)])
-def test_smoothing_keeps_the_stated_share(wavelength, kept):
+def test_smoothing_keeps_the_stated_fraction(wavelength, kept):
     x = np.arange(0, 20_000, 5.0)
     line = tw.Centerline(np.column_stack([x, np.sin(2 * np.pi * x / wavelength)])).smooth(300)
     assert line.xy[200:-200, 1].max() == pytest.approx(kept, abs=0.005)

@@ -14,6 +14,7 @@ def land():
     return tw.terrain.generate(shape=(16, 16), maintenance=900, seed=77)
 
 
+@pytest.mark.slow
 def test_every_model_has_the_outline_outlet_and_sources_of_a_real_river(command):
     files = [data("networks/walker.gpkg"), "--basin", data("networks/walker_basin.geojson")]
     printed = command.json("compare", *files, "--members", 3, "-o", "c.csv", "-o", "c.npz")
@@ -25,11 +26,12 @@ def test_every_model_has_the_outline_outlet_and_sources_of_a_real_river(command)
         assert shapely.contains_xy(outline, *net.xy.T).all()
         assert np.hypot(*(net.xy[net.outlets] - found.network.xy[found.network.outlets]).T) < 1500
         assert (len(net.sources), crossings(net)) == (26, 0)
-        own = tw.measure(net, found.basin).hack_exponent
-        assert found.samples[model]["hack_exponent"][0] == pytest.approx(own)
+        measured = tw.measure(net, found.basin).hack_exponent
+        assert found.samples[model]["hack_exponent"][0] == pytest.approx(measured)
     pd.testing.assert_frame_equal(pd.read_csv("c.csv"), pd.DataFrame(printed["table"]))
 
 
+@pytest.mark.slow
 def test_a_network_falls_within_the_model_that_made_it(land):
     found = tw.compare(land, land.basin, models=["terrain", "growth"], members=30)
     summary = found.summary()

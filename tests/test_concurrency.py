@@ -23,22 +23,23 @@ def test_every_public_object_pickles_and_copies(name):
         original = specimens()[PUBLIC[name]]
         expected = contents(original)
         assert expected
-        for twin in (
+        for duplicate in (
             pickle.loads(pickle.dumps(original)),
             copy.copy(original),
             copy.deepcopy(original),
         ):
-            assert type(twin) is type(original)
-            np.testing.assert_equal(contents(twin), expected)
+            assert type(duplicate) is type(original)
+            np.testing.assert_equal(contents(duplicate), expected)
 
 
 def test_copies_are_read_only_too():
     for original in specimens().values():
-        twin = pickle.loads(pickle.dumps(original))
+        duplicate = pickle.loads(pickle.dumps(original))
         for name, value in vars(type(original)).items():
             if isinstance(value, property) and isinstance(getattr(original, name), np.ndarray):
                 assert (
-                    getattr(twin, name).flags.writeable == getattr(original, name).flags.writeable
+                    getattr(duplicate, name).flags.writeable
+                    == getattr(original, name).flags.writeable
                 )
 
 
@@ -47,6 +48,7 @@ def test_a_field_still_answers_after_a_pickle():
     assert field((1, 2)) == pickle.loads(pickle.dumps(field))((1, 2)) > 0
 
 
+@pytest.mark.slow
 def test_threads_share_their_input():
     def shared():
         return tw.drainage.grow((14, 14), outlets=[(0, 7)], cell_size=100)
@@ -56,6 +58,7 @@ def test_threads_share_their_input():
         assert list(pool.map(every_model, [shared()] * 8, [0, 1] * 4)) == expected * 4
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_a_new_process_while_threads_are_busy(method):

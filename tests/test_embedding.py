@@ -1,4 +1,4 @@
-"""The C++ library that the Python package carries. tests/install has the other ways to get it."""
+"""The C++ library that the Python package carries. tests/install tests the other builds."""
 
 import re
 import sys
@@ -11,6 +11,8 @@ from support import ROOT
 
 HEADERS = sorted(path.name for path in ROOT.glob("cpp/include/thalweg/*"))
 PAGE = (ROOT / "docs/embedding.md").read_text()
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

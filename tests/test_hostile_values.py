@@ -11,6 +11,7 @@ AREAS = [[f"{module.__name__.rpartition('.')[2]}."] for module in MODULES[1:]]
 AREAS += [[*string.ascii_uppercase, "compare", "load", "measure", "read_", "sweep"]]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
 @pytest.mark.parametrize("prefixes", AREAS, ids=lambda prefixes: prefixes[-1])
 def test_a_result_or_a_clear_error(prefixes):

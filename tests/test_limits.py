@@ -1,4 +1,4 @@
-"""Past a limit of docs/limits.md comes a refusal, under caps on memory and processor time."""
+"""Input past a limit of docs/limits.md is refused, within caps on memory and processor time."""
 
 import sys
 

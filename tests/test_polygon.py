@@ -1,14 +1,17 @@
 import numpy as np
 import pytest
 import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_agrees_with_shapely(seed):
+@settings(max_examples=6)
+@given(seed=st.integers(0, 2**32), count=st.integers(1, 90))
+def test_agrees_with_shapely(seed, count):
     random = np.random.default_rng(seed)
-    discs = shapely.union_all(shapely.buffer(shapely.points(random.uniform(0, 90, (70, 2))), 7))
+    discs = shapely.union_all(shapely.buffer(shapely.points(random.uniform(0, 90, (count, 2))), 7))
     rings = shapely.get_rings(shapely.get_parts(discs))
     polygon = tw.Polygon([shapely.get_coordinates(ring) for ring in rings])
     points = random.uniform(-10, 100, (3000, 2))

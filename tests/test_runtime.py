@@ -21,6 +21,7 @@ print(hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest())
 """
 
 
+@pytest.mark.slow
 def test_same_bits_on_any_instruction_set_and_thread_count():
     settings = [("baseline", "1"), ("avx2", "2"), ("avx512", "5")]
     digests = {run_python(FINGERPRINT, THALWEG_SIMD=s, THALWEG_THREADS=t) for s, t in settings}

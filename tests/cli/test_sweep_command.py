@@ -30,6 +30,7 @@ def write_plan(model, fixed, grid, path="plan.toml"):
     Path(path).write_text(f'model = "{model}"\n[fixed]\n{section(fixed)}[grid]\n{section(grid)}')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", PLANS)
 def test_each_row_is_what_the_command_gives(model, command):
     fixed, varied, values, figure = PLANS[model]
@@ -102,7 +103,7 @@ def test_mistakes(text, message, command):
     assert message in command.error("sweep", "plan.toml")
 
 
-def test_a_plan_that_only_failed_may_be_mended(command):
+def test_a_plan_that_only_failed_may_be_corrected(command):
     write_plan("meander", {}, {"years": [1]})
     command.error("sweep", "plan.toml")
     write_plan("meander", {"straight": 5000}, {"years": [1]})

@@ -1,4 +1,4 @@
-"""Each reader, on the same shapes saved in many ways."""
+"""Each reader is given the same shapes, saved in many dialects and encodings."""
 
 import json
 import os
@@ -54,13 +54,13 @@ def test_the_flag_that_a_message_names_settles_it(read):
 
 @pytest.mark.parametrize("span", [0.01, 1, 8])
 def test_degrees_are_never_taken_for_metres(read, span):
-    places = (XY - XY[0]) / 1200 * span + np.array([-67, -9])
-    rows = (f"{x},{y},{r}\n" for (x, y), r in zip(places, (1, 2, 3, -1), strict=True))
+    points = (XY - XY[0]) / 1200 * span + np.array([-67, -9])
+    rows = (f"{x},{y},{r}\n" for (x, y), r in zip(points, (1, 2, 3, -1), strict=True))
     Path("a.csv").write_text("x,y,receiver\n" + "".join(rows))
     with pytest.raises(tw.InputError, match=r"look like degrees.*--crs"):
         read("a.csv")
     assert np.ptp(read("a.csv", crs="EPSG:4326").xy[:, 0]) == pytest.approx(110e3 * span, rel=0.03)
-    assert (read("a.csv", crs="local").xy == places).all()
+    assert (read("a.csv", crs="local").xy == points).all()
 
 
 @pytest.mark.parametrize("name", READERS)

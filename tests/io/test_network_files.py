@@ -7,6 +7,8 @@ import pyogrio
 import pyproj
 import pytest
 import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 from support import data, fork, random_forest, segments
@@ -42,7 +44,7 @@ def read(lines, **options):
 
 
 def orders_along(net, lines, crs):
-    """Our order in the middle of each line."""
+    """Give our Strahler order in the middle of each published line."""
     project = pyproj.Transformer.from_crs(crs, net.crs, always_xy=True).transform
     middles = shapely.line_interpolate_point(
         [shapely.LineString(x) for x in lines], 0.5, normalized=True
@@ -66,10 +68,11 @@ def test_published_figures(name):
     assert (orders_along(net, lines, crs)[main] == columns["streamcalc"][main]).all()
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 7])
 @pytest.mark.parametrize("name", PUBLISHED)
+@settings(max_examples=4)
+@given(seed=st.integers(0, 2**32))
 def test_published_orders_after_damage(name, seed):
-    """Half the lines reversed, and every end moved by up to a metre or so."""
+    """Half the lines are reversed, and every end is moved by up to about a metre."""
     random = np.random.default_rng(seed)
     lines, columns, crs = published_lines(name)
     damaged = [line[:: random.choice([1, -1])].copy() for line in lines]
@@ -94,13 +97,13 @@ def test_braids_from_geometry_alone():
 def test_the_outlet_is_asked_for_when_directions_are_mixed():
     lines, _, crs = published_lines("mattole.geojson")
     whole = tw.read_network(data("networks/mattole.geojson"))
-    mouth = pyproj.Transformer.from_crs(whole.crs, crs, always_xy=True).transform(
+    outlet = pyproj.Transformer.from_crs(whole.crs, crs, always_xy=True).transform(
         *whole.xy[whole.outlets[0]]
     )
     path = write([line[:: (-1) ** k] for k, line in enumerate(lines)], crs)
     with pytest.raises(tw.InputError, match="--outlet X Y"):
         tw.read_network(path)
-    assert segments(tw.read_network(path, outlet=np.add(mouth, 1e-3)), 2) == segments(whole, 2)
+    assert segments(tw.read_network(path, outlet=np.add(outlet, 1e-3)), 2) == segments(whole, 2)
     with pytest.raises(tw.InputError, match="own coordinates"):
         tw.read_network(path, outlet=(-120, 40))
 
@@ -122,7 +125,7 @@ def test_the_outlet_is_asked_for_when_directions_are_mixed():
         ([[(x, y, y) for x, y in line[:: (-1) ** k]] for k, line in enumerate(FORK)], "heights"),
     ],
 )
-def test_what_is_mended_is_reported(lines, note):
+def test_repairs_are_reported(lines, note):
     net = read(lines)
     assert set(segments(net)) - {(0, -200, 0, -300)} == set(segments(fork()))
     assert note in net.notes[0] if note else not net.notes
@@ -148,8 +151,8 @@ def test_several_outlets_and_wide_gaps():
 
 @pytest.mark.parametrize("crs", ["EPSG:2225", "EPSG:3857", "EPSG:32610"])
 def test_feet_and_other_projections(crs):
-    lines, _, own = published_lines("mattole.geojson")
-    project = pyproj.Transformer.from_crs(own, crs, always_xy=True).transform
+    lines, _, source = published_lines("mattole.geojson")
+    project = pyproj.Transformer.from_crs(source, crs, always_xy=True).transform
     net = tw.read_network(write([np.column_stack(project(*line.T)) for line in lines], crs))
     assert net.length == pytest.approx(678.6e3, rel=0.002)
     basin = tw.read_polygon(data("networks/mattole_basin.geojson"))
@@ -205,10 +208,10 @@ class TestWriting:
             [-122.8, 38.2], abs=0.2
         )
 
-    @pytest.mark.parametrize("seed", range(3))
-    def test_any_forest_reads_back(self, suffix, seed):
-        given = random_forest(seed)
-        net = tw.Network(given.xy / 1000, given.receiver, elevation=given.distance_to_outlet)
+    @settings(max_examples=4)
+    @given(forest=st.builds(random_forest, st.integers(0, 2**32), st.integers(3, 80)))
+    def test_any_forest_reads_back(self, suffix, forest):
+        net = tw.Network(forest.xy / 1000, forest.receiver, elevation=forest.distance_to_outlet)
         net.write("out" + suffix)
         again = tw.read_network("out" + suffix)
         assert segments(again, 9) == segments(net, 9)

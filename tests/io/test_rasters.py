@@ -7,13 +7,13 @@ from PIL import Image
 
 import thalweg as tw
 
-PLACE = (30.0, 0.0, 5e5, 0.0, -30.0, 4e6)
+TRANSFORM = (30.0, 0.0, 5e5, 0.0, -30.0, 4e6)
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 @pytest.mark.parametrize("dtype", ["uint8", "int16", "int64", ">f4", "float64"])
 def test_geotiff(dtype):
-    raster = tw.Raster(np.arange(6).reshape(2, 3).astype(dtype), PLACE, 32619, nodata=5)
+    raster = tw.Raster(np.arange(6).reshape(2, 3).astype(dtype), TRANSFORM, 32619, nodata=5)
     raster.write("a.TIF")
     with rasterio.open("a.TIF") as file:
         assert (file.read(1, masked=True).sum(), file.bounds.top, file.crs) == (
@@ -22,7 +22,7 @@ def test_geotiff(dtype):
             "EPSG:32619",
         )
     again = tw.read_raster("a.TIF")
-    assert (again.transform, again.crs, again.valid.sum()) == (PLACE, "EPSG:32619", 5)
+    assert (again.transform, again.crs, again.valid.sum()) == (TRANSFORM, "EPSG:32619", 5)
     assert again.plot().get_xlim() == (5e5, 5e5 + 90)
 
 
@@ -36,7 +36,7 @@ def test_bare_values(name, top):
         tw.read_raster(name)
 
 
-def test_a_shape_on_a_transparent_ground():
+def test_a_shape_on_a_transparent_background():
     Image.fromarray(np.array([[(0, 0, 0, 255), (9, 9, 9, 0)]], np.uint8)).save("a.png")
     assert tw.read_raster("a.png").values.tolist() == [[255, 0]]
 

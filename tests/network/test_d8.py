@@ -65,7 +65,7 @@ def test_edges_and_missing_cells_make_outlets(codes):
         ([1, 2], "rows and columns"),
     ],
 )
-def test_bad_codes_are_placed(codes, cause):
+def test_bad_codes_are_located(codes, cause):
     with pytest.raises(tw.InputError, match=cause):
         tw.Network.from_d8(codes)
 
@@ -81,11 +81,13 @@ def test_cells_in_degrees_have_their_true_size():
 
 
 def test_hacks_exponent_hardly_depends_on_where_channels_start():
-    """The whole grid has the true lengths from the divide."""
+    """The reference is the whole grid, which has the true lengths from the divide."""
     directions = tw.read_raster(data("rasters/walker_fdr.tif"))
     whole, channels = tw.Network.from_d8(directions), tw.Network.from_d8(directions, 1000)
-    feet = np.flatnonzero(whole.accumulate() >= 1000)[
+    link_ends = np.flatnonzero(whole.accumulate() >= 1000)[
         channels.links.nodes[channels.links.offsets[1:] - 2]
     ]
-    true = np.polyfit(np.log(whole.area[feet]), np.log(whole.distance_from_source[feet]), 1)[0]
+    true = np.polyfit(
+        np.log(whole.area[link_ends]), np.log(whole.distance_from_source[link_ends]), 1
+    )[0]
     assert tw.measure(channels).hack_exponent == pytest.approx(true, abs=0.04)

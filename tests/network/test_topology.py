@@ -1,4 +1,4 @@
-"""Against definitions written the slow way."""
+"""Checks a network's topology against slow, direct implementations of the definitions."""
 
 import copy
 import itertools
@@ -6,79 +6,92 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import thalweg as tw
 from support import fork, random_forest, segments
 
 
-def way_down(net, node):
-    way = [node]
-    while net.receiver[way[-1]] >= 0:
-        way.append(net.receiver[way[-1]])
-    return way
+def flow_path(net, node):
+    path = [node]
+    while net.receiver[path[-1]] >= 0:
+        path.append(net.receiver[path[-1]])
+    return path
 
 
-def length_of(net, way):
-    return np.hypot(*np.diff(net.xy[way], axis=0).T).sum()
+def length_of(net, path):
+    return np.hypot(*np.diff(net.xy[path], axis=0).T).sum()
 
 
-def inflows(net, node):
+def donors(net, node):
     return np.flatnonzero(net.receiver == node)
 
 
 def order_of(net, node):
-    orders = sorted(order_of(net, i) for i in inflows(net, node))
+    orders = sorted(order_of(net, i) for i in donors(net, node))
     return orders[-1] + (orders.count(orders[-1]) > 1) if orders else 1
 
 
-def paths(cut):
-    return [cut.nodes[a:b].tolist() for a, b in itertools.pairwise(cut.offsets)]
+def paths(partition):
+    return [partition.nodes[a:b].tolist() for a, b in itertools.pairwise(partition.offsets)]
 
 
-@pytest.fixture(params=range(12))
-def net(request):
-    return random_forest(request.param)
+def for_any_forest(test):
+    """Run a test on random networks with two outlets."""
+    forests = st.builds(random_forest, st.integers(0, 2**32), st.integers(3, 80))
+    return settings(max_examples=15)(given(net=forests)(test))
 
 
+@for_any_forest
 def test_values_at_nodes(net):
-    ways = [way_down(net, i) for i in range(len(net))]
+    flow_paths = [flow_path(net, i) for i in range(len(net))]
     weights = np.random.default_rng(0).normal(size=len(net))
     position = np.argsort(net.upstream_first)
-    for node, own in enumerate(ways):
-        above = [way for way in ways if node in way]
+    for node, downstream in enumerate(flow_paths):
+        above = [path for path in flow_paths if node in path]
         assert net.strahler[node] == order_of(net, node)
-        assert net.shreve[node] == sum(len(inflows(net, way[0])) == 0 for way in above)
-        assert net.accumulate(weights)[node] == pytest.approx(sum(weights[w[0]] for w in above))
-        assert net.distance_to_outlet[node] == pytest.approx(length_of(net, own))
-        longest = max(length_of(net, way[: way.index(node) + 1]) for way in above)
+        assert net.shreve[node] == sum(len(donors(net, path[0])) == 0 for path in above)
+        assert net.accumulate(weights)[node] == pytest.approx(
+            sum(weights[path[0]] for path in above)
+        )
+        assert net.distance_to_outlet[node] == pytest.approx(length_of(net, downstream))
+        longest = max(length_of(net, path[: path.index(node) + 1]) for path in above)
         assert net.distance_from_source[node] == pytest.approx(longest)
-        assert (np.diff(position[own]) > 0).all()
-    assert net.main_stem().length == pytest.approx(max(length_of(net, way) for way in ways))
+        assert (np.diff(position[downstream]) > 0).all()
+    assert net.main_stem().length == pytest.approx(max(length_of(net, path) for path in flow_paths))
 
 
+@for_any_forest
 def test_horton_order_follows_one_branch_to_its_source(net):
-    course = net.distance_from_source + net.segment_lengths
+    path_lengths = net.distance_from_source + net.segment_lengths
     for node in np.flatnonzero(net.inflows):
-        *others, parent = sorted(inflows(net, node), key=lambda i: (net.strahler[i], course[i]))
+        *others, parent = sorted(
+            donors(net, node), key=lambda i: (net.strahler[i], path_lengths[i])
+        )
         assert net.horton[parent] == net.horton[node]
         assert (net.horton[others] == net.strahler[others]).all()
     assert (net.horton[net.outlets] == net.strahler[net.outlets]).all()
 
 
+@for_any_forest
 def test_links_and_streams_hold_each_segment_once(net):
-    for cut in (net.links, net.streams):
-        pairs = sorted(pair for path in paths(cut) for pair in itertools.pairwise(path))
+    for partition in (net.links, net.streams):
+        pairs = sorted(pair for path in paths(partition) for pair in itertools.pairwise(path))
         assert pairs == [(i, r) for i, r in enumerate(net.receiver) if r >= 0]
-        assert all((cut.label[path[:-1]] == k).all() for k, path in enumerate(paths(cut)))
+        assert all(
+            (partition.label[path[:-1]] == k).all() for k, path in enumerate(paths(partition))
+        )
     for first, *middle, last in paths(net.links):
         assert net.inflows[first] != 1
         assert (net.inflows[middle] == 1).all()
         assert net.inflows[last] > 1 or net.receiver[last] < 0
-    for *own, last in paths(net.streams):
-        assert len(set(net.strahler[own])) == 1
-        assert net.strahler[last] > net.strahler[own[0]] or net.receiver[last] < 0
+    for *stream, last in paths(net.streams):
+        assert len(set(net.strahler[stream])) == 1
+        assert net.strahler[last] > net.strahler[stream[0]] or net.receiver[last] < 0
 
 
+@for_any_forest
 def test_split_and_prune(net):
     basins = net.split()
     assert [len(basin.outlets) for basin in basins] == [1, 1]
@@ -86,10 +99,10 @@ def test_split_and_prune(net):
     assert segments(net.prune()) == segments(net)
     assert net.prune(min_order=2).strahler.tolist() == [o - 1 for o in net.strahler if o > 1]
 
-    course = net.distance_from_source + net.segment_lengths
-    is_main = course == net.distance_from_source[net.receiver]
-    short = (course < 1500) & ~(is_main & (net.receiver >= 0))
-    kept = [i for i in range(len(net)) if not short[way_down(net, i)].any()]
+    path_lengths = net.distance_from_source + net.segment_lengths
+    is_main = path_lengths == net.distance_from_source[net.receiver]
+    short = (path_lengths < 1500) & ~(is_main & (net.receiver >= 0))
+    kept = [i for i in range(len(net)) if not short[flow_path(net, i)].any()]
     assert (net.prune(min_length=1500).xy == net.xy[kept]).all()
 
 
@@ -124,12 +137,16 @@ def test_it_saves_pickles_and_copies():
         fork().xy + 5e5, fork().receiver, "EPSG:32619", elevation=[9, 8, 2, 1], width=4
     )
     grid = tw.Network.from_d8(tw.Raster([[2, 4], [1, 0]], (30, 0, 5e5, 0, -30, 4e6), "EPSG:32619"))
-    for given in (net, grid, tw.Network([], [])):
-        given.save("net.npz")
-        for again in (tw.load("net.npz"), pickle.loads(pickle.dumps(given)), copy.deepcopy(given)):
-            assert (segments(again), again.crs) == (segments(given), given.crs)
+    for original in (net, grid, tw.Network([], [])):
+        original.save("net.npz")
+        for again in (
+            tw.load("net.npz"),
+            pickle.loads(pickle.dumps(original)),
+            copy.deepcopy(original),
+        ):
+            assert (segments(again), again.crs) == (segments(original), original.crs)
             for name in ("area", "elevation", "width", "cells"):
-                np.testing.assert_array_equal(getattr(again, name), getattr(given, name))
+                np.testing.assert_array_equal(getattr(again, name), getattr(original, name))
     assert net.main_stem().width == 4
 
 

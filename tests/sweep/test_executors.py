@@ -1,5 +1,4 @@
 import multiprocessing
-import os
 import signal
 import socket
 import subprocess
@@ -14,7 +13,7 @@ import pytest
 
 import sweep_models
 import thalweg as tw
-from support import ROOT, wait_for
+from support import importing_from_tests, wait_for
 
 GRID = {"z": [-0.25, 3.0, -0.5], "seed": range(15)}
 
@@ -31,6 +30,7 @@ def processes(method):
     return ProcessPoolExecutor(2, multiprocessing.get_context(method))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_the_table_is_the_same_on_processes(method):
     with processes(method) as pool:
@@ -42,7 +42,7 @@ def test_the_table_is_the_same_on_threads():
         assert text_with("a", executor=pool) == text_with("b", workers=7) == text_with("c")
 
 
-def test_runs_share_the_cores(monkeypatch):
+def test_runs_divide_the_cores(monkeypatch):
     monkeypatch.setenv("THALWEG_THREADS", "6")
 
     def threads(runs, **options):
@@ -54,6 +54,7 @@ def test_runs_share_the_cores(monkeypatch):
         assert pool.submit(sweep_models.threads, 0).result() == 6
 
 
+@pytest.mark.slow
 def test_a_dead_process_costs_only_its_own_runs():
     grid = {"seed": range(20), "folder": str(Path.cwd())}
     with processes("spawn") as pool, pytest.raises(BrokenExecutor, match="run again"):
@@ -64,14 +65,15 @@ def test_a_dead_process_costs_only_its_own_runs():
     assert len(Path("calls").read_text().splitlines()) - before < 20
 
 
-def test_a_function_that_cannot_travel():
+@pytest.mark.slow
+def test_a_function_that_cannot_be_pickled():
     with processes("spawn") as pool, pytest.raises(tw.InputError, match="top of a module"):
         tw.sweep(lambda seed: seed, {"seed": range(1000)}, pool)
 
 
 @pytest.fixture
 def cluster():
-    """The address of a real scheduler on loopback, with two worker processes."""
+    """Start a real scheduler on loopback, with two worker processes."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -81,7 +83,7 @@ def cluster():
     started = [
         subprocess.Popen(
             [sys.executable, "-m", "dask", *words],
-            env=os.environ | {"PYTHONPATH": str(ROOT / "tests")},
+            env=importing_from_tests(),
             stderr=subprocess.DEVNULL,
         )
         for words in (["scheduler", "--port", str(port), *local], worker, worker)
@@ -96,6 +98,7 @@ def cluster():
             process.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
 def test_dask(cluster, command):
     address, (_, worker, _) = cluster

@@ -1,5 +1,4 @@
 import functools
-import os
 import signal
 import subprocess
 import sys
@@ -10,7 +9,7 @@ import pytest
 
 import sweep_models
 import thalweg as tw
-from support import ROOT, run_python, wait_for
+from support import importing_from_tests, run_python, wait_for
 
 GRID = {"seed": range(60), "folder": "."}
 SWEEP = f"import thalweg, sweep_models; thalweg.sweep(sweep_models.logged, {GRID}, out='t.csv')"
@@ -20,7 +19,7 @@ JOURNAL = Path("t.csv.journal")
 def start(code):
     return subprocess.Popen(
         [sys.executable, "-c", code],
-        env=os.environ | {"PYTHONPATH": str(ROOT / "tests"), "THALWEG_THREADS": "2"},
+        env=importing_from_tests() | {"THALWEG_THREADS": "2"},
         stderr=subprocess.DEVNULL,
     )
 
@@ -67,6 +66,7 @@ tw.sweep(endless, {"seed": range(4)})
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_journal_cut_at_any_byte_gives_the_same_table():
     def third(k):
         return k / 3

@@ -1,0 +1,12 @@
+"""Specimens and valid arguments of thalweg.skeleton, in the form that specimens.py describes."""
+
+import numpy as np
+
+
+def specimens():
+    """The package has no classes of its own."""
+    return []
+
+
+def valid_arguments(made):
+    return {"rasterize": {"pixels": 30}, "reconstruct": {"n": np.zeros((3, 3), int)}}
