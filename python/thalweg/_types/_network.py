@@ -390,7 +390,7 @@ class Network(Located, Result):
         if cell_size is not None and len(self):
             grid = Grid.over(self.xy, as_length("cell_size", cell_size), self.crs)
             return wrap_raster(grid, burn(grid, self.xy, self.receiver, burnt))
-        grid = self._own_grid("give a cell_size")
+        grid = self._require_grid("give a cell_size")
         table = np.full(grid.shape, np.nan)
         table.flat[self._cells] = burnt
         return wrap_raster(grid, table)
@@ -403,7 +403,7 @@ class Network(Located, Result):
         Raster
             ESRI's codes, with 0 at outlets and 255 in the cells that aren't in the network.
         """
-        grid = self._own_grid("it has no D8 codes")
+        grid = self._require_grid("it has no D8 codes")
         return wrap_raster(
             grid, _d8.codes_from(self._cells, self.receiver, grid.shape), _d8.NO_CELL
         )
@@ -447,7 +447,7 @@ class Network(Located, Result):
     def _value(self, name: str) -> Floats | None:
         return frozen(self._values[name]) if name in self._values else None
 
-    def _own_grid(self, otherwise: str) -> Grid:
+    def _require_grid(self, otherwise: str) -> Grid:
         if self._grid is None:
             raise InputError(f"the network isn't on a grid: {otherwise}")
         return self._grid
@@ -565,7 +565,7 @@ def is_on_grid(net: Network) -> bool:
 
 def grid_cells(net: Network, otherwise: str = "") -> tuple[Grid, Indices]:
     """Give the grid and each node's cell number. ``otherwise`` ends the error if there is none."""
-    return net._own_grid(otherwise), net._cells
+    return net._require_grid(otherwise), net._cells
 
 
 def lattice_spacing(net: Network) -> float | None:
