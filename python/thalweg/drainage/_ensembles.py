@@ -38,6 +38,6 @@ def by_capture(target: TargetBasin, seed: int) -> Network:
     return _channels(drainage.capture(_grown(target, seed)).network, target.sources)
 
 
-def by_annealing(target: TargetBasin, seed: int) -> Network:
+def by_anneal(target: TargetBasin, seed: int) -> Network:
     run = drainage.anneal(_grown(target, seed), sweeps=_ANNEALING_SWEEPS, seed=seed)
     return _channels(run.network, target.sources)
