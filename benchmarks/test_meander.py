@@ -79,7 +79,7 @@ def test_scaling(bench):
         seconds = bench.ours(work, 2) if nodes == 1_000_000 else best_time(work, 10)
         costs.append(seconds / run.summary()["steps"] / len(run.final))
     bench.row("a node and step, at 1,000 to 1,000,000 nodes", ", ".join(map(duration, costs)))
-    bench.at_most("the dearest of those over the cheapest", max(costs) / min(costs), 2)
+    bench.at_most("the slowest of those over the fastest", max(costs) / min(costs), 2)
 
     np.save("line.npy", line.xy)
     setup = "import numpy, thalweg as tw; line = tw.Centerline(numpy.load('line.npy'))"
