@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/parallel.hpp"
+
 namespace thalweg::drainage::detail {
 
 TileBorders::TileBorders(std::size_t count)
@@ -15,7 +17,7 @@ TileBorders::TileBorders(std::size_t count)
       donor_count(count + 1),
       pending_area_(count + 1),
       pending_donors_(count + 1),
-      is_known_(count + 1) {}
+      known_elevations_(count < 10'000 ? 1 : std::min<std::size_t>(thread_count(), 4)) {}
 
 void TileBorders::propagate(std::span<const InflowChange> changes) {
   // Changes merge as they go downstream, so that each cell is visited once. The first walk counts
@@ -36,18 +38,25 @@ void TileBorders::propagate(std::span<const InflowChange> changes) {
 }
 
 void TileBorders::update_elevations() {
-  std::ranges::fill(is_known_, 0);
-  is_known_.back() = 1;
-  std::vector<Index> path;
-  for (Index start = 0; start < base_level(); ++start) {
-    for (Index cell = exit[start]; is_known_[cell] == 0; cell = exit[cell]) path.push_back(cell);
-    for (; !path.empty(); path.pop_back()) {
-      elevation[path.back()] = elevation[exit[path.back()]] + drop[path.back()];
-      is_known_[path.back()] = 1;
+  // Each task takes a range of the cells, and works out for itself what it needs downstream of
+  // them. Every elevation is the same sum in the same order, however the cells are divided.
+  constexpr double unknown = -1.0;
+  const std::size_t tasks = known_elevations_.size();
+  thalweg::detail::parallel_for(tasks, [&](std::size_t task) {
+    std::vector<double>& known = known_elevations_[task];
+    known.assign(exit.size(), unknown);
+    known.back() = 0.0;
+    std::vector<Index> path;
+    const std::size_t count = exit.size() - 1;
+    for (std::size_t start = count * task / tasks; start < count * (task + 1) / tasks; ++start) {
+      for (Index cell = exit[start]; known[cell] == unknown; cell = exit[cell])
+        path.push_back(cell);
+      for (; !path.empty(); path.pop_back()) {
+        known[path.back()] = known[exit[path.back()]] + drop[path.back()];
+      }
+      elevation[start] = known[start] = known[exit[start]] + drop[start];
     }
-    elevation[start] = elevation[exit[start]] + drop[start];
-    is_known_[start] = 1;
-  }
+  });
 }
 
 }  // namespace thalweg::drainage::detail

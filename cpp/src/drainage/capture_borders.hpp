@@ -40,7 +40,7 @@ class TileBorders {
  private:
   std::vector<Index> pending_area_;
   std::vector<Index> pending_donors_;
-  std::vector<std::uint8_t> is_known_;
+  std::vector<std::vector<double>> known_elevations_;  ///< Each task has its own scratch.
 };
 
 }  // namespace thalweg::drainage::detail

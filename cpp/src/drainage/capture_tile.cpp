@@ -21,8 +21,7 @@ void CaptureTile::load(std::span<const Direction> directions) {
   receiver_.assign(slots, stencil_->missing_slot);
   donor_count_.assign(slots, 0);
   area_.assign(slots, 0);
-  elevation_.assign(slots, 0.0);
-  receiving_elevation_.assign(slots, HUGE_VAL);
+  halo_elevation_.assign(slots - count, 0.0);
   inflow_.assign(stencil_->border_size, 0);
   searched_inflow_ = inflow_;
   std::ranges::copy(inflow_, borders_->inflow.begin() + layout_->first_border);
@@ -95,13 +94,24 @@ void CaptureTile::apply_inflows() {
   }
 }
 
+void CaptureTile::borrow_elevations() {
+  thread_local std::vector<double> scratch;
+  const std::size_t slots = receiver_.size();
+  scratch.resize(std::max(scratch.size(), 2 * slots));
+  elevation_ = std::span(scratch).first(slots);
+  receiving_elevation_ = std::span(scratch).subspan(slots, slots);
+  std::ranges::copy(halo_elevation_, elevation_.begin() + stencil_->cell_count);
+  receiving_elevation_.back() = HUGE_VAL;
+}
+
 void CaptureTile::read_borders() {
+  borrow_elevations();
   for (std::size_t k = 0; k < layout_->halo.size(); ++k) {
     const Index number = layout_->halo[k];
     const auto slot = static_cast<LocalIndex>(stencil_->cell_count + k);
     direction_[slot] = borders_->direction[number];
     donor_count_[slot] = borders_->donor_count[number];
-    elevation_[slot] = borders_->elevation[number];
+    elevation_[slot] = halo_elevation_[k] = borders_->elevation[number];
     update_receiving_elevation(slot);
   }
   std::copy_n(borders_->donor_count.begin() + layout_->first_border, stencil_->border_size,
@@ -134,6 +144,7 @@ void CaptureTile::write_borders() {
 void CaptureTile::update_areas() {
   apply_inflows();
   if (is_power_known_) return;
+  borrow_elevations();
   update_elevations();
   write_drops();
   power_ = total_length_ = 0.0;
@@ -151,8 +162,7 @@ bool CaptureTile::is_disturbed(double tolerance) const {
   double least = has_outlet_ ? 0.0 : HUGE_VAL;
   double most = -least;
   for (std::size_t k = 0; k < layout_->halo.size(); ++k) {
-    const double rise =
-        borders_->elevation[layout_->halo[k]] - elevation_[stencil_->cell_count + k];
+    const double rise = borders_->elevation[layout_->halo[k]] - halo_elevation_[k];
     least = lesser(least, rise);
     most = greater(most, rise);
   }

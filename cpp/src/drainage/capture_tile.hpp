@@ -64,6 +64,7 @@ class CaptureTile {
   void sort_upstream_first();
   void apply_inflows();
   void update_elevations();
+  void borrow_elevations();
   void read_borders();
   void write_borders();
   void write_drops();
@@ -87,10 +88,15 @@ class CaptureTile {
   std::vector<LocalIndex> receiver_;
   std::vector<std::uint8_t> donor_count_;
   std::vector<Index> area_;  ///< The area is infinite in the halo, which ends a walk downstream.
-  std::vector<double> elevation_;
-  /// This is the elevation, or infinity if the cell can take no further donor.
-  std::vector<double> receiving_elevation_;
 
+  // These are worked out anew at each visit, so all tiles of a thread share them, and they stay in
+  // its cache. They are valid from `borrow_elevations` until another tile calls that.
+  std::span<double> elevation_;
+  /// This is the elevation, or infinity if the cell can take no further donor.
+  std::span<double> receiving_elevation_;
+
+  /// The halo slots, and last the missing slot, had these elevations at the last search.
+  std::vector<double> halo_elevation_;
   std::vector<LocalIndex> upstream_first_;
   std::vector<LocalIndex> exit_;        ///< Each border cell drains to this halo slot.
   std::vector<Index> inflow_;           ///< `area_` includes these inflows.
