@@ -60,7 +60,7 @@ void check(const Triangulation& mesh, const MeshInput& input) {
   for (Index side = 0; side < 3 * mesh.triangle_count(); ++side) {
     const Segment edge = mesh.segment(side);
     const Point apex = mesh.point(mesh.origin(Triangulation::previous(side)));
-    require(turn(edge.from, edge.to, apex) > 0, "a triangle is folded");
+    require(orientation(edge.from, edge.to, apex) > 0, "a triangle is folded");
     if (mesh.is_inside(side / 3)) area += cross(edge.to - edge.from, apex - edge.from) / 6.0;
     const Index twin = mesh.twin(side);
     if (twin < 0) continue;

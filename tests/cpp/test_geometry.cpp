@@ -25,7 +25,7 @@ void check_local_resampling(double shorter, double longer, double off_circle) {
     const Polyline before = line;
     Polyline scratch;
     Resampler resampler(1.0);
-    CHECK(resampler.mend(line, scratch));
+    CHECK(resampler.resample_uneven(line, scratch));
     std::size_t kept = 0;
     for (std::size_t i = 0; i + 1 < line.size(); ++i) {
       CHECK(std::abs(norm(at(line, i + 1) - at(line, i)) - 1.0) <= 0.2);
@@ -34,7 +34,7 @@ void check_local_resampling(double shorter, double longer, double off_circle) {
     }
     CHECK(kept > 150);
     CHECK(last(line) == last(before));
-    CHECK(!resampler.mend(line, scratch));
+    CHECK(!resampler.resample_uneven(line, scratch));
   }
 }
 

@@ -16,7 +16,7 @@ TEST_CASE("predicates are exact where rounding fails") {
   for (int i = 0; i < 32; ++i) {
     for (int j = 0; j < 32; ++j) {
       const Point p{0.5 + i * 0x1p-53, 0.5 + j * 0x1p-53};
-      CHECK(turn({12, 12}, {24, 24}, p) == std::clamp(j - i, -1, 1));
+      CHECK(orientation({12, 12}, {24, 24}, p) == std::clamp(j - i, -1, 1));
     }
     const double offset = (i - 16) * 0x1p-50;
     CHECK(in_circle({5, 0}, {3, 4}, {-4, 3}, {0, -5 + offset}) == std::clamp(i - 16, -1, 1));

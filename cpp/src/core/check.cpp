@@ -23,7 +23,7 @@ std::string show(double value) {
   return text.str();
 }
 
-std::string show_place(double x, double y) {
+std::string show_point(double x, double y) {
   std::ostringstream text = plain_stream();
   text.precision(9);
   text << '(' << x << ", " << y << ')';

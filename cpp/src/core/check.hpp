@@ -10,7 +10,7 @@ namespace thalweg::detail {
 std::string show(double value);
 
 /// Formats a point with enough digits to find it on a map.
-std::string show_place(double x, double y);
+std::string show_point(double x, double y);
 
 /// Throws std::invalid_argument.
 [[noreturn]] void fail(const std::string& message);

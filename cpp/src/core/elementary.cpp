@@ -51,8 +51,8 @@ THALWEG_KERNEL double branchless_pow(double x, double exponent) {
       (0x1p52 + 1023.0);
   const auto mantissa = std::bit_cast<double>(bits + bias - (exponent_bits << 52U));
   const double t = (mantissa - 1.0) / (mantissa + 1.0);
-  return plain_exp(exponent * (binary_exponent * std::numbers::ln2 +
-                               2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data())));
+  return branchless_exp(exponent * (binary_exponent * std::numbers::ln2 +
+                                    2.0 * t * polynomial<10>(t * t, inverse_odd_numbers.data())));
 }
 
 }  // namespace

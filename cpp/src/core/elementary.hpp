@@ -65,7 +65,7 @@ THALWEG_KERNEL double polynomial(double x, const double* coefficients) {
 }
 
 /// Computes exp(x) for x from -700 to 700 without branches or calls, so that a loop vectorises.
-THALWEG_KERNEL double plain_exp(double x) {
+THALWEG_KERNEL double branchless_exp(double x) {
   constexpr std::uint64_t bias = std::uint64_t{1023} << 52U;
   const double shifted = x * std::numbers::log2e + 0x1.8p52;
   const double whole = shifted - 0x1.8p52;

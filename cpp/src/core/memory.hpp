@@ -14,7 +14,7 @@ void prefer_huge_pages(void* begin, std::size_t bytes);
 
 /// Returns an empty vector with a capacity of `count`, on huge pages if possible.
 template <class T>
-std::vector<T> large_room(std::size_t count) {
+std::vector<T> large_reserved_vector(std::size_t count) {
   std::vector<T> values;
   values.reserve(count);
   prefer_huge_pages(values.data(), count * sizeof(T));
@@ -24,7 +24,7 @@ std::vector<T> large_room(std::size_t count) {
 /// Returns `count` copies of `value`, on huge pages if possible.
 template <class T>
 std::vector<T> large_vector(std::size_t count, T value = {}) {
-  std::vector<T> values = large_room<T>(count);
+  std::vector<T> values = large_reserved_vector<T>(count);
   values.resize(count, value);
   return values;
 }

@@ -21,7 +21,7 @@ template <class T, class Convert = std::identity>
 void permute(std::vector<T>& column, std::span<const Index> new_index, Index count,
              const Convert& convert = {}) {
   // The spare capacity lets new nodes be appended without a copy.
-  std::vector<T> permuted = core::large_room<T>(count + count / 8);
+  std::vector<T> permuted = core::large_reserved_vector<T>(count + count / 8);
   permuted.resize(count);
   for (std::size_t i = 0; i < new_index.size(); ++i) {
     if (new_index[i] >= 0) permuted[new_index[i]] = convert(column[i]);

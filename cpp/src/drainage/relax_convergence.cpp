@@ -54,7 +54,7 @@ void require_no_crossing(Patch& patch, core::Ticker& ticker) {
     if (other < 0) continue;
     const Segment segment = patch.planned_segment(i);
     const Point point = segment.at(closest_approach(segment, patch.planned_segment(other)).s);
-    core::fail("two streams cross at " + core::show_place(point.x, point.y) +
+    core::fail("two streams cross at " + core::show_point(point.x, point.y) +
                ": join or part them first");
   }
 }

@@ -15,7 +15,7 @@ Patch::Patch(const Channels& channels, const Flow& flow, const Box& tile,
              const StepSettings& step_settings)
     : settings(step_settings),
       tile_(tile),
-      nodes_(core::large_room<PatchNode>(segments.size() + segments.size() / 4)) {
+      nodes_(core::large_reserved_vector<PatchNode>(segments.size() + segments.size() / 4)) {
   const auto copy = [&](Index origin) {
     PatchNode& node = nodes_.emplace_back();
     node.position = node.target = at(channels.points, origin);

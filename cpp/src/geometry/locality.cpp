@@ -7,7 +7,7 @@
 
 namespace thalweg::detail {
 
-std::vector<Index> ranks_by_place(const Polyline& points) {
+std::vector<Index> spatial_ranks(const Polyline& points) {
   Box box;
   for (std::size_t i = 0; i < points.size(); ++i) box = merged(box, around(at(points, i)));
   const double side = std::floor(std::sqrt(static_cast<double>(points.size()) / 64.0)) + 1.0;

@@ -70,7 +70,7 @@ Expansion exact_cross(const Offset& a, const Offset& b) {
 
 }  // namespace
 
-int exact_turn(Point a, Point b, Point c) {
+int exact_orientation(Point a, Point b, Point c) {
   const bool first_is_zero = a.x == c.x || b.y == c.y;
   if (first_is_zero && (a.y == c.y || b.x == c.x)) return 0;
   return exact_cross({a, c}, {b, c}).sign();
@@ -132,7 +132,7 @@ std::vector<std::size_t> convex_hull(const std::vector<Point>& points) {
   std::vector<std::size_t> order;
   for (std::size_t i = 0; i < points.size(); ++i) {
     std::size_t k = 0;
-    while (k < 4 && turn(extremes[k], extremes[(k + 1) % 4], points[i]) > 0) ++k;
+    while (k < 4 && orientation(extremes[k], extremes[(k + 1) % 4], points[i]) > 0) ++k;
     if (k < 4) order.push_back(i);
   }
   std::ranges::sort(order, {},
@@ -142,7 +142,7 @@ std::vector<std::size_t> convex_hull(const std::vector<Point>& points) {
     const std::size_t kept = hull.size();
     for (const std::size_t i : order) {
       while (hull.size() >= kept + 2 &&
-             turn(points[hull[hull.size() - 2]], points[hull.back()], points[i]) <= 0)
+             orientation(points[hull[hull.size() - 2]], points[hull.back()], points[i]) <= 0)
         hull.pop_back();
       hull.push_back(i);
     }

@@ -10,20 +10,20 @@
 
 namespace thalweg::detail {
 
-/// These two evaluate `turn` and `in_circle` in exact arithmetic.
-int exact_turn(Point a, Point b, Point c);
+/// These two evaluate `orientation` and `in_circle` in exact arithmetic.
+int exact_orientation(Point a, Point b, Point c);
 int exact_in_circle(Point a, Point b, Point c, Point d);
 
 /// Evaluates `in_circle` with the tightest error bound, for points that are nearly on one circle.
 int filtered_in_circle(Point a, Point b, Point c, Point d);
 
 /// Returns 1 if c is left of the line from a to b, -1 if it is right of it, and 0 if it is on it.
-inline int turn(Point a, Point b, Point c) {
+inline int orientation(Point a, Point b, Point c) {
   const double left = (a.x - c.x) * (b.y - c.y);
   const double right = (a.y - c.y) * (b.x - c.x);
   if (std::abs(left - right) > 4e-16 * (std::abs(left) + std::abs(right)))
     return left > right ? 1 : -1;
-  return exact_turn(a, b, c);
+  return exact_orientation(a, b, c);
 }
 
 /// Returns 1 if d is inside the circle through the anticlockwise a, b and c, -1 if it is outside,
@@ -44,8 +44,8 @@ inline int in_circle(Point a, Point b, Point c, Point d) {
 inline bool crosses(const Segment& a, const Segment& b) {
   if (a.from == b.from || a.from == b.to || a.to == b.from || a.to == b.to) return false;
   return squared_gap(around(a), around(b)) == 0.0 &&
-         turn(a.from, a.to, b.from) * turn(a.from, a.to, b.to) < 0 &&
-         turn(b.from, b.to, a.from) * turn(b.from, b.to, a.to) < 0;
+         orientation(a.from, a.to, b.from) * orientation(a.from, a.to, b.to) < 0 &&
+         orientation(b.from, b.to, a.from) * orientation(b.from, b.to, a.to) < 0;
 }
 
 /// Returns a point where two of the segments cross, if there is one.

@@ -21,7 +21,8 @@ constexpr int max_passes = 8;
 
 }  // namespace
 
-void Resampler::redraw(const Polyline& line, std::size_t begin, std::size_t end, Polyline& out) {
+void Resampler::resample_range(const Polyline& line, std::size_t begin, std::size_t end,
+                               Polyline& out) {
   // pieces_[k] is segment begin + k - 1. Those beyond the line's ends have no length.
   const std::size_t count = end - begin;
   pieces_.assign(count + 2, {});
@@ -85,17 +86,17 @@ std::size_t Resampler::next_uneven_segment(const Polyline& line, std::size_t fro
 void Resampler::redraw_until_even(const Polyline& line, std::size_t begin, std::size_t end,
                                   Polyline& out) {
   const std::size_t start = out.size() - 1;
-  redraw(line, begin, end, out);
+  resample_range(line, begin, end, out);
   for (int pass = 1; pass < max_passes && next_uneven_segment(out, start) + 1 < out.size();
        ++pass) {
     resize(previous_pass_, 0);
     append(previous_pass_, out, start, out.size());
     resize(out, start + 1);
-    redraw(previous_pass_, 0, previous_pass_.size() - 1, out);
+    resample_range(previous_pass_, 0, previous_pass_.size() - 1, out);
   }
 }
 
-bool Resampler::mend(Polyline& line, Polyline& scratch) {
+bool Resampler::resample_uneven(Polyline& line, Polyline& scratch) {
   const std::size_t segments = line.size() - 1;
   std::size_t uneven = next_uneven_segment(line, 0);
   if (uneven == segments) return false;
@@ -128,7 +129,7 @@ Polyline resample(const Polyline& line, double spacing) {
   if (distinct.size() < 2) detail::fail("line has no length: all its points are the same");
   Polyline result;
   append(result, detail::at(distinct, 0));
-  detail::Resampler(spacing).redraw(distinct, 0, distinct.size() - 1, result);
+  detail::Resampler(spacing).resample_range(distinct, 0, distinct.size() - 1, result);
   return result;
 }
 

@@ -15,7 +15,7 @@ namespace thalweg::detail {
 
 class Resampler {
  public:
-  /// After `mend`, segments are between these multiples of the spacing.
+  /// After `resample_uneven`, segments are between these multiples of the spacing.
   static constexpr double shortest = 0.8;
   static constexpr double longest = 1.2;
 
@@ -23,11 +23,11 @@ class Resampler {
 
   /// Appends to `out` evenly spaced points that replace those of `line` after `begin`, up to and
   /// including `end`.
-  void redraw(const Polyline& line, std::size_t begin, std::size_t end, Polyline& out);
+  void resample_range(const Polyline& line, std::size_t begin, std::size_t end, Polyline& out);
 
   /// Resamples only the stretches around segments that are too short or too long, so that most
   /// points stay as they are. Returns whether there were any. `scratch` is overwritten.
-  bool mend(Polyline& line, Polyline& scratch);
+  bool resample_uneven(Polyline& line, Polyline& scratch);
 
  private:
   struct Piece {

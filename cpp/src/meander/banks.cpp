@@ -66,7 +66,7 @@ double erodibility_at(const meander::Options& options, Point p) {
   const double value = options.erodibility(p.x, p.y);
   if (value >= 0.0 && value <= meander::max_erodibility) return value;
   fail("erodibility must be from 0 to " + show(meander::max_erodibility) + ", not " + show(value) +
-       " at " + show_place(p.x, p.y));
+       " at " + show_point(p.x, p.y));
 }
 
 }  // namespace
@@ -78,8 +78,8 @@ void Banks::sample_random_fields(const Polyline& line) {
   for (std::size_t i = 0, previous = 0;; previous = i, i = std::min(i + stride, line.size() - 1)) {
     const auto [log_erodibility, east, north] = fields.at(at(line, i));
     // The logarithm is clipped because the most erodible bank limits the time step.
-    left_[i] =
-        math::plain_exp(options_->bank_variation * lesser(greater(log_erodibility, -2.0), 2.0));
+    left_[i] = math::branchless_exp(options_->bank_variation *
+                                    lesser(greater(log_erodibility, -2.0), 2.0));
     drift_[i] = options_->bank_drift * dot(normal_at(line, i), {east, north}) / left_[i];
     for (std::size_t k = previous + 1; k < i; ++k) {
       const double fraction = static_cast<double>(k - previous) / static_cast<double>(i - previous);

@@ -137,7 +137,7 @@ class Stepper::Impl {
            show(furthest));
     }
     state_.line = resample(line, spacing_);
-    resampler_.mend(state_.line, scratch_);
+    resampler_.resample_uneven(state_.line, scratch_);
     state_.reference_sinuosity =
         options_.reference_sinuosity.value_or(thalweg::sinuosity(state_.line));
     Ticker ticker(progress);
@@ -278,7 +278,7 @@ class Stepper::Impl {
       ticker.tick(10 * line.size());
       // Regridding could recreate a neck endlessly, so it stops after 100 rounds. Cutting alone
       // shortens the line, and must terminate.
-      if (round < 100 && resampler_.mend(line, scratch_)) valley_.confine(line);
+      if (round < 100 && resampler_.resample_uneven(line, scratch_)) valley_.confine(line);
       const std::vector<Neck>& necks = finder_.find(line, distance, line.size() + 1000);
       if (necks.empty()) return loops;
       for (Polyline& loop : cut_loops(necks, line, scratch_)) loops.push_back(std::move(loop));

@@ -30,14 +30,16 @@ bool Triangulation::lies_between(Index vertex, Index from, Index to) const {
   const double offset = cross(b - a, p - a);
   if (offset * offset > resolution_ * resolution_ * whole) return false;
   if (squared(p - a) < whole && squared(p - b) < whole) return true;
-  return turn(a, b, p) == 0 && squared_gap(around(p), around(Segment{a, b})) == 0.0;
+  return orientation(a, b, p) == 0 && squared_gap(around(p), around(Segment{a, b})) == 0.0;
 }
 
 /// Lists the edges that a segment crosses. If a vertex lies on the segment, it returns that vertex,
 /// at which the segment must be split, and otherwise `none`.
 Index Triangulation::trace(Index from, Index to,
                            std::vector<std::pair<Index, Index>>& crossed) const {
-  const auto side_of = [&](Index vertex) { return turn(point(from), point(to), point(vertex)); };
+  const auto side_of = [&](Index vertex) {
+    return orientation(point(from), point(to), point(vertex));
+  };
   Index split_vertex = none;
   Index exit_side = none;
   around_vertex(from, [&](Index side) {
@@ -106,7 +108,7 @@ void Triangulation::mark(Index side, const Constraint& constraint) {
   const bool was_boundary = sides_[side].mark > 0 && sides_[side].mark % 2 == 1;
   sides_[side].mark = sides_[twin(side)].mark =
       2 * std::max(tag(side), constraint.tag) +
-      static_cast<Index>(was_boundary != constraint.is_rim);
+      static_cast<Index>(was_boundary != constraint.is_on_outline);
 }
 
 /// Most constraints are Delaunay edges already, and all threads can search for those.
@@ -169,9 +171,10 @@ void Triangulation::find_inside() {
     const unsigned here = inside[triangle];
     for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
       const Index other = (sides[side].twin == none ? side : sides[side].twin) / 3;
-      const auto is_rim = static_cast<unsigned>(std::max(sides[side].mark, 0) % 2);
+      const auto is_on_outline = static_cast<unsigned>(std::max(sides[side].mark, 0) % 2);
       const unsigned is_new = inside[other] / unseen;
-      inside[other] = static_cast<std::uint8_t>(inside[other] % unseen + is_new * (here ^ is_rim));
+      inside[other] =
+          static_cast<std::uint8_t>(inside[other] % unseen + is_new * (here ^ is_on_outline));
       queue[count] = other;
       count += is_new;
     }

@@ -18,7 +18,7 @@ std::vector<Index> inside_in_spatial_order(const Triangulation& triangulation) {
     inside.push_back(t);
     append(corners, triangulation.point(triangulation.origin(3 * t)));
   }
-  const std::vector<Index> ranks = ranks_by_place(corners);
+  const std::vector<Index> ranks = spatial_ranks(corners);
   std::vector<Index> sorted(inside.size());
   for (std::size_t k = 0; k < inside.size(); ++k) sorted[ranks[k]] = inside[k];
   return sorted;

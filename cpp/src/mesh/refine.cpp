@@ -150,7 +150,7 @@ Index Refiner::add_vertex(Index t, Point p, double min_length, Ticker& ticker) {
     bool contains_point = true;
     for (Index side = 3 * cavity_[k]; side < 3 * cavity_[k] + 3; ++side) {
       const Segment edge = mesh_->segment(side);
-      const bool is_beyond = turn(edge.from, edge.to, p) < 0;
+      const bool is_beyond = orientation(edge.from, edge.to, p) < 0;
       contains_point = contains_point && !is_beyond;
       if (squared(edge.from - p) < min_length * min_length / 4.0) return none;
       if (mesh_->tag(side) != none) {

@@ -195,7 +195,7 @@ class Joiner {
 }  // namespace
 
 SeamMismatch::SeamMismatch(Point where)
-    : std::invalid_argument("the lines at " + show_place(where.x, where.y) +
+    : std::invalid_argument("the lines at " + show_point(where.x, where.y) +
                             " are too close together to mesh") {}
 
 StripMeshes refine_strips(const Cuts& cuts, Index seam_tag, double resolution,

@@ -75,14 +75,15 @@ class Cutter {
       const double t = (position - from.*cuts_->across) / (to - from).*cuts_->across;
       const double level = whole.segment.at(t).*cuts_->along;
       std::vector<TaggedSegment>& parts = parts_[wrapped(strip)];
-      crossings_[wrapped(cut)].push_back({level, crossings_[wrapped(cut)].size(), whole.is_rim,
-                                          wrapped(strip), parts.size(), wrapped(strip + step),
-                                          parts_[wrapped(strip + step)].size()});
+      crossings_[wrapped(cut)].push_back(
+          {level, crossings_[wrapped(cut)].size(), whole.is_on_outline, wrapped(strip),
+           parts.size(), wrapped(strip + step), parts_[wrapped(strip + step)].size()});
       const std::size_t exit = wrapped(strip) + (step > 0 ? 1 : 0);
-      parts.push_back({{start, on_cut(exit, level)}, whole.tag, whole.is_rim});
+      parts.push_back({{start, on_cut(exit, level)}, whole.tag, whole.is_on_outline});
       start = on_cut(wrapped(strip + step) + (step > 0 ? 0 : 1), level);
     }
-    parts_[wrapped(last)].push_back({{start, moved_into(last, to)}, whole.tag, whole.is_rim});
+    parts_[wrapped(last)].push_back(
+        {{start, moved_into(last, to)}, whole.tag, whole.is_on_outline});
   }
 
   std::vector<std::vector<TaggedSegment>> finish(Index seam_tag, double resolution) {
@@ -97,7 +98,7 @@ class Cutter {
         } else if (is_inside) {
           add_seam(cut, crossings[k - 1].level, crossings[k].level, seam_tag);
         }
-        is_inside = is_inside != crossings[k].is_rim;
+        is_inside = is_inside != crossings[k].is_on_outline;
       }
     }
     return std::move(parts_);
@@ -108,7 +109,7 @@ class Cutter {
   struct Crossing {
     double level;          ///< This is the coordinate along the cut.
     std::size_t sequence;  ///< Crossings at one level keep the order in which they were added.
-    bool is_rim;
+    bool is_on_outline;
     std::size_t ending_strip;
     std::size_t ending_part;
     std::size_t starting_strip;

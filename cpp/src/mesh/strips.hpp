@@ -12,11 +12,11 @@
 
 namespace thalweg::detail {
 
-/// A mesh must follow this segment. `tag` and `is_rim` mean what they do in a Constraint.
+/// A mesh must follow this segment. `tag` and `is_on_outline` mean what they do in a Constraint.
 struct TaggedSegment {
   Segment segment;
   Index tag = 0;
-  bool is_rim = false;
+  bool is_on_outline = false;
 };
 
 struct Cuts {

@@ -11,8 +11,8 @@
 namespace thalweg::detail {
 
 ConstraintsCross::ConstraintsCross(Point where)
-    : std::invalid_argument("two segments cross at " + show_place(where.x, where.y)),
-      place(where) {}
+    : std::invalid_argument("two segments cross at " + show_point(where.x, where.y)),
+      point(where) {}
 
 double touching_distance(const Box& bounds) {
   return 1e-11 * norm(bounds.high - bounds.low) +
@@ -62,7 +62,7 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
 Index Triangulation::locate(Point p, Index triangle) const {
   for (Index side = 3 * triangle, passed = 0; passed < 3;) {
     const Segment edge = segment(side);
-    if (turn(edge.from, edge.to, p) < 0) {
+    if (orientation(edge.from, edge.to, p) < 0) {
       side = twin(side);
       triangle = side / 3;
       passed = 0;
@@ -112,7 +112,7 @@ void Triangulation::write(Index triangle, const std::array<Side, 3>& sides) {
 Index Triangulation::insert(Index triangle, Point p) {
   for (Index side = 3 * triangle; side < 3 * triangle + 3; ++side) {
     const Segment edge = segment(side);
-    if (turn(edge.from, edge.to, p) == 0) return split(side, p);
+    if (orientation(edge.from, edge.to, p) == 0) return split(side, p);
   }
   const Index vertex = new_vertex(p);
   const Index first = 3 * triangle;
@@ -134,7 +134,7 @@ Index Triangulation::split(Index side, Point p) {
   const std::array<Side, 4> old{sides_[next(side)], sides_[previous(side)], sides_[next(other)],
                                 sides_[previous(other)]};
   for (std::size_t k = 0; k < 4; ++k) {
-    if (turn(point(old[k].origin), point(old[(k + 1) % 4].origin), p) <= 0) return none;
+    if (orientation(point(old[k].origin), point(old[(k + 1) % 4].origin), p) <= 0) return none;
   }
   const Index vertex = new_vertex(p);
   const Index mark = sides_[side].mark;

@@ -27,14 +27,14 @@ struct Constraint {
   /// The tag must not be negative. Where constraints overlap, an edge gets the greatest.
   Index tag = 0;
   /// This marks the boundary. The mesh covers what the boundary encloses an odd number of times.
-  bool is_rim = false;
+  bool is_on_outline = false;
 };
 
-/// This is thrown if two constraints cross. `place` is the point where they do.
+/// This is thrown if two constraints cross. `point` is where they do.
 class ConstraintsCross : public std::invalid_argument {
  public:
   explicit ConstraintsCross(Point where);
-  Point place;
+  Point point;
 };
 
 /// Points nearer than this to each other, or to a constraint, are taken to touch.

@@ -108,7 +108,7 @@ std::vector<Index> strahler(const Forest& forest) {
     next = static_cast<std::uint8_t>(std::max<int>(next, twice + (int{next} == twice ? 1 : 0)));
   });
   for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);
-  std::vector<Index> orders = detail::large_room<Index>(states.size());
+  std::vector<Index> orders = detail::large_reserved_vector<Index>(states.size());
   orders.assign(states.begin(), states.end());
   return orders;
 }

@@ -48,8 +48,8 @@ class StripMesher {
       if (points.empty() || points.back() != p) points.push_back(p);
       return static_cast<Index>(points.size() - 1);
     };
-    for (const auto& [segment, tag, is_rim] : parts)
-      constraints.push_back({add(segment.from), add(segment.to), tag, is_rim});
+    for (const auto& [segment, tag, is_on_outline] : parts)
+      constraints.push_back({add(segment.from), add(segment.to), tag, is_on_outline});
     // A polygon's corners lie on one circle, which needs slow exact predicates unless its centre is
     // added.
     for (std::size_t k = lines; k < parts.size(); k += accuracy_.tip_sides)

@@ -66,8 +66,10 @@ class LayoutBuilder {
     return domain_->conductivity * height * height / 2.0;
   }
 
-  void add_line(const DirichletValues::Line& line, std::optional<double> inflow, bool is_rim) {
-    input_.segments.push_back({line.segment, static_cast<Index>(values_.lines.size()), is_rim});
+  void add_line(const DirichletValues::Line& line, std::optional<double> inflow,
+                bool is_on_outline) {
+    input_.segments.push_back(
+        {line.segment, static_cast<Index>(values_.lines.size()), is_on_outline});
     input_.tip_of_tag.push_back(-1);
     values_.lines.push_back(line);
     layout_.problem.inflow.push_back(inflow);
@@ -184,7 +186,7 @@ Layout lay_out(const Reaches& reaches, const Domain& domain, const Accuracy& acc
       return LayoutBuilder(reaches, domain, attempt).run(may_cut, ticker);
     } catch (const core::ConstraintsCross& error) {
       if (std::exchange(attempt.simplify, false) || std::exchange(may_cut, false)) continue;
-      core::fail("two streams cross at " + core::show_place(error.place.x, error.place.y) +
+      core::fail("two streams cross at " + core::show_point(error.point.x, error.point.y) +
                  ": join or part them first");
     } catch (const core::SeamMismatch&) {
       if (!std::exchange(may_cut, false)) throw;

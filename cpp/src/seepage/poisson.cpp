@@ -26,7 +26,7 @@ void require_dirichlet_edge_in_every_part(const Problem& problem) {
   for (Index v = 0; v < std::ssize(mesh.points); ++v) {
     if (has_dirichlet_edge[parts.find(mesh.image_of(v))]) continue;
     core::fail("there is no stream and no fixed head in the part of the domain at " +
-               core::show_place(mesh.points[v].x, mesh.points[v].y) +
+               core::show_point(mesh.points[v].x, mesh.points[v].y) +
                ", so its water table has no level");
   }
 }

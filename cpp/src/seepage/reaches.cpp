@@ -55,7 +55,7 @@ void require_arguments(const Streams& streams, const Domain& domain,
     core::fail("stopped must list nodes of the network, in rising order");
   if (domain.is_periodic) require_periodic_box(domain, edges);
   if (const auto position = core::find_crossing(edges)) {
-    core::fail("the outline crosses itself at " + core::show_place(position->x, position->y));
+    core::fail("the outline crosses itself at " + core::show_point(position->x, position->y));
   }
 }
 
@@ -166,7 +166,7 @@ void Reaches::clip(const Domain& domain) {
     record(length - reach.length());
     if (reach.segments() > 0) continue;
     if (reach.children == 0) {
-      core::fail("the stream from " + core::show_place(head.x, head.y) +
+      core::fail("the stream from " + core::show_point(head.x, head.y) +
                  " lies wholly outside the outline");
     }
     reach.nodes.clear();

@@ -38,7 +38,7 @@ void require_simple(const Polyline& ring) {
   std::vector<core::Segment> edges = core::edges_of({{ring}});
   for (core::Segment& edge : edges) edge = {edge.at(1e-6), edge.at(1.0 - 1e-6)};
   if (const auto crossing = core::find_crossing(edges)) {
-    core::fail("the outline crosses itself at " + core::show_place(crossing->x, crossing->y) +
+    core::fail("the outline crosses itself at " + core::show_point(crossing->x, crossing->y) +
                ": use fewer iterations, a flatter generator or an initiator with wider corners");
   }
 }

@@ -27,7 +27,7 @@ class BasinMesher {
   BasinMesher(const std::vector<ValleySegment>& valleys, const Polygon& basin, double size)
       : valleys_(&valleys), size_(size), seam_tag_(static_cast<Index>(valleys.size() + 1)) {
     const std::vector<Segment> boundary = edges_of(basin);
-    segments_ = large_room<TaggedSegment>(valleys.size() + boundary.size());
+    segments_ = large_reserved_vector<TaggedSegment>(valleys.size() + boundary.size());
     for (const ValleySegment& valley : valleys)
       segments_.push_back(
           {{valley.lower_end, valley.upper_end}, static_cast<Index>(segments_.size() + 1)});
@@ -42,7 +42,7 @@ class BasinMesher {
     const double wanted =
         lesser(count / segments_per_strip, std::sqrt(count * extent.x / extent.y) / 16.0);
     if (wanted < 2.0) return {};
-    std::vector<Point> ends = large_room<Point>(2 * segments_.size());
+    std::vector<Point> ends = large_reserved_vector<Point>(2 * segments_.size());
     for (const TaggedSegment& line : segments_)
       ends.insert(ends.end(), {line.segment.from, line.segment.to});
     return vertical_cuts(ends, std::bit_floor(static_cast<std::size_t>(wanted)),
@@ -70,7 +70,7 @@ class BasinMesher {
 
  private:
   [[nodiscard]] const ValleySegment* valley_of(const TaggedSegment& part) const {
-    return part.is_rim ? nullptr : &(*valleys_)[part.tag - 1];
+    return part.is_on_outline ? nullptr : &(*valleys_)[part.tag - 1];
   }
 
   Triangulation triangulate_parts(const std::vector<TaggedSegment>& parts,
@@ -90,7 +90,7 @@ class BasinMesher {
     std::ranges::transform(parts, lines.begin(), &TaggedSegment::segment);
     std::vector<Split> splits;
     const BoxGrid grid = grid_of(lines);
-    for (std::size_t k = 0; k < parts.size() && !parts[k].is_rim; ++k) {
+    for (std::size_t k = 0; k < parts.size() && !parts[k].is_on_outline; ++k) {
       grid.search(grid.boxes()[k], [&](std::size_t other) {
         if (other <= k || !crosses(lines[k], lines[other])) return;
         if (++crossings > max_stream_crossings)
@@ -108,7 +108,7 @@ class BasinMesher {
   /// A link of one segment needs a vertex between its ends, or no ground would drain to it.
   void split_single_segment_links(const std::vector<TaggedSegment>& parts,
                                   std::vector<Point>& points, std::vector<Split>& splits) const {
-    for (std::size_t k = 0; k < parts.size() && !parts[k].is_rim; ++k) {
+    for (std::size_t k = 0; k < parts.size() && !parts[k].is_on_outline; ++k) {
       const ValleySegment& valley = *valley_of(parts[k]);
       if (valley.donor >= 0 || valley.receiver < 0 ||
           (*valleys_)[valley.receiver].link == valley.link)
@@ -122,7 +122,7 @@ class BasinMesher {
   [[nodiscard]] std::size_t part_before(const std::vector<TaggedSegment>& parts,
                                         std::size_t k) const {
     if (k == 0) return k;
-    if (parts[k].is_rim || parts[k - 1].segment.to == parts[k].segment.from) return k - 1;
+    if (parts[k].is_on_outline || parts[k - 1].segment.to == parts[k].segment.from) return k - 1;
     const std::span<const TaggedSegment> earlier(parts.data(), k);
     return std::ranges::lower_bound(earlier, valley_of(parts[k])->receiver + 1, {},
                                     &TaggedSegment::tag) -
@@ -141,16 +141,16 @@ class BasinMesher {
     std::vector<Index> ends(parts.size());
     auto split = splits.begin();
     for (std::size_t k = 0; k < parts.size(); ++k) {
-      const auto& [line, tag, is_rim] = parts[k];
+      const auto& [line, tag, is_on_outline] = parts[k];
       const std::size_t before = part_before(parts, k);
       const bool is_joined = before < k && parts[before].segment.to == line.from;
       Index from = is_joined ? ends[before] : add_point(line.from);
       for (; split != splits.end() && std::get<0>(*split) == k; ++split) {
         const Index to = std::get<2>(*split);
-        constraints.push_back({std::exchange(from, to), to, tag, is_rim});
+        constraints.push_back({std::exchange(from, to), to, tag, is_on_outline});
       }
       ends[k] = add_point(line.to);
-      constraints.push_back({from, ends[k], tag, is_rim});
+      constraints.push_back({from, ends[k], tag, is_on_outline});
     }
     return constraints;
   }

@@ -73,7 +73,7 @@ class DivideCutter {
   void add_vertex(Index v) {
     const Point p = mesh_->points[v];
     if (states_[v].valley < 0)
-      fail("no stream drains the part of the basin at " + show_place(p.x, p.y));
+      fail("no stream drains the part of the basin at " + show_point(p.x, p.y));
     result_.points.push_back({p, states_[v].z, valley_at(v).distance(p)});
     height_offsets_.push_back(greater(states_[v].z - valley_at(v).height(p), 0.0));
   }

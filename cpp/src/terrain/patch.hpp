@@ -119,8 +119,8 @@ class Patch {
     [[nodiscard]] THALWEG_KERNEL double at(double start, double end) const {
       const double s = start + end;
       const double t = end / (s + 1e-300);
-      const double early = from_start * math::plain_exp(greater(-tension * t, -700.0));
-      const double late = from_end * math::plain_exp(greater(tension * (t - 1.0), -700.0));
+      const double early = from_start * math::branchless_exp(greater(-tension * t, -700.0));
+      const double late = from_end * math::branchless_exp(greater(tension * (t - 1.0), -700.0));
       const double curve = cubic[0] + t * (cubic[1] + t * (cubic[2] + t * cubic[3]));
       const double slope = cubic[1] + t * (2.0 * cubic[2] + t * (3.0 * cubic[3]));
       const double value = curve + (early + late);

@@ -45,7 +45,7 @@ void require_triangle(const Polyline& points, const Triangle& triangle) {
   for (std::size_t k = 0; k < 3; ++k) {
     const Point p = at(points, triangle[k]);
     if (squared(p - at(points, triangle[(k + 1) % 3])) < 1e-60)
-      fail("a triangle has two corners at " + show_place(p.x, p.y));
+      fail("a triangle has two corners at " + show_point(p.x, p.y));
   }
 }
 
@@ -93,7 +93,7 @@ std::vector<Index> triangulate(Samples& samples, Ticker& ticker) {
     first[i] = earliest = earliest < 0 ? i : earliest;
     if (samples.z[i] != samples.z[earliest]) {
       fail("points " + std::to_string(earliest) + " and " + std::to_string(i) + " are both at " +
-           show_place(points[i].x, points[i].y) + ", with different heights");
+           show_point(points[i].x, points[i].y) + ", with different heights");
     }
   }
   samples.triangles.reserve(mesh.triangle_count());

@@ -141,7 +141,7 @@ Terrain from_network(const Network& network, const Polygon& basin, const Survey&
   if (length == 0.0) fail("the network has no length");
   Polygon outline = basin.rings.empty() ? convex_basin(network, length) : basin;
   if (const std::optional<Point> p = find_crossing(edges_of(outline)))
-    fail("the outline crosses itself at " + show_place(p->x, p->y));
+    fail("the outline crosses itself at " + show_point(p->x, p->y));
   const double basin_area = area(outline);
   require_within("the basin's area", basin_area, 1e-12, 1e24);
   const double spacing = lesser(basin_area / length, std::sqrt(basin_area) / 8.0);

@@ -37,7 +37,7 @@ void require_simple(const std::string& name, const Chain& chain, bool closed) {
       const Approach approach = closest_approach(segments[k], line);
       if (approach.squared_gap > 0.0 && !crosses(segments[k], line)) return;
       const Point p = segments[k].at(approach.s);
-      fail(name + " crosses itself at " + show_place(p.x, p.y));
+      fail(name + " crosses itself at " + show_point(p.x, p.y));
     });
   }
 }
@@ -61,7 +61,7 @@ std::size_t end_on_outline(Chain& trunk, const SegmentIndex& outline) {
     if (first <= 1.0) {
       end = line.at(first);
       if (remaining - first * length > allowed)
-        fail("the trunk leaves the outline at " + show_place(end.x, end.y));
+        fail("the trunk leaves the outline at " + show_point(end.x, end.y));
       trunk.resize(k + 1);
       break;
     }
@@ -84,7 +84,7 @@ RayHit head_divide(Chain& path, const Chain& boundary) {
     if (k > 0) path.push_back(Segment{source, hit.point}.at(0.01));
     return hit;
   }
-  fail("the trunk winds around its source at " + show_place(source.x, source.y));
+  fail("the trunk winds around its source at " + show_point(source.x, source.y));
 }
 
 }  // namespace
@@ -112,7 +112,7 @@ GrowingLink first_link(const Chain& ring, const Polyline& trunk) {
   if (gap(path.front()) + touching < gap(path.back())) std::ranges::reverse(path);
   if (gap(path[0]) < touching) path[0] = Segment{path[0], path[1]}.at(0.05);
   if (!outline.encloses(path[0]))
-    fail("the trunk is outside the outline at " + show_place(path[0].x, path[0].y));
+    fail("the trunk is outside the outline at " + show_point(path[0].x, path[0].y));
   const std::size_t edge = end_on_outline(path, outline);
   require_simple("the trunk, extended to the outline,", path, false);
   std::ranges::reverse(path);

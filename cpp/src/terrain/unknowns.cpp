@@ -26,7 +26,7 @@ std::vector<Index> free_points_in_local_order(const terrain::Samples& samples) {
   if (4 * spanning <= samples.triangles.size()) {
     std::iota(order.begin(), order.end(), 0);
   } else {
-    const std::vector<Index> ranks = ranks_by_place(samples.points);
+    const std::vector<Index> ranks = spatial_ranks(samples.points);
     for (Index i = 0; i < std::ssize(ranks); ++i) order[ranks[i]] = i;
   }
   std::size_t count = 0;

@@ -83,7 +83,7 @@ std::vector<ValleySegment> valley_segments(const Network& network, const terrain
     side_slope =
         slope_of(options.sidewall_slope + options.sidewall_spread * random.uniform(-1.0, 1.0));
 
-  std::vector<ValleySegment> valleys = large_room<ValleySegment>(network.forest.size());
+  std::vector<ValleySegment> valleys = large_reserved_vector<ValleySegment>(network.forest.size());
   std::vector<Index> outflow(network.forest.size(), -1);
   for (const Index node : downstream_first(network.forest)) {
     const Index to = network.forest.receiver()[node];

@@ -1,6 +1,6 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from typing import TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,6 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.int32]
 _Bytes: TypeAlias = NDArray[np.uint8]
 _Rings: TypeAlias = Sequence[_Floats]
-_Fields: TypeAlias = Mapping[str, Any]
 _Part: TypeAlias = tuple[_Indices, Forest]
 _Paths: TypeAlias = tuple[_Indices, NDArray[np.int64], _Indices]
 _Report: TypeAlias = Callable[[float], object] | None
