@@ -195,7 +195,7 @@ class Morphometry {
         const Point up = point(last_segment(links_[link])) - junction;
         return math::atan2(cross(back, up), dot(back, up));
       };
-      side[k] = orientation(tributary) > orientation(main) ? 1 : -1;
+      side[k] = turn(tributary) > turn(main) ? 1 : -1;
     }
     Mean trans;
     for (std::size_t k = 0; k < links_.size(); ++k) {
