@@ -1,5 +1,6 @@
 """Every public function documents each argument and what it returns, in NumPy's style."""
 
+import dataclasses
 import inspect
 import re
 
@@ -15,9 +16,9 @@ def public_functions():
         if not inspect.isclass(value):
             yield name, value
             continue
-        if not issubclass(value, tw.Result | tuple | dict | Exception) or value is tw.Network:
-            if not hasattr(value, "__dataclass_fields__"):
-                yield name, value
+        is_made_by_us = issubclass(value, tw.Result | tuple | dict | Exception)
+        if value is tw.Network or not (is_made_by_us or dataclasses.is_dataclass(value)):
+            yield name, value
         for member_name, member in members_of(value).items():
             is_public = member_name[0] != "_" or member_name == "__call__"
             if is_public and inspect.isroutine(member) and callable(member):

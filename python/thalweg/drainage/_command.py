@@ -19,7 +19,7 @@ from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster, grid_of
 from thalweg.io import load, read_network, read_polygon, read_raster
-from thalweg.io._raster import READABLE
+from thalweg.io._raster import GEOTIFF, READABLE
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -135,7 +135,7 @@ def compute(arguments: argparse.Namespace) -> Result:
 
 def run(arguments: argparse.Namespace) -> None:
     stays_on_grid = "relax" not in _stages(arguments) and arguments.lattice != "random"
-    suffixes = [s for s in _networks.SUFFIXES if stays_on_grid or not s.startswith(".tif")]
+    suffixes = [s for s in _networks.SUFFIXES if stays_on_grid or s not in GEOTIFF]
     check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
     result, shown = _results(arguments)
 

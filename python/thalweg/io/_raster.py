@@ -5,9 +5,6 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types._raster import Raster
 from thalweg.io import _formats
-from thalweg.io._png import write_png
-
-__all__ = ["GEOTIFF", "READABLE", "SUFFIXES", "read_raster", "write_png", "write_raster"]
 
 SUFFIXES = _formats.suffixes_of(_formats.writable_rasters())
 """A raster can be written to files with these suffixes."""

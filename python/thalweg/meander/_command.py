@@ -9,6 +9,7 @@ from thalweg._base._errors import InputError
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, number_or_name, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary, write_pictures
+from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
@@ -47,7 +48,7 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help="Start from a centerline (.csv, .geojson, .gpkg, .shp), a saved run (.npz), "
+        help=f"Start from a centerline ({LINES}), a saved run (.npz), "
         "or the main stem of a saved network.",
     )
     add = flags.group("input").add
@@ -88,7 +89,7 @@ def add_arguments(flags: Flags) -> None:
     add_options(flags, "model", meander.simulate, special)
     add_output_flags(
         flags,
-        "Write the final centerline (.csv, .geojson, .gpkg, .shp), the floodplain's age (.tif) "
+        f"Write the final centerline ({LINES}), the floodplain's age ({MAPS}) "
         "or the whole run (.npz).",
         "Draw a picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
     )

@@ -11,6 +11,7 @@ from thalweg._base._result import units_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline
@@ -25,9 +26,7 @@ MAKES_NETWORK = False
 
 
 def add_arguments(flags: Flags) -> None:
-    flags.add(
-        "before", help="Read the earlier centerline from this file (.csv, .geojson, .gpkg, .shp)."
-    )
+    flags.add("before", help=f"Read the earlier centerline from this file ({LINES}).")
     flags.add("after", help="Read the later centerline, from which the forecast starts.")
     apart = flags.one_of().add
     apart("--between", type=float, metavar="YEARS", help="The surveys are this many years apart.")
@@ -53,14 +52,14 @@ def add_arguments(flags: Flags) -> None:
     add_options(flags, "calibration", meander.calibrate, {"reach": None})
     add_output_flags(
         flags,
-        "Write the probability (.tif), the likely cutoffs (.csv) or the whole forecast (.npz).",
+        f"Write the probability ({MAPS}), the likely cutoffs (.csv) or the whole forecast (.npz).",
         "Draw the map, with the score on the downstream half (.png, .pdf, .svg, .jpg).",
     )
     flags.add(
         "--arrival",
         is_output=True,
         metavar="FILE",
-        help="Write the mean year of first arrival (.tif).",
+        help=f"Write the mean year of first arrival ({MAPS}).",
     )
 
 

@@ -13,6 +13,7 @@ from thalweg._base._result import Result
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._network import Network
 from thalweg.io import load, read_network
 from thalweg.io._raster import GEOTIFF
@@ -87,8 +88,7 @@ def add_arguments(flags: Flags) -> None:
     _networks.add_reader_flags(flags)
     add_output_flags(
         flags,
-        "Write the network (.gpkg, .geojson, .shp, .csv), its water table (.tif) "
-        "or the whole result (.npz).",
+        f"Write the network ({LINES}), its water table ({MAPS}) or the whole result (.npz).",
         _networks.PICTURES,
     )
 

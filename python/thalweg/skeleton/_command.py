@@ -13,6 +13,7 @@ from thalweg._base._options import parameters_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._commands._suffixes import GRIDS, LINES
 from thalweg._types._frame import Frame, frame_of, in_frame
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon, polygon_in
@@ -38,7 +39,7 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help="A mask (.tif, .png, .npy), or an outline, which --iterations makes fractal.",
+        help=f"A mask ({GRIDS}), or an outline, which --iterations makes fractal.",
     )
     add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
     add(
@@ -56,7 +57,7 @@ def add_arguments(flags: Flags) -> None:
     add_options(flags, "network", skeleton.channel_network, special)
     add_output_flags(
         flags,
-        "The network (.gpkg, .geojson, .shp, .csv, .npz), or its skeleton (.tif, .png).",
+        f"The network ({LINES}, .npz), or its skeleton ({GRIDS}).",
         _networks.PICTURES,
     )
 

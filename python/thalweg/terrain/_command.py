@@ -12,6 +12,7 @@ from thalweg._base._options import parameters_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline, read_network
 from thalweg.terrain._export import HELP, SUFFIXES
@@ -41,8 +42,8 @@ def add_arguments(flags: Flags) -> None:
     _networks.add_reader_flags(flags)
     add_output_flags(
         flags,
-        f"The file gets the heights (.tif, .npy), {HELP}, "
-        "the streams (.gpkg, .geojson, .shp, .csv) or everything (.npz).",
+        f"The file gets the heights ({MAPS}, .npy), {HELP}, "
+        f"the streams ({LINES}) or everything (.npz).",
         "Draw the view beside the map (.png, .pdf, .svg, .jpg).",
     )
     add(

@@ -18,6 +18,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, writing
 from thalweg._types._raster import Raster
 from thalweg.io import _raster, _shapes
+from thalweg.io._png import write_png
 
 Colours: TypeAlias = Callable[[], NDArray[np.uint8]]
 """Gives red, green, blue and opacity for each cell. Only a format that stores them calls it."""
@@ -35,7 +36,7 @@ def _write_heightmap(dem: Raster, _: Colours, draft: Path) -> None:
     scale = (high - low) / 65534 or 1.0
     levels = np.nan_to_num(np.rint((dem.values - np.float64(low)) / scale) + 1).astype("<u2")
     if draft.suffix == ".png":
-        _raster.write_png(levels, draft)
+        write_png(levels, draft)
     else:
         draft.write_bytes(levels.tobytes())
     described = {
