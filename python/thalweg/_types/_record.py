@@ -67,7 +67,7 @@ class _Field(property):
         if self.key not in record._fields and self._default is not _REQUIRED:
             return self._default
         value = record._fields[self.key]
-        return _read_only(value) if self._is_public else value
+        return _read_only(value) if self._is_public or isinstance(value, np.ndarray) else value
 
 
 def field(
