@@ -83,7 +83,8 @@ if(THALWEG_TESTS)
   target_link_libraries(thalweg_tests PRIVATE thalweg Threads::Threads)
   foreach(level baseline avx2 avx512)
     add_test(NAME thalweg_${level} COMMAND thalweg_tests)
-    set_tests_properties(thalweg_${level} PROPERTIES ENVIRONMENT THALWEG_SIMD=${level})
+    set_tests_properties(thalweg_${level} PROPERTIES
+      ENVIRONMENT THALWEG_SIMD=${level} SKIP_RETURN_CODE 77)
   endforeach()
 
   add_executable(thalweg_example examples/cpp/rivers.cpp)

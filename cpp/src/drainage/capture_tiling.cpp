@@ -168,8 +168,9 @@ Tiling tile_grid(const GridLattice& cells, const std::array<double, direction_co
       std::min(cells.columns(), tile_side * tile_side / std::min(cells.rows(), tile_side));
   const std::size_t height = tile_side * tile_side / width;
   const std::size_t across = (cells.columns() + width - 1) / width;
-  std::vector<std::vector<Index>> groups(across * ((cells.rows() + height - 1) / height));
-  ticker.parallel_for(groups.size() / across, [&](std::size_t band, Ticker&) {
+  const std::size_t bands = (cells.rows() + height - 1) / height;
+  std::vector<std::vector<Index>> groups(across * bands);
+  ticker.parallel_for(bands, [&](std::size_t band, Ticker&) {
     for (std::size_t k = 0; k < across; ++k) {
       std::vector<Index>& group = groups[band * across + k];
       const auto count = static_cast<Index>(std::min(width, cells.columns() - k * width));
