@@ -49,8 +49,6 @@ def print_notes(notes: Iterable[str]) -> None:
 def read_network(path: str, arguments: argparse.Namespace) -> Network:
     options = given_options(arguments, io.read_network)
     net: Network = arguments.read(io.read_network, path, **options)
-    if arguments.progress:
-        print_notes(net.notes)
     return net
 
 

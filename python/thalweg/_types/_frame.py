@@ -7,6 +7,7 @@ import numpy as np
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError, import_gis
+from thalweg._types._notes import Noted
 
 LOCAL = "local"
 """This ``crs`` says that coordinates are plain metres, even if they look like degrees."""
@@ -164,7 +165,7 @@ def project_to_metres(xy: Floats, crs: object) -> tuple[Floats, Frame]:
     return transform(xy, source, working), Frame(working, source)
 
 
-class Located:
+class Located(Noted):
     """The base of the data types that have coordinates in metres and a coordinate system."""
 
     _frame: Frame

@@ -120,7 +120,6 @@ class Network(Located, Result):
     _cells: Indices
     _lattice_spacing: float | None = None
     """On a random lattice, each node drains a square with sides of this many metres."""
-    _notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -220,11 +219,6 @@ class Network(Located, Result):
     def age(self) -> Floats | None:
         """The time since each node formed in years, or None if it isn't known."""
         return self._value("age")
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The notes say which lines were reversed, snapped or dropped as the network was read."""
-        return self._notes
 
     @cached_property
     def inflows(self) -> Indices:
@@ -546,12 +540,6 @@ def wrap_lattice_network(
     """Make a network on a random lattice, whose nodes each drain a square of side ``spacing``."""
     net = wrap_network(xy, forest, frame, area=spacing**2 * forest.accumulate(None), **values)
     net._lattice_spacing = spacing
-    return net
-
-
-def with_notes(net: Network, notes: tuple[str, ...]) -> Network:
-    """Set the notes of a new network, and return it."""
-    net._notes = notes
     return net
 
 

@@ -12,6 +12,7 @@ from thalweg._base._files import PathLike
 from thalweg._types import _upward
 from thalweg._types._frame import LOCAL, crs_text, parse_crs
 from thalweg._types._grid import Affine, Grid, as_affine
+from thalweg._types._notes import Noted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +39,7 @@ def _as_2d_array(values: ArrayLike) -> NDArray[Any]:
     return np.asarray(array)
 
 
-class Raster:
+class Raster(Noted):
     """An array of rows and columns with its position on the map. Row 0 is on top.
 
     Parameters

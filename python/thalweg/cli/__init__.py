@@ -9,7 +9,9 @@ from pathlib import Path
 from thalweg import _core
 from thalweg._base._errors import InputError, MissingExtraError
 from thalweg._commands._flags import Flags, Parser
+from thalweg._commands._networks import print_notes
 from thalweg._registry import COMMANDS, import_part
+from thalweg._types._notes import Noted
 
 __all__ = ["main"]
 
@@ -24,7 +26,11 @@ class _PrintCMakeFolder(argparse.Action):
 
 
 def _read(reader: Callable[..., object], *given: object, **keywords: object) -> object:
-    return reader(*given, **keywords)
+    """Read an input file, and tell the user what was corrected in it."""
+    data = reader(*given, **keywords)
+    if isinstance(data, Noted):
+        print_notes(data.notes)
+    return data
 
 
 def _parser() -> Parser:

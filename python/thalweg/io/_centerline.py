@@ -19,6 +19,7 @@ from thalweg._types._frame import (
     project_to_metres,
 )
 from thalweg._types._network import Network
+from thalweg._types._notes import collects_notes
 from thalweg.io._columns import find_width, index_of, listing, unit_of
 from thalweg.io._features import Features, Lines, Request
 from thalweg.io._formats import reading
@@ -86,6 +87,7 @@ def _saved_centerline(path: PathLike, width: float | str | None) -> Centerline:
     return wrap_centerline(line.xy, as_length("width", width), frame_of(line))
 
 
+@collects_notes
 def read_centerline(
     path: PathLike,
     width: float | str | None = None,

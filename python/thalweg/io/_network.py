@@ -20,7 +20,8 @@ from thalweg._types._frame import (
     metres_in_unit,
     project_to_metres,
 )
-from thalweg._types._network import Network, as_network, with_notes, wrap_network
+from thalweg._types._network import Network, as_network, wrap_network
+from thalweg._types._notes import collects_notes, with_notes
 from thalweg._types._raster import Raster
 from thalweg.io._features import Features, Request
 from thalweg.io._formats import RasterFormat, format_of, reading
@@ -138,6 +139,7 @@ def _from_nodes(features: Features) -> Network:
     return Network(features.parts[0], features.column(names.index("receiver")), features.crs)
 
 
+@collects_notes
 @with_options
 def read_network(
     path: PathLike,

@@ -8,6 +8,7 @@ import numpy as np
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
+from thalweg._types._notes import collects_notes
 from thalweg._types._polygon import Polygon
 from thalweg.io._features import Request
 from thalweg.io._formats import reading
@@ -17,6 +18,7 @@ from thalweg.io._shapes import read_shapes
 _LAYER_HINTS = ("basin", "valley")
 
 
+@collects_notes
 def read_polygon(
     path: PathLike,
     *,

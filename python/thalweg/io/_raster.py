@@ -3,6 +3,7 @@
 from thalweg._base._arrays import as_whole
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._types._notes import collects_notes
 from thalweg._types._raster import Raster
 from thalweg.io import _formats
 
@@ -16,6 +17,7 @@ READABLE = _formats.suffixes_of(_formats.formats(_formats.RasterFormat))
 """A file with one of these suffixes is taken for a raster, where shapes would also do."""
 
 
+@collects_notes
 def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) -> Raster:
     """Read one band of a raster. Georeferenced formats need the ``gis`` extra.
 

@@ -12,7 +12,8 @@ from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._base._result import Result, Summary, pack
-from thalweg._types._network import Network, with_notes
+from thalweg._types._network import Network
+from thalweg._types._notes import with_notes
 from thalweg._types._record import field
 from thalweg.seepage._path_fit import PathFit
 from thalweg.seepage._regrowth import f_test

@@ -12,8 +12,9 @@ from thalweg._base._options import Option
 from thalweg._base._result import pack, unpack
 from thalweg._core import seepage as core
 from thalweg._types._frame import frame_of
-from thalweg._types._network import Network, as_network, forest_of, with_notes, wrap_network
+from thalweg._types._network import Network, as_network, forest_of, wrap_network
 from thalweg._types._network_result import NetworkResult
+from thalweg._types._notes import with_notes
 from thalweg._types._polygon import Polygon
 from thalweg._types._record import field
 from thalweg.seepage._domain import Domain, domain_in

@@ -10,7 +10,8 @@ from thalweg._base._errors import InputError
 from thalweg._base._options import Option, with_options
 from thalweg._core import skeleton as core
 from thalweg._types._frame import transform
-from thalweg._types._network import Network, with_notes, wrap_network
+from thalweg._types._network import Network, wrap_network
+from thalweg._types._notes import with_notes
 from thalweg._types._raster import as_mask, as_raster, grid_of
 from thalweg.skeleton._morphology import AnyMask, Bools, marked, pixels_of
 
