@@ -1,0 +1,31 @@
+"""Recognizes the fill values with which files mark a number as missing."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from thalweg._base._arrays import Floats
+from thalweg._types._notes import note
+
+_NINES = (-9998, -9999, -9999.9, -9999.99, -99999, -999999, -9999999)
+_INTEGER_LIMITS = (-(2**15), 1 - 2**15, -(2**31), 1 - 2**31)
+_LISTED = np.array(_NINES + _INTEGER_LIMITS)
+
+_HUGE = np.float64(1e19)
+"""No real quantity reaches CMIP's 1e20, netCDF's 9.97e36 or the limits of float32."""
+
+
+def is_fill_value(values: ArrayLike) -> NDArray[np.bool_]:
+    """Tell which numbers are customary fill values, or infinite. NaN isn't counted as one."""
+    numbers = np.asarray(values)
+    # A fill value may have passed through float32 on its way into the file.
+    is_listed = np.isin(numbers, np.append(_LISTED, _LISTED.astype(np.float32)))
+    return is_listed | (np.abs(numbers) >= _HUGE)
+
+
+def without_fill_values(values: Floats, name: str) -> Floats:
+    """Replace fill values with NaN, and note that. ``name`` is a phrase such as "the heights"."""
+    is_fill = is_fill_value(values)
+    if not is_fill.any():
+        return values
+    note(f"took {is_fill.sum()} value(s) of {values[is_fill][0]:g} in {name} as missing")
+    return np.where(is_fill, np.nan, values)
