@@ -20,12 +20,15 @@ from thalweg._types._frame import (
 )
 from thalweg._types._network import Network
 from thalweg._types._notes import collects_notes
-from thalweg.io._columns import find_width, index_of, listing, unit_of
+from thalweg.io._columns import find_width, index_of, listing
 from thalweg.io._features import Features, Lines, Request
 from thalweg.io._formats import reading
 from thalweg.io._join import join
 from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._placeholders import without_fill_widths
+from thalweg.io._row_order import in_order
 from thalweg.io._shapes import read_shapes, write_lines
+from thalweg.io._units import metres_in_width_unit
 
 _LAYER_HINTS = ("centerline", "centreline", "cl")
 
@@ -38,7 +41,8 @@ def _widths_from_column(features: Features, name: str | None) -> Floats:
             "the width is missing: give a number or a column with width (--width), or two bank "
             f"lines with banks (--banks). The columns are {listing(features.names)}"
         )
-    widths = features.column(column) * unit_of(features.names[column])
+    widths = without_fill_widths(features.column(column), features.names[column])
+    widths = widths * metres_in_width_unit(features.names[column])
     if features.rows is not None:
         widths = np.repeat(widths[features.rows], [len(part) for part in features.parts])
     if (widths < 0).any():
@@ -98,7 +102,7 @@ def read_centerline(
     columns: Sequence[str] | None = None,
     reverse: bool = False,
 ) -> Centerline:
-    """Read a centerline from a text table or, with the ``gis`` extra, from a GIS file.
+    """Read a centerline from a table or, with the ``gis`` extra, from a GIS file.
 
     A saved result gives the last channel of a meander run, or the main stem of a network.
 
@@ -114,9 +118,9 @@ def read_centerline(
         A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
         metres.
     layer : str, optional
-        The layer to read, if the file has several.
+        The layer or the sheet to read, if the file has several.
     columns : pair of str, optional
-        The names of the columns of x and y in a text table.
+        The names of the columns of x and y in a table.
     reverse : bool
         Whether the file runs from downstream to upstream.
 
@@ -140,6 +144,7 @@ def read_centerline(
         return line.reverse() if reverse else line
     with reading(path) as source:
         features = read_shapes(source, Request("line", crs, layer, columns, _LAYER_HINTS))
+        features = in_order(features, "line")
         given = as_points("the line", np.concatenate(features.parts))
         if len(given) < 2:
             raise InputError(f"too few points: a centerline needs at least 2, not {len(given)}")

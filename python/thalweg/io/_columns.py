@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from thalweg._base._errors import InputError
-
-METRES_IN = {"m": 1.0, "meters": 1.0, "metres": 1.0, "km": 1000.0, "cm": 0.01}
-METRES_IN |= {"ft": 0.3048, "feet": 0.3048}
+from thalweg.io._units import without_unit
+from thalweg.io._units import words_of as words_of
 
 _DEGREES = {"lon": "lat", "long": "lat", "lng": "lat", "longitude": "latitude"}
 _Y_NAME_OF = {"x": "y", "easting": "northing", "east": "north", "e": "n"} | _DEGREES
 _Y_NAME_OF |= {"xcoord": "ycoord", "utmx": "utmy"}
+_EASTWARD = {*_DEGREES, "easting", "east"}
+_NORTHWARD = {*_DEGREES.values(), "northing", "north"}
 
 # These words may stand beside "x" or "width" in a name without making it that of something else.
 _COORDINATE_QUALIFIERS = {
@@ -34,27 +35,19 @@ class Coordinates(NamedTuple):
     in_degrees: bool
 
 
-def words_of(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
-
-
-def _key_words(name: str) -> list[str]:
-    """Split a name into words, and drop units and remarks in brackets."""
-    return [word for word in words_of(re.sub(r"[(\[].*", "", name)) if word not in METRES_IN]
-
-
-def unit_of(name: str) -> float:
-    """Give the metres in the unit that a column's name mentions, or 1 if it mentions none."""
-    return next((METRES_IN[word] for word in words_of(name) if word in METRES_IN), 1.0)
-
-
 def listing(names: Sequence[str]) -> str:
     return ", ".join(repr(name) for name in names if name) or "none"
 
 
+def _without_brackets(name: str) -> str:
+    return re.sub(r"\s*[(\[].*", "", name).lower()
+
+
 def index_of(names: Sequence[str], wanted: str) -> int:
-    for spelling in (str, str.lower):
-        found = [i for i, name in enumerate(names) if spelling(name) == spelling(wanted)]
+    """Find a column by its exact name, or else in any letter case, or else without its unit."""
+    lower = wanted.lower()
+    for spelling, target in ((str, wanted), (str.lower, lower), (_without_brackets, lower)):
+        found = [i for i, name in enumerate(names) if spelling(name) == target]
         if len(found) > 1:
             raise InputError(f"ambiguous columns: {len(found)} are named {wanted!r}")
         if found:
@@ -62,16 +55,21 @@ def index_of(names: Sequence[str], wanted: str) -> int:
     raise InputError(f"there is no column {wanted!r}; the columns are {listing(names)}")
 
 
-def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coordinates:
-    """Find the columns of x and y: the ``chosen`` ones, or the one pair whose names match."""
-    words = [_key_words(name) for name in names]
-    if chosen is not None:
-        is_pair = isinstance(chosen, list | tuple) and len(chosen) == 2
-        if not is_pair or not all(isinstance(name, str) for name in chosen):
-            raise InputError(f"columns must be the two names of x and y, not {chosen!r}")
-        x, y = (index_of(names, name) for name in chosen)
-        return Coordinates(x, y, any(word in _DEGREES for word in words[x]))
+def _chosen_pair(names: Sequence[str], chosen: Sequence[str]) -> Coordinates:
+    is_pair = isinstance(chosen, list | tuple) and len(chosen) == 2
+    if not is_pair or not all(isinstance(name, str) for name in chosen):
+        raise InputError(f"columns must be the two names of x and y, not {chosen!r}")
+    x, y = (index_of(names, name) for name in chosen)
+    first, second = (set(without_unit(names[column])) for column in (x, y))
+    # A column called y may be chosen as x on purpose, since surveyors' x points north.
+    if first & _NORTHWARD and second & _EASTWARD:
+        x, y, first = y, x, second
+    return Coordinates(x, y, not first.isdisjoint(_DEGREES))
 
+
+def _matching_pairs(names: Sequence[str]) -> list[Coordinates]:
+    """List the pairs of columns that are named as x and y, and only the plainest if any is."""
+    words = [without_unit(name) for name in names]
     pairs: list[Coordinates] = []
     plain: list[Coordinates] = []
     for x, x_words in enumerate(words):
@@ -82,7 +80,19 @@ def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coor
                 pairs.append(Coordinates(x, y, word in _DEGREES))
                 if set(x_words) - {word} <= _COORDINATE_QUALIFIERS:
                     plain.append(pairs[-1])
-    candidates = plain or pairs
+    return plain or pairs
+
+
+def names_coordinates(cells: Sequence[str]) -> bool:
+    """Tell whether a row names x and y. A bare E and N don't count, as they may be hemispheres."""
+    return any(cells[x].upper() != "E" for x, _, _ in _matching_pairs(cells))
+
+
+def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coordinates:
+    """Find the columns of x and y: the ``chosen`` ones, or the one pair whose names match."""
+    if chosen is not None:
+        return _chosen_pair(names, chosen)
+    candidates = _matching_pairs(names)
     if len(candidates) == 1:
         return candidates[0]
     advice = "name two with columns (--columns X Y)"
@@ -93,7 +103,7 @@ def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coor
 
 
 def find_width(names: Sequence[str]) -> int | None:
-    words = [set(_key_words(name)) - _WIDTH_QUALIFIERS for name in names]
+    words = [set(without_unit(name)) - _WIDTH_QUALIFIERS for name in names]
     plain = [i for i, key in enumerate(words) if key in ({"width"}, {"w"}, {"widths"})]
     if len(plain) > 1:
         shown = listing([names[i] for i in plain])

@@ -2,87 +2,33 @@
 
 import csv
 import types
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg._base._arrays import Floats
-from thalweg._base._errors import InputError, import_gis
+from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, writing
-from thalweg._types._frame import fits_degrees, parse_crs
-from thalweg.io._columns import Coordinates, find_coordinates, unit_of
-from thalweg.io._features import Features, Lines, Parts, Request, Shape, parts_of
-from thalweg.io._table import WKT, Table
+from thalweg._types._frame import parse_crs
+from thalweg.io._delimited import parse_table
+from thalweg.io._features import Features, Lines, Request
+from thalweg.io._prj import LOCAL_WKT, prj_by_stem
+from thalweg.io._table import decode
+from thalweg.io._table_shapes import features_of
 
 SUFFIX = ".csv"
 CRS_SUFFIX = ".csv.prj"
 """A table can't hold its coordinate system, so that of river.csv is kept in river.csv.prj."""
 
-_WGS84 = "EPSG:4326"
 _ROWS_AT_ONCE = 4096
-
-
-def _stated_crs(path: Path) -> str | None:
-    """Read the coordinate system from the file beside the table, if there is one."""
-    side_file = path.with_suffix(path.suffix.lower() + ".prj")
-    return (
-        side_file.read_text(encoding="utf-8-sig", errors="replace") if side_file.exists() else None
-    )
-
-
-def _read_wkt(table: Table, column: int, shape: Shape) -> tuple[Parts, str | None]:
-    """Read a column of geometries, and the coordinate system that their SRID prefix states."""
-    shapely = import_gis("shapely", "a WKT column")
-    prefixes, _, cells = zip(
-        *(cell.replace("\u00a0", " ").rpartition(";") for cell in table.text(column)), strict=True
-    )
-    geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
-    for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
-        raise InputError(f"line {table.line_number(row)}: {cells[row][:40]!r} isn't valid WKT")
-    if len(set(prefixes)) > 1:
-        raise InputError("its rows are in different coordinate systems")
-    crs = prefixes[0].upper().replace("SRID=", "EPSG:") or None
-    return parts_of(geometries, shape), crs
-
-
-def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
-    if columns is not None or table.has_header:
-        return find_coordinates(table.names, columns)
-    filled = [i for i in range(len(table.names)) if any(table.text(i))]
-    if len(filled) == 2:
-        return Coordinates(filled[0], filled[1], in_degrees=False)
-    raise InputError(
-        f"ambiguous columns: there are {len(filled)} and no header, so name x and y with columns "
-        "(such as --columns column1 column2)"
-    )
 
 
 def read(path: Path, request: Request) -> Features:
     if request.layer is not None:
         raise InputError("a text table has no layers")
-    table, columns = Table(path), request.columns
-    crs = _stated_crs(path) if request.crs is None else request.crs
-    wkt = [i for i in range(len(table.names)) if any(map(WKT.match, table.text(i)[:20]))]
-    if wkt and columns is None:
-        (parts, rows, heights), implied = _read_wkt(table, wkt[0], request.shape)
-    else:
-        x, y, in_degrees = _coordinates(table, columns)
-        parts, rows, heights = [np.column_stack([table.numbers(x), table.numbers(y)])], None, None
-        implied = _WGS84 if in_degrees else None
-        if crs is None and unit_of(table.names[x]) != 1:
-            raise InputError(
-                f"column {table.names[x]!r} isn't in metres: give its coordinate system with "
-                "crs (--crs), or convert it"
-            )
-        if in_degrees and crs is None and not fits_degrees(parts[0]):
-            raise InputError(
-                f"columns {table.names[x]!r} and {table.names[y]!r} don't hold longitudes and "
-                "latitudes: if they are metres, give their system with crs (--crs), or 'local'"
-            )
-    crs = implied if crs is None else crs
-    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights)
+    return features_of(parse_table(decode(path.read_bytes())), path, request)
 
 
 def _coordinate_names(crs: str | None) -> tuple[str, str]:
@@ -129,6 +75,10 @@ def write(draft: Path, lines: Lines) -> None:
         wkt = np.array([_wkt(line) for line in lines.parts], dtype=object)
         columns = {**lines.attributes, "wkt": wkt}
     _write_table(draft, columns, lines.crs)
+    # The draft's folder is beside the target. Another program's .prj there isn't ours to remove,
+    # so it is overruled.
+    if lines.crs is None and prj_by_stem(draft.parent.with_name(draft.name)):
+        draft.with_suffix(CRS_SUFFIX).write_text(LOCAL_WKT, encoding="utf-8")
 
 
 def write_csv(path: PathLike, columns: Mapping[str, ArrayLike], crs: str | None = None) -> None:

@@ -15,7 +15,7 @@ from thalweg._base import _archive, _files
 from thalweg._base._errors import import_extra
 from thalweg._base._files import PathLike
 from thalweg._types._raster import Raster
-from thalweg.io import _csv, _gdal, _gis, _npy, _png
+from thalweg.io import _csv, _gdal, _gis, _npy, _parquet, _png, _xlsx
 from thalweg.io._features import Features, Lines, Request
 
 
@@ -144,6 +144,20 @@ FORMATS: tuple[Format, ...] = (
         ".shp",
         driver="ESRI Shapefile",
         side_files=(".prj", ".cpg", ".qix", ".sbn", ".sbx"),
+    ),
+    VectorFormat(
+        name="Excel workbook",
+        suffixes=(".xlsx", ".xlsm"),
+        packages=("openpyxl",),
+        extra="tables",
+        read=_xlsx.read,
+    ),
+    VectorFormat(
+        name="Parquet",
+        suffixes=(".parquet", ".geoparquet", ".pq"),
+        packages=("pyarrow",),
+        extra="tables",
+        read=_parquet.read,
     ),
     _gdal_vector("file geodatabase", ".gdb", is_folder=True),
     _gdal_vector("zip archive", ".zip", read=_read_zip),

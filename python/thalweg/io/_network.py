@@ -28,6 +28,7 @@ from thalweg.io._formats import RasterFormat, format_of, reading
 from thalweg.io._links import stated_links
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._raster import read_raster
+from thalweg.io._row_order import receiver_rows
 from thalweg.io._shapes import read_shapes
 
 _LAYER_HINTS = ("flowline", "flowlines", "stream", "streams", "river", "rivers", "network")
@@ -136,7 +137,8 @@ def _from_nodes(features: Features) -> Network:
         raise InputError("it holds points, not lines: a table of nodes needs a column 'receiver'")
     if features.crs is None:
         _require_metres(features.parts[0])
-    return Network(features.parts[0], features.column(names.index("receiver")), features.crs)
+    receivers = receiver_rows(features, features.column(names.index("receiver")))
+    return Network(features.parts[0], receivers, features.crs)
 
 
 @collects_notes

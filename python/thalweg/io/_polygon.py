@@ -13,6 +13,7 @@ from thalweg._types._polygon import Polygon
 from thalweg.io._features import Request
 from thalweg.io._formats import reading
 from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._row_order import in_order
 from thalweg.io._shapes import read_shapes
 
 _LAYER_HINTS = ("basin", "valley")
@@ -65,6 +66,7 @@ def read_polygon(
         return outline
     with reading(path) as source:
         features = read_shapes(source, Request("polygon", crs, layer, columns, _LAYER_HINTS))
+        features = in_order(features, "polygon")
         if not features.parts:
             raise InputError("its polygons have no area")
         xy = np.concatenate(features.parts)
