@@ -73,6 +73,8 @@ def test_any_remarks_change_nothing(remarks, delimiter):
         "x,y,remark\n0,0\n300,400,ok\n600,0,ok\n",
         "x,y,remark\n0,0,a\0\n300,400,ok\n600,0,ok\n",
         "x,y,1990,2020\n0,0,1,2\n300,400,1,2\n600,0,1,2\n",
+        "name,x,y\na,0,0\nb,300,400\nc,600,0\nTotal,900,400\n",
+        "```csv\nx,y\n0,0\n\uff13\uff10\uff10\uff0e0,400\n600,0\n```\n",
         "#,x,y\n1,0,0\n2,300,400\n3,600,0\n",
         "x,y\n0,0\n#100,900\n300,400\n600,0\n",
         "x,y\nkm,km\n0,0\n0.3,0.4\n0.6,0\n",

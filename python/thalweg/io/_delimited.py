@@ -25,6 +25,8 @@ _Row: TypeAlias = tuple[int, list[str]]
 _SAMPLE = 21
 """This many of the last rows show what a row of data is like."""
 
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|mean|average)\s*:?", re.IGNORECASE)
+
 
 def _is_data(cells: Sequence[str]) -> bool:
     return count_values(cells) >= 2 and not names_coordinates(cells)
@@ -82,6 +84,17 @@ def _first_row_of_data(rows: Sequence[_Row], width: int) -> int:
             if len(cells) != width:
                 raise InputError(f"line {number} has {len(cells)} values, not {width}")
     return start
+
+
+def _without_summary(rows: list[_Row]) -> list[_Row]:
+    """Drop the last rows if their first cell with anything in it says Total or the like."""
+    end = len(rows)
+    while end > 0 and _SUMMARY.fullmatch(next(filter(None, rows[end - 1][1]), "")):
+        end -= 1
+    if end in (0, len(rows)):
+        return rows
+    note(f"skipped the summary of the columns on line {rows[end][0]}")
+    return rows[:end]
 
 
 def _with_units(names: list[str], units: Sequence[str]) -> list[str]:
@@ -152,8 +165,10 @@ def _fit_to_header(rows: list[_Row], width: int, delimiter: str) -> None:
 
 def parse_table(text: str, delimiter: str | None = None) -> Table:
     """Parse a table, whose columns are named column1, column2 ... if it has no header."""
+    # East Asian keyboards type a full-width point and minus. Python reads their digits itself.
+    text = text.replace("\uff0e", ".").replace("\uff0d", "-")
     records, delimiter = read_records(text, delimiter)
-    rows = _rows(records, delimiter)
+    rows = _without_summary(_rows(records, delimiter))
     if not rows:
         raise InputError("the file is empty")
     width = len(_usual_rows(rows)[0])

@@ -11,7 +11,7 @@ from thalweg.io._table import WKT, is_number
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # A spreadsheet's error, such as #N/A or #VALUE!, is a damaged value and not a comment.
 COMMENT = re.compile(
-    r"\s*(#(?!N/[AVD]\b|[A-Z/0\u00a1\u00bf]+[!?]|#*[,;\t])|//|%(?![,;\t])|sep=.\s*$)"
+    r"\s*(#(?!N/[AVD]\b|[A-Z/0\u00a1\u00bf]+[!?]|#*[,;\t])|//|```|%(?![,;\t])|sep=.\s*$)"
 )
 
 Record: TypeAlias = tuple[int, str]
