@@ -88,6 +88,12 @@ def names_coordinates(cells: Sequence[str]) -> bool:
     return any(cells[x].upper() != "E" for x, _, _ in _matching_pairs(cells))
 
 
+def names_shapes(cells: Sequence[str]) -> bool:
+    """Tell whether a row names x and y, or a column of geometries."""
+    is_geometry = (cell.lower() in ("wkt", "geometry", "geom") for cell in cells)
+    return any(is_geometry) or names_coordinates(cells)
+
+
 def find_coordinates(names: Sequence[str], chosen: Sequence[str] | None) -> Coordinates:
     """Find the columns of x and y: the ``chosen`` ones, or the one pair whose names match."""
     if chosen is not None:

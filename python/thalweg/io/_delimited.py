@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from thalweg._base._errors import InputError
 from thalweg._types._notes import note
-from thalweg.io._columns import names_coordinates
+from thalweg.io._columns import names_coordinates, names_shapes
 from thalweg.io._records import (
     COMMENT,
     Record,
@@ -114,7 +114,7 @@ def _find_header(above: Sequence[Record], delimiter: str, width: int) -> list[st
         text = text.lstrip("#%/ ") if is_comment else text
         cells = split(re.sub(r" +(?=[(\[])", "", text) if delimiter == " " else text, delimiter)
         cells = [" ".join(cell.splitlines()) for cell in cells]
-        if names_coordinates(cells) or any(cell.lower() == "wkt" for cell in cells):
+        if names_shapes(cells):
             is_reread = is_comment and found is not None
             return found if is_reread else _with_units(cells, units)
         if found is not None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from thalweg._types._notes import note
+from thalweg.io._columns import names_shapes
 from thalweg.io._table import WKT, is_number
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -88,7 +89,17 @@ def _score(texts: Sequence[str], delimiter: str) -> float:
     return sum(min(1.0, n / len(row)) for n, row in zip(counts, rows, strict=True) if n >= 2)
 
 
-def _find_delimiter(records: dict[str, list[Record]]) -> str:
+def _delimiters_of_header(lines: Sequence[str]) -> list[str]:
+    """List the delimiters with which one of the first lines names the coordinates."""
+    first = [line for line in lines[:30] if len(line) < 10_000 and not COMMENT.match(line)]
+    return [
+        each
+        for each in _DELIMITERS
+        if any(each in line and names_shapes(split(line, each)) for line in first)
+    ]
+
+
+def _find_delimiter(records: dict[str, list[Record]]) -> str | None:
     """Choose the delimiter that makes values of the largest fraction of the last rows' cells."""
     # Every row may start with a label such as #1, so that all of them look like comments.
     for with_comments in (False, True):
@@ -101,7 +112,7 @@ def _find_delimiter(records: dict[str, list[Record]]) -> str:
                 return each
         if any(scores.values()):
             return max(scores, key=scores.__getitem__)
-    return next(iter(records))
+    return None
 
 
 def _note_rows_in_quotes(records: Sequence[Record], delimiter: str) -> None:
@@ -125,12 +136,12 @@ def read_records(text: str, delimiter: str | None = None) -> tuple[list[Record],
         for index, line in enumerate(lines)
         if line.count('"') % 2 and not is_spaced_comment(line)
     ]
-    candidates = _DELIMITERS if delimiter is None else (delimiter,)
-    if open_quotes:
+    # The header is believed first, since a spare column may be full of another delimiter.
+    choices = [[delimiter]] if delimiter else [_delimiters_of_header(lines), list(_DELIMITERS)]
+    for candidates in choices:
         records = {each: _records(lines, open_quotes, each) for each in candidates}
-    else:
-        numbered = list(enumerate(lines, start=1))
-        records = dict.fromkeys(candidates, numbered)
-    delimiter = _find_delimiter(records)
+        if delimiter := _find_delimiter(records):
+            break
+    delimiter = delimiter or candidates[0]
     _note_rows_in_quotes(records[delimiter], delimiter)
     return [record for record in records[delimiter] if record[1].strip(' \t,;|"')], delimiter

@@ -15,7 +15,7 @@ from thalweg.io._columns import Coordinates, find_coordinates, names_coordinates
 from thalweg.io._features import Features, Request, Shape, parts_of
 from thalweg.io._placeholders import without_fill_points
 from thalweg.io._prj import crs_beside
-from thalweg.io._table import WKT, Table
+from thalweg.io._table import WKT, Table, is_missing
 from thalweg.io._units import is_angle, stated_unit, unknown_unit
 
 _WGS84 = "EPSG:4326"
@@ -37,22 +37,36 @@ def _wkt_column(table: Table, shape: Shape) -> int | None:
 def _from_wkt(table: Table, column: int, shape: Shape) -> Features:
     """Read a column of geometries, and the coordinate system that their SRID prefix states."""
     shapely = import_gis("shapely", "a WKT column")
+    text = table.text(column)
+    filled = np.flatnonzero([not is_missing(cell) for cell in text])
+    if len(filled) < len(text):
+        note(f"left out {len(text) - len(filled)} row(s) without a geometry")
     prefixes, _, cells = zip(
-        *(cell.replace("\u00a0", " ").rpartition(";") for cell in table.text(column)), strict=True
+        *(text[row].replace("\u00a0", " ").rpartition(";") for row in filled), strict=True
     )
     geometries = shapely.from_wkt(np.array(cells, dtype=object), on_invalid="ignore")
     for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
-        raise InputError(f"line {table.line_number(row)}: {cells[row][:40]!r} isn't valid WKT")
+        line = table.line_number(filled[row])
+        raise InputError(f"line {line}: {cells[row][:40]!r} isn't valid WKT")
     if len(set(prefixes)) > 1:
         raise InputError("its rows are in different coordinate systems")
     crs = prefixes[0].upper().replace("SRID=", "EPSG:") or None
     parts, rows, heights = parts_of(geometries, shape)
-    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights)
+    return Features(
+        parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True)[filled], heights
+    )
 
 
 def _coordinates(table: Table, columns: Sequence[str] | None) -> Coordinates:
     if columns is not None or table.has_header:
-        return find_coordinates(table.names, columns)
+        try:
+            return find_coordinates(table.names, columns)
+        except InputError:
+            # Of several pairs, one that was left empty is no rival.
+            names = [name if any(table.text(i)) else "" for i, name in enumerate(table.names)]
+            if columns is not None or not names_coordinates(names):
+                raise
+            return find_coordinates(names, None)
     filled = [i for i in range(len(table.names)) if any(table.text(i))]
     if len(filled) == 2:
         return Coordinates(filled[0], filled[1], in_degrees=False)
