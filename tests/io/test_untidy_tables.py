@@ -232,3 +232,8 @@ def test_damaged_files_and_missing_packages_are_named(name, package, monkeypatch
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(tw.MissingExtraError, match=rf"{package}.*thalweg\[tables\]"):
         tw.read_centerline(name)
+
+
+def test_columns_that_only_share_our_names_are_ignored():
+    name = text('link,downstream,magnitude,wkt\na,sea,small,"LINESTRING (0 0, 600 800)"\n')
+    assert tw.read_network(name).length == 1000

@@ -68,9 +68,12 @@ def stated_links(
     names = [name.lower() for name in features.names]
     if features.rows is None or not {"link", "downstream", "magnitude"} <= set(names):
         return None
-    link, downstream = (
-        features.column(names.index(n))[features.rows] for n in ("link", "downstream")
-    )
+    try:
+        link, downstream = (
+            features.column(names.index(n))[features.rows] for n in ("link", "downstream")
+        )
+    except InputError:
+        return None
     order = np.argsort(link)
     below = order[np.minimum(np.searchsorted(link[order], downstream), len(link) - 1)]
     joins = link[below] == downstream
