@@ -44,3 +44,7 @@ def every_model(net, seed):
         land,
     ]
     return [result.summary() for result in results]
+
+
+def fatal_always(seed):
+    return os._exit(1) if seed in (17, 41) else seed

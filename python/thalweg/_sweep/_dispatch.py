@@ -5,9 +5,16 @@ import os
 import queue
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from thalweg import _core
@@ -24,6 +31,11 @@ _GRACE_SECONDS = 0.15
 """A cancelled sweep waits this long for the rows of the batches that are running."""
 
 _MAX_CONSECUTIVE_FAILURES = 8
+
+_REVIVAL_SECONDS = 120.0
+"""After a worker's death, another has this long to start."""
+
+_KILLED = "WorkerDied: run {} killed its worker twice, by a crash or for lack of memory"
 
 
 class Pool(NamedTuple):
@@ -79,8 +91,21 @@ class _Dispatcher:
         self._batch_size = 1
         self._workers, self._counted_at = pool.workers(), time.monotonic()
         self._consecutive_failures = 0
-        self.missing = len(todo)
         self.failure: BaseException | None = None
+        self.lost: list[int] = []
+        """These runs had been handed out when a worker died."""
+
+    def run(self, tick: Callable[[], None]) -> None:
+        try:
+            tick()
+            while self.fill():
+                if fatal := self.gather(timeout=1.0):
+                    raise fatal
+                tick()
+        except BaseException:
+            with contextlib.suppress(OSError):
+                self.stop()
+            raise
 
     def fill(self) -> bool:
         """Submit until there are two batches for each worker, and tell whether any is pending."""
@@ -127,10 +152,12 @@ class _Dispatcher:
             rows, seconds, fatal = future.result()
         except Exception as error:
             self._note_failure(error)
+            # dask raises KilledWorker, and is optional, so that error is known by its name.
+            if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+                self.lost += runs
             return None
         self._record(rows)
         self._consecutive_failures = 0
-        self.missing -= len(rows)
         self._returned += runs[len(rows) :]
         ideal_size = int(_BATCH_SECONDS * len(rows) / max(seconds, 1e-6))
         self._batch_size = max(1, min(ideal_size, 4 * len(rows), 1000))
@@ -146,6 +173,35 @@ class _Dispatcher:
             self.gather(left)
 
 
+def _revived(pool: Pool, job: Job, stack: contextlib.ExitStack) -> Pool | None:
+    """Give a pool that works after a worker's death, or None if it fails even without a run."""
+    executor = pool.executor
+    try:
+        if isinstance(executor, ProcessPoolExecutor):
+            # One death breaks such a pool for good, and it has no public way to be copied.
+            names = ("max_workers", "mp_context", "initializer", "initargs")
+            executor = ProcessPoolExecutor(*(getattr(executor, f"_{name}") for name in names))
+            stack.callback(executor.shutdown, wait=False, cancel_futures=True)
+        executor.submit(Batch.run, Batch(job, [], pool.threads, "")).result(_REVIVAL_SECONDS)
+    except Exception:
+        return None
+    return pool._replace(executor=executor)
+
+
+def _error_for(failure: BaseException, missing: int, lost: list[int]) -> Exception:
+    cause = f"{type(failure).__name__}: {text_of(failure)[:200]}"
+    if "pickle" in cause.lower() or "serializ" in cause.lower():
+        return InputError(
+            f"the function or its values can't be sent to another process ({cause}): "
+            "define it at the top of a module"
+        )
+    during = f" during run(s) {', '.join(map(str, lost[:20]))}" + " and others" * (len(lost) > 20)
+    return BrokenExecutor(
+        f"the workers failed{during if lost else ''} with {missing:,} run(s) left ({cause}): "
+        "a sweep with an output file finishes them when it is run again"
+    )
+
+
 def dispatch(
     pool: Pool,
     job: Job,
@@ -154,27 +210,33 @@ def dispatch(
     record: Callable[[list[Row]], None],
     tick: Callable[[], None],
 ) -> None:
-    """Do the runs numbered in ``todo``. ``record`` and ``tick`` are called on this thread only."""
-    dispatcher = _Dispatcher(pool, job, axes, todo, record)
-    try:
-        tick()
-        while dispatcher.fill():
-            if fatal := dispatcher.gather(timeout=1.0):
-                raise fatal
-            tick()
-    except BaseException:
-        with contextlib.suppress(OSError):
-            dispatcher.stop()
-        raise
-    if (failure := dispatcher.failure) is None:
-        return
-    cause = f"{type(failure).__name__}: {text_of(failure)[:200]}"
-    if "pickle" in cause.lower() or "serializ" in cause.lower():
-        raise InputError(
-            f"the function or its values can't be sent to another process ({cause}): "
-            "define it at the top of a module"
-        ) from failure
-    raise BrokenExecutor(
-        f"the workers failed with {dispatcher.missing:,} run(s) left ({cause}): "
-        "a sweep with an output file finishes them when it is run again"
-    ) from failure
+    """Do the runs numbered in ``todo``. ``record`` and ``tick`` are called on this thread only.
+
+    When a worker dies, the lost runs are repeated one at a time. A run that then kills its worker
+    again becomes a row with an error. If none does, the cause lies elsewhere, and the sweep stops.
+    """
+    is_missing = np.zeros(len(axes), dtype=bool)
+    is_missing[todo] = True
+
+    def finish(rows: list[Row]) -> None:
+        record(rows)
+        is_missing[[row.run for row in rows]] = False
+
+    def attempt(pool: Pool, runs: NDArray[Any]) -> _Dispatcher:
+        dispatcher = _Dispatcher(pool, job, axes, runs, finish)
+        dispatcher.run(tick)
+        return dispatcher
+
+    with contextlib.ExitStack() as stack:
+        while (last := attempt(pool, np.flatnonzero(is_missing))).failure is not None:
+            lost, killer = sorted(last.lost), None
+            if lost and (spare := _revived(pool, job, stack)):
+                killer = next((run for run in lost if attempt(spare, np.array([run])).lost), None)
+            if killer is not None:
+                finish([Row(killer, {}, _KILLED.format(killer))])
+            if not is_missing.any():
+                tick()
+                return
+            if killer is None or not (spare := _revived(pool, job, stack)):
+                raise _error_for(last.failure, int(is_missing.sum()), lost) from last.failure
+            pool = spare

@@ -1,7 +1,7 @@
 """The digests by which a journal recognises its plan.
 
 Journals store them, so the digest of a given value must never change from one release to the
-next.
+next. They leave out much that a function may read, which _fingerprint.py adds.
 """
 
 import abc
@@ -11,7 +11,7 @@ import hashlib
 import pickle
 import types
 from collections.abc import Callable, Iterator, Mapping
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,8 @@ from thalweg._types._codec import stored
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 
-_PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath)
-_CONSTANT = (*_PLAIN, tuple, frozenset, np.ndarray, np.generic, functools.partial)
+PLAIN = (type(None), bool, int, float, complex, str, bytes, range, PurePath)
+_CONSTANT = (*PLAIN, tuple, frozenset, np.ndarray, np.generic, functools.partial)
 
 
 class Described(abc.ABC):
@@ -35,16 +35,20 @@ class Described(abc.ABC):
     def identifying_parts(self) -> dict[str, object]:
         """Give the values to digest, each under the name that an error message gives it."""
 
+    @abc.abstractmethod
+    def input_files(self) -> list[Path]:
+        """List the files and folders that the runs read."""
 
-def _is_ours(value: object) -> bool:
+
+def is_ours(value: object) -> bool:
     return str(getattr(value, "__module__", "")).partition(".")[0] == "thalweg"
 
 
-def _nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
+def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _nested_code(constant)
+            yield from nested_code(constant)
 
 
 def _constants(values: Mapping[str, object], module: str) -> dict[str, object]:
@@ -53,16 +57,16 @@ def _constants(values: Mapping[str, object], module: str) -> dict[str, object]:
         name: value
         for name, value in sorted(values.items())
         if isinstance(value, _CONSTANT)
-        or _is_ours(value)
+        or is_ours(value)
         or (isinstance(value, types.FunctionType) and value.__module__ == module)
     }
 
 
-def _variables_read(function: types.FunctionType) -> dict[str, object]:
+def variables_read(function: types.FunctionType) -> dict[str, object]:
     """Find the global and enclosed variables that a function reads and doesn't assign."""
     instructions = [
         instruction
-        for code in _nested_code(function.__code__)
+        for code in nested_code(function.__code__)
         for instruction in dis.get_instructions(code)
     ]
     read = {
@@ -77,7 +81,7 @@ def _variables_read(function: types.FunctionType) -> dict[str, object]:
     for instruction in instructions:
         if instruction.opname in ("STORE_GLOBAL", "STORE_DEREF"):
             values.pop(instruction.argval, None)
-    return _constants(values, function.__module__)
+    return values
 
 
 def _surrogate(value: Any) -> Any:
@@ -88,14 +92,15 @@ def _surrogate(value: Any) -> Any:
         return value.__func__, value.__self__
     if isinstance(value, types.CodeType):
         return value.co_code, value.co_consts, value.co_names
-    if isinstance(value, types.FunctionType) and not _is_ours(value):
-        return value.__code__, value.__defaults__, value.__kwdefaults__, _variables_read(value)
+    if isinstance(value, types.FunctionType) and not is_ours(value):
+        constants = _constants(variables_read(value), value.__module__)
+        return value.__code__, value.__defaults__, value.__kwdefaults__, constants
     if hasattr(value, "__qualname__"):
         return value.__qualname__, str(value.__module__).partition("._")[0]
     if isinstance(value, Centerline | Polygon | Raster):
         arrays: dict[str, Any] = {}
         return stored(value, "", arrays), arrays, getattr(value, "nodata", None)
-    if _is_ours(value) and hasattr(value, "_pack"):
+    if is_ours(value) and hasattr(value, "_pack"):
         # A network on a grid packs its areas only once they are computed, so that is done first.
         getattr(getattr(value, "network", value), "area", None)
         return pack(value)
@@ -111,7 +116,7 @@ def digest(value: Any, ancestors: tuple[int, ...] = ()) -> str:
     """Give a digest that is the same in every process for equal values and for equal code."""
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, _PLAIN):
+    if isinstance(value, PLAIN):
         return repr(value)
     if id(value) in ancestors:
         return "itself"

@@ -6,7 +6,7 @@ import os
 import sys
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,10 @@ from thalweg._sweep._job import Row
 FORMAT_VERSION = 1
 _FORMAT = "thalweg sweep"
 _SECONDS_BETWEEN_SYNCS = 5.0
+_MAX_HEADER_BYTES = 1 << 26
+
+_FUNCTIONS = ("the function", "the summary")
+"""The digests of what is read say more about these parts of a plan than their own digests do."""
 
 
 def journal_of(table: Path) -> Path:
@@ -37,8 +41,10 @@ def _decode(line: bytes) -> Any:
 class Journal:
     """A file of rows that is only appended to, so that a kill loses at most its last line."""
 
-    def __init__(self, table: Path, plan: dict[str, str]) -> None:
-        self._path, self._plan = journal_of(table), plan
+    def __init__(self, table: Path, plan: dict[str, str], reads: Mapping[str, str]) -> None:
+        """``plan`` has the digests that every release stores, and ``reads`` the finer ones."""
+        self._path, self._plan, self._reads = journal_of(table), plan, reads
+        self._written: set[str] = set()
         self._synced = time.monotonic()
 
     def __enter__(self) -> "Journal":
@@ -62,6 +68,35 @@ class Journal:
     def append(self, rows: list[Row]) -> None:
         self._write(b"".join(map(_encode, rows)))
 
+    def mark_written(self, names: Set[str]) -> None:
+        """Record that the runs change these variables or files, so they aren't part of the plan."""
+        if new := names - self._written:
+            self._written |= new
+            self._write(_encode({"written": sorted(new)}))
+
+    def _recorded_reads(self) -> dict[str, str]:
+        """Collect the digests of what is read, and the names of what the runs write."""
+        self._file.seek(0)
+        reads: dict[str, str] = {}
+        for line in self._file:
+            if line[9:10] == b"{" and (entry := _decode(line)):
+                reads |= entry.get("reads", {})
+                self._written.update(entry.get("written", ()))
+        return reads
+
+    def _changes(self, plan: dict[str, str], reads: dict[str, str]) -> list[str]:
+        """Name the parts that differ from those that the journal recorded."""
+        changed = [name for name in self._plan | plan if plan.get(name) != self._plan.get(name)]
+        # A name that only one side has is covered by the digest of whatever holds it.
+        edited = [
+            name
+            for name, digest in self._reads.items()
+            if reads.get(name, digest) != digest and name not in self._written
+        ]
+        if reads and not edited:
+            return [name for name in changed if name not in _FUNCTIONS]
+        return changed or edited[:5]
+
     def _entries(self) -> Iterator[list[Any]]:
         self._file.seek(0)
         return (value for value in map(_decode, self._file) if isinstance(value, list))
@@ -81,9 +116,10 @@ class Journal:
 
     def _check_plan(self) -> None:
         ours = {"format": _FORMAT, "format_version": FORMAT_VERSION}
-        first_line = _encode(ours | {"library_version": _core.version(), "plan": self._plan})
+        digests = {"plan": self._plan, "reads": self._reads}
+        first_line = _encode(ours | {"library_version": _core.version()} | digests)
         self._file.seek(0)
-        found = self._file.readline(1 << 20)
+        found = self._file.readline(_MAX_HEADER_BYTES)
         header = _decode(found)
         if header is None and first_line.startswith(found):
             return self._start(first_line)
@@ -91,11 +127,13 @@ class Journal:
             raise InputError(f"{self._path} isn't a sweep's journal: move it, or write elsewhere")
         if header["format_version"] > FORMAT_VERSION:
             raise InputError(f"{self._path} is in a newer format: upgrade thalweg")
-        old, new = header["plan"], self._plan
-        changed = [name for name in new | old if old.get(name) != new.get(name)]
+        reads = self._recorded_reads()
+        changed = self._changes(header["plan"], reads)
         if not changed:
             self._file.seek(-1, os.SEEK_END)
-            return self._write(b"" if self._file.read(1) == b"\n" else b"\n")
+            self._write(b"" if self._file.read(1) == b"\n" else b"\n")
+            # A journal of 0.1.0 has no such digests, and gains them here.
+            return self._write(b"" if reads else _encode({"reads": self._reads}))
         if all(error for _, _, error in self._entries()):
             return self._start(first_line)
         raise InputError(
@@ -105,6 +143,7 @@ class Journal:
 
     def _start(self, first_line: bytes) -> None:
         self._file.truncate(0)
+        self._written.clear()
         self._write(first_line)
 
     def _write(self, data: bytes) -> None:

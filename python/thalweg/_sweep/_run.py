@@ -63,7 +63,8 @@ def sweep(
 ) -> Table:
     """Call a function with each combination of some keywords, and tabulate the runs.
 
-    A run that raises becomes a row with its ``error``, and the others continue.
+    A run that raises, or that kills its worker process, becomes a row with its ``error``, and the
+    others continue.
 
     Parameters
     ----------
@@ -96,6 +97,7 @@ def sweep(
     # These are imported late, since the standard modules that they need are slow to import.
     from thalweg._sweep._dispatch import dispatch, pool_of
     from thalweg._sweep._identity import describe
+    from thalweg._sweep._reads import Reads
 
     axes = Axes(grid)
     _require_keywords(function, axes)
@@ -107,9 +109,11 @@ def sweep(
 
     with contextlib.ExitStack() as stack:
         pool = stack.enter_context(pool_of(executor, workers, len(axes)))
-        journal = None
+        journal = reads = None
         if target is not None:
-            journal = stack.enter_context(Journal(target, describe(function, summary, axes)))
+            reads = Reads(function, summary, axes, target)
+            plan = describe(function, summary, axes)
+            journal = stack.enter_context(Journal(target, plan, reads.digests))
             # A run that was retried is in the journal twice, and its success is the entry to keep.
             succeeded = (r for r in journal.read(len(axes)) if not r.error and job.has_file(r.run))
             failed = (r for r in journal.read(len(axes)) if r.error and not retry)
@@ -117,10 +121,13 @@ def sweep(
                 if not done[row.run]:
                     rows.add(row)
                     done[row.run] = True
+            if not done.all():
+                stack.enter_context(reads.watching(journal))
         report = stack.enter_context(reporter(progress, "sweep"))
 
         def record(batch: list[Row]) -> None:
-            if journal is not None:
+            if journal is not None and reads is not None:
+                reads.mark_written_files(journal)
                 journal.append(batch)
             for row in batch:
                 rows.add(row)

@@ -142,7 +142,7 @@ class Plan(Described):
         parts |= {f"the value of {name}": value for name, value in self._fixed.items()}
         for file in self.files:
             content = hashlib.sha256(str(parts.get(f"the file {file.name}", "")).encode())
-            # Journals hold this digest, so the list of side files is fixed.
+            # Journals hold this digest, so this list is fixed. _input_files.py adds the rest.
             side_files = [file.with_suffix(".dbf"), file.with_suffix(".prj"), Path(f"{file}.prj")]
             for part in filter(Path.is_file, [file, *side_files]):
                 with part.open("rb") as stream:
@@ -150,6 +150,9 @@ class Plan(Described):
                         content.update(block)
             parts[f"the file {file.name}"] = content.hexdigest()
         return parts
+
+    def input_files(self) -> list[Path]:
+        return self.files
 
     def _read(self, reader: Callable[..., Any], *given: Any, **keywords: Any) -> Any:
         key = repr((self._id, reader.__name__, given, keywords))
