@@ -26,3 +26,14 @@ install(EXPORT thalweg NAMESPACE thalweg:: FILE thalwegTargets.cmake
 write_basic_package_version_file(thalwegConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/thalwegConfig.cmake "${PROJECT_BINARY_DIR}/thalwegConfigVersion.cmake"
   DESTINATION ${libraries}/cmake/thalweg)
+
+# find_package doesn't look in _sdk. It does look in the first of these when site-packages is a
+# prefix, as under scikit-build-core, and in the second when the environment is on the PATH.
+if(THALWEG_PYTHON)
+  foreach(root thalweg ${SKBUILD_DATA_DIR})
+    install(FILES cmake/ForwardConfig.cmake RENAME thalwegConfig.cmake
+      DESTINATION "${root}/share/cmake/thalweg")
+    install(FILES "${PROJECT_BINARY_DIR}/thalwegConfigVersion.cmake"
+      DESTINATION "${root}/share/cmake/thalweg")
+  endforeach()
+endif()

@@ -1,12 +1,13 @@
 """Installs the package as users do, outside the checkout. Slow, so only `make package` runs it."""
 
+import os
 import subprocess
 import sys
 import zipfile
 from pathlib import Path
 
 import thalweg as tw
-from embedding import call, example_figures, python_figures
+from embedding import EXAMPLE, call, example_figures, python_figures
 from support import ROOT
 
 
@@ -30,6 +31,19 @@ def test_a_wheel_by_clang_from_the_source_archive_of_a_clone():
     call(command, "demo")
     assert len(list(Path("thalweg-demo").glob("*.png"))) >= 5
     assert example_figures(f"-Dthalweg_DIR={call(command, '--cmake-dir')}") == python_figures()
+    # With no hint, the package is found in an active environment, and where site-packages is a
+    # prefix, which is what scikit-build-core makes it.
+    (packages,) = Path("clean/lib").resolve().glob("python*/site-packages")
+    active = {"PATH": f"{command.parent}{os.pathsep}{os.environ['PATH']}"}
+    for folder, environment in (
+        ("active", active),
+        ("prefix", {"CMAKE_PREFIX_PATH": str(packages)}),
+    ):
+        call("cmake", "-S", EXAMPLE, "-B", folder, "-G", "Ninja", **environment)
+        assert "thalweg/_sdk/lib/libthalweg.a" in Path(folder, "build.ninja").read_text()
+        assert (
+            f"thalweg_DIR:PATH={command.parents[1]}" in Path(folder, "CMakeCache.txt").read_text()
+        )
 
     call(command, "meander", "--straight", 20_000, "--years", 400, "-o", "run.npz")
     ours = tw.meander.simulate(tw.meander.straight_channel(20_000), 400)
