@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import thalweg as tw
 from support import ROOT, run_python
 
 SETUP = """
@@ -56,3 +57,34 @@ def test_past_a_limit(call):
     short = f"{limit:.2g}".replace("e+0", "e").replace("e+", "e")
     assert any(number in message for number in (f"{limit:,}", str(limit), short)), message
     assert f"| {limit:,} " in (ROOT / "docs/limits.md").read_text()
+
+
+def test_a_message_shows_the_value_as_given():
+    line = tw.meander.straight_channel(5000)
+    with pytest.raises(tw.InputError, match="1000000, not 1000001"):
+        tw.meander.forecast(line, 1, {}, members=1_000_001)
+    with pytest.raises(tw.InputError, match=r"not -1\.0000001"):
+        tw.drainage.capture(tw.drainage.grow((4, 4)), z=-1.0000001)
+
+
+@pytest.mark.parametrize(
+    ("words", "work", "message"),
+    [
+        ("terrain --shape 5001 5000 -o a.obj", "terrain._command.compute", "not 5001 x 5000"),
+        ("terrain --view a.png --zoom 101", "terrain._command.compute", "not 101"),
+        (
+            "drainage --shape 9 9 --stages capture anneal --sweeps 100000001",
+            "drainage._command._results",
+            "100000001",
+        ),
+        (
+            "forecast a.csv a.csv --between 5 --years 5 --members 1000001",
+            "meander.calibrate",
+            "1000001",
+        ),
+    ],
+)
+def test_a_command_checks_its_limits_before_the_work(words, work, message, command, monkeypatch):
+    tw.meander.straight_channel(5000).write("a.csv")
+    monkeypatch.setattr(f"thalweg.{work}", lambda *_, **__: pytest.fail("the work was started"))
+    assert message in command.error(*words.split())

@@ -6,7 +6,7 @@
 
 namespace thalweg::detail {
 
-/// Formats a number to six significant digits, whatever the locale.
+/// Formats a number in any locale: in full if a person may have typed it, or else to six digits.
 std::string show(double value);
 
 /// Formats a point with enough digits to find it on a map.

@@ -34,7 +34,10 @@ def as_number(name: str, value: object) -> float:
 def as_length(name: str, value: object) -> float:
     length = as_number(name, value)
     if not 1 / _core.max_coordinate <= length <= _core.max_coordinate:
-        raise InputError(f"{name} must be positive and finite, not {length:g}")
+        raise InputError(
+            f"{name} must be positive and finite, from {1 / _core.max_coordinate:g} "
+            f"to {_core.max_coordinate:g}, not {length:.15g}"
+        )
     return length
 
 
@@ -91,7 +94,7 @@ def as_points(name: str, xy: ArrayLike) -> Floats:
         x, y = points[row]
         cause = "NaN" if np.isnan(x) or np.isnan(y) else "too large"
         raise InputError(
-            f"{name}: point {row} is {cause}, ({x:g}, {y:g}), but coordinates must be finite "
+            f"{name}: point {row} is {cause}, ({x:.15g}, {y:.15g}), but coordinates must be finite "
             f"and within {_core.max_coordinate:g}"
         )
     return points

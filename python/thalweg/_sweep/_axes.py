@@ -43,7 +43,9 @@ class Axes:
                 raise InputError(f"the grid has no values for {name}")
         self.shape = tuple(map(len, self.values))
         if math.prod(self.shape) > MAX_RUNS:
-            raise InputError(f"the grid has more runs than the limit of {MAX_RUNS:,}")
+            # An axis is read only until it passes the limit, since it may be endless.
+            counts = " x ".join(f"{n:,}" + " or more" * (n > MAX_RUNS) for n in self.shape)
+            raise InputError(f"the grid has more runs than the limit of {MAX_RUNS:,}: {counts}")
 
     def __len__(self) -> int:
         return math.prod(self.shape)

@@ -28,7 +28,9 @@ def _checked_widths(width: ArrayLike, count: int) -> Floats:
     is_valid = (widths >= 0) & (widths <= _core.max_coordinate)
     if not is_valid.all():
         where = f" at point {is_valid.argmin()}" if widths.ndim else ""
-        raise InputError(f"width must be positive and finite, not {widths[~is_valid][0]:g}{where}")
+        raise InputError(
+            f"width must be positive and finite, not {widths[~is_valid][0]:.15g}{where}"
+        )
     if np.median(widths) == 0:
         raise InputError("width must be positive, not 0")
     return widths

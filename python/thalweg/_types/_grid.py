@@ -47,7 +47,8 @@ class Grid(NamedTuple):
         columns, rows = np.ceil((high - low) / cell_size).tolist()
         if rows * columns > 1e9:
             raise InputError(
-                f"cell_size {cell_size:g} gives {rows * columns:.3g} cells, past the limit of 1e9"
+                f"cell_size {cell_size:.15g} gives {rows * columns:.10g} cells, "
+                "past the limit of 1e9"
             )
         affine = (cell_size, 0.0, float(low[0]), 0.0, -cell_size, float(high[1]))
         return cls((int(rows), int(columns)), affine, crs)

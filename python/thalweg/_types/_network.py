@@ -76,7 +76,7 @@ def _per_node(name: str, values: ArrayLike, count: int, *, signed: bool = True) 
     if not is_valid.all():
         rule = "finite" if signed else "finite and not negative"
         raise InputError(
-            f"{name} must be {rule}, not {array[~is_valid][0]:g} at node {is_valid.argmin()}"
+            f"{name} must be {rule}, not {array[~is_valid][0]:.15g} at node {is_valid.argmin()}"
         )
     return array
 

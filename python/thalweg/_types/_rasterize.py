@@ -16,7 +16,7 @@ def burn(grid: Grid, xy: Floats, receiver: NDArray[Any], values: Floats) -> Floa
     step = np.where(receiver[:, None] < 0, 0.0, start[receiver] - start)
     counts = np.maximum(1, np.ceil(np.abs(step).max(axis=1, initial=0)))
     if counts.sum() > 1e8:
-        raise InputError(f"the network is {counts.sum():.3g} cells long, past the limit of 1e8")
+        raise InputError(f"the network is {counts.sum():,.0f} cells long, past the limit of 1e8")
     segment = np.repeat(np.arange(len(xy)), counts.astype(int))
     along = (np.arange(len(segment)) - (counts.cumsum() - counts)[segment]) / counts[segment]
     cells = np.floor(start[segment] + along[:, None] * step[segment])

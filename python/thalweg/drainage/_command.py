@@ -14,6 +14,7 @@ from thalweg._base._result import Result
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._commands._rehearsal import rehearse
 from thalweg._types._frame import frame_of
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
@@ -137,6 +138,9 @@ def run(arguments: argparse.Namespace) -> None:
     stays_on_grid = "relax" not in _stages(arguments) and arguments.lattice != "random"
     suffixes = [s for s in _networks.SUFFIXES if stays_on_grid or s not in GEOTIFF]
     check_outputs(arguments, suffixes, [arguments.input, arguments.basin], resumes=arguments.resume)
+    for stage in map(_STAGES.__getitem__, _stages(arguments)):
+        if options := given_options(arguments, stage):
+            rehearse(stage, drainage.grow((3, 3)), options=options)
     result, shown = _results(arguments)
 
     def draw() -> "Figure":

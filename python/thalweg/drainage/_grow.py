@@ -57,7 +57,7 @@ def _given_cells(outlets: ArrayLike, grid: Grid) -> NDArray[np.uint64]:
         raise InputError("outlets must be 'edges' or a list of (row, column), in whole numbers")
     for row, column in cells[((cells < 0) | (cells >= grid.shape)).any(axis=1)]:
         raise InputError(
-            f"the outlet at row {row:g}, column {column:g} is outside the grid of "
+            f"the outlet at row {row:.15g}, column {column:.15g} is outside the grid of "
             f"{grid.shape[0]} x {grid.shape[1]} cells, which count from 0"
         )
     return np.asarray(cells @ [grid.shape[1], 1], dtype=np.uint64)

@@ -248,7 +248,7 @@ def calibrate(
     if fit_erodibility and "erodibility" in fixed:
         raise InputError("give erodibility or fit_erodibility, not both")
     if not 0 < regularisation < np.inf:
-        raise InputError(f"regularisation must be positive and finite, not {regularisation:g}")
+        raise InputError(f"regularisation must be positive and finite, not {regularisation:.15g}")
     along, probes = surveys.probes(reach)
     width, start = surveys.before.width, _first_guess(surveys, years, reach)
     with (

@@ -9,6 +9,7 @@ from thalweg._base._errors import InputError
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, number_or_name, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary, write_pictures
+from thalweg._commands._rehearsal import rehearse
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
 from thalweg._types._polygon import Polygon
@@ -130,6 +131,10 @@ def _simulate(arguments: argparse.Namespace, options: Keywords) -> meander.Run:
         )
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
+    if any(Path(name).suffix.lower() in _raster.GEOTIFF for name in arguments.output):
+        unmoved: Keywords = options | {"years": 0}
+        start = meander.simulate(line, **unmoved)
+        rehearse(start.floodplain, options={"cell_size": line.width / 8})
     return meander.simulate(line, progress=arguments.progress, **options)
 
 

@@ -11,6 +11,7 @@ from thalweg._base._result import units_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._commands._rehearsal import rehearse
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
@@ -88,6 +89,9 @@ def _surveys(
     if arguments.erodibility is not None:
         ground = arguments.read(_meander.read_erodibility, arguments.erodibility, systems[0])
         fitting["erodibility"] = ground
+    rehearse(
+        meander.forecast, after, options=given_options(arguments, meander.forecast) | {"fit": {}}
+    )
     return (before, after, arguments.dates or arguments.between), fitting
 
 

@@ -163,8 +163,6 @@ def hindcast(
     """
     years, surveys = as_years(years), surveys_of(before, after)
     probes = surveys.probes(reach)[1]
-    run = simulate(surveys.before, years, **keywords_of(fit, {}))
-    skill, error, displacement = surveys.skill(run.final, reach)
     parameters, ensemble = run_ensemble(
         surveys.before,
         years,
@@ -176,6 +174,8 @@ def hindcast(
         cell_size=0,
         probes=probes,
     )
+    run = simulate(surveys.before, years, **keywords_of(fit, {}))
+    skill, error, displacement = surveys.skill(run.final, reach)
 
     first, last = surveys.early_span(reach)
     ends = np.reshape([cutoff.loop.xy[[0, -1]] for cutoff in run.cutoffs], (-1, 2))

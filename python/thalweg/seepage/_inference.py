@@ -303,7 +303,7 @@ def infer_eta(
     length = None if length is None else as_length("length", length)
     noise = None if noise is None else as_number("noise", noise)
     if noise is not None and not 0 <= noise <= _core.max_coordinate:
-        raise InputError(f"noise must be finite and not negative, not {noise:g}")
+        raise InputError(f"noise must be finite and not negative, not {noise:.15g}")
     setting = Setting.of(net, domain, use_elevation)
     if setting.net.length == 0:
         raise InputError("the network has no heads")

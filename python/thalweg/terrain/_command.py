@@ -6,16 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from thalweg import terrain
+from thalweg._base._arrays import as_shape
 from thalweg._base._errors import InputError
 from thalweg._base._files import check_target, writing
-from thalweg._base._options import parameters_of
+from thalweg._base._options import Keywords, parameters_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline, read_network
-from thalweg.terrain._export import HELP, SUFFIXES
+from thalweg.terrain._export import HELP, SUFFIXES, check_size
 from thalweg.terrain._terrain import report_figure
 
 MAKES_NETWORK = True
@@ -80,6 +81,14 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     return terrain.generate(basin, trunk, progress=arguments.progress, **options)
 
 
+def _check_camera(camera: Keywords) -> None:
+    """Draw one row and one column of a tiny terrain, so that a bad option is refused at once."""
+    width, height = as_shape("size", camera.get("size", (1, 1)))
+    tiny = terrain.generate(shape=(8, 8), maintenance=2000)
+    for size in ((width, 1), (1, height)):
+        tiny.view(size, **{name: value for name, value in camera.items() if name != "size"})
+
+
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(
         arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk]
@@ -89,6 +98,10 @@ def run(arguments: argparse.Namespace) -> None:
         check_target(arguments.view, photos)
     camera = given_options(arguments, terrain.Terrain.view)
     light = given_options(arguments, terrain.Terrain.shade)
+    if camera:
+        _check_camera(camera)
+    for name in arguments.output if arguments.shape else ():
+        check_size(name, arguments.shape)
     land = compute(arguments)
     _networks.print_notes(land.notes)
     for name in arguments.output:

@@ -52,13 +52,21 @@ def _write_heightmap(dem: Raster, _: Colours, draft: Path) -> None:
     Path(f"{draft}.json").write_text(json.dumps(described, indent=2) + "\n")
 
 
+def check_size(path: PathLike, shape: tuple[int, int]) -> None:
+    """Refuse a grid that is too large for the format of ``path``."""
+    is_mesh = Path(path).suffix.lower() in (".obj", ".glb")
+    if is_mesh and shape[0] * shape[1] > _MAX_MESH_CELLS:
+        raise InputError(
+            f"a mesh may have up to {_MAX_MESH_CELLS:,} cells, not {shape[0]} x {shape[1]}: "
+            "use a smaller shape"
+        )
+
+
 def _mesh_of(dem: Raster) -> tuple[NDArray[np.float32], NDArray[np.uint32]]:
     """Return a vertex for each cell with a height, and two triangles between each four of them.
 
     As 3D programs expect, x is east, y is up and z is south, from the grid's top left corner.
     """
-    if dem.values.size > _MAX_MESH_CELLS:
-        raise InputError(f"a mesh may have up to {_MAX_MESH_CELLS:,} cells: use a smaller shape")
     valid = dem.valid
     vertex_index = (valid.cumsum(dtype=np.uint32) - np.uint32(1)).reshape(valid.shape)
     is_quad = valid[:-1, :-1] & valid[1:, :-1] & valid[1:, 1:] & valid[:-1, 1:]
@@ -139,6 +147,7 @@ HELP = ", ".join(f"{each.description} ({', '.join(each.suffixes)})" for each in 
 
 def export(dem: Raster, colours: Colours, path: PathLike) -> None:
     """Write the heights in the format that the suffix of ``path`` names."""
+    check_size(path, dem.shape)
     if not dem.valid.any():
         raise InputError("the basin covers no cell: use a larger shape")
     with writing(path, tuple(FORMAT_OF_SUFFIX)) as draft:

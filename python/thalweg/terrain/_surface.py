@@ -26,7 +26,7 @@ def _require_points(name: str, numbers: Floats, count: int) -> None:
     is_valid = (numbers >= 0) & (numbers < count) & (numbers == np.floor(numbers))
     if not is_valid.all():
         raise InputError(
-            f"{name} names point {numbers[~is_valid][0]:g}, but points are whole numbers "
+            f"{name} names point {numbers[~is_valid][0]:.15g}, but points are whole numbers "
             f"from 0 to {count - 1}"
         )
 
