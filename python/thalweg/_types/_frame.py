@@ -4,8 +4,9 @@ import functools
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from thalweg._base._arrays import Floats
+from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError, import_gis
 from thalweg._types._notes import Noted
 
@@ -16,6 +17,9 @@ LOOKS_LIKE_DEGREES = (
     "the coordinates look like degrees, but it has no coordinate system: give one with "
     "crs (such as --crs EPSG:4326), or 'local' if they are metres"
 )
+
+WORKING_NAME = "Local equal-area"
+"""This names the system to which coordinates that aren't true metres are projected."""
 
 _MAX_SCALE_ERROR = 0.02
 """A projection with less error of scale, such as a survey grid, is used as it is."""
@@ -49,13 +53,26 @@ class Frame(NamedTuple):
         return transform(xy, other.crs, self.crs)
 
 
+def convert_places(frame: Frame, points: ArrayLike) -> Floats:
+    """Convert one point or several from the source's coordinates, and keep the array's shape."""
+    given = as_floats("points", points)
+    if given.shape == (2,):
+        return frame.from_source(as_points("points", given[None])).reshape(2)
+    return frame.from_source(as_points("points", given))
+
+
 def parse_crs(crs: object) -> Any:
+    """Give the horizontal part of a coordinate system."""
+    return _parse_with_heights(crs).to_2d()
+
+
+def _parse_with_heights(crs: object) -> Any:
     pyproj = import_gis("pyproj", "a coordinate system")
     try:
         system = pyproj.CRS.from_user_input(crs)
     except (pyproj.exceptions.CRSError, TypeError, ValueError):
         raise InputError(f"crs {crs!r} isn't a coordinate system, such as 'EPSG:32619'") from None
-    return system.to_2d()
+    return system
 
 
 def crs_text(system: Any) -> str:
@@ -99,6 +116,20 @@ def metres_in_unit(crs: str | None) -> float:
     return float(system.axis_info[0].unit_conversion_factor)
 
 
+def metres_in_height_unit(crs: object) -> float:
+    """Give the metres in a unit of Z: that of the vertical axis, or else of the projection.
+
+    The result is negative if the axis measures depth.
+    """
+    if crs is None or (isinstance(crs, str) and crs.lower() == LOCAL):
+        return 1.0
+    system = _parse_with_heights(crs)
+    for axis in system.axis_info:
+        if axis.direction in ("up", "down"):
+            return float(axis.unit_conversion_factor) * (1 if axis.direction == "up" else -1)
+    return metres_in_unit(system.to_wkt())
+
+
 def fits_degrees(xy: Floats) -> bool:
     return bool(np.abs(xy[:, 0]).max(initial=0) <= 360 and np.abs(xy[:, 1]).max(initial=0) <= 90)
 
@@ -124,6 +155,19 @@ def _is_true_to_scale(system: Any, longitude: float, latitude: float) -> bool:
     error = max(abs(factors.tissot_semimajor - 1), abs(factors.tissot_semiminor - 1))
     # Mercator's error changes too fast with latitude for any threshold to suit a whole basin.
     return bool(error <= _MAX_SCALE_ERROR) and "Pseudo-Mercator" not in system.name
+
+
+def _distorts_far_parts(system: Any, radians: Floats, longitude: float, latitude: float) -> bool:
+    """Tell whether the scale is wrong away from the centre, and the equal-area one is better."""
+    projection = import_gis("pyproj", "a coordinate system").Proj(system)
+    # The first point is repeated, since pyproj would take an array of one point for a scalar.
+    factors = projection.get_factors(*np.degrees(np.vstack([radians, radians[:1]])).T.copy())
+    errors = np.abs(np.array([factors.tissot_semimajor, factors.tissot_semiminor]) - 1)
+    east, north = (radians - np.radians([longitude, latitude])).T
+    east = ((east + np.pi) % (2 * np.pi) - np.pi) * np.cos(np.radians(latitude))
+    # At an angle c from its centre, the equal-area system's error of scale is about c^2 / 8.
+    limit = max(_MAX_SCALE_ERROR, (east**2 + north**2).max() / 8)
+    return bool(errors[np.isfinite(errors)].max(initial=0) > limit)
 
 
 def project_to_metres(xy: Floats, crs: object) -> tuple[Floats, Frame]:
@@ -152,7 +196,8 @@ def project_to_metres(xy: Floats, crs: object) -> tuple[Floats, Frame]:
     # This is a circular mean, so that a river may cross the 180th meridian.
     longitude = np.degrees(np.arctan2(np.sin(degrees[:, 0]).sum(), np.cos(degrees[:, 0]).sum()))
     latitude = np.degrees(degrees[:, 1].min() + degrees[:, 1].max()) / 2
-    if _is_true_to_scale(system, longitude, latitude):
+    is_true_at_centre = _is_true_to_scale(system, longitude, latitude)
+    if is_true_at_centre and not _distorts_far_parts(system, degrees, longitude, latitude):
         return xy, Frame(source, source)
 
     pyproj = import_gis("pyproj", "a coordinate system")
@@ -160,9 +205,15 @@ def project_to_metres(xy: Floats, crs: object) -> tuple[Floats, Frame]:
         round(float(latitude), 2), round(float(longitude), 2)
     )
     working = pyproj.crs.ProjectedCRS(
-        conversion, name="Local equal-area", geodetic_crs=system.geodetic_crs
-    ).to_wkt()
-    return transform(xy, source, working), Frame(working, source)
+        conversion, name=WORKING_NAME, geodetic_crs=system.geodetic_crs
+    )
+    if system.is_bound and code_of(system.to_wkt()) is None:
+        # The datum is known only by its shift to WGS 84, which the working system must keep.
+        working = pyproj.crs.BoundCRS(working, system.target_crs, system.coordinate_operation)
+    if system.is_geographic and (xy[:, 0] == -180).any():
+        # The ends of a line that was cut at the antimeridian must meet exactly.
+        xy = np.where(xy == [-180, np.nan], 180.0, xy)
+    return transform(xy, source, working.to_wkt()), Frame(working.to_wkt(), source)
 
 
 class Located(Noted):
@@ -179,6 +230,21 @@ class Located(Noted):
     def source_crs(self) -> str | None:
         """The coordinate system of the original coordinates, in which files are written."""
         return self._frame.source_crs
+
+    def from_source(self, points: ArrayLike) -> Floats:
+        """Convert places from the original coordinates, such as a file's degrees, to metres.
+
+        Parameters
+        ----------
+        points : array_like of shape (2,) or (n, 2)
+            One (x, y) or several, in ``source_crs``. The longitude comes first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The same places in the metres of ``crs``, in an array of the same shape.
+        """
+        return convert_places(self._frame, points)
 
 
 _Located = TypeVar("_Located", bound=Located)

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thalweg import _core
-from thalweg._base._arrays import as_number, frozen
+from thalweg._base._arrays import Floats, as_number, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types import _upward
-from thalweg._types._frame import LOCAL, crs_text, parse_crs
+from thalweg._types._frame import LOCAL, convert_places, crs_text, parse_crs
 from thalweg._types._grid import Affine, Grid, as_affine
 from thalweg._types._notes import Noted
 
@@ -116,6 +116,21 @@ class Raster(Noted):
                 marker = float(np.float32(np.clip(marker, -3.4028235e38, 3.4028235e38)))
             valid &= self._values != marker
         return valid
+
+    def from_source(self, points: ArrayLike) -> Floats:
+        """Convert places from the original coordinates, such as a file's degrees, to metres.
+
+        Parameters
+        ----------
+        points : array_like of shape (2,) or (n, 2)
+            One (x, y) or several, in ``crs``. The longitude comes first.
+
+        Returns
+        -------
+        numpy.ndarray
+            The same places, in the same shape, in the metres of a network made from the raster.
+        """
+        return convert_places(self._grid.frame(), points)
 
     def write(self, path: PathLike) -> None:
         """Write the raster to a file. Some formats hold the values alone, without their position.

@@ -13,6 +13,7 @@ from thalweg._core import drainage as core
 from thalweg._types._frame import Frame, frame_of, transform
 from thalweg._types._grid import Grid
 from thalweg._types._network import Network, wrap_lattice_network
+from thalweg._types._places import in_grid_metres
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster, as_mask, as_raster, grid_of
 from thalweg.drainage._cells import network_on
@@ -69,7 +70,8 @@ def _nearest_cells(
     inside = np.flatnonzero(mask)
     centres = grid.centres(inside, frame)
     found = []
-    for point in as_points("outlet", np.atleast_2d(as_floats("outlet", points))):
+    given = as_points("outlet", np.atleast_2d(as_floats("outlet", points)))
+    for point in in_grid_metres("outlet", given, grid, frame):
         distances = np.hypot(*(centres - point).T)
         cell = max(grid.cell_sides(frame))
         if not len(inside) or distances.min() > 2 * cell + 0.02 * np.ptp(centres, axis=0).max():
@@ -108,8 +110,7 @@ def grow(
         ArrayLike | None,
         Option(
             "The cell nearest this point (x, y), or each of several, is an outlet. "
-            "It replaces outlets.",
-            "m",
+            "It is in the file's coordinates or in metres, and replaces outlets.",
         ),
     ] = None,
     cell_size: Annotated[

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
-from thalweg._types._frame import LOCAL, code_of, fits_degrees, transform
+from thalweg._types._frame import LOCAL, code_of, fits_degrees, looks_like_degrees, transform
 from thalweg.io._columns import listing, words_of
 from thalweg.io._features import Features, Lines, Request, parts_of
 from thalweg.io._table import decode
@@ -101,7 +101,11 @@ def _require_whole_shapefile(path: Path) -> None:
 def _stated_crs(crs: str | None, driver: str, note: str | None, xy: Floats) -> str | None:
     """Correct the system that GDAL reports for a file which has none."""
     if driver == "GeoJSON" and crs in ("EPSG:4326", "EPSG:4979"):
-        return LOCAL if note == _LOCAL_NOTE or not fits_degrees(xy) else crs
+        return (
+            LOCAL
+            if note == _LOCAL_NOTE or not (fits_degrees(xy) or looks_like_degrees(xy[:, ::-1]))
+            else crs
+        )
     return None if crs is not None and "undefined" in crs.lower()[:40] else crs
 
 

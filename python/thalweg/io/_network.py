@@ -17,7 +17,7 @@ from thalweg._types._frame import (
     fits_degrees,
     in_frame,
     looks_like_degrees,
-    metres_in_unit,
+    metres_in_height_unit,
     project_to_metres,
 )
 from thalweg._types._network import Network, as_network, wrap_network
@@ -94,7 +94,7 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
     xy, frame = project_to_metres(given, features.crs)
     heights = features.heights
     if heights is not None:
-        heights = heights * metres_in_unit(frame.source_crs)
+        heights = heights * metres_in_height_unit(features.crs)
 
     as_written = not len(outlets) and direction == "auto" and snap is None
     if as_written and (stated := stated_links(features, given, offsets)):

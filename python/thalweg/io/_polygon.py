@@ -10,6 +10,7 @@ from thalweg._base._files import PathLike
 from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
 from thalweg._types._notes import collects_notes
 from thalweg._types._polygon import Polygon
+from thalweg.io._degrees import joined_at_antimeridian
 from thalweg.io._features import Request
 from thalweg.io._formats import reading
 from thalweg.io._load import is_saved, load, refuse_options
@@ -72,4 +73,4 @@ def read_polygon(
         xy = np.concatenate(features.parts)
         if features.crs is None and looks_like_degrees(xy):
             raise InputError(LOOKS_LIKE_DEGREES)
-        return Polygon(features.parts, features.crs)
+        return Polygon(joined_at_antimeridian(features.parts, features.crs), features.crs)

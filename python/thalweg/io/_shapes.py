@@ -5,6 +5,7 @@ from pathlib import Path
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg.io import _formats
+from thalweg.io._degrees import with_longitude_first
 from thalweg.io._features import Features, Lines, Request
 from thalweg.io._load import is_saved
 from thalweg.io._placeholders import without_fill_points
@@ -20,7 +21,7 @@ def read_shapes(path: Path, request: Request) -> Features:
         raise InputError("this is a saved result, not a file of shapes")
     entry = _formats.format_of(path, _formats.VectorFormat) or _formats.OTHER_VECTOR
     _formats.require_packages(entry, path)
-    return without_fill_points(entry.read(path, request))
+    return with_longitude_first(without_fill_points(entry.read(path, request)))
 
 
 def write_lines(lines: Lines, path: PathLike) -> None:

@@ -12,6 +12,7 @@ from thalweg._core import skeleton as core
 from thalweg._types._frame import transform
 from thalweg._types._network import Network, wrap_network
 from thalweg._types._notes import with_notes
+from thalweg._types._places import in_grid_coordinates
 from thalweg._types._raster import as_mask, as_raster, grid_of
 from thalweg.skeleton._morphology import AnyMask, Bools, marked, pixels_of
 
@@ -99,7 +100,9 @@ def channel_network(
     if outlet_cell is not None:
         outlet_position = np.add(as_point("outlet_cell", outlet_cell), 0.5)
     elif outlet is not None and not isinstance(outlet, str):
-        outlet_position = grid.position(as_point("outlet", outlet))
+        outlet_position = grid.position(
+            in_grid_coordinates("outlet", as_point("outlet", outlet), grid)
+        )
     if 0 in grid.shape:
         return Network([], [], area=[], width=[])
 

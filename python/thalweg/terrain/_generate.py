@@ -14,6 +14,7 @@ from thalweg._core import terrain as core
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._network import Network, as_network, forest_of
+from thalweg._types._places import in_metres
 from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.terrain._terrain import Terrain, wrap_terrain
 
@@ -132,7 +133,8 @@ def generate(
         The main stream, in metres, whose end nearer to the outline is the outlet. By default it
         runs down the middle of the outline.
     outlet : array_like, optional
-        The default trunk ends at the point of the outline nearest to this (x, y), in metres.
+        The default trunk ends at the point of the outline nearest to this (x, y), in metres or in
+        the coordinates that the outline came in.
     progress : bool or callable
         True shows a progress bar, and a function is called with the fraction done.
 
@@ -169,6 +171,7 @@ def generate(
     if outlet is not None and trunk is not None:
         raise InputError("give trunk or outlet, not both")
     outlet_xy = np.empty((0, 2)) if outlet is None else as_point("outlet", outlet)
+    outlet_xy = in_metres("outlet", outlet_xy, frame, ring)
     if isinstance(trunk, Centerline):
         trunk_xy = frame.adopt("the trunk", trunk.xy, frame_of(trunk))
     elif trunk is not None:
