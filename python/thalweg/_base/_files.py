@@ -3,7 +3,7 @@
 import contextlib
 import errno
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
@@ -56,14 +56,35 @@ def check_target(path: PathLike, suffixes: Collection[str]) -> Path:
     return target
 
 
+def side_files_of(path: Path, suffixes: Collection[str]) -> list[Path]:
+    """Find the files that have the path's stem and one of the suffixes, in any letter case.
+
+    Where river.shp and RIVER.shp are two files, each has only those with exactly its own stem.
+    """
+    if not suffixes:
+        return []
+    wanted = {(path.stem + suffix).lower() for suffix in suffixes}
+    names = sorted(file.name for file in path.parent.iterdir())
+    others = {Path(name).stem for name in names if name.lower() == path.name.lower()} - {path.stem}
+    found = [name for name in names if name.lower() in wanted and name != path.name]
+    files = [path.with_name(name) for name in found if not name.startswith(tuple(others))]
+    return [
+        file for file in files if file.is_file() and not (path.exists() and file.samefile(path))
+    ]
+
+
 @contextlib.contextmanager
 def writing(
-    path: PathLike, suffixes: Collection[str], side_files: Collection[str] = ()
+    path: PathLike,
+    suffixes: Collection[str],
+    side_files: Collection[str] = (),
+    merge: Callable[[Path, Path], None] | None = None,
 ) -> Iterator[Path]:
     """Yield a path in a scratch folder beside the target, and then move its files into place.
 
     ``side_files`` are the suffixes of files that describe the target, such as ``.prj``. An old
     one that wasn't written again is removed, since it would describe the new file wrongly.
+    If the target has content, ``merge`` is given the draft and the target, and updates it instead.
     """
     import shutil
     import tempfile
@@ -74,13 +95,16 @@ def writing(
         with tempfile.TemporaryDirectory(prefix=".thalweg-", dir=target.parent) as folder:
             draft = Path(folder, target.stem + given.suffix.lower())
             yield draft
+            if merge is not None and target.exists() and target.stat().st_size > 0:
+                merge(draft, target)
+                return
             written = sorted(Path(folder).iterdir(), key=lambda file: file == draft)
             for file in written:
                 with file.open("rb+") as stream:
                     os.fsync(stream.fileno())
-            for suffix in side_files:
-                if not draft.with_suffix(suffix).exists():
-                    target.with_suffix(suffix).unlink(missing_ok=True)
+            for old in side_files_of(target, side_files):
+                if old.name not in {file.name for file in written if file != draft}:
+                    old.unlink(missing_ok=True)
             if target.exists():
                 shutil.copymode(target, draft)
             for file in written:

@@ -15,7 +15,7 @@ from thalweg._base import _archive, _files
 from thalweg._base._errors import import_extra
 from thalweg._base._files import PathLike
 from thalweg._types._raster import Raster
-from thalweg.io import _csv, _gdal, _gis, _npy, _parquet, _png, _xlsx
+from thalweg.io import _csv, _gdal, _geopackage, _gis, _npy, _parquet, _png, _xlsx
 from thalweg.io._features import Features, Lines, Request
 
 
@@ -45,6 +45,9 @@ class Format:
     is written. ``{suffix}`` stands for the main file's suffix."""
 
     is_folder: bool = False
+
+    merge: Callable[[Path, Path], None] | None = None
+    """This puts a draft's content into an existing file, in a format that holds other data too."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -77,6 +80,7 @@ def _gdal_vector(
     read_only_suffixes: tuple[str, ...] = (),
     side_files: tuple[str, ...] = (),
     is_folder: bool = False,
+    merge: Callable[[Path, Path], None] | None = None,
 ) -> VectorFormat:
     """Make the entry of a format that pyogrio reads, and also writes if it has a ``driver``."""
     return VectorFormat(
@@ -87,6 +91,7 @@ def _gdal_vector(
         packages=("pyogrio", "shapely"),
         side_files=side_files,
         is_folder=is_folder,
+        merge=merge,
         read=read,
         write=None if driver is None else lambda draft, lines: write(draft, lines, driver),
     )
@@ -135,15 +140,21 @@ FORMATS: tuple[Format, ...] = (
         ".geojson",
         read_only_suffixes=(".json",),
         driver="GeoJSON",
-        read=_gis.read_geojson,
         write=_gis.write_geojson,
     ),
-    _gdal_vector("GeoPackage", ".gpkg", driver="GPKG"),
+    _gdal_vector(
+        "GeoPackage",
+        ".gpkg",
+        driver="GPKG",
+        write=_gis.write_geopackage,
+        merge=_geopackage.merge,
+        side_files=("{suffix}-wal", "{suffix}-shm", "{suffix}-journal"),
+    ),
     _gdal_vector(
         "Shapefile",
         ".shp",
         driver="ESRI Shapefile",
-        side_files=(".prj", ".cpg", ".qix", ".sbn", ".sbx"),
+        side_files=(".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
     ),
     VectorFormat(
         name="Excel workbook",
@@ -254,4 +265,4 @@ def writing(path: PathLike, entry: Format) -> contextlib.AbstractContextManager[
     """Yield a scratch path for the format's writer, whose files then replace the old ones."""
     suffix = _files.as_path(path).suffix
     side_files = [pattern.format(suffix=suffix) for pattern in entry.side_files]
-    return _files.writing(path, entry.suffixes, side_files)
+    return _files.writing(path, entry.suffixes, side_files, entry.merge)
