@@ -26,7 +26,8 @@ def test_a_geopackage_that_is_open_elsewhere_keeps_its_layers_and_tables():
     add_layer("streams")
     add_layer("a")
     with contextlib.closing(sqlite3.connect("a.gpkg")) as other:
-        other.executescript("PRAGMA journal_mode=WAL; CREATE TABLE s(x); INSERT INTO s VALUES (7)")
+        other.execute("PRAGMA journal_mode=WAL")
+        other.executescript("CREATE TABLE s(x INTEGER); INSERT INTO s VALUES (7)")
         river(500).write("a.gpkg")
         river(900).write("a.gpkg")
         assert other.execute("SELECT x FROM s").fetchall() == [(7,)]

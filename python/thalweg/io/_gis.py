@@ -35,6 +35,7 @@ _HARMLESS_WARNINGS = (
     "invalid value",
     "Several features",
     "geometry type",
+    "Field format",
 )
 
 
