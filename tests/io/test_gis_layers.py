@@ -65,10 +65,11 @@ def test_features_that_are_left_out_are_counted():
     assert "1 point(s)" in notes
 
 
-def test_a_geojson_feature_without_its_type_is_read():
+@pytest.mark.parametrize("text", ["{}", "// surveyed in 2017\n{}", "```json\n{}\n```\n"])
+def test_a_geojson_feature_without_its_type_is_read(text):
     line = {"type": "LineString", "coordinates": [[5e5, 4e6], [5e5, 4e6 + 70]]}
     collection = {"type": "FeatureCollection", "features": [{"geometry": line}]}
-    Path("a.geojson").write_text(json.dumps(collection))
+    Path("a.geojson").write_text(text.format(json.dumps(collection)))
     assert tw.read_network("a.geojson").length == 70
 
 

@@ -11,6 +11,7 @@ from thalweg.io._layers import Dataset
 from thalweg.io._table import decode
 
 _MEMBERS = {"type", "features", "geometry", "geometries", "coordinates", "properties"}
+_COMMENT_OR_FENCE = re.compile(r"^[ \t]*(?://|```)[^\r\n]*", re.MULTILINE)
 
 
 def _with_standard_keys(item: dict[str, Any]) -> dict[str, Any]:
@@ -68,8 +69,8 @@ def prepare(path: Path, name: str) -> Dataset:
     data = path.read_bytes()
     if not data.strip():
         raise InputError("the file is empty")
-    text = decode(data)
-    source = str(path) if data.isascii() and b"\0" not in data else text.encode()
+    text, removed = _COMMENT_OR_FENCE.subn("", decode(data))
+    source = str(path) if data.isascii() and b"\0" not in data and not removed else text.encode()
     try:
         document = json.loads(text, strict=False)
         if not _is_geojson(document):
