@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats
 from thalweg._base._errors import InputError
-from thalweg._types._frame import Frame, project_to_metres, transform
+from thalweg._types._frame import Frame, parse_crs, project_to_metres, transform
 
 Affine = tuple[float, float, float, float, float, float]
+
+WIDE_DEGREES = 60
+"""No plane holds a region that spans more degrees than this without distorting its lengths."""
 
 
 def as_affine(given: Any, rows: int) -> Affine:
@@ -73,8 +76,38 @@ class Grid(NamedTuple):
         size, _, left, _, _, top = self.transform
         return _core.rasterize(rings, left, top, size, *self.shape).reshape(self.shape)
 
-    def frame(self) -> Frame:
-        return project_to_metres(self.corners(), self.crs)[1]
+    def reversed_axes(self) -> tuple[bool, bool]:
+        """Tell whether rows run from south to north, and whether columns run from east to west."""
+        a, b, _, d, e, _ = self.transform
+        return (e > 0, a < 0) if b == d == 0 else (False, False)
+
+    def is_wide(self) -> bool:
+        """Tell whether this is a grid in degrees of a continent's size or more."""
+        (rows, columns), (a, b, _, d, e, _) = self.shape, self.transform
+        span = max(abs(a) * columns, abs(e) * rows)
+        if self.crs is None or b or d or not WIDE_DEGREES < span < 400:
+            return False
+        return bool(parse_crs(self.crs).is_geographic)
+
+    def circles_the_globe(self) -> bool:
+        width = abs(self.transform[0])
+        return abs(width * self.shape[1] - 360) < width / 10 and self.is_wide()
+
+    def frame(self, cells: NDArray[Any] | None = None) -> Frame:
+        """Choose the metres to work in. On a wide grid they are centred on the ``cells`` in use."""
+        if not self.is_wide():
+            return project_to_metres(self.corners(), self.crs)[1]
+        row, column = (size // 2 for size in self.shape)
+        if cells is not None and len(cells):
+            rows, columns = np.divmod(cells[:: 1 + len(cells) // 10_000], self.shape[1])
+            step = np.radians(abs(self.transform[0]))
+            mean = np.exp(1j * step * columns).mean()
+            row = (rows.min() + rows.max() + 1) // 2
+            column = round(np.angle(mean) % (2 * np.pi) / step) if abs(mean) > 0.01 else column
+        # The centre is a cell's corner, so that no node is at the antipode, which has no image.
+        centre = self.locate(np.array([row]), np.array([column]))
+        centre[:, 0], centre[:, 1] = (centre[:, 0] + 180) % 360 - 180, centre[:, 1].clip(-90, 90)
+        return project_to_metres(centre, self.crs)[1]
 
     def centres(self, cells: NDArray[Any], frame: Frame) -> Floats:
         """Give the centres of cells, which are numbered row by row, in the metres of ``frame``."""
@@ -87,11 +120,21 @@ class Grid(NamedTuple):
             a, b, _, d, e, _ = self.transform
             return np.tile([a, d], (self.shape[0], 1)), np.tile([b, e], (self.shape[0], 1))
         rows, middle = np.arange(self.shape[0]) + 0.5, self.shape[1] / 2
+        if self.is_wide():
+            return self._steps_on_the_ellipsoid(self.locate(rows, middle)[:, 1])
 
         def at(down: float, right: float) -> Floats:
             return transform(self.locate(rows + down, middle + right), self.crs, frame.crs)
 
         return at(0, 0.5) - at(0, -0.5), at(0.5, 0) - at(-0.5, 0)
+
+    def _steps_on_the_ellipsoid(self, latitudes: Floats) -> tuple[Floats, Floats]:
+        """Find the steps from the radii of curvature along the parallel and the meridian."""
+        ellipsoid, phi = parse_crs(self.crs).get_geod(), np.radians(latitudes)
+        w = np.sqrt(1 - ellipsoid.es * np.sin(phi) ** 2)
+        east = np.radians(self.transform[0]) * ellipsoid.a * np.cos(phi) / w
+        north = np.radians(self.transform[4]) * ellipsoid.a * (1 - ellipsoid.es) / w**3
+        return np.column_stack([east, 0 * east]), np.column_stack([0 * north, north])
 
     def cell_sides(self, frame: Frame) -> tuple[float, float]:
         """Give the width and the height in metres of a cell in the middle row."""

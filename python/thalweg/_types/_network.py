@@ -23,8 +23,10 @@ from thalweg._base._files import PathLike
 from thalweg._base._result import Result, Summary
 from thalweg._types import _d8, _upward
 from thalweg._types._centerline import Centerline
+from thalweg._types._codings import CodingName, as_coding
 from thalweg._types._frame import Frame, Located, in_frame, project_to_metres
 from thalweg._types._grid import Grid, as_affine
+from thalweg._types._notes import with_notes
 from thalweg._types._polygon import Polygon, polygon_in
 from thalweg._types._raster import Raster, as_raster, grid_of, wrap_raster
 from thalweg._types._rasterize import burn
@@ -142,18 +144,26 @@ class Network(Located, Result):
         }
 
     @classmethod
-    def from_d8(cls, directions: Raster | ArrayLike, min_cells: int = 1) -> "Network":
+    def from_d8(
+        cls,
+        directions: Raster | ArrayLike,
+        min_cells: int = 1,
+        *,
+        coding: CodingName | None = "esri",
+    ) -> "Network":
         """Make a network from a grid of D8 flow directions.
 
-        A cell that is coded 0, or drains off the grid or into a missing cell, is an outlet.
+        A cell that is coded as a pit, or drains off the grid or into a missing cell, is an outlet.
 
         Parameters
         ----------
         directions : Raster or array_like
-            The flow directions in ESRI's coding: 1 is east, 2 south-east, and so on clockwise to
-            128.
+            The code of each cell's flow direction.
         min_cells : int
             The number of cells that a cell must drain, counting itself, to be kept.
+        coding : {'esri', 'taudem', 'whitebox', 'grass', 'ldd'} or None
+            The meaning of the codes, which docs/networks.md lists. In ESRI's coding 1 is east, 2
+            south-east, and so on clockwise to 128. None takes the one that drains coherently.
 
         Returns
         -------
@@ -166,11 +176,14 @@ class Network(Located, Result):
         6.0
         """
         raster, threshold = as_raster(directions), as_whole("min_cells", min_cells)
-        cells, forest = _core.from_d8(_d8.codes_of(raster), False)
-        net = wrap_grid_network(grid_of(raster), cells, forest, grid_of(raster).frame())
-        if threshold <= 1:
-            return net
-        return net._part(*forest.subset((net.accumulate() >= threshold).view(np.uint8)))
+        grid = grid_of(raster)
+        codes, notes = _d8.read_codes(raster, as_coding(coding))
+        cells, forest = _d8.route(codes, grid)
+        net = wrap_grid_network(grid, cells, forest, grid.frame(cells))
+        notes = [*raster.notes, *notes, *_d8.distortion_notes(grid, cells, net._frame)]
+        if threshold > 1:
+            net = net._part(*forest.subset((net.accumulate() >= threshold).view(np.uint8)))
+        return with_notes(net, notes)
 
     @property
     def xy(self) -> Floats:

@@ -12,7 +12,7 @@ from thalweg._base._files import PathLike
 from thalweg._types import _upward
 from thalweg._types._frame import LOCAL, convert_places, crs_text, parse_crs
 from thalweg._types._grid import Affine, Grid, as_affine
-from thalweg._types._notes import Noted
+from thalweg._types._notes import Noted, with_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,6 +63,7 @@ class Raster(Noted):
 
     _values: NDArray[Any]
     _nodata: float | None
+    _flipped_on_reading: tuple[bool, bool] = (False, False)
 
     def __init__(
         self,
@@ -189,3 +190,23 @@ def wrap_raster(grid: Grid, values: NDArray[Any], nodata: float | None = None) -
 
 def grid_of(raster: Raster) -> Grid:
     return raster._grid
+
+
+def north_up(raster: Raster) -> Raster:
+    """Reverse rows that run from south to north, and columns that run from east to west."""
+    flips = raster._grid.reversed_axes()
+    if not any(flips):
+        return raster
+    (rows, columns), (a, _, c, _, e, f) = raster.shape, raster.transform
+    left, top = min(c, c + a * columns), max(f, f + e * rows)
+    grid = raster._grid._replace(transform=(abs(a), 0.0, left, 0.0, -abs(e), top))
+    values = np.flip(raster._values, [axis for axis in (0, 1) if flips[axis]])
+    flipped = wrap_raster(grid, np.ascontiguousarray(values), raster.nodata)
+    flipped._flipped_on_reading = flips
+    orders = ("rows, which ran from south to north", "columns, which ran from east to west")
+    return with_notes(flipped, [f"reversed its {orders[axis]}" for axis in (0, 1) if flips[axis]])
+
+
+def flipped_on_reading(raster: Raster) -> tuple[bool, bool]:
+    """Tell whether the file held the rows, and the columns, in the reverse order."""
+    return raster._flipped_on_reading

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,7 +19,8 @@ from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster, grid_of
 from thalweg.io import load, read_network, read_polygon, read_raster
-from thalweg.io._raster import GEOTIFF, READABLE
+from thalweg.io._detect import is_raster
+from thalweg.io._raster import GEOTIFF
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,9 +68,13 @@ def _grow(arguments: argparse.Namespace) -> Network:
     options = given_options(arguments, drainage.grow)
     shape: list[int] | Raster | Polygon = arguments.shape
     if arguments.basin is not None:
-        is_raster = Path(arguments.basin).suffix.lower() in READABLE
-        reader = read_raster if is_raster else read_polygon
-        shape = arguments.read(reader, arguments.basin, crs=arguments.crs)
+        if is_raster(arguments.basin):
+            shape = arguments.read(
+                read_raster, arguments.basin, band=arguments.band, crs=arguments.crs
+            )
+        else:
+            refuse(arguments, ["band"], "an outline")
+            shape = arguments.read(read_polygon, arguments.basin, crs=arguments.crs)
     if arguments.outlet is not None:
         points = np.array(arguments.outlet)
         if isinstance(shape, Raster):
@@ -86,7 +90,7 @@ def _refuse_unused(arguments: argparse.Namespace, stages: list[str]) -> None:
     used |= (
         {*parameters_of(read_network)}
         if arguments.input
-        else {*parameters_of(drainage.grow), "crs"}
+        else {*parameters_of(drainage.grow), "crs", *(["band"] if arguments.basin else [])}
     )
     functions: list[Callable[..., object]] = [read_network, drainage.grow, *_STAGES.values()]
     unused = [

@@ -68,7 +68,7 @@ class RasterFormat(Format):
     write: Callable[[Path, Raster], None] | None = None
 
     is_georeferenced: bool = True
-    """A file without georeferencing holds the values alone, as one band."""
+    """A file without georeferencing of its own holds the values alone, as one band."""
 
 
 def _gdal_vector(
@@ -97,7 +97,10 @@ def _gdal_vector(
     )
 
 
-_GDAL_RASTER_SIDE_FILES = ("{suffix}.aux.xml", "{suffix}.ovr")
+_GEOTIFF_SIDE_FILES = (
+    *("{suffix}" + ending for ending in (".aux.xml", ".ovr", ".msk", ".prj", ".vat.dbf", "w")),
+    ".tfw",
+)
 
 
 def _gdal_raster(
@@ -109,7 +112,7 @@ def _gdal_raster(
         suffixes=suffixes,
         driver=driver,
         packages=("rasterio",),
-        side_files=_GDAL_RASTER_SIDE_FILES,
+        side_files=_GEOTIFF_SIDE_FILES if driver == "GTiff" else ("{suffix}.aux.xml",),
         read=_gdal.read,
         write=None
         if driver is None
@@ -178,7 +181,7 @@ FORMATS: tuple[Format, ...] = (
     RasterFormat(
         name="PNG",
         suffixes=(".png",),
-        side_files=_GDAL_RASTER_SIDE_FILES,
+        side_files=_png.SIDE_FILES,
         is_georeferenced=False,
         read=_png.read,
         write=_png.write,

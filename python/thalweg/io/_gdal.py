@@ -2,15 +2,25 @@
 
 import contextlib
 import errno
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thalweg._base._errors import InputError
-from thalweg._types._raster import Raster, require_cells
+from thalweg._types._frame import LOCAL
+from thalweg._types._notes import note
+from thalweg._types._raster import Raster, grid_of, require_cells
+from thalweg.io._bands import ask_for_band, read_band
+from thalweg.io._control_points import place_by_control_points
+from thalweg.io._georeference import LOCAL_TAG, seems_in_degrees, unstated_crs, write_auxiliary_file
+
+_NEVER_THE_DATA = (".xml", ".prj", ".hdr", ".ovr", ".msk", ".aux", ".stx", ".csv", ".pdf", ".sgrd")
+"""GDAL may open the members of an archive with these suffixes, but they only describe a raster."""
 
 
 @contextlib.contextmanager
@@ -24,20 +34,102 @@ def _rasterio() -> Iterator[Any]:
         yield rasterio
 
 
-def read(path: Path, band: int | None, crs: object) -> Raster:
+def members_of(archive: Path) -> list[str]:
+    """List the files in a zip archive, or none if it is damaged."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            names = [name.replace("\\", "/") for name in opened.namelist()]
+    except zipfile.BadZipFile:
+        return []
+    return [name for name in names if not name.endswith("/") and "/._" not in f"/{name}"]
+
+
+def _datasets(rasterio: Any, path: Path) -> list[str]:
+    """Give GDAL's names for the rasters in a file: itself, its variables or its members."""
+    name = str(path.resolve())
+    if path.suffix.lower() != ".zip":
+        name = f"/vsigzip/{name}" if path.suffix.lower() == ".gz" else name
+        with rasterio.open(name) as source:
+            return [name] if source.count else list(source.subdatasets)
+    datasets: list[str] = []
+    used: set[str] = set()
+    for member in sorted(members_of(path), key=lambda member: (len(member), member)):
+        inner = f"/vsizip/{{{name}}}/{member}"
+        if inner not in used and not member.lower().endswith(_NEVER_THE_DATA):
+            with contextlib.suppress(rasterio.errors.RasterioError), rasterio.open(inner) as source:
+                datasets.append(inner)
+                used.update(source.files)
+    return datasets
+
+
+def shape_of(path: Path) -> tuple[int, int] | None:
+    """Give the rows and columns of the file's first raster, or None if GDAL finds none."""
+    with contextlib.suppress(ImportError), _rasterio() as rasterio:
+        with contextlib.suppress(rasterio.errors.RasterioError):
+            for name in _datasets(rasterio, path):
+                with rasterio.open(name) as source:
+                    return source.height, source.width
+    return None
+
+
+@contextlib.contextmanager
+def opened(path: Path, band: int | None) -> Iterator[tuple[Any, int | None]]:
+    """Yield a dataset and the band to read. Among several datasets, ``band`` chooses one."""
     with _rasterio() as rasterio:
         try:
-            with rasterio.open(path.resolve()) as source:
+            names = _datasets(rasterio, path)
+            if not names:
+                raise InputError("it can't be read as a raster (there is no grid in it)")
+            if len(names) > 1:
+                if band is None or not 1 <= band <= len(names):
+                    raise ask_for_band("raster", [re.split("[:/]", name)[-1] for name in names])
+                names, band = [names[band - 1]], None
+            with rasterio.open(names[0]) as source:
                 require_cells(*source.shape)
-                if (band is None and source.count > 1) or band == 0 or (band or 1) > source.count:
-                    raise InputError(f"it has {source.count} band(s): choose one with band, from 1")
-                values, nodata = source.read(band or 1), source.nodatavals[(band or 1) - 1]
-                transform = None if source.transform.is_identity else source.transform
-                crs = source.crs.to_wkt() if crs is None and source.crs else crs
+                yield source, band
         except rasterio.errors.RasterioError as error:
             cause = str(error.__cause__ or error).splitlines()[0]
             raise InputError(f"it can't be read as a raster ({cause})") from None
+
+
+def stated_crs(source: Any) -> str | None:
+    if system := source.crs or source.gcps[1]:
+        return str(system.to_wkt())
+    tags = source.tags()
+    if any(key.endswith("#units") and "degrees_e" in text.lower() for key, text in tags.items()):
+        note("took its longitudes and latitudes for WGS 84, since it names no datum")
+        return "EPSG:4326"
+    return LOCAL if LOCAL_TAG in tags else None
+
+
+def placed(
+    path: Path, source: Any, values: NDArray[Any], nodata: float | None, crs: object
+) -> Raster:
+    """Put values where a dataset says that they lie. ``crs`` overrides its system."""
+    crs = stated_crs(source) if crs is None else crs
+    transform = None if source.transform.is_identity else tuple(source.transform)[:6]
+    if transform is None and (points := source.gcps[0]):
+        values, nodata, transform = place_by_control_points(values, nodata, points)
+    elif transform is None and source.rpcs:
+        note("ignored its camera model (RPCs), so cells count as 1 m: orthorectify it first")
+    if crs is None and transform is not None:
+        crs = unstated_crs(path, source.shape, transform)
     return Raster(values, transform, crs, nodata=nodata)
+
+
+def read(path: Path, band: int | None, crs: object) -> Raster:
+    with opened(path, band) as (source, chosen):
+        return placed(path, source, *read_band(source, chosen), crs)
+
+
+def _keeps_system(rasterio: Any, draft: Path, crs: str) -> bool:
+    with rasterio.open(draft) as written:
+        return (
+            bool(written.crs)
+            and written.crs.to_dict() == rasterio.CRS.from_user_input(crs).to_dict()
+        )
 
 
 def write(draft: Path, raster: Raster, *, driver: str, options: Mapping[str, object]) -> None:
@@ -56,9 +148,13 @@ def write(draft: Path, raster: Raster, *, driver: str, options: Mapping[str, obj
         try:
             with memory.open(driver=driver, nodata=nodata, **settings, **options) as file:
                 file.write(values, 1)
+                if raster.crs is None and seems_in_degrees(grid_of(raster)):
+                    file.update_tags(**{LOCAL_TAG: "YES"})
         except rasterio.errors.RasterioError as error:
             raise OSError(errno.EIO, f"Writing failed ({error})") from None
         except ValueError as error:
             raise InputError(f"the raster can't be a {draft.suffix} file: {error}") from None
         # The file is made in memory, since GDAL can lose a write error when it closes a file.
         draft.write_bytes(memory.getbuffer())
+        if raster.crs is not None and not _keeps_system(rasterio, draft, raster.crs):
+            write_auxiliary_file(draft, raster)

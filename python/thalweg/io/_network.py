@@ -11,6 +11,7 @@ from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._base._options import Option, with_options
+from thalweg._types._codings import CodingName
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
     Frame,
@@ -22,12 +23,12 @@ from thalweg._types._frame import (
 )
 from thalweg._types._network import Network, as_network, wrap_network
 from thalweg._types._notes import collects_notes, with_notes
-from thalweg._types._raster import Raster
+from thalweg.io import _raster
+from thalweg.io._detect import is_raster
 from thalweg.io._features import Features, Request
-from thalweg.io._formats import RasterFormat, format_of, reading
+from thalweg.io._formats import reading
 from thalweg.io._links import stated_links
 from thalweg.io._load import is_saved, load, refuse_options
-from thalweg.io._raster import read_raster
 from thalweg.io._row_order import receiver_rows
 from thalweg.io._shapes import read_shapes
 
@@ -172,8 +173,15 @@ def read_network(
     columns: Annotated[
         Sequence[str] | None, Option("The names of the columns of x and y in a table of nodes.")
     ] = None,
+    coding: Annotated[
+        CodingName | None,
+        Option("The coding of a D8 raster. By default it is told from the codes."),
+    ] = None,
+    band: Annotated[
+        int | None, Option("The band of a D8 raster to read, from 1, if it has several.")
+    ] = None,
 ) -> Network:
-    """Read a network from a file of lines, a raster of ESRI D8 codes or a saved result.
+    """Read a network from a file of lines, a raster of D8 codes or a saved result.
 
     Parameters
     ----------
@@ -193,10 +201,16 @@ def read_network(
     """
     stated = None if direction == "auto" else direction
     line_options = {"outlet": outlet, "direction": stated, "snap": snap}
-    is_raster = format_of(path, RasterFormat) is not None
+    raster_options = {"min_cells": min_cells, "coding": coding, "band": band}
+    if is_raster(path):
+        with _raster.reading(path):
+            refuse_options("a raster", **line_options, layer=layer, columns=columns)
+        codes = _raster.read_raster(path, band=band, crs=crs)
+        with _raster.reading(path):
+            return Network.from_d8(codes, min_cells or 1, coding=coding)
     with reading(path) as source:
-        if not is_raster and not is_saved(source):
-            refuse_options("a file of lines", min_cells=min_cells)
+        if not is_saved(source):
+            refuse_options("a file of lines", **raster_options)
             points = as_floats("outlet", [] if outlet is None else outlet)
             outlets = as_points("outlet", np.atleast_2d(points))
             features = read_shapes(source, Request("line", crs, layer, columns, _LAYER_HINTS))
@@ -206,11 +220,8 @@ def read_network(
             return _from_lines(features, outlets, direction, snap)
         kind = f"a {source.suffix.lower()} file"
         refuse_options(kind, **line_options, layer=layer, columns=columns)
-        if not is_raster:
-            refuse_options("a saved result", min_cells=min_cells, crs=crs)
-    # These readers name the file in their errors themselves.
-    content = read_raster(source, crs=crs) if is_raster else load(source)
+        refuse_options("a saved result", **raster_options, crs=crs)
+    # This reader names the file in its errors itself.
+    content = load(source)
     with reading(path):
-        if isinstance(content, Raster):
-            return Network.from_d8(content, min_cells or 1)
         return as_network("the saved result", content)

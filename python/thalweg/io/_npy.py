@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from thalweg._base._errors import InputError
 from thalweg._types._raster import Raster, require_cells
+from thalweg.io._missing import undeclared_fills, with_missing
 
 
 def _read_array(stream: BinaryIO) -> NDArray[Any]:
@@ -30,7 +31,8 @@ def read(path: Path, band: int | None, crs: object) -> Raster:
         raise
     except (ValueError, EOFError, SyntaxError) as error:
         raise InputError(f"it can't be read as an .npy file ({error})") from None
-    return Raster(values, crs=crs)
+    values, nodata = with_missing(values, undeclared_fills(values, np.False_), None)
+    return Raster(values, crs=crs, nodata=nodata)
 
 
 def write(draft: Path, raster: Raster) -> None:

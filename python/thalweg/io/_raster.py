@@ -1,11 +1,18 @@
 """Reads and writes rasters, in the format that a file's suffix names."""
 
+import dataclasses
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from thalweg._base import _files
 from thalweg._base._arrays import as_whole
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types._notes import collects_notes
-from thalweg._types._raster import Raster
+from thalweg._types._raster import Raster, north_up
 from thalweg.io import _formats
+from thalweg.io._detect import is_raster_folder
+from thalweg.io._georeference import unshared_side_files
 
 SUFFIXES = _formats.suffixes_of(_formats.writable_rasters())
 """A raster can be written to files with these suffixes."""
@@ -13,8 +20,12 @@ SUFFIXES = _formats.suffixes_of(_formats.writable_rasters())
 GEOTIFF = _formats.suffixes_of(_formats.writable_georeferenced_rasters())
 """A raster that is written to a file with one of these suffixes keeps its position on the map."""
 
-READABLE = _formats.suffixes_of(_formats.formats(_formats.RasterFormat))
-"""A file with one of these suffixes is taken for a raster, where shapes would also do."""
+
+def reading(path: PathLike) -> AbstractContextManager[Path]:
+    """Check that a raster exists, as a file or a folder, and name it in any InputError."""
+    if is_raster_folder(_files.as_path(path)):
+        return _files.reading(path, may_be_folder=True)
+    return _formats.reading(path)
 
 
 @collects_notes
@@ -26,7 +37,8 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
     path : str or path
         The file, whose suffix picks the format. docs/files.md lists them.
     band : int, optional
-        The number of the band, from 1. It is needed if the file has several.
+        The number of the band, from 1. It is needed if the file has several besides an alpha
+        band. In a file of several rasters, such as NetCDF variables, it is the number of one.
     crs : str, int or pyproj.CRS, optional
         A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
         metres.
@@ -34,7 +46,8 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
     Returns
     -------
     Raster
-        The values in the file's type and units, on the file's grid.
+        The values on the file's grid, with north on top. They keep the file's type, unless it has
+        a scale or an offset. Cells that are masked, transparent or hold a fill value are missing.
 
     Examples
     --------
@@ -43,12 +56,12 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
     [[1, 2, 3]]
     """
     band = None if band is None else as_whole("band", band)
-    with _formats.reading(path) as source:
+    with reading(path) as source:
         entry = _formats.format_of(source, _formats.RasterFormat) or _formats.OTHER_RASTER
         if not entry.is_georeferenced and band not in (None, 1):
             raise InputError(f"a {source.suffix} file is read as one band")
         _formats.require_packages(entry, source)
-        return entry.read(source, band, crs)
+        return north_up(entry.read(source, band, crs))
 
 
 def write_raster(raster: Raster, path: PathLike) -> None:
@@ -56,5 +69,8 @@ def write_raster(raster: Raster, path: PathLike) -> None:
         raise InputError("the raster has no cells to write")
     entry = _formats.target_format(path, _formats.writable_rasters())
     assert entry.write is not None
-    with _formats.writing(path, entry) as draft:
+    stale = list(entry.side_files)
+    if entry.side_files and (target := _files.as_path(path)).exists():
+        stale += unshared_side_files(target)
+    with _formats.writing(path, dataclasses.replace(entry, side_files=tuple(stale))) as draft:
         entry.write(draft, raster)

@@ -16,6 +16,7 @@ from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 from thalweg.io import _raster, load, read_centerline, read_network, read_raster
 from thalweg.io._centerline import main_stem_of
+from thalweg.io._detect import is_raster
 from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
 from thalweg.meander._parameters import Keywords
@@ -97,8 +98,15 @@ def add_arguments(flags: Flags) -> None:
 
 
 def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
-    is_raster = Path(path).suffix.lower() in _raster.READABLE
-    return read_raster(path) if is_raster else _networks.read_outline(path, crs)
+    """Read a raster or a polygon. The river's --crs applies if the file needs one and has none."""
+    if not is_raster(path):
+        return _networks.read_outline(path, crs)
+    try:
+        return read_raster(path)
+    except InputError:
+        if crs is None:
+            raise
+        return read_raster(path, crs=crs)
 
 
 def _starting_line(arguments: argparse.Namespace) -> Centerline:

@@ -19,6 +19,7 @@ from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon, polygon_in
 from thalweg._types._raster import Raster, grid_of
 from thalweg.io import _raster, _shapes, read_polygon, read_raster
+from thalweg.io._detect import is_raster
 from thalweg.morphometry import measure
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def add_arguments(flags: Flags) -> None:
         help=f"A mask ({GRIDS}), or an outline, which --iterations makes fractal.",
     )
     add("--crs", help="The coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--band", type=int, metavar="N", help="The band of the mask, if its file has several.")
     add(
         "--vertex",
         type=int,
@@ -92,15 +94,16 @@ def _outline_and_outlet(arguments: argparse.Namespace) -> tuple[Polygon, Floats 
 
 def _stages(arguments: argparse.Namespace) -> _Stages:
     options, outline = given_options(arguments, skeleton.channel_network), None
-    if Path(arguments.input or "").suffix.lower() in _raster.READABLE:
+    if arguments.input is not None and is_raster(arguments.input):
         unused = [
             "vertex",
             *parameters_of(skeleton.fractal_basin),
             *parameters_of(skeleton.rasterize),
         ]
         refuse(arguments, unused, "a mask")
-        mask = arguments.read(read_raster, arguments.input, crs=arguments.crs)
+        mask = arguments.read(read_raster, arguments.input, band=arguments.band, crs=arguments.crs)
     else:
+        refuse(arguments, ["band"], "an outline")
         outline, options["outlet"] = _outline_and_outlet(arguments)
         mask = skeleton.rasterize(outline, **given_options(arguments, skeleton.rasterize))
     net = skeleton.channel_network(mask, **options)
@@ -116,7 +119,7 @@ def compute(arguments: argparse.Namespace) -> Network:
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(arguments, (*_shapes.SUFFIXES, ".npz", *_raster.SUFFIXES), [arguments.input])
     outline, mask, net = _stages(arguments)
-    _networks.print_notes(net.notes)
+    _networks.print_notes(note for note in net.notes if note not in mask.notes)
 
     def draw() -> "Figure":
         from thalweg.skeleton._plot import report

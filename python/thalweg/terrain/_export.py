@@ -18,7 +18,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, writing
 from thalweg._types._raster import Raster
 from thalweg.io import _raster, _shapes
-from thalweg.io._png import write_png
+from thalweg.io._png import SIDE_FILES, write_png
 
 Colours: TypeAlias = Callable[[], NDArray[np.uint8]]
 """Gives red, green, blue and opacity for each cell. Only a format that stores them calls it."""
@@ -150,5 +150,6 @@ def export(dem: Raster, colours: Colours, path: PathLike) -> None:
     check_size(path, dem.shape)
     if not dem.valid.any():
         raise InputError("the basin covers no cell: use a larger shape")
-    with writing(path, tuple(FORMAT_OF_SUFFIX)) as draft:
+    side_files = SIDE_FILES if Path(path).suffix.lower() == ".png" else ()
+    with writing(path, tuple(FORMAT_OF_SUFFIX), side_files) as draft:
         FORMAT_OF_SUFFIX[draft.suffix.lower()].write(dem, colours, draft)

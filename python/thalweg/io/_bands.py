@@ -1,0 +1,90 @@
+"""Reads the values of a dataset that rasterio has opened, with its masks, scale and offset."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thalweg._base._errors import InputError
+from thalweg.io._missing import undeclared_fills, with_missing
+from thalweg.io._pictures import is_grey, levels_of
+
+_PICTURE_DRIVERS = ("JPEG", "PNG", "BMP", "GIF", "WEBP")
+
+
+def ask_for_band(kind: str, names: Sequence[str | None]) -> InputError:
+    shown = ", ".join(f"{k} is {name}" for k, name in enumerate(names[:12], 1) if name)
+    return InputError(
+        f"it has {len(names)} {kind}(s): choose one with band (--band), from 1"
+        + (f" ({shown})" if shown else "")
+    )
+
+
+def _masked_cells(source: Any, band: int, values: NDArray[Any]) -> NDArray[np.bool_]:
+    """Unite nodata, the mask band and the alpha band, of which GDAL heeds only one."""
+    nodata = source.nodatavals[band - 1]
+    missing = np.zeros(values.shape, bool)
+    flags = {flag.name for flag in source.mask_flag_enums[band - 1]}
+    if nodata is not None and values.dtype.kind in "iu":
+        missing |= values == nodata
+        flags.discard("nodata")
+    elif nodata is not None:
+        missing |= values == np.float64(nodata)
+    if flags != {"all_valid"} and (flags or nodata is None):
+        missing |= source.read_masks(band) == 0
+    for index, meaning in enumerate(source.colorinterp, 1):
+        if meaning.name == "alpha" and index != band:
+            missing |= source.read(index) == 0
+    return missing
+
+
+def _read_picture(source: Any) -> tuple[NDArray[Any], float | None] | None:
+    """Read red, green and blue as one band, unless they may be three different measurements."""
+    rgb = np.moveaxis(source.read((1, 2, 3)), 0, -1)
+    missing = np.logical_and.reduce([_masked_cells(source, k + 1, rgb[..., k]) for k in range(3)])
+    if source.driver not in _PICTURE_DRIVERS and not is_grey(rgb):
+        others = rgb[~missing]
+        for _ in range(2):
+            others = others[(others != others[:1]).any(axis=1)]
+        if len(others):
+            return None
+    levels = levels_of(rgb, ~missing)
+    if source.driver == "JPEG" and np.mean((levels < 32) | (levels > 223)) > 0.95:
+        levels = _without_compression_noise(levels)
+    return with_missing(levels, missing, None)
+
+
+def _without_compression_noise(levels: NDArray[Any]) -> NDArray[Any]:
+    """Restore a black and white JPEG, whose black is only nearly 0."""
+    return np.where(levels >= 128, np.uint8(255), np.uint8(0))
+
+
+def unpacked(
+    source: Any, band: int, values: NDArray[Any], missing: NDArray[np.bool_]
+) -> tuple[NDArray[Any], float | None]:
+    """Mark the missing cells of a band, and apply its scale and offset."""
+    missing = missing | undeclared_fills(values, missing)
+    scale, offset = source.scales[band - 1], source.offsets[band - 1]
+    if (scale, offset) != (1, 0):
+        return np.where(missing, np.nan, values.astype(np.float64)) * scale + offset, None
+    return with_missing(values, missing & (values == values), source.nodatavals[band - 1])
+
+
+def read_band(source: Any, band: int | None) -> tuple[NDArray[Any], float | None]:
+    """Give the values and the nodata of a band. By default it is the only one besides alpha."""
+    meanings = [meaning.name for meaning in source.colorinterp]
+    bands = [k for k, meaning in enumerate(meanings, 1) if meaning != "alpha"] or [1]
+    is_rgb = meanings[:3] == ["red", "green", "blue"] and len(bands) == 3
+    if band is None and is_rgb and source.dtypes[0] == "uint8":
+        if picture := _read_picture(source):
+            return picture
+    if (band is None and len(bands) > 1) or not (band is None or 1 <= band <= source.count):
+        raise ask_for_band("band", source.descriptions)
+    band = band or bands[0]
+    values = source.read(band)
+    if values.dtype.kind == "c":
+        raise InputError("it holds complex numbers, and a raster must hold real ones")
+    if source.driver == "JPEG" and np.mean((values < 32) | (values > 223)) > 0.95:
+        values = _without_compression_noise(values)
+    return unpacked(source, band, values, _masked_cells(source, band, values))
