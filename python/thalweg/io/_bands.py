@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg._base._errors import InputError
+from thalweg._types._notes import note
 from thalweg.io._missing import undeclared_fills, with_missing
 from thalweg.io._pictures import is_grey, levels_of
 
@@ -50,13 +51,15 @@ def _read_picture(source: Any) -> tuple[NDArray[Any], float | None] | None:
         if len(others):
             return None
     levels = levels_of(rgb, ~missing)
-    if source.driver == "JPEG" and np.mean((levels < 32) | (levels > 223)) > 0.95:
-        levels = _without_compression_noise(levels)
-    return with_missing(levels, missing, None)
+    return with_missing(_without_jpeg_noise(source, levels), missing, None)
 
 
-def _without_compression_noise(levels: NDArray[Any]) -> NDArray[Any]:
+def _without_jpeg_noise(source: Any, levels: NDArray[Any]) -> NDArray[Any]:
     """Restore a black and white JPEG, whose black is only nearly 0."""
+    if source.driver != "JPEG" or np.mean((levels < 32) | (levels > 223)) < 0.95:
+        return levels
+    if ((levels > 0) & (levels < 255)).any():
+        note("rounded its nearly black and nearly white pixels to 0 and 255")
     return np.where(levels >= 128, np.uint8(255), np.uint8(0))
 
 
@@ -76,15 +79,13 @@ def read_band(source: Any, band: int | None) -> tuple[NDArray[Any], float | None
     meanings = [meaning.name for meaning in source.colorinterp]
     bands = [k for k, meaning in enumerate(meanings, 1) if meaning != "alpha"] or [1]
     is_rgb = meanings[:3] == ["red", "green", "blue"] and len(bands) == 3
-    if band is None and is_rgb and source.dtypes[0] == "uint8":
-        if picture := _read_picture(source):
-            return picture
+    if band is None and is_rgb and source.dtypes[0] == "uint8" and (read := _read_picture(source)):
+        return read
     if (band is None and len(bands) > 1) or not (band is None or 1 <= band <= source.count):
         raise ask_for_band("band", source.descriptions)
     band = band or bands[0]
     values = source.read(band)
     if values.dtype.kind == "c":
         raise InputError("it holds complex numbers, and a raster must hold real ones")
-    if source.driver == "JPEG" and np.mean((values < 32) | (values > 223)) > 0.95:
-        values = _without_compression_noise(values)
+    values = _without_jpeg_noise(source, values)
     return unpacked(source, band, values, _masked_cells(source, band, values))

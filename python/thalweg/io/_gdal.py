@@ -66,11 +66,14 @@ def _datasets(rasterio: Any, path: Path) -> list[str]:
 
 def shape_of(path: Path) -> tuple[int, int] | None:
     """Give the rows and columns of the file's first raster, or None if GDAL finds none."""
-    with contextlib.suppress(ImportError), _rasterio() as rasterio:
-        with contextlib.suppress(rasterio.errors.RasterioError):
-            for name in _datasets(rasterio, path):
-                with rasterio.open(name) as source:
-                    return source.height, source.width
+    with (
+        contextlib.suppress(ImportError),
+        _rasterio() as rasterio,
+        contextlib.suppress(rasterio.errors.RasterioError),
+    ):
+        for name in _datasets(rasterio, path):
+            with rasterio.open(name) as source:
+                return source.height, source.width
     return None
 
 

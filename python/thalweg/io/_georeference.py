@@ -75,7 +75,7 @@ def seems_in_degrees(grid: Grid) -> bool:
     starts_the_globe = min(abs(c + 180), abs(c)) <= cell and centres[:, 1].min() < 0
     if starts_the_globe and abs(a * columns - 360) <= cell:
         return True
-    # Cells of a whole number of arc-seconds, such as 1/1200, are no round number of metres.
+    # A whole number of arc-seconds, such as 1/1200 of a degree, is no round number of metres.
     in_arc_seconds = (
         abs(cell * 3600 - round(cell * 3600)) < 1e-4 < abs(cell * 1e4 - round(cell * 1e4))
     )

@@ -26,14 +26,14 @@ _STATEMENTS = re.compile(rb"<(SRS|GeoTransform|GCPList|NoDataValue|Scale|Offset)
 
 
 def _values_of(image: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
-    """Give one value for each pixel, which is 0 where it is transparent, and the opaque pixels."""
+    """Give one value for each pixel, and the mask of the opaque pixels."""
     transparent = image.info.get("transparency")
     if image.mode == "1" and transparent is None:
         return np.array(image) != 0, np.ones(image.size[::-1], bool)
     if image.mode in ("L", "I", "I;16"):
         grey = np.array(image)
         opaque = np.ones(grey.shape, bool) if transparent is None else grey != transparent
-        return grey * opaque, opaque
+        return grey, opaque
     colours = np.array(image.convert("RGBA"))
     rgb, opaque = colours[..., :3], colours[..., 3] >= 128
     if image.mode == "P" and not is_grey(rgb[opaque]):
@@ -57,13 +57,16 @@ def _read_pixels(path: Path) -> tuple[NDArray[Any], NDArray[np.bool_]]:
             values, opaque = _values_of(image)
     except (OSError, SyntaxError) as error:
         raise InputError(f"it can't be read as a PNG file ({error})") from None
-    if not opaque.all() and not values.any():
+    if not opaque.all() and not values[opaque].any():
         # A black shape on a transparent background shows only in its opacity.
         values = np.where(opaque, np.uint8(255), np.uint8(0))
     return values, ~opaque
 
 
 def read(path: Path, band: int | None, crs: object) -> Raster:
+    with path.open("rb") as stream:
+        if stream.read(4) != b"\x89PNG" and _gdal.shape_of(path):
+            return _gdal.read(path, band, crs)
     values, missing = _read_pixels(path)
     auxiliary = _georeference.side_file(path, [".png.aux.xml"])
     if auxiliary and _STATEMENTS.search(auxiliary.read_bytes()):
@@ -94,12 +97,13 @@ def write_png(values: NDArray[Any], draft: Path, nodata: float | None = None) ->
     image = Image.fromarray(values.astype(np.uint8 if is_small else np.uint16))
     # As in GDAL, nodata becomes the transparent level. Black alone would read back as a shape.
     if nodata is not None and (values == nodata).any() and values[values != nodata].any():
-        image.info["transparency"] = int(nodata)
-    image.save(draft)
+        image.save(draft, transparency=int(nodata))
+    else:
+        image.save(draft)
 
 
 def write(draft: Path, raster: Raster) -> None:
-    """Write the values, and side files with their position and coordinate system if they have any."""
+    """Write the values, with side files for any position and coordinate system."""
     write_png(raster.values, draft, raster.nodata)
     if raster.crs is not None or raster.transform != as_affine(None, raster.shape[0]):
         _georeference.write_world_file(draft.with_suffix(WORLD_FILES[0]), raster.transform)
