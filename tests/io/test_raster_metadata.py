@@ -48,7 +48,7 @@ def assert_is_the_plain_network(name, **options):
     ("name", "driver"),
     [
         ("a.sdat", "SAGA"),
-        ("a.rst", "RST"),
+        ("a.ers", "ERS"),
         ("a.txt", "AAIGrid"),
         ("a.dat", "ENVI"),
         ("a", "GTiff"),

@@ -63,10 +63,7 @@ def test_codes_that_allow_two_readings_need_the_flag(command):
     tw.Raster(np.full((5, 5), 7)).write("a.tif")
     assert "--coding" in command.error("measure", "a.tif")
     assert command.json("measure", "a.tif", "--coding", "taudem")["total_length"] == 20
-    stem = command.json(
-        "meander", "a.tif", "--main-stem", "--coding", "taudem", "--width", 0.2, "--years", 0
-    )
-    assert stem
+    command("meander", "a.tif", "--main-stem", "--coding", "taudem", "--width", 0.2, "--years", 0)
     with pytest.raises(tw.InputError, match="coding must be one of"):
         tw.Network.from_d8([[0]], coding="saga")
 

@@ -6,11 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg._types._notes import note
-
-_USUAL_FILLS = (-999, -9998, -9999, -32767, -32768, -99999, -999999, -(2**31) + 1, -(2**31))
-
-_HUGE = 1e30
-"""The fill values of floating-point formats are beyond this, and no measurement is."""
+from thalweg.io._fill_values import is_fill_value
 
 _CLEARANCE = 100
 """A usual fill value is taken for data, such as a depth, if other data come this close to it."""
@@ -27,12 +23,11 @@ def undeclared_fills(
     has_top_fill = values.dtype == np.int16 and ((values > 0) & (values < 32767)).any()
     suspect = ~missing & ((values <= -999 + _CLEARANCE) | (values >= 32767 - _CLEARANCE))
     found = values[suspect].astype(np.float64)
-    usual = (*_USUAL_FILLS, 32767) if has_top_fill else _USUAL_FILLS
-    is_fill = np.abs(found) >= _HUGE
-    data = found[~np.isin(found, usual)]
-    for fill in usual:
-        if (holds := found == fill).any() and not (np.abs(data - fill) < _CLEARANCE).any():
-            is_fill |= holds
+    is_fill = is_fill_value(found) | (found == -999) | (has_top_fill & (found == 32767))
+    data = found[~is_fill]
+    for fill in np.unique(found[is_fill & (np.abs(found) < 2**32)]):
+        if (np.abs(data - fill) < _CLEARANCE).any():
+            is_fill &= found != fill
     if is_fill.any():
         shown = " or ".join(f"{value:.7g}" for value in np.unique(found[is_fill])[:3])
         note(f"took {is_fill.sum()} cell(s) that hold the fill value {shown} as missing")

@@ -12,6 +12,7 @@ from thalweg._commands._output import add_output_flags, check_outputs, print_sum
 from thalweg._commands._rehearsal import rehearse
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
+from thalweg._types._codings import CODINGS
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 from thalweg.io import _raster, load, read_centerline, read_network, read_raster
@@ -63,6 +64,8 @@ def add_arguments(flags: Flags) -> None:
     )
     add("--banks", nargs=2, metavar="FILE", help="Take the width from two bank lines.")
     add("--crs", help="Give the coordinate system, such as EPSG:4326, or 'local' for plain metres.")
+    add("--coding", choices=list(CODINGS), help="Read a D8 raster in this coding, for --main-stem.")
+    add("--band", type=int, metavar="N", help="Read this band of a D8 raster, for --main-stem.")
     add("--layer", help="Read this layer.")
     add(
         "--columns",
@@ -110,6 +113,8 @@ def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
 
 
 def _starting_line(arguments: argparse.Namespace) -> Centerline:
+    if not arguments.main_stem:
+        refuse(arguments, ["coding", "band"], "a centerline")
     if arguments.input is None:
         refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
         refuse(arguments, ["main_stem"], "--straight")
@@ -119,6 +124,7 @@ def _starting_line(arguments: argparse.Namespace) -> Centerline:
     elif arguments.main_stem:
         refuse(arguments, ["banks", "reverse"], "--main-stem")
         reader_options = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
+        reader_options |= {"coding": arguments.coding, "band": arguments.band}
         line = main_stem_of(
             arguments.read(read_network, arguments.input, **reader_options), arguments.width
         )
