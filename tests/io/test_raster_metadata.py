@@ -48,7 +48,7 @@ def assert_is_the_plain_network(name, **options):
     ("name", "driver"),
     [
         ("a.sdat", "SAGA"),
-        ("a.ers", "ERS"),
+        ("a.rst", "RST"),
         ("a.txt", "AAIGrid"),
         ("a.dat", "ENVI"),
         ("a", "GTiff"),
@@ -61,7 +61,7 @@ def assert_is_the_plain_network(name, **options):
     ],
 )
 def test_any_format_of_gdal_is_a_raster(name, driver, command):
-    rasterio.shutil.copy(save("plain.tif", CODES.astype("uint16")), name, driver=driver)
+    rasterio.shutil.copy(save("plain.tif", CODES.astype("uint16")), name, driver, strict=False)
     assert_is_the_plain_network(name)
     assert command.json("skeleton", name) == command.json("skeleton", "plain.tif")
     grown = command.json("drainage", "--basin", name, "--stages")

@@ -200,7 +200,7 @@ def north_up(raster: Raster) -> Raster:
     (rows, columns), (a, _, c, _, e, f) = raster.shape, raster.transform
     left, top = min(c, c + a * columns), max(f, f + e * rows)
     grid = raster._grid._replace(transform=(abs(a), 0.0, left, 0.0, -abs(e), top))
-    values = np.flip(raster._values, [axis for axis in (0, 1) if flips[axis]])
+    values = np.flip(raster._values, tuple(axis for axis in (0, 1) if flips[axis]))
     flipped = wrap_raster(grid, np.ascontiguousarray(values), raster.nodata)
     flipped._flipped_on_reading = flips
     orders = ("rows, which ran from south to north", "columns, which ran from east to west")
