@@ -41,7 +41,8 @@ def save(name, values, driver="GTiff", mask=None, **more):
 def assert_is_the_plain_network(name, **options):
     net = tw.read_network(name, **options)
     assert segments(net) == segments(tw.Network.from_d8(tw.Raster(CODES, PLACE)))
-    assert (net.crs, net.notes) == (CRS, ())
+    assert pyproj.CRS(net.crs).equals(CRS)
+    assert net.notes == ()
 
 
 @pytest.mark.parametrize(
