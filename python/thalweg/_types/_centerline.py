@@ -16,6 +16,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types import _upward
 from thalweg._types._frame import Frame, Located, project_to_metres
+from thalweg._types._notes import with_notes
 
 
 def _checked_widths(width: ArrayLike, count: int) -> Floats:
@@ -108,7 +109,8 @@ class Centerline(Located):
         Centerline
             The same points and widths in the opposite order.
         """
-        return wrap_centerline(self._xy[::-1].copy(), np.flip(self._widths), self._frame)
+        line = wrap_centerline(self._xy[::-1].copy(), np.flip(self._widths), self._frame)
+        return with_notes(line, self.notes)
 
     def resample(self, spacing: float) -> "Centerline":
         """Space the points evenly along a smooth curve through the present ones.
@@ -172,7 +174,7 @@ class Centerline(Located):
         if widths.ndim:
             along = np.append(0.0, np.hypot(*np.diff(self._xy, axis=0).T).cumsum())
             widths = np.interp(np.linspace(0.0, along[-1], len(xy)), along, widths)
-        return wrap_centerline(xy, widths, self._frame)
+        return with_notes(wrap_centerline(xy, widths, self._frame), self.notes)
 
     def __len__(self) -> int:
         return len(self._xy)

@@ -122,6 +122,8 @@ class Network(Located, Result):
     _cells: Indices
     _lattice_spacing: float | None = None
     """On a random lattice, each node drains a square with sides of this many metres."""
+    _inherited_notes: tuple[str, ...] = ()
+    """These come from the network that this is a part of. Journals digest only its own notes."""
 
     def __init__(
         self,
@@ -192,6 +194,11 @@ class Network(Located, Result):
             assert self._grid is not None
             self._points = self._grid.centres(self._cells, self._frame)
         return frozen(self._points)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The notes say what was corrected or left out as the data was read."""
+        return tuple(dict.fromkeys(self._inherited_notes + self._notes))
 
     @property
     def receiver(self) -> Indices:
@@ -343,9 +350,8 @@ class Network(Located, Result):
         if self.length == 0:
             raise InputError("the network has no length, and so no main stem")
         default = 200.0 if self.width is None else self.width[nodes]
-        return in_frame(
-            Centerline(self.xy[nodes], default if width is None else width), self._frame
-        )
+        line = Centerline(self.xy[nodes], default if width is None else width)
+        return with_notes(in_frame(line, self._frame), self.notes)
 
     def split(self) -> list["Network"]:
         """Separate the basins.
@@ -466,7 +472,7 @@ class Network(Located, Result):
         net = wrap_network(points, forest, self._frame, **{k: v[nodes] for k, v in whole.items()})
         if self._grid is not None:
             net._grid, net._cells = self._grid, self._cells[nodes]
-        net._lattice_spacing = self._lattice_spacing
+        net._lattice_spacing, net._inherited_notes = self._lattice_spacing, self.notes
         return net
 
     def _pack(self) -> Entries:

@@ -1,6 +1,6 @@
 """The data that pass between a vector format's reader or writer and the rest of the package."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
+from thalweg.io._fill_values import is_fill_value
 
 Shape: TypeAlias = Literal["line", "polygon"]
 
@@ -45,6 +46,9 @@ class Features(NamedTuple):
 
     heights: Floats | None = None
     """This gives the Z of each point of all the parts, if every point has one."""
+
+    text: Callable[[int], Iterable[object]] | None = None
+    """This gives a column's cells as they are, for a column that holds words."""
 
 
 class Lines(NamedTuple):
@@ -101,4 +105,5 @@ def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
         return Parts(parts, rows, None)
     heights = shapely.get_coordinates(singles, include_z=True)[:, 2]
     # Files fill an unused Z with zeros, or with a huge negative number.
-    return Parts(parts, rows, heights if heights.any() and np.abs(heights).max() < 1e12 else None)
+    is_known = ~np.isnan(heights) & ~is_fill_value(heights)
+    return Parts(parts, rows, heights if heights[is_known].any() else None)

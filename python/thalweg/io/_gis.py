@@ -105,7 +105,15 @@ def _read_layer(datasets: Sequence[Dataset], request: Request) -> Features:
         xy = np.concatenate([np.empty((0, 2)), *parts])
         crs = _stated_crs(content.crs, content.driver, content.description, xy)
     names, values = content.names, content.values
-    return Features(parts, rows, crs, names, lambda i: _numbers(names[i], values[i]), heights)
+    return Features(
+        parts,
+        rows,
+        crs,
+        names,
+        lambda i: _numbers(names[i], values[i]),
+        heights,
+        lambda i: values[i],
+    )
 
 
 def _dataset(name: str, path: Path) -> Dataset:

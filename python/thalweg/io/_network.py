@@ -24,8 +24,11 @@ from thalweg._types._frame import (
 from thalweg._types._network import Network, as_network, wrap_network
 from thalweg._types._notes import collects_notes, with_notes
 from thalweg.io import _raster
+from thalweg.io._coastline import without_coastline
 from thalweg.io._detect import is_raster
+from thalweg.io._elevations import complete_elevations
 from thalweg.io._features import Features, Request
+from thalweg.io._fill_values import is_fill_value, without_fill_values
 from thalweg.io._formats import reading
 from thalweg.io._links import stated_links
 from thalweg.io._load import is_saved, load, refuse_options
@@ -53,10 +56,18 @@ def _rank(
     features: Features, heights: Floats | None, offsets: NDArray[np.int64]
 ) -> tuple[Floats, str]:
     """Find a value at each point that rises downstream, and say where it came from."""
+    partial = []
     for name, sign in _RANKS.items():
         values = _attribute(features, name)
-        if values is not None and np.isfinite(values).all() and np.ptp(values) > 0:
+        if values is None or (is_fill_value(values) | np.isnan(values)).all():
+            continue
+        values = without_fill_values(values, f"the attribute {name}")
+        if np.isnan(values).any():
+            partial.append((np.repeat(sign * values, np.diff(offsets)), f"the attribute {name}"))
+        elif np.ptp(values) > 0:
             return np.repeat(sign * values, np.diff(offsets)), f"the attribute {name}"
+    if heights is None and partial:
+        return partial[0]
     return (np.empty(0) if heights is None else -heights), "the heights"
 
 
@@ -95,12 +106,14 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
     xy, frame = project_to_metres(given, features.crs)
     heights = features.heights
     if heights is not None:
-        heights = heights * metres_in_height_unit(features.crs)
+        heights = without_fill_values(heights, "the heights") * metres_in_height_unit(features.crs)
 
     as_written = not len(outlets) and direction == "auto" and snap is None
     if as_written and (stated := stated_links(features, given, offsets)):
         points, receiver = stated
-        net = Network(xy[points], receiver, elevation=None if heights is None else heights[points])
+        net = Network(xy[points], receiver)
+        if heights is not None:
+            net = Network(net.xy, receiver, elevation=complete_elevations(net, heights[points]))
         in_frame(net, frame)
         lengths = _attribute(features, "length")
         # Our files state lengths in metres, which reveal degrees that have lost their system.
@@ -127,8 +140,10 @@ def _from_lines(features: Features, outlets: Floats, direction: str, snap: float
         raise _ask_for_outlet(report["candidates"], frame)
     if len(report["xy"]) == 0:
         raise InputError("all its lines are side channels")
-    values = {} if heights is None else {"elevation": heights[report["origin"]]}
-    net = wrap_network(report["xy"], report["forest"], frame, **values)
+    net = wrap_network(report["xy"], report["forest"], frame)
+    elevation = None if heights is None else complete_elevations(net, heights[report["origin"]])
+    if elevation is not None:
+        net = wrap_network(report["xy"], report["forest"], frame, elevation=elevation)
     return with_notes(net, _notes(report, rank_name))
 
 
@@ -217,7 +232,7 @@ def read_network(
             if features.rows is None:
                 refuse_options("a table of nodes", **line_options)
                 return _from_nodes(features)
-            return _from_lines(features, outlets, direction, snap)
+            return _from_lines(without_coastline(features), outlets, direction, snap)
         kind = f"a {source.suffix.lower()} file"
         refuse_options(kind, **line_options, layer=layer, columns=columns)
         refuse_options("a saved result", **raster_options, crs=crs)

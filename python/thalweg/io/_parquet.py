@@ -125,4 +125,6 @@ def read(path: Path, request: Request) -> Features:
     if crs is None:
         stated = entry.get("crs", _DEFAULT_CRS)
         crs = json.dumps(stated) if isinstance(stated, dict) else stated or crs_beside(path, None)
-    return Features(parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights)
+    return Features(
+        parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True), heights, table.text
+    )

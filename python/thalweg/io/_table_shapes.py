@@ -53,7 +53,13 @@ def _from_wkt(table: Table, column: int, shape: Shape) -> Features:
     crs = prefixes[0].upper().replace("SRID=", "EPSG:") or None
     parts, rows, heights = parts_of(geometries, shape)
     return Features(
-        parts, rows, crs, table.names, lambda i: table.numbers(i, gaps=True)[filled], heights
+        parts,
+        rows,
+        crs,
+        table.names,
+        lambda i: table.numbers(i, gaps=True)[filled],
+        heights,
+        lambda i: np.array(table.text(i), dtype=object)[filled],
     )
 
 

@@ -23,6 +23,7 @@ from thalweg.io._shapes import SUFFIXES
 from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
+_NETWORK_FLAGS = ("outlet", "direction", "snap")
 
 ERODIBILITY = {
     "metavar": "FILE",
@@ -81,6 +82,16 @@ def add_arguments(flags: Flags) -> None:
         help="Take the main stem of a network file.",
     )
     add(
+        "--outlet",
+        type=float,
+        nargs=2,
+        action="append",
+        metavar=("X", "Y"),
+        help="Give a point near the network's outlet, in the file's coordinates.",
+    )
+    add("--direction", choices=("auto", "downstream", "upstream"), help="All its lines run so.")
+    add("--snap", type=float, metavar="N", help="Close the network's gaps up to this width. (m)")
+    add(
         "--smooth",
         type=float,
         metavar="LENGTH",
@@ -115,6 +126,7 @@ def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
 def _starting_line(arguments: argparse.Namespace) -> Centerline:
     if not arguments.main_stem:
         refuse(arguments, ["coding", "band"], "a centerline")
+        refuse(arguments, _NETWORK_FLAGS, "a centerline, only to --main-stem")
     if arguments.input is None:
         refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
         refuse(arguments, ["main_stem"], "--straight")
@@ -125,6 +137,8 @@ def _starting_line(arguments: argparse.Namespace) -> Centerline:
         refuse(arguments, ["banks", "reverse"], "--main-stem")
         reader_options = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
         reader_options |= {"coding": arguments.coding, "band": arguments.band}
+        given = {name: getattr(arguments, name) for name in _NETWORK_FLAGS}
+        reader_options |= {name: value for name, value in given.items() if value is not None}
         line = main_stem_of(
             arguments.read(read_network, arguments.input, **reader_options), arguments.width
         )
@@ -168,7 +182,7 @@ def compute(arguments: argparse.Namespace) -> meander.Run:
     if not isinstance(saved, meander.Run):
         return _simulate(arguments, options)
     years = options.pop("years")
-    unused = [*options, *_READER_FLAGS, "smooth", "main_stem"]
+    unused = [*options, *_READER_FLAGS, *_NETWORK_FLAGS, "smooth", "main_stem"]
     refuse(arguments, unused, "a saved run, which keeps its own settings")
     return saved.resume(years, progress=arguments.progress)
 
