@@ -19,7 +19,8 @@ def is_fill_value(values: ArrayLike) -> NDArray[np.bool_]:
     numbers = np.asarray(values)
     # A fill value may have passed through float32 on its way into the file.
     is_listed = np.isin(numbers, np.append(_LISTED, _LISTED.astype(np.float32)))
-    return is_listed | (np.abs(numbers) >= _HUGE)
+    is_huge: NDArray[np.bool_] = np.abs(numbers) >= _HUGE
+    return is_listed | is_huge
 
 
 def without_fill_values(values: Floats, name: str) -> Floats:
