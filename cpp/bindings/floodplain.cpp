@@ -54,6 +54,7 @@ py::dict run_ensemble(const Array<double>& xy, double years, const meander::Opti
   fields["arrival"] = to_array(std::move(found.arrival));
   fields["sites"] = to_array(std::move(sites));
   fields["left_share"] = to_array(std::move(found.left_share));
+  fields["cutoff_count"] = found.cutoff_count;
   return fields;
 }
 

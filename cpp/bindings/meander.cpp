@@ -178,6 +178,10 @@ void bind_meander(py::module_& module) {
     return py::make_tuple(to_array(std::move(rates.curvature)), to_array(std::move(rates.nominal)),
                           to_array(std::move(rates.adjusted)));
   });
+  module.def("bank_rates", [](const Array<double>& xy, const Options& options) {
+    const Polyline line = to_line(xy);
+    return to_array(without_gil([&] { return meander::bank_rates(line, options); }));
+  });
   module.def("straight_channel", [](double length, double width, std::uint64_t seed) {
     return to_array(meander::straight_channel(length, width, seed));
   });

@@ -58,10 +58,11 @@ struct Forecast {
   std::vector<CutoffSite> sites;  ///< The most probable cutoff comes first.
   /// Each probe lies to the left of the final channel in this fraction of the members.
   std::vector<double> left_share;
+  std::size_t cutoff_count = 0;  ///< The members cut off this many loops in all.
 };
 
-/// Runs an ensemble on all cores. Memory doesn't grow with the number of members, and the result
-/// doesn't depend on the number of threads.
+/// Runs an ensemble on all cores. A member adds only four bytes for each of its cutoffs, and the
+/// result doesn't depend on the number of threads.
 /// @param line The starting centerline from upstream to downstream, in m.
 /// @param years The duration, in years.
 /// @param ensemble The members, the cell size and the probes.

@@ -263,6 +263,12 @@ Run resume(Run run, double years, const Options& options = {}, const Progress& p
 /// @return The curvature (1/m) and the rates (m/yr) at each point.
 Rates rates(const Polyline& line, const Options& options = {});
 
+/// Evaluates the model on a fixed line with the erodibility, drift and widths of its banks.
+/// @param line The centerline, in m. It is not resampled, and may be unevenly spaced.
+/// @param options The parameters of the model. Any widths are those at the points of `line`.
+/// @return The rate at which each point moves to the left, in m/yr.
+std::vector<double> bank_rates(const Polyline& line, const Options& options = {});
+
 /// Checks options, and throws std::invalid_argument for any that is out of range.
 /// @param options The parameters of the model.
 /// @return The options with the defaults of `spacing` and `cutoff_distance` filled in.

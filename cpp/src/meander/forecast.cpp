@@ -5,6 +5,7 @@
 #include <list>
 #include <map>
 #include <mutex>
+#include <set>
 
 #include "core/memory.hpp"
 #include "core/parallel.hpp"
@@ -35,9 +36,15 @@ struct CutoffSums {
   std::int64_t y = 0;
   std::int64_t along = 0;
   std::int64_t time = 0;
+  std::vector<std::uint32_t> members;  ///< This has the member that made each cutoff.
 
   void add(const CutoffSums& other) {
-    *this = {count + other.count, x + other.x, y + other.y, along + other.along, time + other.time};
+    count += other.count;
+    x += other.x;
+    y += other.y;
+    along += other.along;
+    time += other.time;
+    members.insert(members.end(), other.members.begin(), other.members.end());
   }
 };
 
@@ -66,7 +73,12 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
       const detail::Point neck =
           (1.0 / unit) *
           (detail::at(cutoff.loop, 0) + 0.5 * detail::chord(cutoff.loop) - detail::at(line, 0));
-      cuts.push_back({1, std::llround(neck.x), std::llround(neck.y), 0, ticks(time)});
+      cuts.push_back({1,
+                      std::llround(neck.x),
+                      std::llround(neck.y),
+                      0,
+                      ticks(time),
+                      {static_cast<std::uint32_t>(member)}});
       append(apexes, detail::at(cutoff.loop, cutoff.loop.size() / 2));
     }
     // A newly covered cell was reached since the last observation, so the midpoint is taken.
@@ -110,9 +122,11 @@ std::vector<CutoffSite> sites_of(CutoffBins cuts, detail::Point start, double un
     const auto mean = [&](std::int64_t total) {
       return static_cast<double>(total) / static_cast<double>(all.count);
     };
+    // A member may cut off several loops at one site, and counts once in its probability.
+    const std::set<std::uint32_t> distinct(all.members.begin(), all.members.end());
     sites.push_back({start.x + unit * mean(all.x), start.y + unit * mean(all.y),
                      unit * mean(all.along), years * mean(all.time) / time_ticks,
-                     std::min(static_cast<double>(all.count) / members, 1.0)});
+                     static_cast<double>(distinct.size()) / members});
   }
   std::ranges::sort(
       sites, {}, [](const CutoffSite& site) { return std::pair(-site.probability, site.along); });
@@ -159,6 +173,7 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
 
   Forecast result;
   result.sites = sites_of(total.cuts, detail::at(line, 0), unit, years, members);
+  for (const auto& [bin, cuts] : total.cuts) result.cutoff_count += cuts.members.size();
   for (const std::uint32_t count : total.left) result.left_share.push_back(count / members);
   if (ensemble.cell_size == 0.0) return result;
   const Window window = result.window = total.canvas.window(total.canvas.bounds());

@@ -42,7 +42,7 @@ class CutoffSite(NamedTuple):
     time
         The mean time of the cutoff, in years from the start.
     probability
-        The fraction of the members that cut it off.
+        The fraction of the members that cut off at least one loop there.
     """
 
     x: float
@@ -68,6 +68,8 @@ class Forecast(Record):
     _members: int = field(alias="members")
     _seed: int = field(alias="seed")
     _sites: Floats = field(alias="sites")
+    _repeated_cutoffs: int = field(alias="repeated_cutoffs", default=0)
+    """This counts the cutoffs at a site where the same member had already made one."""
 
     @property
     def cutoffs(self) -> tuple[CutoffSite, ...]:
@@ -84,7 +86,8 @@ class Forecast(Record):
             "cell_size": size,
             "expected_erosion": float(probabilities.sum(dtype=float) * size**2),
             "area_at_risk": float(np.count_nonzero(probabilities >= 0.05) * size**2),
-            "expected_cutoffs": float(sum(site.probability for site in self.cutoffs)),
+            "expected_cutoffs": sum(site.probability for site in self.cutoffs)
+            + self._repeated_cutoffs / self._members,
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -224,13 +227,17 @@ def forecast(
         cell_size=size,
         probes=np.empty((0, 2)),
     )
+    sites = maps["sites"].reshape(-1, 5)
+    repeated = maps["cutoff_count"] - round(sites[:, 4].sum() * members)
     return Forecast(
         line=line,
         years=years,
         members=members,
         parameters=parameters,
         seed=seed,
-        sites=maps["sites"].reshape(-1, 5),
+        sites=sites,
         probability=raster_of(maps, maps["probability"], frame_of(line)),
         arrival=raster_of(maps, maps["arrival"], frame_of(line)),
+        # Journals digest the stored fields, so this one is left out where it says nothing.
+        **({"repeated_cutoffs": repeated} if repeated else {}),
     )

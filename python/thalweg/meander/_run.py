@@ -132,9 +132,7 @@ class Run(Record):
             The curvature (1/m) and the nominal and adjusted rates (m/yr) at each point.
         """
         line = self.final if line is None else as_centerline("line", line)
-        options = core_options(self._parameters, line.width)
-        options.reference_sinuosity = max(1.0, self._reference_sinuosity)
-        return Rates(*core.rates(line.xy, options))
+        return Rates(*core.rates(line.xy, self._rate_options(line.width)))
 
     def resume(self, years: float, *, progress: Progress = False) -> "Run":
         """Continue the run.
@@ -194,7 +192,7 @@ class Run(Record):
             "length": self.final.length,
             "initial_sinuosity": self.centerlines[0].sinuosity,
             "sinuosity": self.final.sinuosity,
-            "mean_rate": float(abs(self.rates().adjusted).mean()),
+            "mean_rate": self._mean_rate(),
             "cutoffs": len(self.cutoffs),
             "nodes": len(self.final),
             "spacing": self._parameters["spacing"],
@@ -273,6 +271,18 @@ class Run(Record):
 
         spacing = self._parameters["spacing"]
         return report(belt_of(self), spacing, self._evolution(), self._rate_samples())
+
+    def _rate_options(self, width: float) -> core.MeanderOptions:
+        options = core_options(self._parameters, width)
+        options.reference_sinuosity = max(1.0, self._reference_sinuosity)
+        return options
+
+    def _mean_rate(self) -> float:
+        """Give the mean speed of the final line, with its own banks and widths, in m/yr."""
+        options = self._rate_options(self._width)
+        if len(self._widths):
+            options.widths = self.final.widths
+        return float(abs(core.bank_rates(self.final.xy, options)).mean())
 
     def _evolution(self) -> "Evolution":
         """Extend the history, which ends at the start of a step, to the end of the run."""
