@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
-from thalweg.io._fill_values import is_fill_value
+from thalweg._types._notes import note
+from thalweg.io._fill_values import fill_points, is_fill_value
 
 Shape: TypeAlias = Literal["line", "polygon"]
 
@@ -74,6 +75,21 @@ class Parts(NamedTuple):
     heights: Floats | None
 
 
+def _without_fill_corners(polygons: NDArray[Any]) -> NDArray[Any]:
+    """Leave out the corners that mean a missing position, before they can distort a union."""
+    import shapely
+
+    rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    is_fill = fill_points(xy)
+    if not is_fill.any() or np.bincount(ring[~is_fill], minlength=len(rings)).min() < 4:
+        return polygons
+    x, y = xy[is_fill][0]
+    note(f"left out the corner(s) at ({x:g}, {y:g}), which means a missing position")
+    rings = shapely.linearrings(xy[~is_fill], indices=ring[~is_fill])
+    return np.asarray(shapely.polygons(rings, indices=polygon_of_ring))
+
+
 def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
     """Split an array of Shapely geometries into simple lines or rings."""
     import shapely
@@ -89,7 +105,9 @@ def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
         return Parts([shapely.get_coordinates(singles)], None, None)
     if shape == "polygon" and (dimensions == 2).any():
         # Neighbouring polygons, such as catchments, make one area.
-        area = shapely.union_all(shapely.make_valid(singles[dimensions == 2]))
+        area = shapely.union_all(
+            shapely.make_valid(_without_fill_corners(singles[dimensions == 2]))
+        )
         singles = shapely.get_rings(shapely.get_parts(area))
         rows = np.zeros(len(singles), dtype=np.intp)
     elif (dimensions == 1).any():

@@ -30,3 +30,17 @@ def without_fill_values(values: Floats, name: str) -> Floats:
         return values
     note(f"took {is_fill.sum()} value(s) of {values[is_fill][0]:g} in {name} as missing")
     return np.where(is_fill, np.nan, values)
+
+
+def fill_points(xy: Floats) -> NDArray[np.bool_]:
+    """Mark the points at (0, 0) or with a fill value that lie far from all the other points."""
+    suspects = (is_fill_value(xy) | (xy == -999)).any(axis=1) | ~xy.any(axis=1)
+    others = xy[~suspects]
+    if not suspects.any() or len(others) < 2 or not np.isfinite(xy).all():
+        return np.zeros(len(xy), dtype=bool)
+    low, high = others.min(axis=0), others.max(axis=0)
+    gaps = np.maximum(low - xy, xy - high).max(axis=1)
+    step = np.median(np.abs(np.diff(others, axis=0)).max(axis=1))
+    # Local coordinates often start at their origin, but seldom with so long a first step.
+    is_far = (gaps > max(2 * (high - low).max(), 50 * step)) & (step > 0)
+    return np.asarray(suspects & is_far, dtype=bool)

@@ -7,7 +7,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._types._notes import note
 from thalweg.io._features import Features
-from thalweg.io._fill_values import is_fill_value
+from thalweg.io._fill_values import fill_points, is_fill_value
 
 _NEGATIVE_WIDTHS = (-1, -9, -99, -999, -999.9, -999.25)
 """These are fill values in a width, though a height or a coordinate may really have them."""
@@ -33,20 +33,6 @@ def without_fill_widths(widths: Floats, name: str) -> Floats:
     return np.where(is_fill, np.nan, widths)
 
 
-def _fill_points(xy: Floats) -> NDArray[np.bool_]:
-    """Mark the points at (0, 0) or with a fill value that lie far from all the other points."""
-    suspects = (is_fill_value(xy) | (xy == -999)).any(axis=1) | ~xy.any(axis=1)
-    others = xy[~suspects]
-    if not suspects.any() or len(others) < 2 or not np.isfinite(xy).all():
-        return np.zeros(len(xy), dtype=bool)
-    low, high = others.min(axis=0), others.max(axis=0)
-    gaps = np.maximum(low - xy, xy - high).max(axis=1)
-    step = np.median(np.abs(np.diff(others, axis=0)).max(axis=1))
-    # Local coordinates often start at their origin, but seldom with so long a first step.
-    is_far = (gaps > max(2 * (high - low).max(), 50 * step)) & (step > 0)
-    return np.asarray(suspects & is_far, dtype=bool)
-
-
 def select_points(features: Features, rows: NDArray[np.intp]) -> Features:
     """Keep some rows of a table of points, in the given order."""
     return features._replace(
@@ -59,7 +45,7 @@ def select_points(features: Features, rows: NDArray[np.intp]) -> Features:
 def without_fill_points(features: Features) -> Features:
     """Leave out the points that a GPS without a fix, or a fill value, put far from the rest."""
     xy = np.concatenate([np.empty((0, 2)), *features.parts])
-    is_fill = _fill_points(xy)
+    is_fill = fill_points(xy)
     if not is_fill.any():
         return features
     place = "({:g}, {:g})".format(*xy[is_fill][0])
