@@ -21,6 +21,7 @@ STUDIES = [
     "P = {1: {@}}\ndef f(x): return x * min(P[1])",
     "P = {'k': @, 'n': 0}\ndef f(x): P['n'] += 1; P[str(x)] = x; return x * P['k']",
     "@dataclasses.dataclass(frozen=True)\nclass S: k: int = @\ns = S()\ndef f(x): return x * s.k",
+    "import pandas\nT = pandas.DataFrame({'k': [@], 'n': ['a']})\ndef f(x): return x * T['k'][0]",
     "class S: k = @\ndef f(x): return x * S.k",
     "class S(enum.Enum): K = @\ndef f(x): return x * S.K.value",
     "class S:\n @property\n def k(self): return @\ns = S()\ndef f(x): return x * s.k",

@@ -15,7 +15,6 @@ import functools
 import hashlib
 import importlib.util
 import inspect
-import site
 import sys
 import sysconfig
 import types
@@ -59,8 +58,10 @@ def _package_of(value: object) -> str:
 
 @functools.cache
 def _is_installed(file: str) -> bool:
-    folders = [sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()]
-    return any(Path(file).resolve().is_relative_to(Path(each).resolve()) for each in folders)
+    """Tell whether a file is a library's, in this environment or in another on the search path."""
+    path = Path(file).resolve()
+    is_standard = path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
+    return is_standard or not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 def _innermost(function: Any) -> Any:
