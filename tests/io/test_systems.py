@@ -39,6 +39,7 @@ def test_a_projection_that_distorts_the_ends_is_replaced():
     assert tw.Centerline(xy, 9, 3395).length == pytest.approx(GEOD.line_length(*degrees), rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_working_system_keeps_a_datum_shift():
     crs = "+proj=longlat +ellps=intl +towgs84=-87,-98,-121"
     line = tw.Centerline(BOX, 9, crs)
