@@ -10,6 +10,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._result import Result
 from thalweg._commands._flags import Flags, Settings, add_options, given_options
 from thalweg._commands._output import write_pictures
+from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._network import Network, as_network
 from thalweg._types._polygon import Polygon
 from thalweg.io import _formats, read_polygon
@@ -24,8 +25,7 @@ SUFFIXES = _formats.suffixes_of([*network_formats(), _formats.SAVED_RESULT])
 """A command can write a result that has a network to files with these suffixes."""
 
 FILES = (
-    f"lines ({_formats.suffix_list(_formats.writable_vectors())}), "
-    f"D8 codes ({_formats.suffix_list(_formats.writable_georeferenced_rasters())}) "
+    f"lines ({LINES}), D8 codes ({MAPS}) "
     f"or a saved result ({_formats.suffix_list([_formats.SAVED_RESULT])})"
 )
 PICTURES = f"Draw a picture ({', '.join(PICTURE_SUFFIXES)})."
