@@ -54,7 +54,7 @@ def test_no_computation_imports_its_command(imports):
 
 def test_the_core():
     levels = {"core": 0, "geometry": 1, "linear": 2, "mesh": 2, "network": 2, "measure": 3}
-    levels |= dict.fromkeys(MODELS, 4)
+    levels |= dict.fromkeys(MODELS, 4) | {"flow": 3}
     homes = {
         "floodplain": "meander",
         "surface": "terrain",

@@ -22,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("random_below", [](std::uint32_t limit, std::size_t count, std::uint64_t seed) {
     return thalweg::bindings::to_array(thalweg::random_below(limit, count, seed));
   });
+  module.def("require_memory", &thalweg::require_memory);
   module.attr("max_coordinate") = thalweg::max_coordinate;
   thalweg::bindings::Area::bind_all(module);
 }

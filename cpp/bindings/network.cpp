@@ -85,6 +85,14 @@ void bind_forest(const py::module_& module) {
              }
              return parts;
            })
+      .def("smooth",
+           [](const Forest& forest, const Array<double>& xy, double tolerance, const Rings& rings) {
+             const Network network{to_line(xy), forest};
+             const Polygon basin = to_polygon(rings);
+             return to_array(interruptibly([&](const Progress& progress) {
+               return smooth_streams(network, tolerance, basin, progress);
+             }));
+           })
       .def("drained_area", [](const Forest& forest, const Array<double>& xy, const Rings& rings) {
         const Network network{to_line(xy), forest};
         const Polygon basin = to_polygon(rings);

@@ -41,6 +41,7 @@ _released.alias_moved_modules()
 if _typing.TYPE_CHECKING:
     # A model that isn't listed here still works, and `import thalweg.name` gives its types.
     from thalweg import drainage as drainage
+    from thalweg import flow as flow
     from thalweg import meander as meander
     from thalweg import morphometry as morphometry
     from thalweg import seepage as seepage

@@ -36,6 +36,7 @@ MODELS = (
     Model("seepage", ensembles="seepage"),
     Model("skeleton", ensembles="skeleton"),
     Model("terrain", ensembles="terrain"),
+    Model("flow"),
     Model("morphometry", kinds="measures", commands={"measure": "_command"}),
 )
 

@@ -34,6 +34,12 @@ std::size_t thread_count();
 /// @return The previous limit.
 std::size_t limit_threads(std::size_t limit);
 
+/// Throws, with both figures, if some work needs more memory than this process can still get.
+/// @param work The subject of the message, such as "routing 9 x 9 cells".
+/// @param bytes What the work needs.
+/// @param cure The end of the message, which says how to need less.
+void require_memory(std::string_view work, double bytes, std::string_view cure);
+
 /// Draws uniform whole numbers, which are the same for a seed on every platform.
 /// @param limit All numbers are less than this, which must be positive.
 /// @param count How many numbers to draw.

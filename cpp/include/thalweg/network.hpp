@@ -164,6 +164,17 @@ std::vector<Part> split(const Forest& forest);
 /// @return The nodes that are kept.
 Part prune(const Network& network, Index min_order, double min_length = 0.0);
 
+/// Smooths streams, such as those that follow the eight directions of a grid. Outlets stay where
+/// they are, and no stream comes to cross another or the outline.
+/// @param network The nodes and their receivers.
+/// @param tolerance No node moves further than this, in metres. Half of a cell's diagonal suits a
+/// network on a grid.
+/// @param basin An outline to stay within, which may have no rings.
+/// @param progress An optional callback, which may cancel.
+/// @return The new position of each node.
+Polyline smooth_streams(const Network& network, double tolerance, const Polygon& basin = {},
+                        const Progress& progress = {});
+
 /// This code marks a cell that isn't part of a D8 grid.
 inline constexpr std::uint8_t no_cell = 255;
 

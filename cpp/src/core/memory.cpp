@@ -16,6 +16,7 @@
 #endif
 
 #include "core/check.hpp"
+#include "thalweg/core.hpp"
 
 namespace thalweg::detail {
 namespace {
@@ -80,11 +81,7 @@ double available_memory() {
 }
 
 void require_memory(std::string_view work, double bytes) {
-  if (bytes < 64e6) return;  // Asking the system would slow a small problem.
-  if (const double available = available_memory(); bytes > available) {
-    fail(std::string(work) + " needs about " + show_bytes(bytes) + " of memory, and " +
-         show_bytes(available) + " is available: raise the tolerance, or simplify the shapes");
-  }
+  thalweg::require_memory(work, bytes, "raise the tolerance, or simplify the shapes");
 }
 
 void prefer_huge_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size_t bytes) {
@@ -96,3 +93,12 @@ void prefer_huge_pages([[maybe_unused]] void* begin, [[maybe_unused]] std::size_
 }
 
 }  // namespace thalweg::detail
+
+void thalweg::require_memory(std::string_view work, double bytes, std::string_view cure) {
+  if (bytes < 64e6) return;  // Asking the system would slow a small problem.
+  if (const double available = detail::available_memory(); bytes > available) {
+    detail::fail(std::string(work) + " needs about " + detail::show_bytes(bytes) +
+                 " of memory, and " + detail::show_bytes(available) +
+                 " is available: " + std::string(cure));
+  }
+}

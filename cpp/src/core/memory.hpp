@@ -29,8 +29,22 @@ std::vector<T> large_vector(std::size_t count, T value = {}) {
   return values;
 }
 
-/// A buffer holds uninitialised doubles, so that the thread that fills a page is the first to touch
-/// it.
+/// These values aren't initialised, so that the thread that fills a page is the first to touch it.
+template <class T>
+class Uninitialised {
+ public:
+  explicit Uninitialised(std::size_t size) : values_(new T[size]) {
+    prefer_huge_pages(values_.get(), size * sizeof(T));
+  }
+
+  [[nodiscard]] T* data() const { return values_.get(); }
+  T& operator[](std::size_t index) const { return values_[index]; }
+
+ private:
+  std::unique_ptr<T[]> values_;  // NOLINT(modernize-avoid-c-arrays)
+};
+
+/// A buffer holds uninitialised doubles that are aligned for vector instructions.
 class Buffer {
  public:
   Buffer() = default;
@@ -49,7 +63,7 @@ class Buffer {
 /// what its control group and its resource limits leave.
 double available_memory();
 
-/// Throws, with both figures, if `work` needs more bytes than are available.
+/// Throws if a mesh or its solve needs more bytes than are available.
 void require_memory(std::string_view work, double bytes);
 
 inline void prefetch([[maybe_unused]] const void* address) {

@@ -25,7 +25,7 @@ SUFFIXES = _formats.suffixes_of([*network_formats(), _formats.SAVED_RESULT])
 """A command can write a result that has a network to files with these suffixes."""
 
 FILES = (
-    f"lines ({LINES}), D8 codes ({MAPS}) "
+    f"lines ({LINES}), heights or D8 codes ({MAPS}) "
     f"or a saved result ({_formats.suffix_list([_formats.SAVED_RESULT])})"
 )
 PICTURES = f"Draw a picture ({', '.join(PICTURE_SUFFIXES)})."

@@ -123,11 +123,15 @@ def metres_in_height_unit(crs: object) -> float:
     """
     if crs is None or (isinstance(crs, str) and crs.lower() == LOCAL):
         return 1.0
-    system = _parse_with_heights(crs)
-    for axis in system.axis_info:
+    return metres_in_vertical_unit(crs) or metres_in_unit(_parse_with_heights(crs).to_wkt())
+
+
+def metres_in_vertical_unit(crs: object) -> float | None:
+    """Give the metres in a unit of the vertical axis, which is negative for depth, or None."""
+    for axis in _parse_with_heights(crs).axis_info:
         if axis.direction in ("up", "down"):
             return float(axis.unit_conversion_factor) * (1 if axis.direction == "up" else -1)
-    return metres_in_unit(system.to_wkt())
+    return None
 
 
 def fits_degrees(xy: Floats) -> bool:

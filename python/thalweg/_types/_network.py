@@ -382,6 +382,40 @@ class Network(Located, Result):
         order = min(as_whole("min_order", min_order), 99)
         return self._part(*self._forest.prune(self.xy, order, as_number("min_length", min_length)))
 
+    def smooth(
+        self, *, tolerance: float | None = None, basin: Polygon | ArrayLike | None = None
+    ) -> "Network":
+        """Smooth the streams, such as those that follow the eight directions of a grid.
+
+        Outlets stay where they are, junctions keep their angles, and no streams come to cross.
+
+        Parameters
+        ----------
+        tolerance : float, optional
+            The furthest that a node may move, in metres. By default the network must be on a grid,
+            and it is half of a cell's diagonal.
+        basin : Polygon or array_like of shape (m, 2), optional
+            An outline that the streams must not cross. An array is in the network's metres.
+
+        Returns
+        -------
+        Network
+            The same nodes in new positions, with their receivers, cells and values.
+
+        Examples
+        --------
+        >>> steps = Network.from_d8([[1, 2, 255, 255, 255], [255, 255, 1, 2, 255], [255] * 4 + [0]])
+        >>> round(steps.length, 2), round(steps.smooth().length, 2)
+        (4.83, 4.49)
+        """
+        if tolerance is None:
+            sides = self._require_grid("give a tolerance").cell_sides(self._frame)
+            tolerance = float(np.hypot(*sides)) / 2
+        rings = () if basin is None else polygon_in(self._frame, "the basin", basin).rings
+        net = self._part(np.arange(len(self), dtype=np.int32), self._forest)
+        net._points = self._forest.smooth(self.xy, as_length("tolerance", tolerance), rings)
+        return with_notes(net, self._notes)
+
     def rasterize(
         self, values: ArrayLike | None = None, *, cell_size: float | None = None
     ) -> Raster:

@@ -1,8 +1,9 @@
 """Notes that tell the user what was corrected or left out as their data was read."""
 
+import contextlib
 import contextvars
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import ParamSpec, TypeVar
 
 
@@ -35,17 +36,24 @@ def note(text: str) -> None:
         notes.append(text)
 
 
+@contextlib.contextmanager
+def collected_notes() -> Iterator[list[str]]:
+    """Yield a list that gets the notes that are made within the block."""
+    notes: list[str] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
+
+
 def collects_notes(reader: Callable[_P, _Noted]) -> Callable[_P, _Noted]:
     """Give the reader's result the notes that are made while it runs, before its own."""
 
     @functools.wraps(reader)
     def collecting(*args: _P.args, **kwargs: _P.kwargs) -> _Noted:
-        notes: list[str] = []
-        token = _collected.set(notes)
-        try:
+        with collected_notes() as notes:
             data = reader(*args, **kwargs)
-        finally:
-            _collected.reset(token)
         return with_notes(data, [*notes, *data.notes])
 
     return collecting

@@ -10,12 +10,21 @@ from thalweg._base._arrays import Floats, as_number, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types import _upward
-from thalweg._types._frame import LOCAL, convert_places, crs_text, parse_crs
+from thalweg._types._frame import (
+    LOCAL,
+    convert_places,
+    crs_text,
+    metres_in_vertical_unit,
+    parse_crs,
+)
 from thalweg._types._grid import Affine, Grid, as_affine
 from thalweg._types._notes import Noted, with_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+COLOURS_NOTE = "read the colours as"
+"""A raster that was made from a colour picture has a note that starts with these words."""
 
 
 def require_cells(rows: int, columns: int) -> None:
@@ -64,6 +73,7 @@ class Raster(Noted):
     _values: NDArray[Any]
     _nodata: float | None
     _flipped_on_reading: tuple[bool, bool] = (False, False)
+    _height_unit: float | None = None
 
     def __init__(
         self,
@@ -80,6 +90,8 @@ class Raster(Noted):
         system = None if is_local else crs_text(parse_crs(crs))
         self._grid = Grid((rows, columns), as_affine(transform, rows), system)
         self._nodata = None if nodata is None else as_number("nodata", nodata)
+        if not is_local and (unit := metres_in_vertical_unit(crs)):
+            self._height_unit = unit
 
     @property
     def values(self) -> NDArray[Any]:
@@ -203,6 +215,7 @@ def north_up(raster: Raster) -> Raster:
     values = np.flip(raster._values, tuple(axis for axis in (0, 1) if flips[axis]))
     flipped = wrap_raster(grid, np.ascontiguousarray(values), raster.nodata)
     flipped._flipped_on_reading = flips
+    with_height_unit(flipped, raster._height_unit)
     orders = ("rows, which ran from south to north", "columns, which ran from east to west")
     return with_notes(flipped, [f"reversed its {orders[axis]}" for axis in (0, 1) if flips[axis]])
 
@@ -210,3 +223,15 @@ def north_up(raster: Raster) -> Raster:
 def flipped_on_reading(raster: Raster) -> tuple[bool, bool]:
     """Tell whether the file held the rows, and the columns, in the reverse order."""
     return raster._flipped_on_reading
+
+
+def height_unit_of(raster: Raster) -> float | None:
+    """Give the metres in a unit of the values, if their file or coordinate system states it."""
+    return raster._height_unit
+
+
+def with_height_unit(raster: Raster, metres: float | None) -> Raster:
+    """Set the unit of a new raster's values, unless its system states one, and return it."""
+    if metres is not None and raster._height_unit is None:
+        raster._height_unit = metres
+    return raster

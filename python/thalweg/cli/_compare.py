@@ -4,9 +4,11 @@ import argparse
 
 import numpy as np
 
+from thalweg._base._errors import InputError
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, write_pictures
+from thalweg._commands._river import read_river
 from thalweg._compare import compare
 from thalweg.io._formats import CSV, SAVED_RESULT, suffix_list, suffixes_of
 from thalweg.io._load import is_saved
@@ -14,7 +16,7 @@ from thalweg.io._load import is_saved
 
 def add_arguments(flags: Flags) -> None:
     flags.add("input", metavar="FILE", help=f"The real network, as {_networks.FILES}.")
-    flags.add("--basin", metavar="FILE", required=True, help="The outline of its basin.")
+    flags.add("--basin", metavar="FILE", help="The outline of its basin. A DEM gives its own.")
     add_options(flags, "ensembles", compare, {"models": {"nargs": "+", "metavar": "NAME"}})
     _networks.add_reader_flags(flags)
     data = f"Write the table ({suffix_list([CSV])}) or everything ({suffix_list([SAVED_RESULT])})."
@@ -23,9 +25,12 @@ def add_arguments(flags: Flags) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(arguments, suffixes_of([CSV, SAVED_RESULT]), [arguments.input, arguments.basin])
-    net = _networks.read_network(arguments.input, arguments)
-    basin = _networks.read_outline(arguments.basin, arguments.crs)
-    comparison = compare(net, basin, progress=True, **given_options(arguments, compare))
+    river = read_river(arguments)
+    if river.basin is None:
+        raise InputError("give the outline of the network's basin, with --basin FILE")
+    comparison = compare(
+        river.network, river.basin, progress=True, **given_options(arguments, compare)
+    )
     _networks.print_notes(comparison.notes)
     table = comparison.table()
     for name in arguments.output:

@@ -7,11 +7,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg._base._errors import InputError
+from thalweg._types._fill_values import undeclared_fills
 from thalweg._types._notes import note
-from thalweg.io._missing import undeclared_fills, with_missing
+from thalweg.io._missing import with_missing
 from thalweg.io._pictures import is_grey, levels_of
 
 _PICTURE_DRIVERS = ("JPEG", "PNG", "BMP", "GIF", "WEBP")
+
+_LENGTH_UNITS = {
+    1.0: ("m", "metre", "metres", "meter", "meters"),
+    0.3048: ("ft", "foot", "feet", "international foot", "international feet"),
+    1200 / 3937: ("us survey foot", "us survey feet", "ftus", "us-ft", "foot us", "survey foot"),
+    0.1: ("dm", "decimetre", "decimetres", "decimeter", "decimeters"),
+    0.01: ("cm", "centimetre", "centimetres", "centimeter", "centimeters"),
+    0.001: ("mm", "millimetre", "millimetres", "millimeter", "millimeters"),
+    1000.0: ("km", "kilometre", "kilometres", "kilometer", "kilometers"),
+}
+
+
+def stated_unit(source: Any, band: int | None) -> float | None:
+    """Give the metres in the unit of a band's values, if the file names a unit of length."""
+    index = band or 1
+    name = source.units[index - 1] or source.tags(index).get("units", "")
+    name = name.strip().lower().replace("_", " ")
+    return next((metres for metres, names in _LENGTH_UNITS.items() if name in names), None)
+
+
+def unit_name(metres: float | None) -> str | None:
+    """Name a unit of length as ``stated_unit`` reads it, or give None."""
+    matches = (names for size, names in _LENGTH_UNITS.items() if abs(size - (metres or 0)) < 1e-9)
+    return next((names[0] for names in matches), None)
 
 
 def ask_for_band(kind: str, names: Sequence[str | None]) -> InputError:
@@ -81,6 +106,9 @@ def read_band(source: Any, band: int | None) -> tuple[NDArray[Any], float | None
     is_rgb = meanings[:3] == ["red", "green", "blue"] and len(bands) == 3
     if band is None and is_rgb and source.dtypes[0] == "uint8" and (read := _read_picture(source)):
         return read
+    if band is None and is_rgb:
+        question = ask_for_band("band", source.descriptions)
+        raise InputError(f"{question}. They are the red, green and blue of a colour picture")
     if (band is None and len(bands) > 1) or not (band is None or 1 <= band <= source.count):
         raise ask_for_band("band", source.descriptions)
     band = band or bands[0]

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
+from thalweg._types._fill_values import fill_points, is_fill_value
 from thalweg._types._notes import note
-from thalweg.io._fill_values import fill_points, is_fill_value
 
 Shape: TypeAlias = Literal["line", "polygon"]
 

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from thalweg import _core
 from thalweg._base._errors import InputError
 from thalweg._types._frame import LOCAL
 from thalweg._types._notes import note
-from thalweg._types._raster import Raster, grid_of, require_cells
-from thalweg.io._bands import ask_for_band, read_band
+from thalweg._types._raster import Raster, grid_of, height_unit_of, require_cells, with_height_unit
+from thalweg.io._bands import ask_for_band, read_band, stated_unit, unit_name
 from thalweg.io._control_points import place_by_control_points
 from thalweg.io._georeference import LOCAL_TAG, seems_in_degrees, unstated_crs, write_auxiliary_file
 
@@ -66,6 +67,16 @@ def _datasets(rasterio: Any, path: Path) -> list[str]:
 
 def shape_of(path: Path) -> tuple[int, int] | None:
     """Give the rows and columns of the file's first raster, or None if GDAL finds none."""
+    layout = layout_of(path)
+    return layout and layout[:2]
+
+
+def _item_size(source: Any) -> int:
+    return 8 if "complex" in source.dtypes[0] else np.dtype(source.dtypes[0]).itemsize
+
+
+def layout_of(path: Path) -> tuple[int, int, int] | None:
+    """Give the rows, the columns and the bytes in a value of the file's first raster, or None."""
     with (
         contextlib.suppress(ImportError),
         _rasterio() as rasterio,
@@ -73,7 +84,7 @@ def shape_of(path: Path) -> tuple[int, int] | None:
     ):
         for name in _datasets(rasterio, path):
             with rasterio.open(name) as source:
-                return source.height, source.width
+                return source.height, source.width, _item_size(source)
     return None
 
 
@@ -91,6 +102,10 @@ def opened(path: Path, band: int | None) -> Iterator[tuple[Any, int | None]]:
                 names, band = [names[band - 1]], None
             with rasterio.open(names[0]) as source:
                 require_cells(*source.shape)
+                # The values are copied once, beside the masks of their missing cells.
+                size = source.height * source.width * (2.0 * _item_size(source) + 2)
+                work = f"reading {source.height:,} x {source.width:,} cells"
+                _core.require_memory(work, size, "clip the raster, or resample it to larger cells")
                 yield source, band
         except rasterio.errors.RasterioError as error:
             cause = str(error.__cause__ or error).splitlines()[0]
@@ -124,7 +139,8 @@ def placed(
 
 def read(path: Path, band: int | None, crs: object) -> Raster:
     with opened(path, band) as (source, chosen):
-        return placed(path, source, *read_band(source, chosen), crs)
+        raster = placed(path, source, *read_band(source, chosen), crs)
+        return with_height_unit(raster, stated_unit(source, chosen))
 
 
 def _keeps_system(rasterio: Any, draft: Path, crs: str) -> bool:
@@ -151,6 +167,8 @@ def write(draft: Path, raster: Raster, *, driver: str, options: Mapping[str, obj
         try:
             with memory.open(driver=driver, nodata=nodata, **settings, **options) as file:
                 file.write(values, 1)
+                if unit := unit_name(height_unit_of(raster)):
+                    file.units = (unit,)
                 if raster.crs is None and seems_in_degrees(grid_of(raster)):
                     file.update_tags(**{LOCAL_TAG: "YES"})
         except rasterio.errors.RasterioError as error:

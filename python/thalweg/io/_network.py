@@ -1,4 +1,4 @@
-"""Reads networks from lines, D8 rasters and saved results."""
+"""Reads networks from lines, rasters and saved results."""
 
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal
@@ -11,7 +11,9 @@ from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._base._options import Option, with_options
+from thalweg._routing._options import DEPRESSIONS, HEIGHT_UNIT, MIN_AREA, Depressions, HeightUnit
 from thalweg._types._codings import CodingName
+from thalweg._types._fill_values import is_fill_value, without_fill_values
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
     Frame,
@@ -23,15 +25,14 @@ from thalweg._types._frame import (
 )
 from thalweg._types._network import Network, as_network, wrap_network
 from thalweg._types._notes import collects_notes, with_notes
-from thalweg.io import _raster
 from thalweg.io._coastline import without_coastline
 from thalweg.io._detect import is_raster
 from thalweg.io._elevations import complete_elevations
 from thalweg.io._features import Features, Request
-from thalweg.io._fill_values import is_fill_value, without_fill_values
 from thalweg.io._formats import reading
 from thalweg.io._links import stated_links
 from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._raster_network import read_raster_network
 from thalweg.io._row_order import receiver_rows
 from thalweg.io._shapes import read_shapes
 
@@ -173,12 +174,16 @@ def read_network(
     snap: Annotated[
         float | None,
         Option(
-            "The widest gap to close. By default it is 10, or 5% of the median line if less.", "m"
+            "The widest gap to close between lines, by default 10 or 5% of the median line if "
+            "less. On a DEM, how far an outlet may move.",
+            "m",
         ),
     ] = None,
     min_cells: Annotated[
         int | None,
-        Option("The number of cells of a D8 raster that a channel drains. By default it is 1."),
+        Option(
+            "The number of cells that a stream drains at its head. For D8 codes the default is 1."
+        ),
     ] = None,
     crs: Annotated[
         object,
@@ -193,10 +198,13 @@ def read_network(
         Option("The coding of a D8 raster. By default it is told from the codes."),
     ] = None,
     band: Annotated[
-        int | None, Option("The band of a D8 raster to read, from 1, if it has several.")
+        int | None, Option("The band of a raster to read, from 1, if it has several.")
     ] = None,
+    min_area: Annotated[float | None, MIN_AREA] = None,
+    depressions: Annotated[Depressions | None, DEPRESSIONS] = None,
+    height_unit: Annotated[HeightUnit | None, HEIGHT_UNIT] = None,
 ) -> Network:
-    """Read a network from a file of lines, a raster of D8 codes or a saved result.
+    """Read a network from a file of lines, an elevation model, D8 codes or a saved result.
 
     Parameters
     ----------
@@ -206,7 +214,8 @@ def read_network(
     Returns
     -------
     Network
-        The network in metres. Its ``notes`` say which lines were reversed, snapped or dropped.
+        The network in metres. Its ``notes`` say which lines were reversed, snapped or dropped,
+        and whether a raster was taken for heights or for D8 codes.
 
     Examples
     --------
@@ -216,13 +225,11 @@ def read_network(
     """
     stated = None if direction == "auto" else direction
     line_options = {"outlet": outlet, "direction": stated, "snap": snap}
-    raster_options = {"min_cells": min_cells, "coding": coding, "band": band}
+    raster_options: dict[str, object] = {"min_cells": min_cells, "coding": coding, "band": band}
+    raster_options |= {"min_area": min_area, "depressions": depressions, "height_unit": height_unit}
     if is_raster(path):
-        with _raster.reading(path):
-            refuse_options("a raster", **line_options, layer=layer, columns=columns)
-        codes = _raster.read_raster(path, band=band, crs=crs)
-        with _raster.reading(path):
-            return Network.from_d8(codes, min_cells or 1, coding=coding)
+        others = {"crs": crs, "layer": layer, "columns": columns}
+        return read_raster_network(path, {**line_options, **raster_options, **others}).network
     with reading(path) as source:
         if not is_saved(source):
             refuse_options("a file of lines", **raster_options)

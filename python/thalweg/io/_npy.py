@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg._base._errors import InputError
+from thalweg._types._fill_values import undeclared_fills
 from thalweg._types._raster import Raster, require_cells
-from thalweg.io._missing import undeclared_fills, with_missing
+from thalweg.io._missing import with_missing
 
 
 def _read_array(stream: BinaryIO) -> NDArray[Any]:

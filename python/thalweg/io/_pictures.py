@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thalweg._types._notes import note
+from thalweg._types._raster import COLOURS_NOTE
 
 _NEARLY_WHITE = 240
 
@@ -33,6 +34,7 @@ def levels_of(rgb: NDArray[Any], opaque: NDArray[np.bool_]) -> NDArray[Any]:
     if np.count_nonzero(opaque & (rgb.min(axis=2) >= _NEARLY_WHITE)) > dark:
         background = np.full(3, 255)
     elif dark:
+        note(f"{COLOURS_NOTE} their brightness")
         return brightness
     else:
         background = _commonest_on_the_border(rgb)
@@ -40,7 +42,7 @@ def levels_of(rgb: NDArray[Any], opaque: NDArray[np.bool_]) -> NDArray[Any]:
     if not contrast.any():
         return brightness
     name = "#" + bytes(background.tolist()).hex()
-    note(f"read the colours as a mask, with 0 for the background ({name}) and 255 for the rest")
+    note(f"{COLOURS_NOTE} a mask, with 0 for the background ({name}) and 255 for the rest")
     # The blended pixels along an edge go to the side that they are more like.
     typical = np.percentile(contrast[contrast > contrast.max() // 8], 75)
     return np.where(contrast > typical / 2, np.uint8(255), np.uint8(0))

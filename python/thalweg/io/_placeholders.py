@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
+from thalweg._types._fill_values import fill_points, is_fill_value
 from thalweg._types._notes import note
 from thalweg.io._features import Features
-from thalweg.io._fill_values import fill_points, is_fill_value
 
 _NEGATIVE_WIDTHS = (-1, -9, -99, -999, -999.9, -999.25)
 """These are fill values in a width, though a height or a coordinate may really have them."""

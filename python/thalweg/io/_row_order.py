@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
+from thalweg._types._fill_values import is_fill_value
 from thalweg._types._notes import note
 from thalweg.io._features import Features, Shape
-from thalweg.io._fill_values import is_fill_value
 from thalweg.io._placeholders import select_points
 from thalweg.io._units import without_unit
 

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options
 from thalweg._commands._output import add_output_flags, check_outputs, print_report
+from thalweg._commands._river import read_river
 from thalweg._types._frame import frame_of
 from thalweg._types._network import Network
+from thalweg._types._notes import with_notes
 from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.morphometry import Measures, measure
 
@@ -21,7 +23,9 @@ MAKES_NETWORK = True
 def add_arguments(flags: Flags) -> None:
     flags.add("input", metavar="FILE", help=f"Read the network from this file: {_networks.FILES}.")
     flags.add(
-        "--basin", metavar="FILE", help="Read the basin's outline, which the measures of area need."
+        "--basin",
+        metavar="FILE",
+        help="Read the basin's outline, which the measures of area need. A DEM gives its own.",
     )
     _networks.add_reader_flags(flags)
     areas = {"type": float, "nargs": 2, "metavar": ("LEAST", "GREATEST")}
@@ -34,8 +38,8 @@ def add_arguments(flags: Flags) -> None:
 def _read_and_measure(
     arguments: argparse.Namespace,
 ) -> tuple[Network, Polygon | None, Measures]:
-    net = _networks.read_network(arguments.input, arguments)
-    basin = _networks.read_basin(arguments.basin, arguments)
+    river = read_river(arguments)
+    net, basin = with_notes(river.network, [*river.notes, *river.network.notes]), river.basin
     return net, basin, measure(net, basin, **given_options(arguments, measure))
 
 

@@ -13,6 +13,7 @@ from thalweg._base._result import Result
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._commands._river import River, read_river
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._network import Network
 from thalweg.io import load, read_network
@@ -48,7 +49,11 @@ def add_arguments(flags: Flags) -> None:
         "--length is given.",
     )
     add = flags.group("domain").add
-    add("--basin", metavar="FILE", help="Read the outline, all of which is a groundwater divide.")
+    add(
+        "--basin",
+        metavar="FILE",
+        help="Read the outline, all of which is a groundwater divide. A DEM gives its own.",
+    )
     add(
         "--box",
         type=float,
@@ -93,14 +98,18 @@ def add_arguments(flags: Flags) -> None:
     )
 
 
-def _domain(arguments: argparse.Namespace, saved: Result | None) -> seepage.Domain:
+def _domain(
+    arguments: argparse.Namespace, saved: Result | None, river: River | None
+) -> seepage.Domain:
     given = {
         name: value for name in _DOMAIN_FLAGS if (value := getattr(arguments, name)) is not None
     }
     if not given and isinstance(saved, SeepageResult):
         return saved.domain
-    if (basin := _networks.read_basin(given.pop("basin", None), arguments)) is not None:
-        refuse(arguments, ["box", "top_flux", "periodic"], "--basin")
+    basin = river.basin if river else _networks.read_basin(arguments.basin, arguments)
+    if basin is not None:
+        reason = "--basin" if given.pop("basin", None) else "the basin of a DEM"
+        refuse(arguments, ["box", "top_flux", "periodic"], reason)
         return seepage.Domain(basin, **given)
     if arguments.input and "box" not in given:
         raise InputError("give the network's domain, with --basin FILE or --box WIDTH HEIGHT")
@@ -145,17 +154,14 @@ def compute(arguments: argparse.Namespace) -> SeepageResult:
         if Path(arguments.input or "").suffix.lower() == ".npz"
         else None
     )
-    domain, options = _domain(arguments, saved), given_options(arguments, _TASKS[task])
+    river = read_river(arguments) if arguments.input else None
+    domain, options = _domain(arguments, saved, river), given_options(arguments, _TASKS[task])
     keeps_settings = set(options) <= set(_LIMITS) and all(
         getattr(arguments, n) is None for n in _DOMAIN_FLAGS
     )
     if task == "grow" and isinstance(saved, seepage.Run) and keeps_settings:
         return saved.resume(progress=arguments.progress, **options)
-    net = (
-        _networks.read_network(arguments.input, arguments)
-        if arguments.input
-        else _from_seeds(arguments, domain, task, options)
-    )
+    net = river.network if river else _from_seeds(arguments, domain, task, options)
     return _TASKS[task](net, domain, progress=arguments.progress, **options)
 
 

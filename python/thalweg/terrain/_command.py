@@ -13,6 +13,7 @@ from thalweg._base._options import Keywords, parameters_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
+from thalweg._commands._river import read_river
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._frame import frame_of
 from thalweg.io import read_centerline, read_network
@@ -33,7 +34,8 @@ def add_arguments(flags: Flags) -> None:
     add(
         "--basin",
         metavar="FILE",
-        help="The basin's outline. By default it is leaf-shaped, or convex around a given network.",
+        help="The basin's outline. By default it is leaf-shaped, convex around a given network, "
+        "or the divide of a DEM.",
     )
     add("--trunk", metavar="FILE", help="The main stream of a new network.")
     shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
@@ -59,12 +61,14 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     if arguments.view is None and not arguments.plot:
         refuse(arguments, parameters_of(terrain.Terrain.view), "a run without --plot or --view")
     options = given_options(arguments, terrain.generate)
-    basin = _networks.read_basin(arguments.basin, arguments)
     if arguments.input is not None:
         growth = [name for name in options if name not in parameters_of(terrain.from_network)]
         refuse(arguments, [*growth, "trunk"], "a given network")
-        net = _networks.read_network(arguments.input, arguments)
-        return terrain.from_network(net, basin, progress=arguments.progress, **options)
+        river = read_river(arguments)
+        return terrain.from_network(
+            river.network, river.basin, progress=arguments.progress, **options
+        )
+    basin = _networks.read_basin(arguments.basin, arguments)
     refuse(
         arguments,
         [name for name in parameters_of(read_network) if name not in ("crs", "outlet")],

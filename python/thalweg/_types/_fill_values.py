@@ -1,5 +1,7 @@
 """Recognizes the fill values with which files mark a number as missing."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +14,9 @@ _LISTED = np.array(_NINES + _INTEGER_LIMITS)
 
 _HUGE = np.float64(1e19)
 """No real quantity reaches CMIP's 1e20, netCDF's 9.97e36 or the limits of float32."""
+
+_CLEARANCE = 100
+"""A usual fill value is taken for data, such as a depth, if other data come this close to it."""
 
 
 def is_fill_value(values: ArrayLike) -> NDArray[np.bool_]:
@@ -30,6 +35,29 @@ def without_fill_values(values: Floats, name: str) -> Floats:
         return values
     note(f"took {is_fill.sum()} value(s) of {values[is_fill][0]:g} in {name} as missing")
     return np.where(is_fill, np.nan, values)
+
+
+def undeclared_fills(
+    values: NDArray[Any], missing: NDArray[np.bool_] | np.bool_
+) -> NDArray[np.bool_]:
+    """Mark the cells that hold a fill value but aren't yet ``missing``, and note them."""
+    fills = np.zeros(values.shape, bool)
+    if values.dtype.kind not in "if" or values.dtype.itemsize == 1 or values.ndim != 2:
+        return fills
+    # The largest 16-bit integer is a fill value among heights, but marks the inside of a mask.
+    has_top_fill = values.dtype == np.int16 and ((values > 0) & (values < 32767)).any()
+    suspect = ~missing & ((values <= -999 + _CLEARANCE) | (values >= 32767 - _CLEARANCE))
+    found = values[suspect].astype(np.float64)
+    is_fill = is_fill_value(found) | (found == -999) | (has_top_fill & (found == 32767))
+    data = found[~is_fill]
+    for fill in np.unique(found[is_fill & (np.abs(found) < 2**32)]):
+        if (np.abs(data - fill) < _CLEARANCE).any():
+            is_fill &= found != fill
+    if is_fill.any():
+        shown = " or ".join(f"{value:.7g}" for value in np.unique(found[is_fill])[:3])
+        note(f"took {is_fill.sum()} cell(s) that hold the fill value {shown} as missing")
+    fills[suspect] = is_fill
+    return fills
 
 
 def fill_points(xy: Floats) -> NDArray[np.bool_]:

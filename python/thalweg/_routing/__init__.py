@@ -1,0 +1,1 @@
+"""Flow routing on elevation models, for the readers, the commands and the models alike."""

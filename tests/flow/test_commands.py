@@ -1,0 +1,51 @@
+"""Each command takes a DEM as it is."""
+
+import numpy as np
+import pytest
+
+import thalweg as tw
+from support import data
+
+ENO_OUTLET = (-79.10081681779275, 36.189739095442235)
+
+
+def test_flow_writes_streams_basin_directions_and_area(command):
+    dem = data("dems/eno.tif")
+    names = {"basin": "basin.gpkg", "directions": "d8.tif", "area": "area.tif"}
+    further = [word for kind, name in names.items() for word in (f"--write-{kind}", name)]
+    outputs = ["-o", "streams.gpkg", "-o", "flow.npz"]
+    summary = command.json("flow", dem, "--outlet", *ENO_OUTLET, *outputs, *further)
+    flow = tw.load("flow.npz")
+    assert summary["min_area"] == flow.min_area
+    assert tw.read_polygon("basin.gpkg").area == pytest.approx(summary["basin_area"], rel=1e-6)
+    streams = tw.read_network("streams.gpkg")
+    assert len(streams.sources) == summary["sources"] > 20
+    np.testing.assert_array_equal(tw.read_raster("d8.tif").values, flow.directions.values)
+    np.testing.assert_array_equal(tw.read_raster("area.tif").values, flow.area.values)
+    assert tw.read_raster("area.tif").transform == tw.read_raster(dem).transform
+
+
+def test_flow_refuses_clashing_outputs_before_it_works(command):
+    tw.Raster([[3, 2], [2, 1]]).write("dem.tif")
+    assert "also an input" in command.error("flow", "dem.tif", "--write-surface", "dem.tif")
+    assert "two outputs" in command.error("flow", "dem.tif", "-o", "a.tif", "--write-area", "a.tif")
+
+
+@pytest.mark.parametrize("name", ["bigtujunga", "eno"])
+def test_the_commands_take_the_largest_basin(command, name):
+    dem = data(f"dems/{name}.tif")
+    area = pytest.approx(command.json("flow", dem)["largest_basin"], rel=1e-4)
+    assert command.json("measure", dem)["area"] == area
+    assert command.json("terrain", dem, "--shape", 64, 64)["basin_area"] == area
+    assert command.json("seepage", dem, "--min-cells", 4000)["discharge"] == area
+    table = command.json("compare", dem, "--models", "growth", "--members", 2)["table"]
+    assert len(table) > 5
+
+
+def test_a_given_outline_selects_the_streams(command):
+    dem = data("dems/eno.tif")
+    command("flow", dem, "--outlet", *ENO_OUTLET, "--write-basin", "basin.geojson")
+    by_outline = command.json("measure", dem, "--basin", "basin.geojson")
+    by_outlet = command.json("measure", dem, "--outlet", *ENO_OUTLET)
+    assert by_outline["sources"] == by_outlet["sources"]
+    assert any("moved the outlet" in note for note in by_outlet["notes"])
