@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_points, differs_from_previous, frozen
 from thalweg._base._errors import InputError
+from thalweg._base._files import PathLike
+from thalweg._types import _upward
 from thalweg._types._frame import Frame, Located, project_to_metres
 
 
@@ -98,6 +100,25 @@ class Polygon(Located):
             True for each point that is inside.
         """
         return _core.contains(self._rings, as_points("points", points)).view(np.bool_)
+
+    def write(self, path: PathLike) -> None:
+        """Write the polygon to a table or a GIS file, in ``source_crs``.
+
+        It becomes one feature, with all its parts and holes, its ``area`` in square metres and its
+        ``perimeter`` in metres.
+
+        Parameters
+        ----------
+        path : str or path
+            The name of the file, whose suffix picks the format. docs/files.md lists them.
+
+        Examples
+        --------
+        >>> Polygon([(0, 0), (400, 0), (400, 300)]).write("basin.csv")
+        >>> tw.read_polygon("basin.csv").area
+        60000.0
+        """
+        _upward.write(self, path)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.xy, dtype=dtype)

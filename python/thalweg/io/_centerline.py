@@ -27,7 +27,7 @@ from thalweg.io._join import join
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._placeholders import without_fill_widths
 from thalweg.io._row_order import in_order
-from thalweg.io._shapes import read_shapes, write_lines
+from thalweg.io._shapes import read_shapes, write_shapes
 from thalweg.io._units import metres_in_width_unit
 
 _LAYER_HINTS = ("centerline", "centreline", "cl")
@@ -171,4 +171,6 @@ def read_centerline(
 
 def write_centerline(line: Centerline, path: PathLike) -> None:
     xy = frame_of(line).to_source(line.xy)
-    write_lines(Lines([xy], {"width": [line.width]}, line.source_crs, {"width": line.widths}), path)
+    write_shapes(
+        Lines([xy], {"width": [line.width]}, line.source_crs, {"width": line.widths}), path
+    )

@@ -2,7 +2,7 @@
 
 import csv
 import types
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +13,9 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, writing
 from thalweg._types._frame import parse_crs
 from thalweg.io._delimited import parse_table
-from thalweg.io._features import Features, Lines, Request
+from thalweg.io._features import Features, Polygons, Request, Shapes
 from thalweg.io._prj import LOCAL_WKT, prj_by_stem
+from thalweg.io._rings import MultiPolygon
 from thalweg.io._table import decode
 from thalweg.io._table_shapes import features_of
 
@@ -54,9 +55,21 @@ def _write_rows(draft: Path, columns: Mapping[str, ArrayLike]) -> None:
             writer.writerows(zip(*parts, strict=True))
 
 
-def _wkt(line: Floats) -> str:
-    points = ", ".join(" ".join(map(repr, point)) for point in line.tolist())
-    return f"LINESTRING {'Z ' if line.shape[1] == 3 else ''}({points})"
+def _bracketed(items: Iterable[str]) -> str:
+    return f"({', '.join(items)})"
+
+
+def _points_text(points: Floats) -> str:
+    return _bracketed(" ".join(map(repr, point)) for point in points.tolist())
+
+
+def _line_wkt(line: Floats) -> str:
+    return f"LINESTRING {'Z ' if line.shape[1] == 3 else ''}{_points_text(line)}"
+
+
+def _polygon_wkt(polygon: MultiPolygon) -> str:
+    parts = [_bracketed(map(_points_text, part)) for part in polygon]
+    return f"POLYGON {parts[0]}" if len(parts) == 1 else f"MULTIPOLYGON {_bracketed(parts)}"
 
 
 def _write_table(draft: Path, columns: Mapping[str, ArrayLike], crs: str | None) -> None:
@@ -65,19 +78,22 @@ def _write_table(draft: Path, columns: Mapping[str, ArrayLike], crs: str | None)
         draft.with_suffix(CRS_SUFFIX).write_text(parse_crs(crs).to_wkt(), encoding="utf-8")
 
 
-def write(draft: Path, lines: Lines) -> None:
-    """Write a row for each point if the points have attributes, or else a row for each line."""
+def write(draft: Path, shapes: Shapes) -> None:
+    """Write a row for each point if the points have attributes, or else a row for each shape."""
     columns: Mapping[str, ArrayLike]
-    if lines.point_attributes is not None:
-        (xy,), (x, y) = lines.parts, _coordinate_names(lines.crs)
-        columns = {x: xy[:, 0], y: xy[:, 1], **lines.point_attributes}
+    if isinstance(shapes, Polygons):
+        wkt = np.array([_polygon_wkt(polygon) for polygon in shapes.parts], dtype=object)
+        columns = {**shapes.attributes, "wkt": wkt}
+    elif shapes.point_attributes is not None:
+        (xy,), (x, y) = shapes.parts, _coordinate_names(shapes.crs)
+        columns = {x: xy[:, 0], y: xy[:, 1], **shapes.point_attributes}
     else:
-        wkt = np.array([_wkt(line) for line in lines.parts], dtype=object)
-        columns = {**lines.attributes, "wkt": wkt}
-    _write_table(draft, columns, lines.crs)
+        wkt = np.array([_line_wkt(line) for line in shapes.parts], dtype=object)
+        columns = {**shapes.attributes, "wkt": wkt}
+    _write_table(draft, columns, shapes.crs)
     # The draft's folder is beside the target. Another program's .prj there isn't ours to remove,
     # so it is overruled.
-    if lines.crs is None and prj_by_stem(draft.parent.with_name(draft.name)):
+    if shapes.crs is None and prj_by_stem(draft.parent.with_name(draft.name)):
         draft.with_suffix(CRS_SUFFIX).write_text(LOCAL_WKT, encoding="utf-8")
 
 

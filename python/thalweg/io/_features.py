@@ -10,6 +10,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._types._fill_values import fill_points, is_fill_value
 from thalweg._types._notes import note
+from thalweg.io._rings import MultiPolygon
 
 Shape: TypeAlias = Literal["line", "polygon"]
 
@@ -65,6 +66,21 @@ class Lines(NamedTuple):
 
     point_attributes: Mapping[str, ArrayLike] | None = None
     """A single line may have a value at each point, which a format keeps instead if it can."""
+
+
+class Polygons(NamedTuple):
+    """What a writer also takes: polygons, with a table of attributes."""
+
+    parts: Sequence[MultiPolygon]
+    """Each polygon is in ``crs``, and becomes one feature."""
+
+    attributes: Mapping[str, ArrayLike]
+    """Each attribute has a value for each polygon."""
+
+    crs: str | None
+
+
+Shapes: TypeAlias = Lines | Polygons
 
 
 class Parts(NamedTuple):

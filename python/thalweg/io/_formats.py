@@ -16,7 +16,7 @@ from thalweg._base._errors import import_extra
 from thalweg._base._files import PathLike
 from thalweg._types._raster import Raster
 from thalweg.io import _csv, _gdal, _geopackage, _gis, _npy, _parquet, _png, _xlsx
-from thalweg.io._features import Features, Lines, Request
+from thalweg.io._features import Features, Request, Shapes
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,7 @@ class VectorFormat(Format):
     """A format of lines or polygons with attributes, be it a GIS file or a table."""
 
     read: Callable[[Path, Request], Features]
-    write: Callable[[Path, Lines], None] | None = None
+    write: Callable[[Path, Shapes], None] | None = None
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -76,7 +76,7 @@ def _gdal_vector(
     *suffixes: str,
     driver: str | None = None,
     read: Callable[[Path, Request], Features] = _gis.read,
-    write: Callable[[Path, Lines, str], None] = _gis.write,
+    write: Callable[[Path, Shapes, str], None] = _gis.write,
     read_only_suffixes: tuple[str, ...] = (),
     side_files: tuple[str, ...] = (),
     is_folder: bool = False,
@@ -93,7 +93,7 @@ def _gdal_vector(
         is_folder=is_folder,
         merge=merge,
         read=read,
-        write=None if driver is None else lambda draft, lines: write(draft, lines, driver),
+        write=None if driver is None else lambda draft, shapes: write(draft, shapes, driver),
     )
 
 

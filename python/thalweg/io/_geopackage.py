@@ -38,8 +38,11 @@ def _names(database: "Connection") -> set[str]:
     return {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
 
 
-def _is_replaceable(database: "Connection", name: str) -> bool:
-    """Tell whether a layer is one that we wrote, or is of lines and all that the file holds."""
+def _is_replaceable(database: "Connection", name: str, by_polygons: bool) -> bool:
+    """Tell whether a layer is one that we wrote, or is of lines and all that the file holds.
+
+    Lines and polygons never replace each other, so a network and its basin can share a file.
+    """
     if "gpkg_geometry_columns" not in _names(database):
         return False
     found = database.execute(
@@ -50,6 +53,8 @@ def _is_replaceable(database: "Connection", name: str) -> bool:
     if found is None:
         return False
     description, geometry_type = found
+    if ("POLYGON" in geometry_type.upper()) != by_polygons:
+        return False
     if description == DESCRIPTION:
         return True
     # Version 0.1 didn't mark its layers, which are known by their columns.
@@ -60,11 +65,13 @@ def _is_replaceable(database: "Connection", name: str) -> bool:
     return "LINESTRING" in geometry_type.upper() and (is_ours or layers == 1)
 
 
-def _free_name(database: "Connection", wanted: str) -> str:
+def _free_name(database: "Connection", wanted: str, for_polygons: bool) -> str:
     """Find the first of NAME, NAME_2, NAME_3 and so on that no data of the user's has."""
     taken = _names(database)
     names = itertools.chain([wanted], (f"{wanted}_{k}" for k in itertools.count(2)))
-    return next(n for n in names if n.lower() not in taken or _is_replaceable(database, n))
+    return next(
+        n for n in names if n.lower() not in taken or _is_replaceable(database, n, for_polygons)
+    )
 
 
 def _copy_database(source: "Connection", destination: "Connection") -> None:
@@ -99,13 +106,21 @@ def _copy_layer(source: Path, destination: Path, name: str) -> None:
             raise OSError(errno.EIO, "Writing failed before the end: is the disk full?")
 
 
+def _holds_polygons(draft: Path) -> bool:
+    import sqlite3
+
+    with contextlib.closing(sqlite3.connect(draft)) as database:
+        query = "SELECT geometry_type_name FROM gpkg_geometry_columns"
+        return "POLYGON" in database.execute(query).fetchone()[0].upper()
+
+
 def _update(database: "Connection", draft: Path, copy: Path) -> None:
     import sqlite3
 
     version = database.execute("PRAGMA data_version").fetchone()
     if "gpkg_contents" not in _names(database):
         raise sqlite3.DatabaseError("it has no table of contents")
-    name = _free_name(database, layer_name(draft))
+    name = _free_name(database, layer_name(draft), _holds_polygons(draft))
     contents = "SELECT table_name FROM gpkg_contents WHERE lower(table_name) != lower(?)"
     others = set(database.execute(contents, [name]))
     with contextlib.closing(sqlite3.connect(copy)) as updated:

@@ -21,8 +21,8 @@ from thalweg._types._frame import (
     transform,
 )
 from thalweg._types._notes import note
-from thalweg.io import _gdal_paths, _geojson, _geopackage, _zip
-from thalweg.io._features import Features, Lines, Request, parts_of
+from thalweg.io import _gdal_paths, _geojson, _geopackage, _rings, _zip
+from thalweg.io._features import Features, Polygons, Request, Shapes, parts_of
 from thalweg.io._layer_content import read_content, require_whole_shapefile
 from thalweg.io._layers import Dataset, choose_layer, list_layers
 
@@ -137,45 +137,81 @@ def read_zip(path: Path, request: Request, suffixes: Collection[str]) -> Feature
         return _read_layer(datasets or [Dataset(path.name, str(plain))], request)
 
 
-def _in_wgs84(lines: Lines) -> Lines:
-    points = np.concatenate(lines.parts)
-    points[:, :2] = transform(points[:, :2], lines.crs, "EPSG:4326")
-    points[:, 2:] *= metres_in_unit(lines.crs)
-    parts = np.split(points, np.cumsum([len(line) for line in lines.parts])[:-1])
-    return lines._replace(parts=parts, crs="EPSG:4326")
+def _in_wgs84(shapes: Shapes) -> Shapes:
+    if isinstance(shapes, Polygons):
+        polygons = [_rings.converted(each, shapes.crs, "EPSG:4326") for each in shapes.parts]
+        return shapes._replace(parts=polygons, crs="EPSG:4326")
+    points = np.concatenate(shapes.parts)
+    points[:, :2] = transform(points[:, :2], shapes.crs, "EPSG:4326")
+    points[:, 2:] *= metres_in_unit(shapes.crs)
+    parts = np.split(points, np.cumsum([len(line) for line in shapes.parts])[:-1])
+    return shapes._replace(parts=parts, crs="EPSG:4326")
 
 
-def _keeps_system(lines: Lines, written: str | None) -> bool:
-    """Tell whether the system that a file states puts the lines within 3 m of their place."""
-    if lines.crs is None or written == lines.crs:
+def _keeps_system(shapes: Shapes, written: str | None) -> bool:
+    """Tell whether the system that a file states puts the shapes within 3 m of their place."""
+    if shapes.crs is None or written == shapes.crs:
         return True
     if written is None:
         return False
-    point = lines.parts[0][:1, :2]
+    first = shapes.parts[0][0][0] if isinstance(shapes, Polygons) else shapes.parts[0]
+    point = first[:1, :2]
     try:
-        right = transform(point, lines.crs, "EPSG:4326")
+        right = transform(point, shapes.crs, "EPSG:4326")
     except InputError:  # A system of another planet can't be compared in this way.
         return True
     return bool(np.abs(transform(point, written, "EPSG:4326") - right).max() < 3e-5)
 
 
-def _write_layer(draft: Path, lines: Lines, driver: str, options: Mapping[str, str]) -> str | None:
-    """Write a feature for each line, and give the system that the file then states."""
+def _valid_parts(polygon: _rings.MultiPolygon) -> NDArray[Any]:
+    """Make Shapely polygons that a GIS takes as valid.
+
+    An outline that follows the cells of a grid touches itself where two meet at a corner. The
+    Simple Features standard forbids that, and wants separate rings there.
+    """
+    import shapely
+
+    whole = shapely.MultiPolygon([shapely.Polygon(part[0], part[1:]) for part in polygon])
+    if whole.is_valid:
+        return np.asarray(shapely.get_parts(whole))
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(whole)))
+    areas = parts[shapely.get_dimensions(parts) == 2]
+    return np.array([shapely.geometry.polygon.orient(area) for area in areas], dtype=object)
+
+
+def _geometries(shapes: Shapes) -> tuple[Any, str]:
+    """Make a Shapely geometry of each shape, and name the type that all of them have."""
+    import shapely
+
+    if isinstance(shapes, Polygons):
+        polygons = [_valid_parts(polygon) for polygon in shapes.parts]
+        if all(len(parts) == 1 for parts in polygons):
+            return np.concatenate(polygons), "Polygon"
+        return [shapely.MultiPolygon(list(parts)) for parts in polygons], "MultiPolygon"
+    xy = np.concatenate(shapes.parts)
+    indices = np.repeat(np.arange(len(shapes.parts)), [len(line) for line in shapes.parts])
+    lines = shapely.linestrings(xy, indices=indices)
+    return lines, "LineString Z" if xy.shape[1] == 3 else "LineString"
+
+
+def _write_layer(
+    draft: Path, shapes: Shapes, driver: str, options: Mapping[str, str]
+) -> str | None:
+    """Write a feature for each shape, and give the system that the file then states."""
     import pyogrio
     import shapely
 
-    xy = np.concatenate(lines.parts)
-    indices = np.repeat(np.arange(len(lines.parts)), [len(line) for line in lines.parts])
+    geometries, geometry_type = _geometries(shapes)
     try:
         with _without_harmless_warnings():
             pyogrio.raw.write(
                 str(draft),
-                shapely.to_wkb(shapely.linestrings(xy, indices=indices)),
-                [np.asarray(values) for values in lines.attributes.values()],
-                list(lines.attributes),
+                shapely.to_wkb(geometries),
+                [np.asarray(values) for values in shapes.attributes.values()],
+                list(shapes.attributes),
                 driver=driver,
-                geometry_type="LineString Z" if xy.shape[1] == 3 else "LineString",
-                crs=lines.crs,
+                geometry_type=geometry_type,
+                crs=shapes.crs,
                 layer=_geopackage.layer_name(draft) if driver == "GPKG" else None,
                 layer_options=dict(options),
             )
@@ -183,32 +219,34 @@ def _write_layer(draft: Path, lines: Lines, driver: str, options: Mapping[str, s
             meta, _, written, _ = pyogrio.raw.read(str(draft), columns=[])
     except RuntimeError as error:
         raise OSError(errno.EIO, f"Writing failed ({error})") from None
-    if len(written) != len(lines.parts) or any(wkb is None for wkb in written):
+    if len(written) != len(shapes.parts) or any(wkb is None for wkb in written):
         raise OSError(errno.EIO, "Writing failed before the end: is the disk full?")
     return str(meta["crs"]) if meta["crs"] else None
 
 
-def write(draft: Path, lines: Lines, driver: str, options: Mapping[str, str] | None = None) -> None:
-    """Write the lines, in WGS 84 if the format can't hold their own system.
+def write(
+    draft: Path, shapes: Shapes, driver: str, options: Mapping[str, str] | None = None
+) -> None:
+    """Write the shapes, in WGS 84 if the format can't hold their own system.
 
     ``options`` are the driver's layer creation options.
     """
     with _gdal_paths.writable(draft) as plain:
-        if not _keeps_system(lines, _write_layer(plain, lines, driver, options or {})):
+        if not _keeps_system(shapes, _write_layer(plain, shapes, driver, options or {})):
             for file in list(plain.parent.iterdir()):
                 file.unlink()
-            _write_layer(plain, _in_wgs84(lines), driver, options or {})
+            _write_layer(plain, _in_wgs84(shapes), driver, options or {})
 
 
-def write_geopackage(draft: Path, lines: Lines, driver: str) -> None:
-    write(draft, lines, driver, {"DESCRIPTION": _geopackage.DESCRIPTION})
+def write_geopackage(draft: Path, shapes: Shapes, driver: str) -> None:
+    write(draft, shapes, driver, {"DESCRIPTION": _geopackage.DESCRIPTION})
 
 
-def write_geojson(draft: Path, lines: Lines, driver: str) -> None:
+def write_geojson(draft: Path, shapes: Shapes, driver: str) -> None:
     options = {"SIGNIFICANT_FIGURES": "17"}
-    if lines.crs is None:
+    if shapes.crs is None:
         options["DESCRIPTION"] = _LOCAL_NOTE
-    elif code_of(lines.crs) is None:
+    elif code_of(shapes.crs) is None:
         # GeoJSON can only name a system by its code, so one without a code becomes WGS 84.
-        lines = _in_wgs84(lines)
-    write(draft, lines, driver, options)
+        shapes = _in_wgs84(shapes)
+    write(draft, shapes, driver, options)

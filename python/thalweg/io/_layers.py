@@ -120,7 +120,7 @@ def choose_layer(layers: Sequence[Layer], request: Request) -> Layer:
         return spatial[0]
     suited = [layer for layer in spatial if _holds(layer, request.shape)] or spatial
     suggested = _suggested_by_name(suited, request.layer_hints)
-    if len(suited) > 1 and request.shape == "line" and (ours := _our_layer(suited)):
+    if len(suited) > 1 and (ours := _our_layer(suited)):
         if len(suggested) < len(suited) and ours not in suggested:
             others = listing([layer.name for layer in suggested])
             note(f"read thalweg's layer {ours.name!r}: layer (--layer) can choose {others}")

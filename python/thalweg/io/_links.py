@@ -11,7 +11,7 @@ from thalweg._types._network import Network
 from thalweg.io import _formats
 from thalweg.io._features import Features, Lines
 from thalweg.io._raster import write_raster
-from thalweg.io._shapes import write_lines
+from thalweg.io._shapes import write_shapes
 
 
 def network_formats() -> list[_formats.Format]:
@@ -54,7 +54,7 @@ def write_network(net: Network, path: PathLike) -> None:
     if isinstance(_formats.target_format(path, network_formats()), _formats.RasterFormat):
         write_raster(net.to_d8(), path)
     else:
-        write_lines(_link_lines(net), path)
+        write_shapes(_link_lines(net), path)
 
 
 def stated_links(

@@ -1,9 +1,10 @@
-"""Reads polygons."""
+"""Reads and writes polygons."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
@@ -11,11 +12,12 @@ from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees
 from thalweg._types._notes import collects_notes
 from thalweg._types._polygon import Polygon
 from thalweg.io._degrees import joined_at_antimeridian
-from thalweg.io._features import Request
+from thalweg.io._features import Polygons, Request
 from thalweg.io._formats import reading
 from thalweg.io._load import is_saved, load, refuse_options
+from thalweg.io._rings import converted, nested
 from thalweg.io._row_order import in_order
-from thalweg.io._shapes import read_shapes
+from thalweg.io._shapes import read_shapes, write_shapes
 
 _LAYER_HINTS = ("basin", "valley")
 
@@ -74,3 +76,27 @@ def read_polygon(
         if features.crs is None and looks_like_degrees(xy):
             raise InputError(LOOKS_LIKE_DEGREES)
         return Polygon(joined_at_antimeridian(features.parts, features.crs), features.crs)
+
+
+def write_polygons(
+    polygons: Sequence[Polygon], attributes: Mapping[str, ArrayLike], path: PathLike
+) -> None:
+    """Write one layer with a feature for each polygon, in the ``source_crs`` of the first.
+
+    Each attribute has a number or a text for each polygon. A Shapefile allows their names 10
+    characters.
+    """
+    if not polygons:
+        raise InputError("there are no polygons to write")
+    crs = polygons[0].source_crs
+    if any((polygon.crs is None) != (crs is None) for polygon in polygons):
+        raise InputError("polygons with and without a coordinate system can't share a layer")
+    for name, values in attributes.items():
+        if np.shape(values) != (len(polygons),):
+            raise InputError(f"{name!r} needs one value for each of {len(polygons)} polygon(s)")
+    parts = [converted(nested(polygon.rings), polygon.crs, crs) for polygon in polygons]
+    write_shapes(Polygons(parts, attributes, crs), path)
+
+
+def write_polygon(polygon: Polygon, path: PathLike) -> None:
+    write_polygons([polygon], {"area": [polygon.area], "perimeter": [polygon.perimeter]}, path)

@@ -6,12 +6,12 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg.io import _formats
 from thalweg.io._degrees import with_longitude_first
-from thalweg.io._features import Features, Lines, Request
+from thalweg.io._features import Features, Request, Shapes
 from thalweg.io._load import is_saved
 from thalweg.io._placeholders import without_fill_points
 
 SUFFIXES = _formats.suffixes_of(_formats.writable_vectors())
-"""Lines can be written to files with these suffixes."""
+"""Lines and polygons can be written to files with these suffixes."""
 
 
 def read_shapes(path: Path, request: Request) -> Features:
@@ -24,8 +24,8 @@ def read_shapes(path: Path, request: Request) -> Features:
     return with_longitude_first(without_fill_points(entry.read(path, request)))
 
 
-def write_lines(lines: Lines, path: PathLike) -> None:
+def write_shapes(shapes: Shapes, path: PathLike) -> None:
     entry = _formats.target_format(path, _formats.writable_vectors())
     assert entry.write is not None
     with _formats.writing(path, entry) as draft:
-        entry.write(draft, lines)
+        entry.write(draft, shapes)

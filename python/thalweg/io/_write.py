@@ -3,9 +3,11 @@
 from thalweg._base._files import PathLike
 from thalweg._types._centerline import Centerline
 from thalweg._types._network import Network
+from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 from thalweg.io._centerline import write_centerline
 from thalweg.io._links import write_network
+from thalweg.io._polygon import write_polygon
 from thalweg.io._raster import write_raster
 
 
@@ -15,6 +17,8 @@ def write(data: object, path: PathLike) -> None:
             write_centerline(data, path)
         case Network():
             write_network(data, path)
+        case Polygon():
+            write_polygon(data, path)
         case Raster():
             write_raster(data, path)
         case _:
