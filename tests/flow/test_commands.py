@@ -9,6 +9,7 @@ from support import data
 ENO_OUTLET = (-79.10081681779275, 36.189739095442235)
 
 
+@pytest.mark.slow
 def test_flow_writes_streams_basin_directions_and_area(command):
     dem = data("dems/eno.tif")
     names = {"basin": "basin.gpkg", "directions": "d8.tif", "area": "area.tif"}
@@ -31,6 +32,7 @@ def test_flow_refuses_clashing_outputs_before_it_works(command):
     assert "two outputs" in command.error("flow", "dem.tif", "-o", "a.tif", "--write-area", "a.tif")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bigtujunga", "eno"])
 def test_the_commands_take_the_largest_basin(command, name):
     dem = data(f"dems/{name}.tif")

@@ -9,7 +9,7 @@ from scipy import ndimage
 
 import thalweg as tw
 from dems import fractal
-from support import data
+from support import data, run_python
 
 rasterio = pytest.importorskip("rasterio")
 
@@ -114,7 +114,7 @@ def test_a_colour_picture_is_refused(command, palette):
         assert "colour picture" in command.error("measure", name)
 
 
-def test_heights_and_codes_are_told_apart():
+def test_heights_and_codes_are_told_apart(command):
     heights = tw.read_raster(data("dems/bigtujunga.tif"))
     flow = tw.flow.route(heights)
     flow.directions.write("codes.tif")
@@ -124,6 +124,7 @@ def test_heights_and_codes_are_told_apart():
     assert "for D8 codes" in from_codes.notes[0]
     np.testing.assert_array_equal(from_heights.xy, from_codes.xy)
     assert "for D8 codes" in tw.read_network(data("dems/eno_taudem_d8.tif"), min_cells=99).notes[0]
+    assert "look like D8 codes" in command.error("flow", "codes.tif")
 
     write("lowland.tif", np.int16(np.round(fractal((200, 200), relief=8))))
     assert "for heights" in tw.read_network("lowland.tif").notes[0]
@@ -136,13 +137,11 @@ def test_heights_and_codes_are_told_apart():
         tw.read_network(write("angles.tif", np.arctan2(down, -across) % (2 * np.pi)))
 
 
-def test_a_dem_too_large_for_memory_is_refused_before_it_is_read(command):
-    from support import run_python
-
+def test_a_dem_too_large_for_memory_is_refused_before_it_is_read():
     settings = {"tiled": True, "sparse_ok": True, "blockxsize": 4096, "blockysize": 4096}
     transform = rasterio.Affine(30, 0, 4e5, 0, -30, 4e6)
     with rasterio.open(
-        "big.tif", "w", "GTiff", 30_000, 30_000, 1, 32611, transform, "f4", **settings
+        "big.tif", "w", "GTiff", 30_000, 30_000, 1, 32611, transform, "float32", **settings
     ):
         pass
     message = run_python(

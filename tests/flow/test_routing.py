@@ -88,9 +88,9 @@ def test_every_cell_drains_downhill_to_an_outlet(seed, mode):
 def test_turning_the_grid_turns_the_result(turn, mode):
     heights = fractal((150, 290), 3) + np.random.default_rng(0).random((150, 290))
     flow, turned = tw.flow.route(heights, mode), tw.flow.route(turn(heights), mode)
-    if mode != "breach":
-        np.testing.assert_array_equal(turn(flow.surface.values), turned.surface.values)
-    assert turned.summary()["largest_basin"] == flow.summary()["largest_basin"]
+    # Two cells of a lake may tie as the way to its spill point, and a breach takes one of them.
+    differing = np.count_nonzero(turn(flow.surface.values) != turned.surface.values)
+    assert differing <= (0.01 * flow.summary()["changed_cells"] if mode == "breach" else 0)
     # Only a flat has ties, so areas agree in all cells with no flat above them.
     net = tw.Network.from_d8(flow.directions)
     surface = flow.surface.values
@@ -167,8 +167,8 @@ def test_large_integers_keep_their_last_digit():
 def test_our_terrain_gives_back_its_network(seed):
     spatial = pytest.importorskip("scipy.spatial")
     land = tw.terrain.generate(shape=(400, 400), maintenance=900, seed=seed)
-    flow = tw.flow.route(land.raster)
-    cell = land.raster.transform[0]
+    flow = tw.flow.route(land.dem)
+    cell = land.dem.transform[0]
     assert flow.summary()["largest_basin"] == pytest.approx(land.basin.area, rel=0.03)
     drawn = land.network
     flows = drawn.receiver >= 0

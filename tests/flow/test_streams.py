@@ -25,8 +25,8 @@ def valley():
 def test_streams_have_the_areas_and_heights_of_their_cells(tujunga):
     net = tujunga.network(min_area=300 * 900)
     assert len(net) == (tujunga.area.values >= 300 * 900).sum()
-    np.testing.assert_array_equal(net.area, tujunga.area.values[*net.cells.T])
-    np.testing.assert_array_equal(net.elevation, tujunga.surface.values[*net.cells.T])
+    np.testing.assert_array_equal(net.area, tujunga.area.values[tuple(net.cells.T)])
+    np.testing.assert_array_equal(net.elevation, tujunga.surface.values[tuple(net.cells.T)])
     assert net.crs == "EPSG:32611"
 
 

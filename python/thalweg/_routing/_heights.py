@@ -13,7 +13,7 @@ from thalweg._types._fill_values import undeclared_fills
 from thalweg._types._frame import metres_in_height_unit
 from thalweg._types._grid import Grid
 from thalweg._types._notes import note
-from thalweg._types._raster import COLOURS_NOTE, Raster, height_unit_of
+from thalweg._types._raster import COLOURS_NOTE, PALETTE_NOTE, Raster, height_unit_of
 
 STATE_THE_UNIT = "if they are heights, give their height_unit (--height-unit)"
 NOT_A_PICTURE = "a colour picture, not an elevation model: give one band of heights"
@@ -40,6 +40,13 @@ def require_memory_to_route(rows: int, columns: int) -> None:
     )
 
 
+def refuse_colours(raster: Raster, *, allow_palette: bool = False) -> None:
+    """Refuse a raster that was read from colours. The numbers of a palette may be D8 codes."""
+    has_palette = PALETTE_NOTE in raster.notes and not allow_palette
+    if has_palette or any(text.startswith(COLOURS_NOTE) for text in raster.notes):
+        raise InputError(f"the raster is {NOT_A_PICTURE}")
+
+
 def _range_of(values: NDArray[Any]) -> tuple[float, float]:
     """Give the lowest and the highest value, which are NaN only if all the values are."""
     return float(np.fmin.reduce(values, axis=None)), float(np.fmax.reduce(values, axis=None))
@@ -62,8 +69,7 @@ def _metres_in_unit(dem: Raster, unit: str | None) -> float:
 
 def checked_heights(dem: Raster, unit: str | None) -> Heights:
     """Mark the missing cells, and refuse a raster on which routing would mean nothing."""
-    if any(text.startswith(COLOURS_NOTE) for text in dem.notes):
-        raise InputError(f"the DEM is {NOT_A_PICTURE}")
+    refuse_colours(dem, allow_palette=unit is not None)
     if dem.values.size == 0:
         raise InputError("the DEM has no cells")
     given = dem.values

@@ -54,7 +54,7 @@ def _spectrum_like_a_derivative(sample: Floats) -> bool:
     wave = np.fft.fftfreq(columns) + 1j * np.fft.fftfreq(rows)[:, None]
     frequency = np.abs(wave)
     is_long = frequency < 3 / min(rows, columns)
-    if power[is_long].sum() >= 0.25 * power.sum():
+    if power[is_long].sum() >= 0.5 * power.sum() or roughness(sample) < 0.01:
         return False
     used = ~is_long & (frequency < 0.25)
     ring = (frequency[used] * min(rows, columns)).astype(int)
@@ -62,7 +62,7 @@ def _spectrum_like_a_derivative(sample: Floats) -> bool:
     relative = power[used] / mean_power[ring].clip(1e-300)
     # This is 0 without a preferred direction, 0.5 for a squared cosine, and 1 for parallel ridges.
     anisotropy = abs(np.mean(relative * (wave[used] / frequency[used]) ** 2))
-    return bool(0.2 < anisotropy < 0.7 and anisotropy * np.sqrt(used.sum()) > 5)
+    return bool(0.25 < anisotropy < 0.72 and anisotropy * np.sqrt(used.sum()) > 5)
 
 
 def is_hillshade(sample: Floats, lowest: float, highest: float) -> bool:

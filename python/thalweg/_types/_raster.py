@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 COLOURS_NOTE = "read the colours as"
 """A raster that was made from a colour picture has a note that starts with these words."""
 
+PALETTE_NOTE = "read the numbers of its palette's colours as the values"
+
 
 def require_cells(rows: int, columns: int) -> None:
     if rows * columns > _core.max_nodes:

@@ -53,7 +53,9 @@ def add_arguments(flags: Flags) -> None:
 
 
 def compute(arguments: argparse.Namespace) -> Flow:
-    dem = arguments.read(read_dem, arguments.input, band=arguments.band, crs=arguments.crs)
+    reading = {"band": arguments.band, "crs": arguments.crs}
+    is_certain = arguments.height_unit is not None
+    dem = arguments.read(read_dem, arguments.input, is_certain=is_certain, **reading)
     flow = route(dem, progress=arguments.progress, **given_options(arguments, route))
     if arguments.progress:
         _networks.print_notes(flow.notes[len(dem.notes) :])

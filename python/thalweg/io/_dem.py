@@ -4,14 +4,17 @@ import numpy as np
 
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
-from thalweg._routing._heights import STATE_THE_UNIT, require_memory_to_route
-from thalweg._routing._lookalikes import other_product, sample_of, steps_of
+from thalweg._routing._heights import STATE_THE_UNIT, refuse_colours, require_memory_to_route
+from thalweg._routing._lookalikes import other_product, roughness, sample_of, steps_of
 from thalweg._types import _codings
 from thalweg._types._raster import Raster, as_raster, height_unit_of
 from thalweg.io import _gdal, _raster
 
 _SHARE_OF_CODES = 0.9
 """A raster with this share of D8 codes is one with some faults, which are then reported."""
+
+_ROUGH_AS_CODES = 0.2
+"""The directions on real land are rougher than this, and the few heights of a plain are not."""
 
 
 def require_memory_for_file(path: PathLike, *, may_be_codes: bool) -> None:
@@ -24,6 +27,7 @@ def require_memory_for_file(path: PathLike, *, may_be_codes: bool) -> None:
 
 def holds_heights(raster: Raster) -> bool:
     """Tell heights from D8 codes, and refuse other products of flow routing."""
+    refuse_colours(raster, allow_palette=True)
     if height_unit_of(raster) not in (None, 1.0):
         return True
     sample = sample_of(raster)
@@ -45,7 +49,14 @@ def holds_heights(raster: Raster) -> bool:
     return bool(len(changes) > max(500, 0.05 * len(steps)) and np.mean(changes >= 3) < 0.02)
 
 
-def read_dem(path: PathLike, *, band: int | None = None, crs: object = None) -> Raster:
-    """Read a raster that should hold heights."""
+def read_dem(
+    path: PathLike, *, band: int | None = None, crs: object = None, is_certain: bool = False
+) -> Raster:
+    """Read a raster of heights. Unless the user ``is_certain`` of that, D8 codes are refused."""
     require_memory_for_file(path, may_be_codes=False)
-    return _raster.read_raster(path, band=band, crs=crs)
+    dem = _raster.read_raster(path, band=band, crs=crs)
+    with _raster.reading(path):
+        refuse_colours(dem, allow_palette=is_certain)
+        if not (is_certain or holds_heights(dem)) and roughness(sample_of(dem)) > _ROUGH_AS_CODES:
+            raise InputError(f"its values look like D8 codes, not heights: {STATE_THE_UNIT}")
+    return dem

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from thalweg._base._errors import InputError, import_gis
 from thalweg._types._grid import as_affine
 from thalweg._types._notes import note
-from thalweg._types._raster import Raster, require_cells
+from thalweg._types._raster import PALETTE_NOTE, Raster, require_cells
 from thalweg.io import _gdal, _georeference
 from thalweg.io._bands import unpacked
 from thalweg.io._missing import with_missing
@@ -41,7 +41,7 @@ def _values_of(image: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         is_dark = ~(opaque & rgb.any(axis=2))
         has_background = (rgb.min(axis=2) == 255).mean() > 0.5 or classes[is_dark].any()
         if len(np.unique(classes[opaque])) > 2 and not has_background:
-            note("read the numbers of its palette's colours as the values")
+            note(PALETTE_NOTE)
             return classes, opaque
     return levels_of(rgb, opaque), opaque
 
