@@ -123,7 +123,7 @@ def test_heights_and_codes_are_told_apart(command):
     assert "for heights" in from_heights.notes[0]
     assert "for D8 codes" in from_codes.notes[0]
     np.testing.assert_array_equal(from_heights.xy, from_codes.xy)
-    assert "for D8 codes" in tw.read_network(data("dems/eno_taudem_d8.tif"), min_cells=99).notes[0]
+    assert "for D8 codes" in tw.read_network(data("dems/eno_taudem_d8.tif"), min_cells=99).notes[1]
     assert "look like D8 codes" in command.error("flow", "codes.tif")
 
     write("lowland.tif", np.int16(np.round(fractal((200, 200), relief=8))))

@@ -42,7 +42,7 @@ def assert_is_the_plain_network(name, **options):
     net = tw.read_network(name, **options)
     assert segments(net) == segments(tw.Network.from_d8(tw.Raster(CODES, PLACE)))
     assert pyproj.CRS(net.crs).equals(CRS)
-    assert net.notes == ()
+    assert net.notes == ("took its values for D8 codes, not heights",)
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_walker_in_every_coding_and_order_of_rows(coding, stored):
     tw.Raster(recoded(esri, rose)[::step], place, nodata=-32768).write("a.tif")
     net = tw.read_network("a.tif")
     np.testing.assert_array_equal(net.to_d8().values, tw.Network.from_d8(esri).to_d8().values)
-    assert bool(net.notes) == ((coding, stored) != ("esri", "north up"))
+    assert (len(net.notes) > 1) == ((coding, stored) != ("esri", "north up"))
 
 
 def test_the_eno_has_the_area_that_taudem_published():

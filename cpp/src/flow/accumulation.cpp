@@ -34,6 +34,23 @@ Index border_position(Shape shape, Index row, Index column) {
   return 2 * shape.columns + 2 * row + static_cast<Index>(column != 0);
 }
 
+/// Sixteen-bit arithmetic doubles the cells in a vector. A missing cell's steps cancel out.
+THALWEG_KERNEL void receivers_in_row(const std::uint8_t* __restrict codes, Index first, Index width,
+                                     Local beyond, Local* __restrict receivers) {
+  const auto row_length = static_cast<Local>(width);
+  auto cell = static_cast<Local>(first);
+  for (Index column = 0; column < width; ++column, ++cell) {
+    const Local code = codes[column];
+    const auto if_any = [code](Local bits, Local value) -> Local {
+      return static_cast<Local>(code & bits) != 0 ? value : Local{0};
+    };
+    const auto step =
+        static_cast<Local>(if_any(2U | 4U | 8U, row_length) - if_any(32U | 64U | 128U, row_length) +
+                           if_any(128U | 1U | 2U, 1) - if_any(8U | 16U | 32U, 1));
+    receivers[column] = step == 0 ? beyond : static_cast<Local>(cell + step);
+  }
+}
+
 /// Returns the receiver of each cell of a tile. Flow that ends or leaves goes to an extra cell.
 std::vector<Local> local_receivers(const std::uint8_t* directions, Shape shape, Tile tile) {
   const auto beyond = static_cast<Local>(tile.shape.size());
@@ -41,16 +58,8 @@ std::vector<Local> local_receivers(const std::uint8_t* directions, Shape shape, 
   const Index width = tile.shape.columns;
   detail::vectorised([&] {
     for (Index row = 0; row < tile.shape.rows; ++row) {
-      const std::uint8_t* __restrict const codes =
-          directions + shape.cell(tile.top + row, tile.left);
-      Local* __restrict const out = &receiver[tile.shape.cell(row, 0)];
-      for (Index column = 0; column < width; ++column) {
-        const unsigned code = codes[column];
-        const auto any = [code](unsigned bits) { return static_cast<Index>((code & bits) != 0); };
-        const Index step = (any(2U | 4U | 8U) - any(32U | 64U | 128U)) * width +
-                           any(128U | 1U | 2U) - any(8U | 16U | 32U);
-        out[column] = step == 0 ? beyond : static_cast<Local>(row * width + column + step);
-      }
+      receivers_in_row(directions + shape.cell(tile.top + row, tile.left), row * width, width,
+                       beyond, &receiver[tile.shape.cell(row, 0)]);
     }
   });
   for_each_on_edge(tile.shape, [&](Index row, Index column) {
@@ -141,8 +150,8 @@ class Accumulation {
       outflow_of[local] = static_cast<std::int16_t>(flow.outflows.size());
       flow.outflows.push_back({cell + offsets[direction_of(directions_[cell])], area[local]});
     });
-    for (auto cell = order.rbegin(); cell != order.rend(); ++cell) {
-      outflow_of[*cell] = std::max(outflow_of[*cell], outflow_of[receiver[*cell]]);
+    for (std::size_t k = order.size(); k-- > 0;) {
+      outflow_of[order[k]] = std::max(outflow_of[order[k]], outflow_of[receiver[order[k]]]);
     }
     flow.outflow_of.resize(2 * static_cast<std::size_t>(tile.shape.rows + width));
     for_each_on_edge(tile.shape, [&](Index row, Index column) {

@@ -1,6 +1,7 @@
 // Streams and basins are read from routed directions, in memory that follows their own size.
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <string>
 #include <utility>
 #include <vector>
@@ -28,8 +29,7 @@ class OutlineTracer {
     std::vector<Index> pending{outlet};
     states_[outlet] = inside;
     while (!pending.empty()) {
-      const Index row = pending.back() / shape.columns;
-      const Index column = pending.back() % shape.columns;
+      const auto [row, column] = std::div(pending.back(), shape.columns);
       pending.pop_back();
       for (int k = 0; k < 8; ++k) {
         if (!shape.contains(row + row_step[k], column + column_step[k])) continue;

@@ -18,7 +18,9 @@ inline constexpr std::array<int, 8> column_step{1, 1, 0, -1, -1, -1, 0, 1};
 /// A tie between directions goes to the first in this list, and so to a side before a corner.
 inline constexpr std::array<int, 8> sides_first{0, 2, 4, 6, 1, 3, 5, 7};
 
-constexpr std::uint8_t code_of(int direction) { return static_cast<std::uint8_t>(1 << direction); }
+constexpr std::uint8_t code_of(int direction) {
+  return static_cast<std::uint8_t>(1U << static_cast<unsigned>(direction));
+}
 constexpr int direction_of(std::uint8_t code) { return std::countr_zero(code); }
 constexpr int opposite(int direction) { return (direction + 4) % 8; }
 constexpr bool has_receiver(std::uint8_t code) { return code != 0 && code != no_cell; }
@@ -103,7 +105,7 @@ void for_each_on_edge(Shape shape, const Visit& visit) {
 class Strips {
  public:
   explicit Strips(Shape shape)
-      : rows_(shape.rows), height_(std::max(1, (1 << 17) / std::max(1, shape.columns))) {}
+      : rows_(shape.rows), height_(std::max(1, 131072 / std::max(1, shape.columns))) {}
 
   [[nodiscard]] std::size_t size() const { return (rows_ + height_ - 1) / height_; }
   [[nodiscard]] Index top(std::size_t strip) const {

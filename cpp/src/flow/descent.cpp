@@ -15,12 +15,12 @@ THALWEG_KERNEL void descend_row(const Height* __restrict z, std::ptrdiff_t width
                                 std::uint8_t* __restrict codes) {
   for (Index i = 0; i < count; ++i) {
     Height steepest = 0;
-    Index code = 0;
-    Index missing = 0;
+    unsigned code = 0;
+    unsigned missing = 0;
 #pragma GCC unroll 8
     for (const int k : sides_first) {
       const Height slope = (z[i] - z[i + row_step[k] * width + column_step[k]]) * factors[k];
-      missing |= static_cast<Index>(std::isnan(slope));
+      missing |= static_cast<unsigned>(std::isnan(slope));
       code = slope > steepest ? code_of(k) : code;
       steepest = slope > steepest ? slope : steepest;
     }

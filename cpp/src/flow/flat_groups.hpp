@@ -43,7 +43,7 @@ std::vector<FlatExit> exits_of(const FlatGroup& group, const Height* surface,
         const Index other = cell + offsets[k];
         ways |= (static_cast<unsigned>(directions[other] != on_flat) &
                  static_cast<unsigned>(surface[other] == surface[cell]))
-                << k;
+                << static_cast<unsigned>(k);
       }
       constexpr unsigned sides = 1U | 4U | 16U | 64U;
       if ((ways & sides) != 0) ways &= sides;

@@ -173,7 +173,8 @@ class ClearanceCheck {
     std::vector<std::uint8_t> has_changed(given_.size());
     for (std::size_t i = 0; i < receiver_.size(); ++i) {
       const Segment now{detail::at(points, i), detail::at(points, lower_end(i))};
-      has_changed[i] = flags_[i] != 0 || now.from != moved_[i].from || now.to != moved_[i].to;
+      has_changed[i] = static_cast<std::uint8_t>(flags_[i] != 0 || now.from != moved_[i].from ||
+                                                 now.to != moved_[i].to);
       moved_[i] = now;
     }
     flags_.assign(receiver_.size(), 0);

@@ -11,7 +11,7 @@ from thalweg._routing._outlets import outlet_cells
 from thalweg._routing._route import Routing, route_dem
 from thalweg._routing._streams import default_threshold, streams_of
 from thalweg._types._network import Network, subnetwork
-from thalweg._types._notes import note
+from thalweg._types._notes import note, with_notes
 from thalweg._types._raster import Raster
 from thalweg.io import _raster
 from thalweg.io._dem import holds_heights, require_memory_for_file
@@ -29,9 +29,9 @@ class RasterNetwork(NamedTuple):
 def _from_codes(codes: Raster, options: Mapping[str, Any]) -> Network:
     names = ("outlet", "snap", "depressions", "height_unit")
     refuse_options("a raster of D8 codes", **{name: options.get(name) for name in names})
-    if options.get("coding") is None:
-        note("took its values for D8 codes, not heights")
     net = Network.from_d8(codes, options.get("min_cells") or 1, coding=options.get("coding"))
+    if options.get("coding") is None:
+        with_notes(net, [*net.notes, "took its values for D8 codes, not heights"])
     if (min_area := options.get("min_area")) is None:
         return net
     if not 0 <= min_area < np.inf:
