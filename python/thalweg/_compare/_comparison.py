@@ -1,7 +1,7 @@
 """The result of a comparison."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from thalweg._sweep import Table
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
 from thalweg._types._record import Record, field
+from thalweg.morphometry._angles import DEFAULT_Z
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +50,11 @@ class Comparison(Record):
     notes: tuple[str, ...] = field("The notes say what was left out and which runs failed.")
     _parameters: Mapping[str, object] = field(alias="parameters")
     _seed: int = field(alias="seed")
+
+    @property
+    def z(self) -> float:
+        """Capture and annealing took the gradient to vary as discharge to this power."""
+        return cast("float", self._parameters.get("z", DEFAULT_Z))
 
     def table(self) -> Table:
         """Tabulate the spread of each measure in each model.

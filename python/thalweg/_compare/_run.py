@@ -1,12 +1,13 @@
 """Runs and measures the ensembles of a comparison."""
 
+import functools
 from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg._base._arrays import Floats
+from thalweg._base._arrays import Floats, as_number
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress
@@ -20,6 +21,8 @@ from thalweg._types._network import Network, as_network, forest_of, wrap_network
 from thalweg._types._polygon import Polygon, polygon_in, wrap_polygon
 from thalweg._types._target import TargetBasin
 from thalweg.morphometry import measure
+from thalweg.morphometry._angles import DEFAULT_Z
+from thalweg.morphometry._profiles import Exponent, measured_z
 
 _SOURCES = range(5, 5001)
 _MEMBERS = range(1, 10_001)
@@ -54,6 +57,13 @@ def _target(net: Network, basin: Polygon) -> TargetBasin:
     return TargetBasin(Polygon(basin.xy), net.xy[net.outlets[0]], len(net.sources))
 
 
+def _exponent(z: Exponent, river: Network) -> float:
+    exponent = measured_z(river) if isinstance(z, str) else as_number("z", z)
+    if not -1 <= exponent <= 0:
+        raise InputError(f"z must be from -1 to 0, not {exponent:g}")
+    return exponent
+
+
 def _samples_of(
     table: Table, model_of_run: Sequence[str], sources: int
 ) -> tuple[dict[str, dict[str, Floats]], list[str]]:
@@ -83,6 +93,13 @@ def compare(
         Option(f"The models to run, by default all of {', '.join(ENSEMBLES)}."),
     ] = None,
     members: Annotated[int, Option("The number of runs in each ensemble.")] = 20,
+    z: Annotated[
+        Exponent,
+        Option(
+            "Capture and annealing assume that gradient varies as discharge to this power. With "
+            "'measured' it is minus the real network's concavity."
+        ),
+    ] = DEFAULT_Z,
     seed: Seed = 0,
     progress: Progress = False,
 ) -> Comparison:
@@ -119,9 +136,14 @@ def compare(
     target = _target(river, outline)
     notes = [f"took the largest of {len(given.outlets)} networks"] * (river is not given)
     notes += ["took the outline's largest ring alone"] * (len(outline.rings) > 1)
+    exponent = _exponent(z, river)
+    notes += [f"took z = {exponent:.3f} from the river's concavity"] * isinstance(z, str)
     examples: dict[str, Network] = {}
     modules = {name: import_part(f"{ENSEMBLES[name]}._ensembles") for name in names}
     generators = {name: getattr(modules[name], f"by_{name}") for name in names}
+    for name in names:
+        if name in getattr(modules[name], "TAKES_Z", ()):
+            generators[name] = functools.partial(generators[name], z=exponent)
 
     def run(case: tuple[str, int]) -> dict[str, float | None]:
         model, member = case
@@ -138,13 +160,15 @@ def compare(
         raise InputError("; ".join(notes + shortfalls))
     # The target is in plain metres, so the river is measured without its coordinate system too.
     local_river = wrap_network(river.xy, forest_of(river), frame_of(target.basin))
+    # Sweep journals hold digests of what is packed, so the default must add nothing to it.
+    given_z = {} if exponent == DEFAULT_Z else {"z": exponent}
     return Comparison(
         network=river,
         basin=wrap_polygon(target.basin.rings, frame_of(given)),
         observed=_measures_of(local_river, target.basin),
         samples=samples,
         examples={model: examples[model] for model in names if model in examples},
-        parameters={"models": names, "members": members},
+        parameters={"models": names, "members": members} | given_z,
         seed=seed,
         notes=(*notes, *shortfalls),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from thalweg._base._errors import InputError
 from thalweg._commands import _networks
-from thalweg._commands._flags import Flags, add_options, given_options
+from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
 from thalweg._commands._output import add_output_flags, check_outputs, print_report, write_pictures
 from thalweg._commands._river import read_river
 from thalweg._compare import compare
@@ -17,7 +17,8 @@ from thalweg.io._load import is_saved
 def add_arguments(flags: Flags) -> None:
     flags.add("input", metavar="FILE", help=f"The real network, as {_networks.FILES}.")
     flags.add("--basin", metavar="FILE", help="The outline of its basin. A DEM gives its own.")
-    add_options(flags, "ensembles", compare, {"models": {"nargs": "+", "metavar": "NAME"}})
+    models = {"nargs": "+", "metavar": "NAME"}
+    add_options(flags, "ensembles", compare, {"models": models, "z": {"type": number_or_name}})
     _networks.add_reader_flags(flags)
     data = f"Write the table ({suffix_list([CSV])}) or everything ({suffix_list([SAVED_RESULT])})."
     add_output_flags(flags, data, _networks.PICTURES)

@@ -5,8 +5,10 @@ import numpy as np
 from thalweg import drainage
 from thalweg._types._network import Network, subnetwork
 from thalweg._types._target import TargetBasin
+from thalweg.drainage._options import HYDROLOGY_DEFAULTS
 
 IS_RANDOM = True
+TAKES_Z = ("capture", "anneal")
 
 _CELLS_FOR_A_SOURCE = 40
 _ANNEALING_SWEEPS = 200
@@ -34,10 +36,11 @@ def by_growth(target: TargetBasin, seed: int) -> Network:
     return _channels(_grown(target, seed), target.sources)
 
 
-def by_capture(target: TargetBasin, seed: int) -> Network:
-    return _channels(drainage.capture(_grown(target, seed)).network, target.sources)
+def by_capture(target: TargetBasin, seed: int, z: float = HYDROLOGY_DEFAULTS.z) -> Network:
+    return _channels(drainage.capture(_grown(target, seed), z=z).network, target.sources)
 
 
-def by_anneal(target: TargetBasin, seed: int) -> Network:
-    run = drainage.anneal(_grown(target, seed), sweeps=_ANNEALING_SWEEPS, seed=seed)
+def by_anneal(target: TargetBasin, seed: int, z: float = HYDROLOGY_DEFAULTS.z) -> Network:
+    """Minimise the power, to which a cell adds its drainage area to the power 1 + z."""
+    run = drainage.anneal(_grown(target, seed), gamma=1 + z, sweeps=_ANNEALING_SWEEPS, seed=seed)
     return _channels(run.network, target.sources)

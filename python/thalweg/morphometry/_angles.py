@@ -106,6 +106,10 @@ def junction_angles(
     ratios, totals = as_floats("ratio", ratio), as_floats("total", total)
     if totals.shape not in ((), ratios.shape):
         raise InputError(f"total must be one number or have ratio's shape, not {totals.shape}")
+    if isinstance(z, str) and z == "measured":
+        raise InputError(
+            "z can only be measured on a network: pass the z of measure(net, z='measured')"
+        )
     large, small = core.junction_angles(
         model, ratios.ravel(), as_number("z", z), np.full(ratios.shape, totals).ravel()
     )

@@ -5,7 +5,7 @@ import functools
 from typing import TYPE_CHECKING
 
 from thalweg._commands import _networks
-from thalweg._commands._flags import Flags, add_options, given_options
+from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
 from thalweg._commands._output import add_output_flags, check_outputs, print_report
 from thalweg._commands._river import read_river
 from thalweg._types._frame import frame_of
@@ -15,6 +15,9 @@ from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.morphometry import Measures, measure
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAKES_NETWORK = True
@@ -29,7 +32,8 @@ def add_arguments(flags: Flags) -> None:
     )
     _networks.add_reader_flags(flags)
     areas = {"type": float, "nargs": 2, "metavar": ("LEAST", "GREATEST")}
-    add_options(flags, "measuring", measure, {"hack_range": areas})
+    exponent = {"type": number_or_name}
+    add_options(flags, "measuring", measure, {"z": exponent, "hack_range": areas})
     add_output_flags(
         flags, f"Write the network as it was read: {_networks.FILES}.", _networks.PICTURES
     )
@@ -52,7 +56,10 @@ def _report_figure(net: Network, basin: Polygon | None, measures: Measures) -> "
 
     outline = None if basin is None else polygon_in(frame_of(net), "the basin", basin)
     width_function = functools.partial(draw_width_function, *measures.width_function)
-    graphs = (measures.plot, measures.plot_hack, measures.plot_angles, width_function)
+    graphs: list[Callable[[Axes], object]]
+    graphs = [measures.plot, measures.plot_hack, measures.plot_angles, width_function]
+    if net.elevation is not None and net.area is not None:
+        graphs += [measures.plot_profile, measures.plot_chi, measures.plot_slope_area]
     return draw_report(net, outline, f"Order {measures.order}, {measures.sources} sources", graphs)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
 from numpy.typing import ArrayLike
 
 from thalweg._base._archive import Entries
-from thalweg._base._arrays import Floats, as_floats
+from thalweg._base._arrays import Floats, as_floats, as_number
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, with_options
 from thalweg._base._result import Result, Summary
@@ -19,10 +19,23 @@ from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.morphometry._angles import DEFAULT_Z, Angles, Junctions, Model
 from thalweg.morphometry._boxes import BoxCount
 from thalweg.morphometry._laws import OrderLaws
+from thalweg.morphometry._profiles import (
+    NO_PROFILES,
+    PROFILE_MEASURES,
+    Exponent,
+    Graphs,
+    measure_profiles,
+    z_from,
+)
+from thalweg.morphometry._streams import REFERENCE_CONCAVITY
 from thalweg.morphometry._table import format_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_INTERVALS = ("concavity_interval", "slope_area_concavity_interval")
+_ADDED_FIELDS = ("_hack_range", *PROFILE_MEASURES, "_graphs")
+"""Sweep journals hold digests of what is packed, so these add nothing to it while they are None."""
 
 
 class Curve(NamedTuple):
@@ -81,6 +94,23 @@ class Measures(OrderLaws, Result):
     width_function: Curve
     _hack_range: tuple[float, float] | None = None
     """This is set only if the fit was restricted. Otherwise the range follows from ``hack``."""
+    concavity: float | None = None
+    concavity_interval: tuple[float, float] | None = None
+    slope_area_concavity: float | None = None
+    slope_area_concavity_interval: tuple[float, float] | None = None
+    steepness: float | None = None
+    reference_concavity: float | None = None
+    _graphs: Graphs | None = None
+
+    def __post_init__(self) -> None:
+        """Add the reasons that aren't stored, after the others and without replacing any."""
+        if self._graphs is None:
+            missing = dict.fromkeys(PROFILE_MEASURES, NO_PROFILES)
+            vars(self)["reasons"] = {**self.reasons, **missing, **self.reasons}
+
+    def __setstate__(self, state: Entries) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def hack_range(self) -> tuple[float, float] | None:
@@ -114,7 +144,10 @@ class Measures(OrderLaws, Result):
         first = dict.fromkeys(
             ("order", "sources", "outlets", "links", "total_length", "stream_counts")
         )
-        values = {name: v for name, v in super().to_dict().items() if name != "_hack_range"}
+        values = {name: v for name, v in super().to_dict().items() if name[0] != "_"}
+        for name in _INTERVALS:
+            if (interval := getattr(self, name)) is not None:
+                values[name] = list(interval)
         if self.hack_range is not None:
             values["hack_range"] = list(self.hack_range)
         return first | values | {"box_counts": fits} | curves
@@ -128,7 +161,7 @@ class Measures(OrderLaws, Result):
             The measures by name, in metres and degrees. One that isn't defined is None.
         """
         values = self.to_dict()
-        for name in ("mean_areas", "z"):
+        for name in ("mean_areas", "z", "reference_concavity", *_INTERVALS):
             del values[name]
         return {name: v for name, v in values.items() if not isinstance(v, list | dict)}
 
@@ -198,11 +231,66 @@ class Measures(OrderLaws, Result):
         }
         return _plot.draw_angles(self.junctions.observed.total, self.junction_angle, means, ax)
 
+    def plot_profile(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the long profiles of the largest basin's trunk and its longest tributaries.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self._graphs is None:
+            return _plot.draw_reason("long profile", self.reasons["concavity"], ax)
+        return _plot.draw_profile(self._graphs, ax)
+
+    def plot_chi(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw elevation against chi in the largest basin, at the measured concavity.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self._graphs is None or self.concavity is None:
+            return _plot.draw_reason("chi plot", self.reasons["concavity"], ax)
+        return _plot.draw_chi(self._graphs, self.concavity, ax)
+
+    def plot_slope_area(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the mean slope in bins of drainage area, with the fitted power law.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from thalweg.morphometry import _plot
+
+        if self._graphs is None or self.slope_area_concavity is None:
+            return _plot.draw_reason("slope-area plot", self.reasons["slope_area_concavity"], ax)
+        return _plot.draw_slope_area(self._graphs, self.slope_area_concavity, ax)
+
     def _pack(self) -> Entries:
-        fields = dict(vars(self))
-        if self._hack_range is None:
-            # Sweep journals hold digests of what is packed, so the default must add nothing to it.
-            fields.pop("_hack_range", None)
+        fields = {k: v for k, v in vars(self).items() if v is not None or k not in _ADDED_FIELDS}
+        fields["reasons"] = {k: why for k, why in self.reasons.items() if why != NO_PROFILES}
         arrays: dict[str, Floats] = {}
         return {"fields": stored(fields, "", arrays), **arrays}
 
@@ -220,13 +308,14 @@ class Measures(OrderLaws, Result):
 def _with_named_tuples(fields: Entries) -> Entries:
     """Restore the fields that the core and a saved file give as plain sequences."""
     node, ratio, angles = fields["junctions"]
-    hack_range = fields.get("_hack_range")
+    pairs = (name for name in ("_hack_range", *_INTERVALS) if fields.get(name) is not None)
     return {
         **fields,
         **{name: Curve(*fields[name]) for name in ("hack", "exceedance", "width_function")},
         "box_counts": {name: BoxCount(*fit) for name, fit in fields["box_counts"].items()},
         "junctions": Junctions(node, ratio, Angles(*angles)),
-        "_hack_range": None if hack_range is None else tuple(hack_range),
+        **{name: tuple(fields[name]) for name in pairs},
+        "_graphs": Graphs(*fields["_graphs"]) if "_graphs" in fields else None,
     }
 
 
@@ -245,7 +334,11 @@ def measure(
     basin: Polygon | ArrayLike | None = None,
     *,
     z: Annotated[
-        float, Option("Predicted angles assume that gradient varies as discharge to this power.")
+        Exponent,
+        Option(
+            "Predicted angles assume that gradient varies as discharge to this power. With "
+            "'measured' it is minus the network's concavity."
+        ),
     ] = DEFAULT_Z,
     angle_length: Annotated[
         float | None,
@@ -262,13 +355,17 @@ def measure(
             "m2",
         ),
     ] = None,
+    reference_concavity: Annotated[
+        float, Option("Steepness is normalised to this concavity, from 0 to 1.")
+    ] = REFERENCE_CONCAVITY,
 ) -> Measures:
     """Measure a network, or that of a model's result.
 
     Parameters
     ----------
     net : Network or result
-        The network. If it has drainage areas, as one from a grid does, they are used.
+        The network. If it has drainage areas, as one from a grid does, they are used. If it
+        has elevations too, as one from a DEM does, its concavity and steepness are measured.
     basin : Polygon or array_like, optional
         The outline of the basin. An array has the shape (n, 2), in the network's metres. If the
         network has no areas, each stream drains the part of the basin that is nearest to it.
@@ -285,6 +382,10 @@ def measure(
     ([2, 1], None, "it needs the basin's outline")
     """
     net = as_network("net", net)
+    if not 0 <= reference_concavity <= 1:
+        raise InputError(f"reference_concavity must be from 0 to 1, not {reference_concavity:g}")
+    profiles, undefined = measure_profiles(net, reference_concavity)
+    z = z_from(profiles, undefined) if isinstance(z, str) else as_number("z", z)
     options = core.MeasureOptions(z=z, angle_length=angle_length)
     if basin is not None:
         options.basin = polygon_in(frame_of(net), "the basin", basin).rings
@@ -297,4 +398,5 @@ def measure(
         series["_hack_range"] = None
     if "area" in reasons:
         series["mean_areas"], reasons["mean_areas"] = None, reasons["area"]
-    return Measures(**_with_named_tuples({**values, **series, "reasons": reasons, "z": z}))
+    fields = {**values, **series, **profiles, "reasons": reasons | undefined, "z": z}
+    return Measures(**_with_named_tuples(fields))

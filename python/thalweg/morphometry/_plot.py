@@ -1,15 +1,19 @@
 """Graphs of a network's measures."""
 
+import itertools
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure, SubFigure
 
 from thalweg._base._arrays import Floats
 from thalweg._types._network import Network
 from thalweg._types._polygon import Polygon
+from thalweg.morphometry._profiles import Graphs
 from thalweg.plot._canvas import ACCENT, FOLIAGE, STILL_WATER, WATER, axes_or_new, explain
 from thalweg.plot._network import draw_network
 
@@ -29,7 +33,7 @@ def _fitted_line(log_x: Floats, y: Floats, slope: float) -> Floats:
 
 def draw_reason(subject: str, reason: str, ax: Axes | None) -> Axes:
     """Say why a graph can't be drawn."""
-    return explain(axes_or_new(ax), subject, reason)
+    return explain(axes_or_new(ax), subject, textwrap.fill(reason, 40))
 
 
 def draw_horton(
@@ -90,13 +94,56 @@ def draw_width_function(distance: Floats, channels: Floats, ax: Axes) -> None:
     ax.locator_params(axis="x", nbins=4)
 
 
+def _draw_streams(graphs: Graphs, x: Floats, label: str, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    points = np.column_stack([x, graphs.elevation])
+    trunk, *others = (points[start:end] for start, end in itertools.pairwise(graphs.offsets))
+    if others:
+        ax.add_collection(
+            LineCollection(others, color=STILL_WATER, linewidth=0.7, zorder=1, label="tributaries")
+        )
+    ax.plot(*trunk.T, color=WATER, label="trunk")
+    ax.set(xlabel=label, ylabel="elevation (m)")
+    ax.locator_params(axis="x", nbins=5)
+    return ax
+
+
+def draw_profile(graphs: Graphs, ax: Axes | None) -> Axes:
+    scale, unit = (1000.0, "km") if graphs.distance.max() > 3000 else (1.0, "m")
+    ax = _draw_streams(graphs, graphs.distance / scale, f"distance to the outlet ({unit})", ax)
+    ax.legend(frameon=False, loc="upper left", fontsize="small")
+    return ax
+
+
+def draw_chi(graphs: Graphs, concavity: float, ax: Axes | None) -> Axes:
+    label = rf"$\chi$ (m), at concavity {concavity:.2f} and $A_0$ = 1 m²"
+    return _draw_streams(graphs, graphs.chi, label, ax)
+
+
+def draw_slope_area(graphs: Graphs, concavity: float, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    ax.loglog(graphs.area, graphs.slope, "o", color=STILL_WATER, label="mean of a bin")
+    if len(graphs.area):
+        fitted = _fitted_line(np.log(graphs.area), graphs.slope, -concavity)
+        ax.plot(graphs.area, fitted, color=WATER, label=f"concavity {concavity:.2f}")
+    ax.set(xlabel="area (m²)", ylabel="slope")
+    ax.legend(frameon=False, fontsize="small")
+    return ax
+
+
 def draw_report(
     net: Network, basin: Polygon | None, title: str, graphs: Sequence[Callable[[Axes], object]]
 ) -> Figure:
-    """Lay out a map of the network beside four graphs."""
-    figure = Figure(figsize=(13, 7.5), layout="constrained")
-    left, right = figure.subfigures(1, 2, width_ratios=(1, 1.2), squeeze=False)[0]
+    """Lay out a map of the network beside four graphs, and any other graphs in a row below."""
+    beside, below = graphs[:4], graphs[4:]
+    figure = Figure(figsize=(13, 11.25 if below else 7.5), layout="constrained")
+    top: Figure | SubFigure = figure
+    if below:
+        top, bottom = figure.subfigures(2, 1, height_ratios=(2, 1), squeeze=False)[:, 0]
+        for draw, ax in zip(below, bottom.subplots(1, len(below), squeeze=False).flat, strict=True):
+            draw(ax)
+    left, right = top.subfigures(1, 2, width_ratios=(1, 1.2), squeeze=False)[0]
     draw_network(net, left.add_subplot(), basin).set_title(title)
-    for draw, ax in zip(graphs, right.subplots(2, 2).flat, strict=True):
+    for draw, ax in zip(beside, right.subplots(2, 2).flat, strict=True):
         draw(ax)
     return figure

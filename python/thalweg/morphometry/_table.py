@@ -13,6 +13,7 @@ _GROUPS = (
     ("network_dimension", "main_dimension", "outline_dimension"),
     ("circularity", "shape_factor", "kappa", "trans_share", "link_length_ratio", "indirectness"),
     ("junction_angle", "junction_angle_bias"),
+    ("concavity", "slope_area_concavity", "steepness"),
 )
 
 
@@ -36,10 +37,15 @@ def _entry(values: Summary, name: str, scale: float, unit: str) -> str:
     if name == "hack_exponent":
         low, high = (_number(area / scale**2) for area in values["hack_range"])
         return f"{text} (areas of {low} to {high} {unit}2)"
+    if interval := values.get(f"{name}_interval"):
+        return f"{values[name]:.3f} (95% interval {interval[0]:.3f} to {interval[1]:.3f})"
+    if name == "steepness":
+        reference = values["reference_concavity"]
+        return f"{text} m^{2 * reference:g} (at a concavity of {reference:g})"
     if name == "junction_angle":
         return f"{text} degrees (over {_number(values['angle_length'])} m)"
     if name == "junction_angle_bias":
-        return f"{text} degrees (against minimum power at z = {values['z']:g})"
+        return f"{text} degrees (against minimum power at z = {values['z']:.4g})"
     return text
 
 
