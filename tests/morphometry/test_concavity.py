@@ -143,9 +143,8 @@ def test_the_intervals_cover_the_truth_and_are_not_idly_wide(errors):
         m = tw.measure(as_in_a_dem(net, graded(net, 0.45, 0.08 * np.exp(0.3 * variation)), seed))
         for name, rows in found.items():
             rows.append((getattr(m, name) - 0.45, np.ptp(getattr(m, f"{name}_interval")) / 2))
-    for name, rows in found.items():
+    for rows in found.values():
         error, margin = np.transpose(rows)
-        print(errors, name, (abs(error) <= margin).mean(), error.std(), np.median(margin))
         # A true 95% interval covers fewer than 88 of 100 once in 700 trials.
         assert (abs(error) <= margin).sum() >= 88
         assert np.median(margin) < max(4 * error.std(), 0.01)
@@ -317,7 +316,7 @@ def test_big_tujunga_beside_topotoolbox():
     receiver[streams.source] = streams.target
     area, elevation = 900.0 * streams.ezgetnal(cells), streams.ezgetnal(filled)
     xy = np.column_stack(streams.coordinates)
-    m = tw.measure(tw.Network(xy, receiver, area=area, elevation=elevation))
+    theirs = tw.Network(xy, receiver, area=area, elevation=elevation)
 
     def chi(concavity):
         return streams.chitransform(cells, a0=1.0, mn=concavity)
@@ -330,17 +329,10 @@ def test_big_tujunga_beside_topotoolbox():
     slope = streams.gradient(filled)
     means = [(area[bins == k].mean(), slope[bins == k].mean()) for k in np.unique(bins)]
     binned = -np.polyfit(*np.log(means).T, 1)[0]
-    print(
-        m.concavity,
-        m.concavity_interval,
-        straightest,
-        least_disorder,
-        m.steepness,
-        steepness,
-        m.slope_area_concavity,
-        binned,
-    )
-    assert m.concavity == pytest.approx(straightest, abs=0.05)
-    assert m.concavity == pytest.approx(least_disorder, abs=0.05)
-    assert m.slope_area_concavity == pytest.approx(binned, abs=0.05)
-    assert m.steepness == pytest.approx(steepness, rel=0.03)
+    ours = tw.flow.route(tw.read_raster(data("dems/bigtujunga.tif"))).network(min_area=9e5)
+    for net in (theirs, ours.split()[0]):
+        m = tw.measure(net)
+        assert m.concavity == pytest.approx(straightest, abs=0.05)
+        assert m.concavity == pytest.approx(least_disorder, abs=0.05)
+        assert m.slope_area_concavity == pytest.approx(binned, abs=0.05)
+        assert m.steepness == pytest.approx(steepness, rel=0.03)
