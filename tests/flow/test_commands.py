@@ -51,3 +51,16 @@ def test_a_given_outline_selects_the_streams(command):
     by_outlet = command.json("measure", dem, "--outlet", *ENO_OUTLET)
     assert by_outline["sources"] == by_outlet["sources"]
     assert any("moved the outlet" in note for note in by_outlet["notes"])
+
+
+def test_a_dem_gives_its_own_exponent(command):
+    dem = data("dems/eno.tif")
+    measures = command.json("measure", dem)
+    assert measures["z"] == -measures["concavity"] != -0.5
+    assert command.json("measure", dem, "--z", -0.4)["z"] == -0.4
+    compared = command.json("compare", dem, "--models", "growth", "--members", 1)
+    assert f"z = {measures['z']:.3f}" in compared["notes"][0]
+
+    rows, columns = np.mgrid[:60, :41]
+    tw.Raster(5.0 * np.abs(columns - 20) - rows**3 / 1e4).write("convex.tif")
+    assert command.json("measure", "convex.tif")["z"] == -0.5

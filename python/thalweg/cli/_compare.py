@@ -12,6 +12,7 @@ from thalweg._commands._river import read_river
 from thalweg._compare import compare
 from thalweg.io._formats import CSV, SAVED_RESULT, suffix_list, suffixes_of
 from thalweg.io._load import is_saved
+from thalweg.morphometry._profiles import z_for_a_dem
 
 
 def add_arguments(flags: Flags) -> None:
@@ -29,9 +30,11 @@ def run(arguments: argparse.Namespace) -> None:
     river = read_river(arguments)
     if river.basin is None:
         raise InputError("give the outline of the network's basin, with --basin FILE")
-    comparison = compare(
-        river.network, river.basin, progress=True, **given_options(arguments, compare)
-    )
+    options = given_options(arguments, compare)
+    if river.is_from_dem and "z" not in options:
+        options["z"], notes = z_for_a_dem(river.network)
+        _networks.print_notes(notes)
+    comparison = compare(river.network, river.basin, progress=True, **options)
     _networks.print_notes(comparison.notes)
     table = comparison.table()
     for name in arguments.output:

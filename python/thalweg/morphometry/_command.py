@@ -13,6 +13,7 @@ from thalweg._types._network import Network
 from thalweg._types._notes import with_notes
 from thalweg._types._polygon import Polygon, polygon_in
 from thalweg.morphometry import Measures, measure
+from thalweg.morphometry._profiles import z_for_a_dem
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -44,7 +45,11 @@ def _read_and_measure(
 ) -> tuple[Network, Polygon | None, Measures]:
     river = read_river(arguments)
     net, basin = with_notes(river.network, [*river.notes, *river.network.notes]), river.basin
-    return net, basin, measure(net, basin, **given_options(arguments, measure))
+    options = given_options(arguments, measure)
+    if river.is_from_dem and "z" not in options:
+        options["z"], notes = z_for_a_dem(net)
+        _networks.print_notes(notes if arguments.progress else ())
+    return net, basin, measure(net, basin, **options)
 
 
 def compute(arguments: argparse.Namespace) -> Measures:

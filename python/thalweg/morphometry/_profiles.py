@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._types._network import Network
+from thalweg.morphometry._angles import DEFAULT_Z
 from thalweg.morphometry._chi import ChiFit
 from thalweg.morphometry._slope_area import binned_slopes, slope_area_concavity
 from thalweg.morphometry._streams import REFERENCE_CONCAVITY, Estimate, Streams, UndefinedError
@@ -147,3 +148,12 @@ def z_from(fields: dict[str, Any], reasons: dict[str, str]) -> float:
 def measured_z(net: Network) -> float:
     """Measure the exponent z of a network alone, or raise an InputError that says why not."""
     return z_from(*measure_profiles(net, REFERENCE_CONCAVITY))
+
+
+def z_for_a_dem(net: Network) -> tuple[Exponent, list[str]]:
+    """Choose the measured z if the streams give one, and otherwise the default, with a note."""
+    try:
+        measured_z(net)
+    except InputError as error:
+        return DEFAULT_Z, [f"took z = {DEFAULT_Z:g}, and not the DEM's own: {error}"]
+    return "measured", []
