@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
@@ -16,6 +17,9 @@
 #include "thalweg/geometry.hpp"
 
 namespace thalweg {
+namespace detail {
+struct D8Hillslopes;
+}  // namespace detail
 
 /// A network may have at most this many nodes, and a grid this many cells.
 inline constexpr std::size_t max_nodes = 1'000'000'000;
@@ -37,14 +41,18 @@ class Forest {
   [[nodiscard]] std::span<const Index> receiver() const { return arrays_->receiver; }
 
   /// @return All nodes in topological order, each before its receiver.
-  [[nodiscard]] std::span<const Index> upstream_first() const { return arrays_->order; }
+  [[nodiscard]] std::span<const Index> upstream_first() const;
 
  private:
+  friend struct detail::D8Hillslopes;
+
   struct Arrays {
     std::vector<Index> receiver;
-    std::vector<Index> order;
+    std::shared_ptr<const detail::D8Hillslopes> hillslopes;  ///< Only a D8 grid may have these.
+    std::vector<Index> order;  ///< With hillslopes, this is found on first use.
+    std::mutex sorting;
   };
-  std::shared_ptr<const Arrays> arrays_;
+  std::shared_ptr<Arrays> arrays_ = std::make_shared<Arrays>();
 };
 
 /// A network is a forest whose nodes have coordinates.

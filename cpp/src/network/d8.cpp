@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "core/memory.hpp"
 #include "core/simd.hpp"
 #include "network/checks.hpp"
+#include "network/d8_hillslopes.hpp"
 #include "thalweg/network.hpp"
 
 namespace thalweg {
@@ -80,11 +82,22 @@ std::vector<Index> receiver_cells(std::span<const std::uint8_t> codes, std::size
   return receiver;
 }
 
+/// Renumbers hillslopes from cells to nodes, given the cell of each node and the node of each cell.
+void leave_out_missing(detail::D8Hillslopes& hillslopes, std::span<const Index> cells,
+                       std::span<const Index> position) {
+  std::vector<std::uint8_t> bytes(cells.size());
+  std::ranges::transform(cells, bytes.begin(), [&](Index cell) { return hillslopes.bytes[cell]; });
+  hillslopes.bytes = std::move(bytes);
+  for (Index& cell : hillslopes.channel_nodes) cell = position[cell];
+}
+
 }  // namespace
 
 Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool periodic) {
   const std::size_t rows = detail::require_grid(codes.size(), columns);
   std::vector<Index> receiver = receiver_cells(codes, rows, columns, periodic);
+  std::optional<detail::D8Hillslopes> hillslopes =
+      periodic ? std::nullopt : detail::solve_d8_hillslopes(codes, columns);
   std::vector<Index> cells =
       detail::large_vector<Index>(codes.size() - std::ranges::count(codes, no_cell));
   if (cells.size() == codes.size()) {
@@ -101,6 +114,11 @@ Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool peri
       receiver[node] = to < 0 ? -1 : position[to];
     }
     receiver.resize(cells.size());
+    if (hillslopes) leave_out_missing(*hillslopes, cells, position);
+  }
+  if (hillslopes) {
+    return {std::move(cells),
+            detail::D8Hillslopes::forest_with(std::move(receiver), std::move(*hillslopes))};
   }
   try {
     const Forest forest(std::move(receiver));

@@ -1,10 +1,15 @@
 #include <algorithm>
+#include <array>
+#include <memory>
+#include <mutex>
 #include <string>
 #include <utility>
 
 #include "core/check.hpp"
 #include "core/memory.hpp"
+#include "core/simd.hpp"
 #include "network/checks.hpp"
+#include "network/d8_hillslopes.hpp"
 #include "thalweg/network.hpp"
 
 namespace thalweg {
@@ -83,12 +88,67 @@ void sum_downstream(const Forest& forest, std::vector<Value>& values) {
   pass_downstream(forest, values, [](Value donor, Value& next) { next += donor; });
 }
 
+/// Returns Strahler orders. A node's state is twice its donors' highest order, plus 1 if two donors
+/// have that order, and is 1 before any donor is seen. Bytes keep the states in the cache.
+std::vector<std::uint8_t> orders_from_states(const Forest& forest,
+                                             std::vector<std::uint8_t> states) {
+  pass_downstream(forest, states, [](int donor, std::uint8_t& next) {
+    const int twice = (donor + 1) / 2 * 2;
+    next = static_cast<std::uint8_t>(std::max<int>(next, twice + (int{next} == twice ? 1 : 0)));
+  });
+  for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);
+  return states;
+}
+
+/// Returns a value for every node: a channel's own, or else `decode` of a hillslope's byte. Blocks
+/// are put together in the cache, so that the result's memory is written only once.
+template <class Value, class ChannelValue, class Decode>
+std::vector<Value> with_hillslopes(const detail::D8Hillslopes& hillslopes,
+                                   const std::vector<ChannelValue>& in_channels,
+                                   const Decode& decode) {
+  const std::span<const std::uint8_t> bytes = hillslopes.bytes;
+  const std::span<const Index> nodes = hillslopes.channel_nodes;
+  std::vector<Value> values = detail::large_reserved_vector<Value>(bytes.size());
+  std::array<Value, 2048> block{};
+  std::size_t next = 0;
+  for (std::size_t begin = 0; begin < bytes.size(); begin += block.size()) {
+    const std::size_t count = std::min(block.size(), bytes.size() - begin);
+    detail::vectorised([count, from = &bytes[begin], to = block.data(), &decode] {
+      for (std::size_t k = 0; k < count; ++k) to[k] = decode(from[k]);
+    });
+    for (; next < nodes.size() && nodes[next] - begin < count; ++next) {
+      block[nodes[next] - begin] = in_channels[next];
+    }
+    values.insert(values.end(), block.data(), block.data() + count);
+  }
+  return values;
+}
+
 }  // namespace
 
 Forest::Forest(std::vector<Index> receiver) {
   detail::require_node_count("nodes", receiver.size());
-  std::vector<Index> order = sort_upstream_first(receiver);
-  arrays_ = std::make_shared<const Arrays>(Arrays{std::move(receiver), std::move(order)});
+  arrays_->order = sort_upstream_first(receiver);
+  arrays_->receiver = std::move(receiver);
+}
+
+std::span<const Index> Forest::upstream_first() const {
+  if (arrays_->hillslopes) {
+    const std::scoped_lock lock(arrays_->sorting);
+    if (arrays_->order.size() < size()) arrays_->order = sort_upstream_first(arrays_->receiver);
+  }
+  return arrays_->order;
+}
+
+Forest detail::D8Hillslopes::forest_with(std::vector<Index> receiver, D8Hillslopes hillslopes) {
+  Forest forest;
+  forest.arrays_->receiver = std::move(receiver);
+  forest.arrays_->hillslopes = std::make_shared<const D8Hillslopes>(std::move(hillslopes));
+  return forest;
+}
+
+const detail::D8Hillslopes* detail::D8Hillslopes::of(const Forest& forest) {
+  return forest.arrays_->hillslopes.get();
 }
 
 std::vector<Index> inflow_counts(const Forest& forest) {
@@ -100,16 +160,15 @@ std::vector<Index> inflow_counts(const Forest& forest) {
 }
 
 std::vector<Index> strahler(const Forest& forest) {
-  // A state is twice the donors' highest order, plus 1 if two donors have that order. Bytes keep
-  // the states in the cache.
-  std::vector<std::uint8_t> states = detail::large_vector<std::uint8_t>(forest.size(), 1);
-  pass_downstream(forest, states, [](int donor, std::uint8_t& next) {
-    const int twice = (donor + 1) / 2 * 2;
-    next = static_cast<std::uint8_t>(std::max<int>(next, twice + (int{next} == twice ? 1 : 0)));
-  });
-  for (std::uint8_t& state : states) state = static_cast<std::uint8_t>((state + 1) / 2);
-  std::vector<Index> orders = detail::large_reserved_vector<Index>(states.size());
-  orders.assign(states.begin(), states.end());
+  if (const auto* hillslopes = detail::D8Hillslopes::of(forest)) {
+    return with_hillslopes<Index>(
+        *hillslopes, orders_from_states(hillslopes->channels, hillslopes->inflow_states),
+        [](int byte) { return byte / detail::D8Hillslopes::order_unit; });
+  }
+  const std::vector<std::uint8_t> bytes =
+      orders_from_states(forest, detail::large_vector<std::uint8_t>(forest.size(), 1));
+  std::vector<Index> orders = detail::large_reserved_vector<Index>(bytes.size());
+  orders.assign(bytes.begin(), bytes.end());
   return orders;
 }
 
@@ -132,6 +191,13 @@ std::vector<double> sum_to_outlet(const Forest& forest, std::vector<double> valu
 }
 
 std::vector<double> accumulate(const Forest& forest) {
+  if (const auto* hillslopes = detail::D8Hillslopes::of(forest)) {
+    std::vector<Index> counts = detail::large_reserved_vector<Index>(hillslopes->channels.size());
+    counts.assign(hillslopes->inflow_counts.begin(), hillslopes->inflow_counts.end());
+    sum_downstream(hillslopes->channels, counts);
+    return with_hillslopes<double>(
+        *hillslopes, counts, [](int byte) { return byte & detail::D8Hillslopes::count_bits; });
+  }
   return accumulate(forest, detail::large_vector(forest.size(), 1.0));
 }
 
