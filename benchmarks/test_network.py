@@ -31,7 +31,7 @@ def test_accumulation_and_order(bench, codes):
     for own, other in zip(ours(), theirs(), strict=True):
         np.testing.assert_array_equal(own, other.ravel())
     bench.faster(
-        "2048 x 2048 codes to accumulation and order", bench.ours(ours), best_time(theirs), 3
+        "2048 x 2048 codes to accumulation and order", bench.ours(ours), best_time(theirs), 6
     )
     np.save("codes.npy", codes)
     setup = "import numpy, thalweg as tw; codes = numpy.load('codes.npy')"

@@ -8,6 +8,7 @@
 
 #include "core/check.hpp"
 #include "core/memory.hpp"
+#include "core/parallel.hpp"
 #include "core/simd.hpp"
 #include "network/checks.hpp"
 #include "network/d8_hillslopes.hpp"
@@ -15,6 +16,9 @@
 
 namespace thalweg {
 namespace {
+
+/// A grid of fewer cells takes less time than waking a second thread repays.
+constexpr std::size_t threaded_cells = 100'000;
 
 struct D8Offset {
   std::int8_t down = 0;
@@ -82,6 +86,30 @@ std::vector<Index> receiver_cells(std::span<const std::uint8_t> codes, std::size
   return receiver;
 }
 
+/// Returns the cell of each node. If cells are missing, it renumbers the receivers from cells to
+/// nodes, and sets `position` to the node of each cell.
+std::vector<Index> number_nodes(std::span<const std::uint8_t> codes, std::vector<Index>& receiver,
+                                std::vector<Index>& position) {
+  std::vector<Index> cells =
+      detail::large_vector<Index>(codes.size() - std::ranges::count(codes, no_cell));
+  if (cells.size() == codes.size()) {
+    std::iota(cells.begin(), cells.end(), 0);
+    return cells;
+  }
+  position = detail::large_vector<Index>(codes.size(), -1);
+  for (Index cell = 0, node = 0; cell < std::ssize(codes); ++cell) {
+    if (codes[cell] == no_cell) continue;
+    position[cell] = node;
+    cells[node++] = cell;
+  }
+  for (std::size_t node = 0; node < cells.size(); ++node) {
+    const Index to = receiver[cells[node]];
+    receiver[node] = to < 0 ? -1 : position[to];
+  }
+  receiver.resize(cells.size());
+  return cells;
+}
+
 /// Renumbers hillslopes from cells to nodes, given the cell of each node and the node of each cell.
 void leave_out_missing(detail::D8Hillslopes& hillslopes, std::span<const Index> cells,
                        std::span<const Index> position) {
@@ -95,27 +123,25 @@ void leave_out_missing(detail::D8Hillslopes& hillslopes, std::span<const Index> 
 
 Part from_d8(std::span<const std::uint8_t> codes, std::size_t columns, bool periodic) {
   const std::size_t rows = detail::require_grid(codes.size(), columns);
-  std::vector<Index> receiver = receiver_cells(codes, rows, columns, periodic);
-  std::optional<detail::D8Hillslopes> hillslopes =
-      periodic ? std::nullopt : detail::solve_d8_hillslopes(codes, columns);
-  std::vector<Index> cells =
-      detail::large_vector<Index>(codes.size() - std::ranges::count(codes, no_cell));
-  if (cells.size() == codes.size()) {
-    std::iota(cells.begin(), cells.end(), 0);
+  std::vector<Index> cells;
+  std::vector<Index> receiver;
+  std::vector<Index> position;
+  std::optional<detail::D8Hillslopes> hillslopes;
+  const auto work = [&](std::size_t task) {
+    if (task == 0) {
+      if (!periodic) hillslopes = detail::solve_d8_hillslopes(codes, columns);
+    } else {
+      receiver = receiver_cells(codes, rows, columns, periodic);
+      cells = number_nodes(codes, receiver, position);
+    }
+  };
+  if (codes.size() < threaded_cells) {
+    work(1);
+    work(0);
   } else {
-    std::vector<Index> position = detail::large_vector<Index>(codes.size(), -1);
-    for (Index cell = 0, node = 0; cell < std::ssize(codes); ++cell) {
-      if (codes[cell] == no_cell) continue;
-      position[cell] = node;
-      cells[node++] = cell;
-    }
-    for (std::size_t node = 0; node < cells.size(); ++node) {
-      const Index to = receiver[cells[node]];
-      receiver[node] = to < 0 ? -1 : position[to];
-    }
-    receiver.resize(cells.size());
-    if (hillslopes) leave_out_missing(*hillslopes, cells, position);
+    detail::parallel_for(2, work);
   }
+  if (hillslopes && !position.empty()) leave_out_missing(*hillslopes, cells, position);
   if (hillslopes) {
     return {std::move(cells),
             detail::D8Hillslopes::forest_with(std::move(receiver), std::move(*hillslopes))};

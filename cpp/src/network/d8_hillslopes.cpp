@@ -203,10 +203,11 @@ class PaddedGrid {
     for (std::size_t k = 0; k < run_length; ++k) {
       DonorBytes donors;
       visit_donors(first + k, [&](Byte donor) { donors.add(donor); });
-      const auto order = static_cast<Byte>((donors.highest & ~D8Hillslopes::count_bits) +
+      const auto order = static_cast<Byte>((donors.highest & D8Hillslopes::order_bits) +
                                            (mask_if(donors.is_tied()) & D8Hillslopes::order_unit));
       // An unsolved donor has a count of 31, so its receiver's is too large as well.
-      const Byte byte = order | donors.count | mask_if(donors.count > D8Hillslopes::count_bits);
+      const Byte packed = order | donors.count;
+      const Byte byte = packed | mask_if(donors.count > D8Hillslopes::count_bits);
       solved[k] = byte & mask_if(codes_[first + k] != no_cell);
     }
     std::memcpy(bytes, solved.data(), run_length);
@@ -219,7 +220,7 @@ class PaddedGrid {
       visit_donors(first + k, [&](Byte donor) { donors.add(donor & mask_if(donor != unsolved)); });
       inflows.counts[k] = donors.count;
       inflows.states[k] = static_cast<Byte>(donors.highest / D8Hillslopes::order_unit * 2 +
-                                            (mask_if(donors.is_tied()) & 1));
+                                            (mask_if(donors.is_tied()) & 1U));
     }
     return inflows;
   }

@@ -17,6 +17,7 @@ struct D8Hillslopes {
   // A node's byte has its Strahler order in the top three bits and the number of cells that it
   // drains in the other five, so that the greater of two bytes has the higher order.
   static constexpr std::uint8_t count_bits = 0x1F;
+  static constexpr std::uint8_t order_bits = 0xE0;
   static constexpr std::uint8_t order_unit = 0x20;
 
   std::vector<std::uint8_t> bytes;  ///< Each node has one, which means nothing in a channel.
@@ -39,7 +40,7 @@ struct D8Hillslopes {
   static const D8Hillslopes* of(const Forest& forest);
 };
 
-/// Solves the hillslopes of a grid of valid codes whose edges aren't periodic, with a node for
+/// Solves the hillslopes of a grid whose edges aren't periodic, with a node for
 /// every cell. Returns nothing if there is a cycle, or if the grid is too narrow to gain by it.
 std::optional<D8Hillslopes> solve_d8_hillslopes(std::span<const std::uint8_t> codes,
                                                 std::size_t columns);

@@ -195,8 +195,9 @@ std::vector<double> accumulate(const Forest& forest) {
     std::vector<Index> counts = detail::large_reserved_vector<Index>(hillslopes->channels.size());
     counts.assign(hillslopes->inflow_counts.begin(), hillslopes->inflow_counts.end());
     sum_downstream(hillslopes->channels, counts);
-    return with_hillslopes<double>(
-        *hillslopes, counts, [](int byte) { return byte & detail::D8Hillslopes::count_bits; });
+    return with_hillslopes<double>(*hillslopes, counts, [](std::uint8_t byte) {
+      return byte & detail::D8Hillslopes::count_bits;
+    });
   }
   return accumulate(forest, detail::large_vector(forest.size(), 1.0));
 }
