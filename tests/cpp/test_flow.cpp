@@ -49,7 +49,8 @@ TEST_CASE("routing drains every cell, alike on any number of threads") {
       CHECK(drained == static_cast<double>(report.valid_cells));
       const thalweg::Part streams = flow::channels(directions, area, columns, 1.0);
       CHECK(streams.origin.size() == report.valid_cells);
-      CHECK_FALSE(flow::basin_outline(directions, columns, streams.origin.back(), 0.25).empty());
+      CHECK_FALSE(
+          flow::basin_outline(directions, columns, streams.origin.back(), 0.25).rings.empty());
       return directions;
     };
     CHECK(route(1) == route(3));
