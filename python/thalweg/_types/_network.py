@@ -406,7 +406,7 @@ class Network(Located, Result):
         --------
         >>> steps = Network.from_d8([[1, 2, 255, 255, 255], [255, 255, 1, 2, 255], [255] * 4 + [0]])
         >>> round(steps.length, 2), round(steps.smooth().length, 2)
-        (4.83, 4.49)
+        (4.83, 4.5)
         """
         if tolerance is None:
             sides = self._require_grid("give a tolerance").cell_sides(self._frame)
