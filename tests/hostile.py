@@ -62,6 +62,7 @@ def argument_tables():
     particular = {
         "Network": {"receiver": [1, 2, -1]},
         "Raster": {"values": np.ones((2, 2))},
+        "Sites": {"places": LINE},
         "Network.from_d8": {"directions": [[4, 8], [0, 16]]},
         "Network.rasterize": {"cell_size": 50},
         "compare": {"net": land.network, "basin": land.basin, "models": ["growth"]},

@@ -30,7 +30,9 @@ py::dict map_floodplain(const py::dict& saved, const meander::Options& options, 
 /// length, gamma and the quarter wavelength.
 py::dict run_ensemble(const Array<double>& xy, double years, const meander::Options& base,
                       const std::vector<std::array<double, 4>>& draws, std::size_t members,
-                      double cell_size, const Array<double>& probes, py::handle report) {
+                      double cell_size, const Array<double>& probes,
+                      const std::vector<std::vector<Array<double>>>& places,
+                      const std::vector<double>& times, py::handle report) {
   const auto options_of = [&](std::size_t member) {
     meander::Options options = base;
     const auto [rate, decay, gamma, quarter] =
@@ -42,7 +44,11 @@ py::dict run_ensemble(const Array<double>& xy, double years, const meander::Opti
     options.seed = (base.seed << 20U) + member;
     return options;
   };
-  const meander::Ensemble ensemble{members, options_of, cell_size, to_line(probes)};
+  meander::Ensemble ensemble{members, options_of, cell_size, to_line(probes), {}, times};
+  for (const auto& parts : places) {
+    meander::Site& site = ensemble.sites.emplace_back();
+    for (const Array<double>& part : parts) site.parts.push_back(to_line(part));
+  }
   meander::Forecast found = without_gil([&, line = to_line(xy), progress = to_progress(report)] {
     return forecast(line, years, ensemble, progress);
   });
@@ -54,6 +60,7 @@ py::dict run_ensemble(const Array<double>& xy, double years, const meander::Opti
   fields["arrival"] = to_array(std::move(found.arrival));
   fields["sites"] = to_array(std::move(sites));
   fields["left_share"] = to_array(std::move(found.left_share));
+  fields["reached"] = to_array(std::move(found.reached));
   fields["cutoff_count"] = found.cutoff_count;
   return fields;
 }

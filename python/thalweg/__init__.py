@@ -12,6 +12,7 @@ from thalweg._types._centerline import Centerline
 from thalweg._types._network import Network, Paths
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
+from thalweg._types._sites import Sites
 
 __version__ = _core.version()
 
@@ -25,6 +26,7 @@ __all__ = [
     "Polygon",
     "Raster",
     "Result",
+    "Sites",
     "Table",
     "compare",
     "load",
@@ -33,6 +35,7 @@ __all__ = [
     "read_network",
     "read_polygon",
     "read_raster",
+    "read_sites",
     "sweep",
 ]
 
@@ -49,7 +52,14 @@ if _typing.TYPE_CHECKING:
     from thalweg import terrain as terrain
     from thalweg._compare import Comparison, compare
     from thalweg._sweep import Table, sweep
-    from thalweg.io import load, read_centerline, read_network, read_polygon, read_raster
+    from thalweg.io import (
+        load,
+        read_centerline,
+        read_network,
+        read_polygon,
+        read_raster,
+        read_sites,
+    )
     from thalweg.morphometry import measure
 else:
     __all__ += [model.package for model in _registry.MODELS]

@@ -12,11 +12,13 @@ def specimens():
     before = tw.Centerline(run.final.xy + np.array([5e5, 4e6]), crs="EPSG:32610")
     after = tw.meander.simulate(before, 3, spacing=100).final
     fit = tw.meander.calibrate(before, after, 3)
+    sites = tw.Sites({"bridge": after.xy[len(after) // 2] + 120})
+    hazard = tw.meander.forecast(after, 3, fit, members=3, cell_size=200, sites=sites)
     return [
         *(run, before, run.history, run.rates(), run.cutoffs[0], run.floodplain(200)),
         *(fit, tw.meander.bends(before), tw.meander.migration(before, after, 3)),
         tw.meander.hindcast(before, after, 3, fit, members=3),
-        tw.meander.forecast(after, 3, fit, members=3, cell_size=200),
+        *(hazard, hazard.chances, sites),
         tw.meander.CutoffSite(1.0, 2.0, 3.0, 4.0, 0.5),
     ]
 

@@ -28,6 +28,13 @@ struct Floodplain {
 Floodplain floodplain(const Run& run, const Options& options, double cell_size,
                       const Progress& progress = {});
 
+/// Describes a place that the channel may reach, such as a bridge, a road or a town.
+struct Site {
+  /// A part is a point, a line, or a ring that ends with its first point, in m. Rings bound an
+  /// area, and a ring within a ring is a hole.
+  std::vector<Polyline> parts;
+};
+
 /// Describes the members of an ensemble, and what to record of them.
 struct Ensemble {
   std::size_t members = 200;  ///< The ensemble has this many runs.
@@ -37,6 +44,13 @@ struct Ensemble {
 
   double cell_size = 30.0;  ///< Cells have this side, in m. If it is 0, no grids are made.
   Polyline probes;          ///< Forecast::left_share is evaluated at these points, in m.
+
+  // The initialisers let a caller leave these members out of a braced list without a warning.
+  // NOLINTBEGIN(readability-redundant-member-init)
+  std::vector<Site> sites{};  ///< Forecast::reached is evaluated for these places.
+  /// It is evaluated at these increasing times, in years from 0 to the forecast's duration.
+  std::vector<double> site_times{};
+  // NOLINTEND(readability-redundant-member-init)
 };
 
 /// Describes a loop that some members cut off. Values are means over those cutoffs.
@@ -59,13 +73,16 @@ struct Forecast {
   /// Each probe lies to the left of the final channel in this fraction of the members.
   std::vector<double> left_share;
   std::size_t cutoff_count = 0;  ///< The members cut off this many loops in all.
+  /// In this fraction of the members, the channel has touched some part of a site by a given time.
+  /// There is a row for each of Ensemble::sites, and a column for each of Ensemble::site_times.
+  std::vector<double> reached;
 };
 
 /// Runs an ensemble on all cores. A member adds only four bytes for each of its cutoffs, and the
 /// result doesn't depend on the number of threads.
 /// @param line The starting centerline from upstream to downstream, in m.
 /// @param years The duration, in years.
-/// @param ensemble The members, the cell size and the probes.
+/// @param ensemble The members, the cell size, the probes and the sites.
 /// @param progress Receives the fraction done, and may cancel the work.
 /// @return The maps of probability and arrival time, and the likely cutoffs.
 Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,

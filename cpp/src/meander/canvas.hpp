@@ -138,10 +138,12 @@ class Canvas {
 
 /// Runs `stepper` to `years` and returns the final line. It calls observe(line, widths, time,
 /// cutoffs) at the start, at the end, at each cutoff, and whenever a node may have moved `stride`
-/// metres or `interval` years have passed.
-template <class Look>
-Polyline run_and_observe(meander::Stepper& stepper, double years, double stride, double interval,
-                         Ticker& ticker, const Look& observe) {
+/// metres or `interval` years have passed. It calls before_step(time) with the time that the next
+/// step will reach, or with `years` if there is none.
+template <class Look, class Peek = void (*)(double)>
+Polyline run_and_observe(
+    meander::Stepper& stepper, double years, double stride, double interval, Ticker& ticker,
+    const Look& observe, const Peek& before_step = [](double) {}) {
   const meander::State& state = stepper.state();
   require_within("the number of steps", years / stepper.time_step(), 0.0, meander::max_steps);
   double moved = stride;
@@ -153,6 +155,7 @@ Polyline run_and_observe(meander::Stepper& stepper, double years, double stride,
       observe(state.line, state.widths, observed_at = state.time, cutoffs);
       moved = 0.0;
     }
+    before_step(std::min(state.time + step, years));
     if (state.time + step > years) break;
     stepper.step();
     moved += step * stepper.fastest();

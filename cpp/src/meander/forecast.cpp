@@ -11,12 +11,14 @@
 #include "core/parallel.hpp"
 #include "geometry/polyline.hpp"
 #include "meander/canvas.hpp"
+#include "meander/site_index.hpp"
 #include "thalweg/floodplain.hpp"
 
 namespace thalweg::meander {
 namespace {
 
 constexpr double max_members = 1e6;
+constexpr double max_site_times = 1e8;
 
 /// Times are counted in this many ticks per forecast, so that their sum over members fits 32 bits.
 constexpr double time_ticks = 4000.0;
@@ -54,16 +56,81 @@ struct Tally {
   detail::Canvas<Visits> canvas;
   CutoffBins cuts;
   std::vector<std::uint32_t> left;  ///< This counts the members that have each probe on their left.
+  /// For each site and time, this counts the members that arrived since the time before.
+  std::vector<std::uint32_t> arrivals;
 };
 
+/// Records when one member first touches each site.
+class SiteWatch {
+ public:
+  SiteWatch(const Ensemble& ensemble, const detail::SiteIndex& index, double width, Tally& tally)
+      : times_(ensemble.site_times),
+        index_(index),
+        width_(width),
+        arrivals_(tally.arrivals),
+        is_reached_(ensemble.sites.size()) {}
+
+  void look(const Polyline& line, std::span<const double> widths, double time) {
+    const auto column =
+        static_cast<std::size_t>(std::ranges::lower_bound(times_, time) - times_.begin());
+    if (column == times_.size()) return;
+    const auto arrive = [&](std::size_t site) {
+      if (std::exchange(is_reached_[site], 1) == 0) ++arrivals_[site * times_.size() + column];
+    };
+    if (time == 0.0) index_.search_around(detail::at(line, 0), arrive);
+    index_.search_channel(line, widths, width_, arrive);
+  }
+
+  /// Looks at the channel at each of the table's times up to `end`, the end of the next step, so
+  /// that an arrival is never put in a later column.
+  void look_ahead(Stepper& stepper, double end) {
+    for (; next_ < times_.size() && times_[next_] < end; ++next_) {
+      const Polyline line = stepper.line_at(times_[next_]);
+      look(line, stepper.widths_of(line), times_[next_]);
+    }
+  }
+
+ private:
+  std::span<const double> times_;
+  const detail::SiteIndex& index_;
+  double width_;
+  std::span<std::uint32_t> arrivals_;
+  std::vector<std::uint8_t> is_reached_;
+  std::size_t next_ = 0;
+};
+
+void require_site_times(const Ensemble& ensemble, double years) {
+  const std::vector<double>& times = ensemble.site_times;
+  for (const double time : times) detail::require_within("a time of site_times", time, 0.0, years);
+  if (!std::ranges::is_sorted(times)) detail::fail("site_times must increase");
+  detail::require_within(
+      "the number of sites times the number of years",
+      static_cast<double>(ensemble.sites.size()) * static_cast<double>(times.size()), 0.0,
+      max_site_times);
+}
+
+/// Accumulates each site's arrivals over time, as fractions of the members.
+std::vector<double> shares_reached(const std::vector<std::uint32_t>& arrivals, std::size_t times,
+                                   double members) {
+  std::vector<double> shares(arrivals.size());
+  std::uint32_t count = 0;
+  for (std::size_t i = 0; i < arrivals.size(); ++i) {
+    count = arrivals[i] + (i % times == 0 ? 0 : count);
+    shares[i] = count / members;
+  }
+  return shares;
+}
+
 void add_member(const Polyline& line, double years, const Ensemble& ensemble, std::size_t member,
-                double unit, Tally& tally, const Progress& progress) {
+                double unit, const detail::SiteIndex& sites, Tally& tally,
+                const Progress& progress) {
   const Options options = ensemble.options(member);
   Stepper stepper(line, options, progress);
   detail::Ticker ticker(progress);
   const auto ticks = [&](double time) {
     return static_cast<std::uint32_t>(std::lround(time_ticks * time / years));
   };
+  SiteWatch watch(ensemble, sites, options.width, tally);
   Polyline apexes;
   std::vector<CutoffSums> cuts;
   double observed_at = 0.0;
@@ -81,6 +148,7 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
                       {static_cast<std::uint32_t>(member)}});
       append(apexes, detail::at(cutoff.loop, cutoff.loop.size() / 2));
     }
+    watch.look(now, widths, time);
     // A newly covered cell was reached since the last observation, so the midpoint is taken.
     const std::uint32_t arrival = ticks(0.5 * (std::exchange(observed_at, time) + time));
     if (ensemble.cell_size == 0.0) return;
@@ -91,7 +159,8 @@ void add_member(const Polyline& line, double years, const Ensemble& ensemble, st
                        });
   };
   const Polyline final =
-      run_and_observe(stepper, years, 0.7 * options.width, years / 6.0, ticker, observe);
+      run_and_observe(stepper, years, 0.7 * options.width, years / 6.0, ticker, observe,
+                      [&](double end) { watch.look_ahead(stepper, end); });
 
   const Offsets offsets = cuts.empty() ? Offsets() : offsets_from(line, apexes);
   for (std::size_t k = 0; k < cuts.size(); ++k) {
@@ -144,6 +213,8 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
   detail::require_within("members", members, 1.0, max_members);
   if (!ensemble.options) detail::fail("the ensemble has no options");
   const double unit = resolve(ensemble.options(0)).width / 100.0;
+  require_site_times(ensemble, years);
+  const detail::SiteIndex sites(ensemble.sites);
 
   std::mutex mutex;
   std::list<Tally> idle;
@@ -155,10 +226,12 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
           if (!idle.empty()) borrowed.splice(borrowed.end(), idle, idle.begin());
         }
         if (borrowed.empty())
-          borrowed.push_back({detail::Canvas<Visits>(ensemble.cell_size),
-                              {},
-                              std::vector<std::uint32_t>(ensemble.probes.size())});
-        add_member(line, years, ensemble, member, unit, borrowed.front(), member_progress);
+          borrowed.push_back(
+              {detail::Canvas<Visits>(ensemble.cell_size),
+               {},
+               std::vector<std::uint32_t>(ensemble.probes.size()),
+               std::vector<std::uint32_t>(ensemble.sites.size() * ensemble.site_times.size())});
+        add_member(line, years, ensemble, member, unit, sites, borrowed.front(), member_progress);
         const std::scoped_lock lock(mutex);
         idle.splice(idle.end(), borrowed);
       });
@@ -169,12 +242,15 @@ Forecast forecast(const Polyline& line, double years, const Ensemble& ensemble,
     });
     for (const auto& [bin, cuts] : idle.back().cuts) total.cuts[bin].add(cuts);
     std::ranges::transform(total.left, idle.back().left, total.left.begin(), std::plus());
+    std::ranges::transform(total.arrivals, idle.back().arrivals, total.arrivals.begin(),
+                           std::plus());
   }
 
   Forecast result;
   result.sites = sites_of(total.cuts, detail::at(line, 0), unit, years, members);
   for (const auto& [bin, cuts] : total.cuts) result.cutoff_count += cuts.members.size();
   for (const std::uint32_t count : total.left) result.left_share.push_back(count / members);
+  result.reached = shares_reached(total.arrivals, ensemble.site_times.size(), members);
   if (ensemble.cell_size == 0.0) return result;
   const Window window = result.window = total.canvas.window(total.canvas.bounds());
   detail::parallel_for(2, [&](std::size_t k) {

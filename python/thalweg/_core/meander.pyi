@@ -85,6 +85,7 @@ class ForecastData(GridData):
     sites: _Floats
     left_share: _Floats
     cutoff_count: int
+    reached: _Floats
 
 def resolve(options: MeanderOptions, /) -> MeanderOptions: ...
 def peaked_rate_law() -> list[RatePoint]: ...
@@ -103,6 +104,8 @@ def forecast(
     members: int,
     cell_size: float,
     probes: _Floats,
+    sites: list[list[_Floats]],
+    site_times: list[float],
     report: _Report,
     /,
 ) -> ForecastData: ...

@@ -12,7 +12,8 @@ from thalweg._types._fill_values import fill_points, is_fill_value
 from thalweg._types._notes import note
 from thalweg.io._rings import MultiPolygon
 
-Shape: TypeAlias = Literal["line", "polygon"]
+Shape: TypeAlias = Literal["line", "polygon", "any"]
+"""With "any", each point, line and ring is a part, and keeps the row of its feature."""
 
 
 class Request(NamedTuple):
@@ -51,6 +52,17 @@ class Features(NamedTuple):
 
     text: Callable[[int], Iterable[object]] | None = None
     """This gives a column's cells as they are, for a column that holds words."""
+
+
+def cells_of(features: Features, column: int) -> list[str]:
+    """Give a column as text, which is empty where a value is missing."""
+
+    def text(value: object) -> str:
+        if isinstance(value, float | np.floating):
+            return "" if np.isnan(value) else f"{value:.15g}"
+        return "" if value is None else str(value).strip()
+
+    return list(map(text, (features.text or features.column)(column)))
 
 
 class Lines(NamedTuple):
@@ -119,7 +131,12 @@ def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
         raise InputError("there are no shapes in it")
     if (dimensions == 0).all() and len(singles) == len(geometries):
         return Parts([shapely.get_coordinates(singles)], None, None)
-    if shape == "polygon" and (dimensions == 2).any():
+    if shape == "any":
+        rings, within = shapely.get_rings(singles[dimensions == 2], return_index=True)
+        is_simple = np.isin(dimensions, (0, 1))
+        singles = np.concatenate([singles[is_simple], rings])
+        rows = np.concatenate([rows[is_simple], rows[dimensions == 2][within]])
+    elif shape == "polygon" and (dimensions == 2).any():
         # Neighbouring polygons, such as catchments, make one area.
         area = shapely.union_all(
             shapely.make_valid(_without_fill_corners(singles[dimensions == 2]))

@@ -78,7 +78,7 @@ def _note_left_out(geometries: NDArray[Any], request: Request) -> None:
     counts = np.bincount(dimensions, minlength=3)
     used = 2 if request.shape == "polygon" and counts[2] else 1 if counts[1] else 0
     for dimension, shape in enumerate(("point", "line", "polygon")):
-        if dimension != used and counts[dimension]:
+        if dimension != used and counts[dimension] and request.shape != "any":
             note(f"left out {counts[dimension]} {shape}(s)")
 
 

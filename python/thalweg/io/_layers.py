@@ -68,6 +68,8 @@ def _holds(layer: Layer, shape: Shape) -> bool:
     import pyogrio
     import shapely
 
+    if shape == "any":
+        return True
     stated = str(layer.geometry_type).lower()
     if not stated.startswith(("unknown", "geometrycollection")):
         return shape in stated
@@ -120,7 +122,7 @@ def choose_layer(layers: Sequence[Layer], request: Request) -> Layer:
         return spatial[0]
     suited = [layer for layer in spatial if _holds(layer, request.shape)] or spatial
     suggested = _suggested_by_name(suited, request.layer_hints)
-    if len(suited) > 1 and (ours := _our_layer(suited)):
+    if len(suited) > 1 and request.shape != "any" and (ours := _our_layer(suited)):
         if len(suggested) < len(suited) and ours not in suggested:
             others = listing([layer.name for layer in suggested])
             note(f"read thalweg's layer {ours.name!r}: layer (--layer) can choose {others}")

@@ -35,10 +35,12 @@ def without_fill_widths(widths: Floats, name: str) -> Floats:
 
 def select_points(features: Features, rows: NDArray[np.intp]) -> Features:
     """Keep some rows of a table of points, in the given order."""
+    text = features.text
     return features._replace(
         parts=[features.parts[0][rows]],
         column=lambda index: features.column(index)[rows],
         heights=None if features.heights is None else features.heights[rows],
+        text=None if text is None else lambda i: np.array(list(text(i)), dtype=object)[rows],
     )
 
 
@@ -56,9 +58,10 @@ def without_fill_points(features: Features) -> Features:
         return select_points(features, np.flatnonzero(~is_fill))
     part = np.repeat(np.arange(len(features.parts)), [len(each) for each in features.parts])
     counts = np.bincount(part[~is_fill], minlength=len(features.parts))
-    kept = ~is_fill & (counts[part] >= 2)
+    is_whole = counts >= np.clip([len(each) for each in features.parts], 1, 2)
+    kept = ~is_fill & is_whole[part]
     return features._replace(
-        parts=np.split(xy[kept], counts[counts >= 2].cumsum()[:-1]),
-        rows=features.rows[counts >= 2],
+        parts=np.split(xy[kept], counts[is_whole].cumsum()[:-1]),
+        rows=features.rows[is_whole],
         heights=None if features.heights is None else features.heights[kept],
     )

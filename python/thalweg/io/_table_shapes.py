@@ -127,7 +127,7 @@ def _from_points(table: Table, path: Path, request: Request) -> Features:
     names = table.names[x], table.names[y]
     xy = np.column_stack([table.numbers(x), table.numbers(y)])
     features = Features([xy], None, None, table.names, lambda i: table.numbers(i, gaps=True))
-    features = without_fill_points(features)
+    features = without_fill_points(features._replace(text=table.text))
     (xy,), crs = features.parts, request.crs
     if crs is None:
         could_be_degrees = in_degrees and np.abs(xy).max(initial=0) <= 360

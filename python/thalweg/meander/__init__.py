@@ -3,6 +3,7 @@
 from thalweg.meander._bends import Bends, bends
 from thalweg.meander._calibrate import calibrate
 from thalweg.meander._calibration import Calibration
+from thalweg.meander._chances import Chances
 from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
 from thalweg.meander._hindcast import Hindcast, hindcast
@@ -13,6 +14,7 @@ from thalweg.meander._simulate import simulate, straight_channel
 __all__ = [
     "Bends",
     "Calibration",
+    "Chances",
     "Cutoff",
     "CutoffSite",
     "Floodplain",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, TypeAlia
 import numpy as np
 
 from thalweg import _core
-from thalweg._base._arrays import Floats, as_length
+from thalweg._base._arrays import Floats, as_length, as_number
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_defaults, with_options
 from thalweg._base._progress import Progress, reporter
@@ -14,9 +14,12 @@ from thalweg._base._result import Summary
 from thalweg._core import meander as core
 from thalweg._types._centerline import Centerline, as_centerline
 from thalweg._types._frame import frame_of
-from thalweg._types._raster import Raster
+from thalweg._types._outline import outline_of
+from thalweg._types._polygon import Polygon, wrap_polygon
+from thalweg._types._raster import Raster, grid_of
 from thalweg._types._record import Record, field
 from thalweg.meander._calibration import Calibration
+from thalweg.meander._chances import Chances, Places, Watched, chances_from, watched_sites
 from thalweg.meander._floodplain import raster_of
 from thalweg.meander._parameters import Keywords, resolve, starting_options
 from thalweg.meander._simulate import simulate
@@ -28,6 +31,17 @@ if TYPE_CHECKING:
 
 Members: TypeAlias = Annotated[int, Option("The ensemble has this many runs.")]
 Model: TypeAlias = Calibration | Mapping[str, Any]
+
+_TINY = np.finfo(np.float32).tiny
+
+
+def as_probability(value: object) -> float:
+    probability = as_number("probability", value)
+    if not 0 < probability <= 1:
+        raise InputError(
+            f"probability must be above 0 and at most 1, such as 0.05 for 5%, not {probability:g}"
+        )
+    return probability
 
 
 class CutoffSite(NamedTuple):
@@ -70,11 +84,45 @@ class Forecast(Record):
     _sites: Floats = field(alias="sites")
     _repeated_cutoffs: int = field(alias="repeated_cutoffs", default=0)
     """This counts the cutoffs at a site where the same member had already made one."""
+    _chances: Mapping[str, Any] | None = field(alias="chances", default=None)
+
+    @property
+    def chances(self) -> Chances | None:
+        """This table has each site's chance of being reached by each year, if sites were given."""
+        return None if self._chances is None else chances_from(self._chances)
 
     @property
     def cutoffs(self) -> tuple[CutoffSite, ...]:
         """Loops may be cut off at these sites. The most probable comes first."""
         return tuple(CutoffSite(*row) for row in self._sites.tolist())
+
+    def corridor(self, probability: float = 0.05) -> Polygon:
+        """Outline the ground that the channel covers at some time with at least a probability.
+
+        Parameters
+        ----------
+        probability : float
+            The least probability of a cell in the corridor, above 0 and at most 1.
+
+        Returns
+        -------
+        Polygon
+            The migration corridor, with the present channel. Its outline passes halfway between
+            the centres of the cells inside and outside. ``write`` saves it for a GIS.
+
+        Examples
+        --------
+        >>> line = tw.meander.simulate(tw.meander.straight_channel(20_000), 150).final
+        >>> hazard = tw.meander.forecast(line, 10, {"bank_variation": 0.3}, members=20)
+        >>> hazard.corridor(0.1).area > hazard.corridor(0.9).area
+        True
+        """
+        # The map is in single precision, where 0.35 is a little less than in double precision.
+        inside = self.probability.values >= max(np.float32(as_probability(probability)), _TINY)
+        if not inside.any():
+            raise InputError(f"no cell has a probability of {probability:g} or more")
+        rings = outline_of(inside, grid_of(self.probability))
+        return wrap_polygon(rings, frame_of(self.line))
 
     def summary(self) -> Summary:
         size, probabilities = self.probability.transform[0], self.probability.values
@@ -159,6 +207,7 @@ def run_ensemble(
     seed: int,
     cell_size: float,
     probes: Floats,
+    sites: Watched | None = None,
 ) -> tuple[Keywords, "core.ForecastData"]:
     """Run the members, and return the parameters about which they vary and their statistics."""
     keywords = keywords_of(fit, changes) | {"seed": seed}
@@ -166,9 +215,10 @@ def run_ensemble(
         keywords = {"bank_variation": fit.bank_variation, "bank_drift": fit.bank_drift} | keywords
     parameters = resolve(with_defaults(simulate, keywords), line)
     options = starting_options(parameters, line)
+    draws, watched = _draws(fit, changes, seed), (sites.parts, sites.years) if sites else ([], [])
     with reporter(progress, "ensemble") as report:
         return parameters, core.forecast(
-            line.xy, years, options, _draws(fit, changes, seed), members, cell_size, probes, report
+            line.xy, years, options, draws, members, cell_size, probes, *watched, report
         )
 
 
@@ -186,6 +236,7 @@ def forecast(
             "Cells have this side. The default is 30 m, or a quarter width if that is less.", "m"
         ),
     ] = None,
+    sites: Places | None = None,
     progress: Progress = False,
     **changes: Any,
 ) -> Forecast:
@@ -197,6 +248,9 @@ def forecast(
         The present channel, from upstream to downstream.
     fit : Calibration or dict
         The model: a result of ``calibrate``, or keywords of ``simulate``.
+    sites : Sites, path, dict, Polygon or array_like, optional
+        Places whose chance of being reached is wanted: a file that ``read_sites`` reads, or
+        whatever ``Sites`` takes. Bare coordinates are in the metres of ``line.crs``.
     progress : bool or callable
         True shows a bar. A function is called with the fraction done.
     **changes
@@ -206,7 +260,8 @@ def forecast(
     Returns
     -------
     Forecast
-        Rasters of the channel's probability and mean arrival time (years), and likely cutoffs.
+        Rasters of the channel's probability and mean arrival time (years), likely cutoffs,
+        and the ``chances`` of the sites.
 
     Examples
     --------
@@ -216,6 +271,7 @@ def forecast(
     """
     width = as_centerline("line", line).width
     size = min(30.0, width / 4) if cell_size is None else as_length("cell_size", cell_size)
+    watched = None if sites is None else watched_sites(sites, line, years)
     parameters, maps = run_ensemble(
         line,
         years,
@@ -226,18 +282,23 @@ def forecast(
         seed=seed,
         cell_size=size,
         probes=np.empty((0, 2)),
+        sites=watched,
     )
-    sites = maps["sites"].reshape(-1, 5)
-    repeated = maps["cutoff_count"] - round(sites[:, 4].sum() * members)
+    necks = maps["sites"].reshape(-1, 5)
+    # Journals digest the stored fields, so these are left out where they say nothing.
+    optional: dict[str, Any] = {}
+    if repeated := maps["cutoff_count"] - round(necks[:, 4].sum() * members):
+        optional["repeated_cutoffs"] = repeated
+    if watched is not None:
+        optional["chances"] = watched.fields(maps["reached"])
     return Forecast(
         line=line,
         years=years,
         members=members,
         parameters=parameters,
         seed=seed,
-        sites=sites,
+        sites=necks,
         probability=raster_of(maps, maps["probability"], frame_of(line)),
         arrival=raster_of(maps, maps["arrival"], frame_of(line)),
-        # Journals digest the stored fields, so this one is left out where it says nothing.
-        **({"repeated_cutoffs": repeated} if repeated else {}),
+        **optional,
     )
