@@ -21,6 +21,10 @@ MODEL = {"migration_rate": 40, "bank_variation": 0.5}
 TO_DEGREES = pyproj.Transformer.from_crs(UTM, "EPSG:4326", always_xy=True).transform
 
 
+def centres_of(raster):
+    return grid_of(raster).locate(*np.indices(raster.shape).reshape(2, -1) + 0.5)
+
+
 @pytest.fixture(scope="module")
 def line():
     grown = simulate(straight_channel(16_000), 220, ends="periodic").final
@@ -36,7 +40,7 @@ def hazard(line):
 def uncertain(hazard):
     """Give the centres of the cells that some members reach, and others don't."""
     values = hazard.probability.values
-    return grid_of(hazard.probability).locate(*np.nonzero((values > 0.2) & (values < 0.6)))
+    return centres_of(hazard.probability)[((values > 0.2) & (values < 0.6)).ravel()]
 
 
 def test_chances_are_those_of_the_members_run_one_by_one_and_measured_by_shapely(line, uncertain):
@@ -159,9 +163,7 @@ def test_the_corridor_holds_the_cells_of_at_least_its_probability(hazard, level)
     shape = shapely.from_wkb(wkb)
     assert (meta["crs"], shape.is_valid) == (UTM, True)
     members = np.rint(20 * hazard.probability.values).ravel()
-    centres = grid_of(hazard.probability).locate(
-        *np.indices(hazard.probability.shape).reshape(2, -1)
-    )
+    centres = centres_of(hazard.probability)
     np.testing.assert_array_equal(shapely.contains_xy(shape, centres), members >= round(20 * level))
     with pytest.raises(tw.InputError, match="for 5%, not 5"):
         hazard.corridor(5)
@@ -170,8 +172,7 @@ def test_the_corridor_holds_the_cells_of_at_least_its_probability(hazard, level)
 @pytest.mark.parametrize("seed", range(5))
 def test_outlines_of_random_cells_are_simple_and_hold_just_those_cells(seed):
     inside = np.random.default_rng(seed).random((17, 23)) < 0.3 + 0.1 * seed
-    grid = grid_of(tw.Raster(inside.astype(float)))
-    rings = outline_of(inside, grid)
+    raster = tw.Raster(inside.astype(float))
+    rings = outline_of(inside, grid_of(raster))
     assert shapely.MultiLineString([np.vstack([ring, ring[:1]]) for ring in rings]).is_simple
-    centres = grid.locate(*np.indices(inside.shape).reshape(2, -1))
-    np.testing.assert_array_equal(tw.Polygon(rings).contains(centres), inside.ravel())
+    np.testing.assert_array_equal(tw.Polygon(rings).contains(centres_of(raster)), inside.ravel())

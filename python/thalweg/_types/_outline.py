@@ -32,7 +32,6 @@ def _boundary(inside: NDArray[np.bool_]) -> tuple[Floats, list[int]]:
 def outline_of(inside: NDArray[np.bool_], grid: Grid) -> list[Floats]:
     """Give open rings through the middles of the cells' sides. They never touch or cross."""
     middles, following = _boundary(inside)
-    a, b, left, d, e, top = grid.transform
     rings = []
     for start in range(len(following)):
         path, side = [], start
@@ -42,7 +41,5 @@ def outline_of(inside: NDArray[np.bool_], grid: Grid) -> list[Floats]:
         if path:
             ring = middles[path]
             onward = np.roll(ring, -1, axis=0) - ring
-            rows, columns = ring[(onward != np.roll(onward, 1, axis=0)).any(axis=1)].T
-            x, y = left + a * columns + b * rows, top + d * columns + e * rows
-            rings.append(np.column_stack([x, y]))
+            rings.append(grid.locate(*ring[(onward != np.roll(onward, 1, axis=0)).any(axis=1)].T))
     return rings
