@@ -37,6 +37,12 @@ void bind_geometry(py::module_& module) {
         [line = to_line(xy), points = to_line(points_xy)] { return offsets_from(line, points); });
     return py::make_tuple(to_array(std::move(offsets.along)), to_array(std::move(offsets.left)));
   });
+  module.def("midline", [](const Array<double>& left_xy, const Array<double>& right_xy) {
+    Midline found = without_gil(
+        [left = to_line(left_xy), right = to_line(right_xy)] { return midline(left, right); });
+    return py::make_tuple(to_array(found.line), to_array(std::move(found.width)), found.are_opposed,
+                          found.are_swapped, found.left_out);
+  });
   module.def("contains", [](const Rings& rings, const Array<double>& points_xy) {
     const Polygon polygon = to_polygon(rings);
     const Polyline points = to_line(points_xy);

@@ -80,6 +80,21 @@ struct Offsets {
 /// @return The offsets of each point, in metres.
 Offsets offsets_from(const Polyline& line, const Polyline& points);
 
+/// A midline is equally far from two banks.
+struct Midline {
+  Polyline line;              ///< Its points are about an eighth of the median width apart.
+  std::vector<double> width;  ///< Each point has this sum of distances to the banks, in metres.
+  bool are_opposed = false;   ///< The banks ran opposite ways, so their sides gave the direction.
+  bool are_swapped = false;   ///< The banks ran the same way, with the left one on the right.
+  double left_out = 0.0;      ///< This many metres of bank had no bank opposite.
+};
+
+/// Finds the line midway between two banks, over the reach that both cover.
+/// @param left The left bank, looking downstream, with two points or more in either direction.
+/// @param right The right bank, with any number of points and in either direction.
+/// @return The line. It runs as the banks do if they agree, and else has `left` on its left.
+Midline midline(const Polyline& left, const Polyline& right);
+
 /// Tests which points are inside a polygon. A point on an edge may count as inside or outside.
 /// @param polygon One ring or more, each of three points or more.
 /// @param points The points to test.

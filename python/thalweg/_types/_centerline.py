@@ -14,8 +14,14 @@ from thalweg._base._arrays import (
 )
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
-from thalweg._types import _upward
-from thalweg._types._frame import Frame, Located, project_to_metres
+from thalweg._types import _banks, _upward
+from thalweg._types._frame import (
+    LOOKS_LIKE_DEGREES,
+    Frame,
+    Located,
+    looks_like_degrees,
+    project_to_metres,
+)
 from thalweg._types._notes import with_notes
 
 
@@ -70,6 +76,47 @@ class Centerline(Located):
         widths = _checked_widths(width, len(points))
         self._xy, self._frame = project_to_metres(points if keep.all() else points[keep], crs)
         self._widths = widths[keep] if widths.ndim else widths
+
+    @staticmethod
+    def from_banks(
+        left: "Centerline | ArrayLike", right: "Centerline | ArrayLike", crs: object = None
+    ) -> "Centerline":
+        """Find the line midway between two banks, with the width at each point.
+
+        The banks may have any numbers of points, and the line covers the reach that both do. It
+        runs as they do. If they run opposite ways, it has ``left`` on its left.
+
+        Parameters
+        ----------
+        left, right : Centerline or array_like of shape (n, 2)
+            The banks, as seen looking downstream. The widths of a Centerline aren't used.
+        crs : str, int or pyproj.CRS, optional
+            The coordinate system of a bank that has none of its own. By default that is the other
+            bank's ``crs``, or plain metres.
+
+        Returns
+        -------
+        Centerline
+            The line, with points about an eighth of a width apart. Its ``notes`` say what was
+            reversed or left out.
+
+        Examples
+        --------
+        >>> line = Centerline.from_banks([(0, 50), (900, 50)], [(0, -30), (400, -30), (900, -30)])
+        >>> round(line.length), round(line.width)
+        (900, 80)
+        """
+        first, frame = _as_bank("left", left, crs)
+        second, other = _as_bank("right", right, crs)
+        if frame.crs is None:
+            frame = other
+        else:
+            second = frame.adopt("right", second, other)
+        xy, widths, notes = _banks.between(first, second)
+        line = Centerline(xy, widths)
+        line._frame = frame
+        inherited = [text for bank in (left, right) for text in getattr(bank, "notes", ())]
+        return with_notes(line, [*inherited, *notes])
 
     @property
     def xy(self) -> Floats:
@@ -184,6 +231,18 @@ class Centerline(Located):
             f"<Centerline: {len(self)} points, {self.length:.6g} m long, {self.width:.4g} m wide, "
             f"sinuosity {self.sinuosity:.2f}>"
         )
+
+
+def _as_bank(name: str, bank: Centerline | ArrayLike, crs: object) -> tuple[Floats, Frame]:
+    if isinstance(bank, Centerline):
+        has_system = bank.crs is not None
+        return (bank._xy, bank._frame) if has_system else project_to_metres(bank._xy, crs)
+    points = as_points(name, bank)
+    if (count := differs_from_previous(points).sum()) < 2:
+        raise InputError(f"too few points: {name} needs at least 2 distinct ones, not {count}")
+    if crs is None and looks_like_degrees(points):
+        raise InputError(f"{name}: {LOOKS_LIKE_DEGREES}")
+    return project_to_metres(points, crs)
 
 
 def as_centerline(name: str, line: object) -> Centerline:
