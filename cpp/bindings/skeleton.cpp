@@ -60,6 +60,15 @@ py::dict find_channels(const Bytes& pixels, const skeleton::ChannelOptions& opti
   return fields;
 }
 
+py::tuple find_graph(const Bytes& pixels, double aspect, double max_speck, double max_hole) {
+  skeleton::AxisGraph found = interruptibly([&, mask = to_mask(pixels)](const Progress& progress) {
+    return axis_graph(mask, {aspect, max_speck, max_hole}, progress);
+  });
+  return py::make_tuple(to_array(found.points), to_array(std::move(found.radius)),
+                        to_array(std::move(found.from)), to_array(std::move(found.to)),
+                        to_array(std::move(found.hole_areas)));
+}
+
 void bind_skeleton(py::module_& module) {
   bind_skeleton_options(module);
   module.def("regular_polygon", [](std::size_t sides, double side) {
@@ -102,6 +111,7 @@ void bind_skeleton(py::module_& module) {
     without_gil([&, chosen = view(cells)] { skeleton::draw_cells(chosen, pixels); });
   });
   module.def("channel_network", &find_channels);
+  module.def("axis_graph", &find_graph);
 }
 
 const Area skeleton_area("skeleton", bind_skeleton);

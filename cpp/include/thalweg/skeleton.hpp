@@ -103,7 +103,7 @@ struct AxisOptions {
   bool fill_holes = false;  ///< If set, holes and islands count as part of the mask.
 };
 
-/// The two functions below accept a mask whose outlines have up to this many sides of pixels.
+/// The functions below accept a mask whose outlines have up to this many sides of pixels.
 inline constexpr std::size_t max_outline_pixels = 10'000'000;
 
 /// Finds a line one pixel wide along the medial axis, with the mask's connected components and
@@ -142,5 +142,30 @@ struct Channels {
 /// @return The network, with a width and a drainage area at each node.
 Channels channel_network(const Mask& mask, const ChannelOptions& options = {},
                          const Progress& progress = {});
+
+/// The options for the graph of a water mask.
+struct GraphOptions {
+  double aspect = 1.0;     ///< This is a pixel's width over its height.
+  double max_speck = 0.0;  ///< Connected components of up to this many pixels are left out.
+  double max_hole = 0.0;   ///< Holes of up to this many pixels are filled.
+};
+
+/// A medial axis with its loops. Lengths are in square pixels of the same area as the mask's, with
+/// x along the columns and y down the rows.
+struct AxisGraph {
+  Polyline points;                 ///< The nodes are about 0.6 radii apart, or a pixel at least.
+  std::vector<double> radius;      ///< Each node is this far from the outline.
+  std::vector<Index> from;         ///< Each edge starts at this node.
+  std::vector<Index> to;           ///< Each edge ends at this node.
+  std::vector<double> hole_areas;  ///< Each hole has this many pixels, whether filled or not.
+};
+
+/// Finds the medial axis of a water mask, without the branches that only lead into corners.
+/// @param mask The image.
+/// @param options The shape of a pixel, and the sizes of the specks and holes to remove.
+/// @param progress Is polled during the work, and may cancel it.
+/// @return The graph. A round or square component has no nodes.
+AxisGraph axis_graph(const Mask& mask, const GraphOptions& options = {},
+                     const Progress& progress = {});
 
 }  // namespace thalweg::skeleton

@@ -1,13 +1,17 @@
 """Reads and writes centerlines."""
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_flag, as_length, as_number, as_points
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._masks._centerline import DIRECTION_NOTE, from_mask, from_outline
+from thalweg._masks._channel import NoChannelError
 from thalweg._types._centerline import Centerline, wrap_centerline
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
@@ -19,13 +23,16 @@ from thalweg._types._frame import (
     project_to_metres,
 )
 from thalweg._types._network import Network
-from thalweg._types._notes import collects_notes
+from thalweg._types._notes import collects_notes, with_notes
+from thalweg.io import _raster
 from thalweg.io._columns import find_width, index_of, listing
-from thalweg.io._features import Features, Lines, Request
+from thalweg.io._detect import is_raster
+from thalweg.io._features import Features, HoldsPolygonsError, Lines, Request
 from thalweg.io._formats import reading
 from thalweg.io._join import join
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._placeholders import without_fill_widths
+from thalweg.io._polygon import read_polygon
 from thalweg.io._row_order import in_order
 from thalweg.io._shapes import read_shapes, write_shapes
 from thalweg.io._units import metres_in_width_unit
@@ -86,9 +93,72 @@ def _saved_centerline(path: PathLike, width: float | str | None) -> Centerline:
             return main_stem_of(net, width)
         if not isinstance(line := getattr(result, "final", None), Centerline):
             raise InputError(f"a {type(result).__name__} has no single centerline")
+    return _with_width(line, width)
+
+
+def _from_lines(
+    features: Features, width: float | str | None, banks: Sequence[PathLike] | None, crs: object
+) -> Centerline:
+    features = in_order(features, "line")
+    given = as_points("the line", np.concatenate(features.parts))
+    if len(given) < 2:
+        raise InputError(f"too few points: a centerline needs at least 2, not {len(given)}")
+    xy, frame = project_to_metres(given, features.crs)
+    if banks is not None:
+        widths = np.full(len(xy), _width_from_banks(xy, frame, banks, crs))
+    elif width is None or isinstance(width, str):
+        widths = _widths_from_column(features, width)
+    else:
+        widths = np.full(len(xy), as_length("width", width))
+
+    median_width = float(np.nanmedian(widths))
+    is_too_small = fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * median_width
+    if features.crs is None and (is_too_small or looks_like_degrees(xy)):
+        raise InputError(LOOKS_LIKE_DEGREES)
+    starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
+    joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=median_width)
+    known = np.flatnonzero(~np.isnan(joined[:, 2]))
+    widths = np.interp(np.arange(len(joined)), known, joined[known, 2])
+    line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else median_width)
+    return in_frame(line, frame)
+
+
+def _with_width(line: Centerline, width: float | str | None) -> Centerline:
     if width is None:
         return line
-    return wrap_centerline(line.xy, as_length("width", width), frame_of(line))
+    return with_notes(
+        wrap_centerline(line.xy, as_length("width", width), frame_of(line)), line.notes
+    )
+
+
+def _from_shapes(
+    path: PathLike,
+    request: Request,
+    width: float | str | None,
+    banks: Sequence[PathLike] | None,
+    start: ArrayLike | None,
+) -> Centerline:
+    with reading(path) as source, contextlib.suppress(HoldsPolygonsError):
+        features = read_shapes(source, request)
+        refuse_options("a line, whose points have an order: use reverse (--reverse)", start=start)
+        return _from_lines(features, width, banks, request.crs)
+    outline = read_polygon(path, crs=request.crs, layer=request.layer)
+    with reading(path):
+        refuse_options("a polygon", banks=banks)
+        try:
+            return _with_width(from_outline(outline, start), width)
+        except NoChannelError as error:
+            raise InputError(f"it holds polygons, not a line, and {error}") from None
+
+
+def _reversed(line: Centerline) -> Centerline:
+    notes = (
+        f"{DIRECTION_NOTE} is the reverse of what the skew of the bends suggests"
+        if text.startswith(DIRECTION_NOTE)
+        else text
+        for text in line.notes
+    )
+    return with_notes(line.reverse(), notes)
 
 
 @collects_notes
@@ -101,9 +171,13 @@ def read_centerline(
     layer: str | None = None,
     columns: Sequence[str] | None = None,
     reverse: bool = False,
+    start: ArrayLike | None = None,
+    band: int | None = None,
+    water: ArrayLike | None = None,
 ) -> Centerline:
     """Read a centerline from a table or, with the ``gis`` extra, from a GIS file.
 
+    A water mask or a channel's polygon gives its main channel, as ``skeleton.centerline`` does.
     A saved result gives the last channel of a meander run, or the main stem of a network.
 
     Parameters
@@ -111,7 +185,8 @@ def read_centerline(
     path : str or path
         The file, whose suffix picks the format. docs/files.md lists them.
     width : float or str, optional
-        The width in metres, or the name of a column. By default the column called width is used.
+        The width in metres, or the name of a column. By default the column called width is used,
+        or the widths are measured in a mask or a polygon.
     banks : pair of paths, optional
         The files of the two bank lines, whose median distance apart is then the width.
     crs : str, int or pyproj.CRS, optional
@@ -123,6 +198,13 @@ def read_centerline(
         The names of the columns of x and y in a table.
     reverse : bool
         Whether the file runs from downstream to upstream.
+    start : array_like of shape (2,), optional
+        An (x, y) near the upstream end of a mask or a polygon, in the file's coordinates. By
+        default the direction of flow comes from the skew of the bends.
+    band : int, optional
+        The band of a mask, from 1, if its file has several.
+    water : float or array_like, optional
+        The value or values that mean water in a mask. By default they are told from the mask.
 
     Returns
     -------
@@ -138,35 +220,23 @@ def read_centerline(
     if width is not None and banks is not None:
         raise InputError("give width or banks, not both")
     reverse = as_flag("reverse", reverse)
+    if reverse and start is not None:
+        raise InputError("give start or reverse, not both")
     if is_saved(path):
         refuse_options("a saved result", banks=banks, crs=crs, layer=layer, columns=columns)
+        refuse_options("a saved result", start=start, band=band, water=water)
         line = _saved_centerline(path, width)
-        return line.reverse() if reverse else line
-    with reading(path) as source:
-        features = read_shapes(source, Request("line", crs, layer, columns, _LAYER_HINTS))
-        features = in_order(features, "line")
-        given = as_points("the line", np.concatenate(features.parts))
-        if len(given) < 2:
-            raise InputError(f"too few points: a centerline needs at least 2, not {len(given)}")
-        xy, frame = project_to_metres(given, features.crs)
-        if banks is not None:
-            widths = np.full(len(xy), _width_from_banks(xy, frame, banks, crs))
-        elif width is None or isinstance(width, str):
-            widths = _widths_from_column(features, width)
-        else:
-            widths = np.full(len(xy), as_length("width", width))
-
-        median_width = float(np.nanmedian(widths))
-        is_too_small = fits_degrees(xy) and np.ptp(xy, axis=0).max() < 4 * median_width
-        if features.crs is None and (is_too_small or looks_like_degrees(xy)):
-            raise InputError(LOOKS_LIKE_DEGREES)
-        starts = np.cumsum([len(part) for part in features.parts[:-1]], dtype=int)
-        joined = join(np.split(np.column_stack([xy, widths]), starts), max_gap=median_width)
-        known = np.flatnonzero(~np.isnan(joined[:, 2]))
-        widths = np.interp(np.arange(len(joined)), known, joined[known, 2])
-        line = Centerline(joined[:, :2], widths if np.ptp(widths) > 0 else median_width)
-    in_frame(line, frame)
-    return line.reverse() if reverse else line
+    elif is_raster(path):
+        refuse_options("a mask", banks=banks, layer=layer, columns=columns)
+        mask = _raster.read_raster(path, band=band, crs=crs)
+        with _raster.reading(path):
+            line = _with_width(from_mask(mask, start, water), width)
+    else:
+        refuse_options("a file of shapes", band=band, water=water)
+        line = _from_shapes(
+            path, Request("line", crs, layer, columns, _LAYER_HINTS), width, banks, start
+        )
+    return _reversed(line) if reverse else line
 
 
 def write_centerline(line: Centerline, path: PathLike) -> None:

@@ -15,6 +15,10 @@ from thalweg.io._rings import MultiPolygon
 Shape: TypeAlias = Literal["line", "polygon"]
 
 
+class HoldsPolygonsError(InputError):
+    """Lines were asked of a file that has only polygons."""
+
+
 class Request(NamedTuple):
     """What a reader is asked to take from a file."""
 
@@ -130,8 +134,10 @@ def parts_of(geometries: NDArray[Any], shape: Shape) -> Parts:
         singles, rows = singles[dimensions == 1], rows[dimensions == 1]
         if shape == "polygon" and not shapely.is_closed(singles).all():
             raise InputError("it holds open lines, not a polygon")
+    elif 2 in dimensions:
+        raise HoldsPolygonsError(f"it holds polygons, not a {shape}")
     else:
-        raise InputError(f"it holds {'polygons' if 2 in dimensions else 'points'}, not a {shape}")
+        raise InputError(f"it holds points, not a {shape}")
     ends = np.cumsum(shapely.get_num_coordinates(singles)).tolist()
     xy = shapely.get_coordinates(singles)
     parts = [xy[start:end] for start, end in zip([0, *ends], ends, strict=False)]

@@ -23,6 +23,7 @@ from thalweg.io._shapes import SUFFIXES
 from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
+_MASK_FLAGS = ("start", "water")
 _NETWORK_FLAGS = ("outlet", "direction", "snap")
 
 ERODIBILITY = {
@@ -52,8 +53,8 @@ def add_arguments(flags: Flags) -> None:
         "input",
         nargs="?",
         metavar="FILE",
-        help=f"Start from a centerline ({LINES}), a saved run (.npz), "
-        "or the main stem of a saved network.",
+        help=f"Start from a centerline ({LINES}), a water mask or a channel's polygon, "
+        "a saved run (.npz), or the main stem of a saved network.",
     )
     add = flags.group("input").add
     add("--straight", type=float, metavar="LENGTH", help="Start from a straight channel. (m)")
@@ -66,7 +67,7 @@ def add_arguments(flags: Flags) -> None:
     add("--banks", nargs=2, metavar="FILE", help="Take the width from two bank lines.")
     add("--crs", help="Give the coordinate system, such as EPSG:4326, or 'local' for plain metres.")
     add("--coding", choices=list(CODINGS), help="Read a D8 raster in this coding, for --main-stem.")
-    add("--band", type=int, metavar="N", help="Read this band of a D8 raster, for --main-stem.")
+    add("--band", type=int, metavar="N", help="Read this band of a mask or a D8 raster.")
     add("--layer", help="Read this layer.")
     add(
         "--columns",
@@ -75,6 +76,8 @@ def add_arguments(flags: Flags) -> None:
         help="Read a table's coordinates from these columns.",
     )
     add("--reverse", action="store_true", default=None, help="The file runs upstream.")
+    add("--start", type=float, nargs=2, metavar=("X", "Y"), help="A mask's river flows from here.")
+    add("--water", type=float, nargs="+", metavar="N", help="These values of a mask are water.")
     add(
         "--main-stem",
         action="store_true",
@@ -125,16 +128,16 @@ def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
 
 def _starting_line(arguments: argparse.Namespace) -> Centerline:
     if not arguments.main_stem:
-        refuse(arguments, ["coding", "band"], "a centerline")
+        refuse(arguments, ["coding"], "a centerline")
         refuse(arguments, _NETWORK_FLAGS, "a centerline, only to --main-stem")
     if arguments.input is None:
         refuse(arguments, [name for name in _READER_FLAGS if name != "width"], "--straight")
-        refuse(arguments, ["main_stem"], "--straight")
+        refuse(arguments, ["main_stem", "band", *_MASK_FLAGS], "--straight")
         line = meander.straight_channel(
             arguments.straight, **given_options(arguments, meander.straight_channel)
         )
     elif arguments.main_stem:
-        refuse(arguments, ["banks", "reverse"], "--main-stem")
+        refuse(arguments, ["banks", "reverse", *_MASK_FLAGS], "--main-stem")
         reader_options = {name: getattr(arguments, name) for name in ("crs", "layer", "columns")}
         reader_options |= {"coding": arguments.coding, "band": arguments.band}
         given = {name: getattr(arguments, name) for name in _NETWORK_FLAGS}
@@ -143,7 +146,7 @@ def _starting_line(arguments: argparse.Namespace) -> Centerline:
             arguments.read(read_network, arguments.input, **reader_options), arguments.width
         )
     else:
-        flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
+        flags = {name: getattr(arguments, name) for name in (*_READER_FLAGS, *_MASK_FLAGS, "band")}
         flags["reverse"] = bool(flags["reverse"])
         line = arguments.read(read_centerline, arguments.input, **flags)
     return line if arguments.smooth is None else line.smooth(arguments.smooth)

@@ -1,6 +1,7 @@
 """Fractal basins, and their skeletons as channel networks, after Sagar et al. (1998)."""
 
 from thalweg.skeleton._basin import fractal_basin, rasterize, similarity_dimension
+from thalweg.skeleton._centerline import centerline
 from thalweg.skeleton._channels import channel_network, medial_axis
 from thalweg.skeleton._morphology import (
     closing,
@@ -13,6 +14,7 @@ from thalweg.skeleton._morphology import (
 )
 
 __all__ = [
+    "centerline",
     "channel_network",
     "closing",
     "dilation",

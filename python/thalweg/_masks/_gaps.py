@@ -1,0 +1,114 @@
+"""Joins the pieces of a channel across bridges and clouds.
+
+A gap is bridged only from the tip of a branch, and in the direction in which that points. The two
+sides of a neck have no tips, so they are never joined, however near they are.
+"""
+
+import numpy as np
+
+from thalweg._base._arrays import Floats
+from thalweg._masks._graph import Graph, Indices, Tips, lengths_of, unit
+from thalweg._masks._water import HIDDEN, LAND, OUTSIDE, WATER, Bools, Water
+
+_MAX_LAND_PIXELS = 6.0
+_MAX_LAND_WIDTHS = 2.0
+"""A bridge may cross this many pixels of land, or this many widths if that is more."""
+
+_MAX_SPAN_WIDTHS = 12.0
+"""The tips may be this far apart, with the water and the hidden pixels between them."""
+
+_MIN_COSINE = 0.35
+"""A bridge leaves each tip within 70 degrees of its heading."""
+
+_MIN_WIDTH_RATIO = 0.4
+_NEIGHBOURS = 12
+_SAMPLES = 64
+
+
+def cover_between(water: Water, first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """Measure the lengths of land and of hidden pixels on each of some segments."""
+    along = (np.arange(_SAMPLES)[:, None, None] + 0.5) / _SAMPLES
+    cover, length = water.cover(first + along * (second - first)), lengths_of(second - first)
+    return (cover == LAND).mean(axis=0) * length, (cover >= HIDDEN).mean(axis=0) * length
+
+
+def ahead(water: Water, xy: Floats, heading: Floats, radius: Floats) -> tuple[Floats, Bools]:
+    """Measure the water ahead of some tips, and tell whether it then passes out of sight."""
+    steps = np.linspace(0, 1, _SAMPLES)[:, None] * (6 * radius + 2)
+    cover = water.cover(xy + steps[..., None] * heading)
+    last, each = (cover != WATER).argmax(axis=0), np.arange(len(xy))
+    distance = np.maximum(steps[last, each] - steps[1] / 2, 0)
+    return distance, np.isin(cover[last, each], (HIDDEN, OUTSIDE))
+
+
+def _near(sources: Floats, targets: Floats) -> tuple[Indices, Indices]:
+    from scipy.spatial import KDTree
+
+    count = min(_NEIGHBOURS, len(targets))
+    nearest = KDTree(targets, balanced_tree=False).query(sources, count)[1]
+    return np.repeat(np.arange(len(sources)), count), np.ravel(nearest)
+
+
+def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
+    """Pair tips of like width that face each other, the best aligned and nearest first."""
+    xy, radius = graph.xy[tips.nodes], graph.radius[tips.nodes]
+    pairs = np.unique(np.sort(_near(xy, xy), axis=0), axis=1)
+    a, b = pairs
+    chord, width = xy[b] - xy[a], radius[a] + radius[b]
+    cosine = np.minimum(
+        (unit(chord) * tips.heading[a]).sum(axis=1), -(unit(chord) * tips.heading[b]).sum(axis=1)
+    )
+    ratio = radius[pairs].min(axis=0) / radius[pairs].max(axis=0)
+    span = lengths_of(chord)
+    near = np.flatnonzero(
+        (cosine > _MIN_COSINE)
+        & (ratio > _MIN_WIDTH_RATIO)
+        & (span < _MAX_SPAN_WIDTHS * width + _MAX_LAND_PIXELS)
+    )
+    land, hidden = cover_between(water, xy[a[near]], xy[b[near]])
+    # The chord of a bend that is partly hidden also cuts across its inner bank.
+    limit = np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
+    near = near[(land <= limit) & (land + hidden > 0)]
+    is_free, chosen = [True] * len(xy), []
+    costs = span[near] / (cosine[near] * ratio[near])
+    for i, j in pairs[:, near[costs.argsort(kind="stable")]].T.tolist():
+        if is_free[i] and is_free[j]:
+            is_free[i] = is_free[j] = False
+            chosen.append((i, j))
+    return tips.nodes[np.array(chosen, dtype=int).reshape(-1, 2).T]
+
+
+def _tip_to_side(water: Water, graph: Graph, tips: Tips) -> Indices:
+    """Join tips to the sides of other pieces, as a gap beside a confluence or an island needs."""
+    component = graph.components()
+    radius = graph.radius[tips.nodes]
+    k, b = _near(graph.xy[tips.nodes] + (4 * radius + 3)[:, None] * tips.heading, graph.xy)
+    a = tips.nodes[k]
+    chord = graph.xy[b] - graph.xy[a]
+    cosine, span = (unit(chord) * tips.heading[k]).sum(axis=1), lengths_of(chord)
+    near = np.flatnonzero(
+        (component[a] != component[b])
+        & (cosine > 0.7)
+        & (span < 8 * radius[k] + _MAX_LAND_PIXELS)
+        & (radius[k] > _MIN_WIDTH_RATIO * graph.radius[b])
+    )
+    land, _ = cover_between(water, graph.xy[a[near]], graph.xy[b[near]])
+    near = near[land <= _MAX_LAND_PIXELS]
+    near = near[(span[near] / cosine[near] ** 2).argsort(kind="stable")]
+    # One bridge between two pieces makes no loop, and so no short cut.
+    joined = np.sort([component[a[near]], component[b[near]]], axis=0)
+    near = near[np.unique(joined, axis=1, return_index=True)[1]]
+    return np.array([a[near], b[near]])
+
+
+def bridged(water: Water, graph: Graph) -> Graph:
+    """Add an edge across each gap, after the graph's own edges."""
+    tips = graph.tips()
+    if len(tips.nodes) == 0:
+        return graph
+    facing = _tip_to_tip(water, graph, tips)
+    graph = graph.with_edges(facing, graph.radius[facing].min(axis=0))
+    is_free = ~np.isin(tips.nodes, facing)
+    sideways = _tip_to_side(water, graph, Tips(tips.nodes[is_free], tips.heading[is_free]))
+    # An oxbow lake may point at the river too, so these count as narrow as a tie channel.
+    return graph.with_edges(sideways, 0.3 * graph.radius[sideways[0]])
