@@ -5,6 +5,7 @@ import ast
 import dataclasses
 import inspect
 import json
+import re
 
 import thalweg as tw
 from specimens import public_objects, specimens
@@ -67,6 +68,9 @@ def interface():
 
 def _parts(line):
     """The name that a line records, the parameters that go by position, and its other parts."""
+    if counted := re.fullmatch(r"(\$.*) \(([1-9]|\+)\)", line):
+        # A flag that took a fixed number of words may come to take any number.
+        return f"{counted[1]} (words)", [], set("123456789+" if counted[2] == "+" else counted[2])
     if line.startswith("$"):
         name, _, last = line.rpartition(" ")
         return (name, [], set(last.split("|"))) if "|" in last else (line, [], set())

@@ -45,6 +45,9 @@ def test_the_interface_is_the_listed_one():
         ("$ thalweg x --y a|b", "$ thalweg x --y a|c|b", False),
         ("$ thalweg x --y a|b", "$ thalweg x --y a|c", True),
         ("$ thalweg x --y", "$ thalweg x --y (2)", True),
+        ("$ thalweg x --y (2)", "$ thalweg x --y (+)", False),
+        ("$ thalweg x --y (2)", "$ thalweg x --y (3)", True),
+        ("$ thalweg x --y (+)", "$ thalweg x --y (2)", True),
     ],
 )
 def test_additions_pass_and_other_changes_do_not(old, new, is_broken):

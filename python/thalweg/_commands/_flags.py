@@ -54,15 +54,20 @@ class Flags:
         """Start a section of the help."""
         return Flags(self._container.add_argument_group(title), self)
 
-    def one_of(self) -> "Flags":
-        """Start a group of which exactly one flag must be given."""
-        return Flags(
-            self._container.add_mutually_exclusive_group(required=True), self, is_choice=True
-        )
+    def one_of(self, *, required: bool = True) -> "Flags":
+        """Start a group of which only one flag may be given."""
+        group = self._container.add_mutually_exclusive_group(required=required)
+        return Flags(group, self, is_choice=required)
 
-    def add(self, *names: str, is_output: bool = False, **settings: Any) -> None:
-        """Add a flag with the settings of ``add_argument``. A sweep's plan can't set an output."""
+    def add(
+        self, *names: str, is_output: bool = False, is_optional: bool = False, **settings: Any
+    ) -> None:
+        """Add a flag with the settings of ``add_argument``. A sweep's plan can't set an output.
+
+        A positional argument that ``is_optional`` may follow flags, unlike one with nargs="?".
+        """
         action = self._container.add_argument(*names, **settings)
+        action.required &= not is_optional
         self.by_name[action.dest] = Flag(
             name=action.dest,
             default=action.default,
@@ -104,8 +109,8 @@ def add_options(
             settings["choices"] = parameter.choices
         else:
             settings |= {"type": parameter.simple_kind, "metavar": "N"}
-        settings |= special.get(name) or {}
-        group.add(flag(name), default=None, required=parameter.required, **settings)
+        settings |= {"default": None, "required": parameter.required, **(special.get(name) or {})}
+        group.add(flag(name), **settings)
 
 
 def given_options(arguments: argparse.Namespace, function: Callable[..., object]) -> Keywords:

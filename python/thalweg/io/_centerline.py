@@ -37,7 +37,7 @@ from thalweg.io._row_order import in_order
 from thalweg.io._shapes import read_shapes, write_shapes
 from thalweg.io._units import metres_in_width_unit
 
-_LAYER_HINTS = ("centerline", "centreline", "cl")
+LAYER_HINTS = ("centerline", "centreline", "cl")
 
 
 def _widths_from_column(features: Features, name: str | None) -> Floats:
@@ -93,10 +93,10 @@ def _saved_centerline(path: PathLike, width: float | str | None) -> Centerline:
             return main_stem_of(net, width)
         if not isinstance(line := getattr(result, "final", None), Centerline):
             raise InputError(f"a {type(result).__name__} has no single centerline")
-    return _with_width(line, width)
+    return with_width(line, width)
 
 
-def _from_lines(
+def from_lines(
     features: Features, width: float | str | None, banks: Sequence[PathLike] | None, crs: object
 ) -> Centerline:
     features = in_order(features, "line")
@@ -123,7 +123,7 @@ def _from_lines(
     return in_frame(line, frame)
 
 
-def _with_width(line: Centerline, width: float | str | None) -> Centerline:
+def with_width(line: Centerline, width: float | str | None) -> Centerline:
     if width is None:
         return line
     return with_notes(
@@ -141,12 +141,12 @@ def _from_shapes(
     with reading(path) as source, contextlib.suppress(HoldsPolygonsError):
         features = read_shapes(source, request)
         refuse_options("a line, whose points have an order: use reverse (--reverse)", start=start)
-        return _from_lines(features, width, banks, request.crs)
+        return from_lines(features, width, banks, request.crs)
     outline = read_polygon(path, crs=request.crs, layer=request.layer)
     with reading(path):
         refuse_options("a polygon", banks=banks)
         try:
-            return _with_width(from_outline(outline, start), width)
+            return with_width(from_outline(outline, start), width)
         except NoChannelError as error:
             raise InputError(f"it holds polygons, not a line, and {error}") from None
 
@@ -230,11 +230,11 @@ def read_centerline(
         refuse_options("a mask", banks=banks, layer=layer, columns=columns)
         mask = _raster.read_raster(path, band=band, crs=crs)
         with _raster.reading(path):
-            line = _with_width(from_mask(mask, start, water), width)
+            line = with_width(from_mask(mask, start, water), width)
     else:
         refuse_options("a file of shapes", band=band, water=water)
         line = _from_shapes(
-            path, Request("line", crs, layer, columns, _LAYER_HINTS), width, banks, start
+            path, Request("line", crs, layer, columns, LAYER_HINTS), width, banks, start
         )
     return _reversed(line) if reverse else line
 

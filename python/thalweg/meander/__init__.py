@@ -4,6 +4,7 @@ from thalweg.meander._bends import Bends, bends
 from thalweg.meander._calibrate import calibrate
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._chances import Chances
+from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
 from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
 from thalweg.meander._hindcast import Hindcast, hindcast
@@ -17,6 +18,7 @@ __all__ = [
     "Chances",
     "Cutoff",
     "CutoffSite",
+    "DatedSurveys",
     "Floodplain",
     "Forecast",
     "Hindcast",
@@ -29,6 +31,7 @@ __all__ = [
     "forecast",
     "hindcast",
     "migration",
+    "read_surveys",
     "simulate",
     "straight_channel",
 ]
