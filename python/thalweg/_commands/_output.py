@@ -15,7 +15,7 @@ from thalweg.io._load import is_saved
 from thalweg.plot._formats import ANIMATION_SUFFIXES, PICTURE_SUFFIXES
 
 
-def add_output_flags(flags: Flags, data: str, pictures: str) -> None:
+def add_output_flags(flags: Flags, data: str, pictures: str) -> Flags:
     group = flags.group("output")
     files: Settings = {
         "action": "append",
@@ -28,6 +28,7 @@ def add_output_flags(flags: Flags, data: str, pictures: str) -> None:
     group.add(
         "--json", action="store_true", is_output=True, help="Print the summary alone, as JSON."
     )
+    return group
 
 
 def check_outputs(

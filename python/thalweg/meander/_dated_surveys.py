@@ -17,6 +17,9 @@ from thalweg._types._frame import frame_of
 from thalweg._types._notes import Noted, collects_notes, note
 from thalweg.meander._series import Series, series_of
 
+_GUESSES = (DIRECTION_NOTE, "the left bank is on the right", "the banks run in opposite")
+"""Notes that start like this guess one survey's direction, which the migration then settles."""
+
 _CLEAR_LAG = 0.15
 """A mean correlation of migration with lagged curvature shows the direction if it exceeds this."""
 
@@ -169,7 +172,7 @@ def read_surveys(
                 dates_by_note[text].append(date.text)
             if report is not None:
                 report(len(lines) / len(groups))
-    guesses = [text for text in dates_by_note if text.startswith(DIRECTION_NOTE)]
+    guesses = [text for text in dates_by_note if text.startswith(_GUESSES)]
     for text, noted in dates_by_note.items():
         if text not in guesses:
             note(f"{_listed(noted, len(lines))}: {text}")

@@ -1,146 +1,139 @@
-"""Fit the meander model to two surveys, check it, and map where the river may go."""
+"""Fit the meander model to a river's surveys, score it, and map where the river may go."""
 
 import argparse
-from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from thalweg import meander
-from thalweg._base._errors import InputError
-from thalweg._base._result import units_of
-from thalweg._commands import _networks
-from thalweg._commands._flags import Flags, add_options, given_options, number_or_name
-from thalweg._commands._output import add_output_flags, check_outputs, print_report, summary_table
+from thalweg._base._options import parameters_of
+from thalweg._commands._flags import Flags, add_options, given_options, refuse
+from thalweg._commands._networks import print_notes
+from thalweg._commands._output import print_report
 from thalweg._commands._rehearsal import rehearse
-from thalweg._commands._suffixes import LINES, MAPS
-from thalweg._types._centerline import Centerline
-from thalweg._types._frame import frame_of
-from thalweg.io import read_centerline
-from thalweg.io._csv import write_csv
-from thalweg.io._raster import GEOTIFF
+from thalweg.io import read_sites
 from thalweg.meander import _command as _meander
-from thalweg.meander._forecast import hazard_of
+from thalweg.meander import _forecast_outputs as outputs
+from thalweg.meander import _forecast_report as reports
+from thalweg.meander._chances import watched_sites
+from thalweg.meander._dated_surveys import DatedSurveys
 from thalweg.meander._parameters import Keywords
-from thalweg.meander._surveys import Interval
+from thalweg.meander._survey_flags import Pair, add_survey_flags, input_files, read_inputs
 
 MAKES_NETWORK = False
 
+_YEARS = 10.0
+
+
+class _Job(NamedTuple):
+    """Holds the surveys, and the keywords of their calibration and of the forecast."""
+
+    surveys: Pair | DatedSurveys
+    fitting: Keywords
+    forecasting: Keywords
+
 
 def add_arguments(flags: Flags) -> None:
-    flags.add("before", help=f"Read the earlier centerline from this file ({LINES}).")
-    flags.add("after", help="Read the later centerline, from which the forecast starts.")
-    apart = flags.one_of().add
-    apart("--between", type=float, metavar="YEARS", help="The surveys are this many years apart.")
-    apart("--dates", nargs=2, metavar="DATE", help="Give the surveys' dates, such as 1987-10-12.")
-    add = flags.group("input").add
+    add_survey_flags(flags).add("--erodibility", **_meander.ERODIBILITY)
+    add = flags.group("sites").add
     add(
-        "--width",
-        type=number_or_name,
-        metavar="W",
-        help="Give the width in metres, or the name of its column.",
-    )
-    add("--crs", nargs="+", help="Give the coordinate system of both surveys, or of each.")
-    add("--layer", help="Read this layer.")
-    add(
-        "--columns",
-        nargs=2,
-        metavar=("X", "Y"),
-        help="Read a table's coordinates from these columns.",
-    )
-    add("--reverse", action="store_true", help="The files run upstream.")
-    add("--erodibility", is_output=False, **_meander.ERODIBILITY)
-    add_options(flags, "forecast", meander.forecast, {})
-    add_options(flags, "calibration", meander.calibrate, {"reach": None})
-    add_output_flags(
-        flags,
-        f"Write the probability ({MAPS}), the likely cutoffs (.csv) or the whole forecast (.npz).",
-        "Draw the map, with the score on the downstream half (.png, .pdf, .svg, .jpg).",
-    )
-    flags.add(
-        "--arrival",
-        is_output=True,
+        "--sites",
         metavar="FILE",
-        help=f"Write the mean year of first arrival ({MAPS}).",
+        help="Tabulate the chance that the river reaches each of these points, lines or polygons.",
     )
+    add("--site-names", metavar="COLUMN", help="This column names the sites.")
+    add("--site-crs", metavar="CRS", help="Give the sites' coordinate system.")
+    add("--site-layer", metavar="NAME", help="Read the sites from this layer.")
+    text = f"The forecast looks this far ahead. (yr, default {_YEARS:g})"
+    years = {"required": False, "default": _YEARS, "help": text}
+    add_options(flags, "forecast", meander.forecast, {"years": years})
+    add = flags.group("backtest, of three surveys or more").add
+    add(
+        "--horizon",
+        type=float,
+        metavar="YEARS",
+        help="Score forecasts of this length. The default is --years, up to half of the record.",
+    )
+    add("--no-backtest", action="store_true", help="Save time, and leave the forecast unscored.")
+    add_options(flags, "calibration, of two surveys", meander.calibrate, {"reach": None})
+    outputs.add_flags(flags)
 
 
-def _write(result: meander.Forecast, name: str) -> None:
-    suffix = Path(name).suffix.lower()
-    if suffix != ".csv":
-        (result.save if suffix == ".npz" else result.probability.write)(name)
-        return
-    sites = np.reshape(result.cutoffs, (-1, 5))
-    sites[:, :2] = frame_of(result.line).to_source(sites[:, :2])
-    columns = dict(zip(meander.CutoffSite._fields, sites.T, strict=True))
-    write_csv(name, columns, result.line.source_crs)
-
-
-def _surveys(
-    arguments: argparse.Namespace,
-) -> tuple[tuple[Centerline, Centerline, Interval], Keywords]:
-    """Read the positional arguments and the keywords of ``calibrate``."""
-    systems = arguments.crs or [None]
-    if len(systems) > 2:
-        raise InputError("--crs takes one coordinate system, or one for each survey")
-    flags = {name: getattr(arguments, name) for name in ("width", "layer", "columns", "reverse")}
-    before = arguments.read(read_centerline, arguments.before, crs=systems[0], **flags)
-    after = arguments.read(read_centerline, arguments.after, crs=systems[-1], **flags)
-    fitting = given_options(arguments, meander.calibrate) | {"progress": arguments.progress}
+def _job(arguments: argparse.Namespace) -> _Job:
+    """Read the files, and check the forecast's options before any work is done."""
+    forecasting = given_options(arguments, meander.forecast)
+    if arguments.sites is None:
+        refuse(arguments, ["site_names", "site_crs", "site_layer"], "a forecast without --sites")
+    else:
+        flags = {name: getattr(arguments, f"site_{name}") for name in ("names", "crs", "layer")}
+        forecasting["sites"] = arguments.read(read_sites, arguments.sites, **flags)
+    surveys = read_inputs(arguments)
+    if isinstance(surveys, Pair):
+        refuse(arguments, ["horizon"], "two surveys, which are too few for a backtest")
+        latest, fitting = surveys.after, given_options(arguments, meander.calibrate)
+    else:
+        unused = set(parameters_of(meander.calibrate)) - set(parameters_of(meander.calibrate_series))
+        refuse(arguments, sorted(unused - {"reach"}), "three surveys or more")
+        latest, fitting = surveys.lines[-1], given_options(arguments, meander.calibrate_series)
     if arguments.erodibility is not None:
-        ground = arguments.read(_meander.read_erodibility, arguments.erodibility, systems[0])
-        fitting["erodibility"] = ground
-    rehearse(
-        meander.forecast, after, options=given_options(arguments, meander.forecast) | {"fit": {}}
-    )
-    return (before, after, arguments.dates or arguments.between), fitting
+        crs = arguments.crs and arguments.crs[0]
+        fitting["erodibility"] = arguments.read(_meander.read_erodibility, arguments.erodibility, crs)
+    rehearse(meander.forecast, latest, options=forecasting | {"fit": {}})
+    if "sites" in forecasting:
+        watched_sites(forecasting["sites"], latest, arguments.years)
+    progress = {"progress": arguments.progress}
+    return _Job(surveys, fitting | progress, forecasting | progress)
 
 
-def _forecast(arguments: argparse.Namespace, fit: meander.Calibration) -> meander.Forecast:
-    options = given_options(arguments, meander.forecast)
-    return meander.forecast(fit.after, fit=fit, progress=arguments.progress, **options)
+def _fit(job: _Job) -> meander.Calibration:
+    if isinstance(job.surveys, Pair):
+        return meander.calibrate(*job.surveys, **job.fitting)
+    return meander.calibrate_series(job.surveys.lines, job.surveys.times, **job.fitting)
 
 
 def compute(arguments: argparse.Namespace) -> meander.Forecast:
-    surveys, fitting = _surveys(arguments)
-    return _forecast(arguments, meander.calibrate(*surveys, **fitting))
+    job = _job(arguments)
+    fit = _fit(job)
+    return meander.forecast(fit.after, fit=fit, **job.forecasting)
+
+
+def _backtest(
+    arguments: argparse.Namespace, surveys: DatedSurveys, fitting: Keywords
+) -> meander.Backtest:
+    # Half of the record is left for fitting, since a fit to its first two surveys says little.
+    longest = float(surveys.times[-1] - surveys.times[0]) / 2
+    horizon = min(arguments.years, longest) if arguments.horizon is None else arguments.horizon
+    options = given_options(arguments, meander.backtest) | fitting | {"horizon": horizon}
+    return meander.backtest(surveys.lines, surveys.times, **options)
+
+
+def _hindcast(arguments: argparse.Namespace, pair: Pair, fitting: Keywords) -> meander.Hindcast:
+    half = meander.calibrate(*pair, reach=(0, 0.5), **fitting)
+    ensemble = given_options(arguments, meander.hindcast)
+    return meander.hindcast(*pair, half, reach=(0.5, 1), progress=True, **ensemble)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    inputs = [arguments.before, arguments.after, arguments.erodibility]
-    check_outputs(arguments, (*GEOTIFF, ".csv", ".npz"), inputs)
-    arrival = [] if arguments.arrival is None else [arguments.arrival]
-    check_outputs(argparse.Namespace(output=arrival, plot=[]), GEOTIFF, inputs)
-    surveys, fitting = _surveys(arguments)
-    half = meander.calibrate(*surveys, reach=(0, 0.5), **fitting)
-    ensemble = given_options(arguments, meander.hindcast)
-    check = meander.hindcast(*surveys, half, reach=(0.5, 1), progress=True, **ensemble)
-    fit = meander.calibrate(*surveys, **fitting)
-    _networks.print_notes(fit.notes)
-    result = _forecast(arguments, fit)
+    outputs.check(arguments, [*input_files(arguments), arguments.erodibility, arguments.sites])
+    job = _job(arguments)
+    score: reports.Score = None
+    if arguments.no_backtest:
+        refuse(arguments, ["horizon"], "--no-backtest")
+    elif isinstance(job.surveys, Pair):
+        score = _hindcast(arguments, job.surveys, job.fitting)
+    else:
+        score = _backtest(arguments, job.surveys, job.fitting)
+    fit = _fit(job)
+    notes = list(dict.fromkeys([*getattr(score, "notes", ()), *fit.notes]))
+    print_notes(notes)
+    result = meander.forecast(fit.after, fit=fit, **job.forecasting)
+    if result.chances is not None:
+        printed = job.forecasting["sites"].notes
+        print_notes(text for text in result.chances.notes if text not in printed)
+        notes += result.chances.notes
 
-    for name in arguments.output:
-        _write(result, name)
-    for name in arrival:
-        result.arrival.write(name)
+    outputs.write(arguments, result)
     for name in arguments.plot:
-        from thalweg.meander._forecast_plot import report
-        from thalweg.plot._canvas import save_figure
-
-        save_figure(report(hazard_of(result), check.skill, check.coverage), name)
-    arguments.output += arrival
-    parts = {"fit": fit.summary(), "held_out": check.summary(), "forecast": result.summary()}
-    titles = (
-        "Fitted on the whole reach",
-        "Fitted upstream, and scored on the downstream half",
-        "Forecast",
-    )
-    units = {
-        **units_of(meander.Calibration),
-        **units_of(meander.Hindcast),
-        **units_of(meander.Forecast),
-    }
-    tables = (
-        f"{title}\n{summary_table(part, units)}"
-        for title, part in zip(titles, parts.values(), strict=True)
-    )
-    print_report(arguments, parts | {"notes": fit.notes}, "\n\n".join(tables))
+        reports.draw(result, score, name)
+    dates = None if isinstance(job.surveys, Pair) else job.surveys.dates
+    notes = [*getattr(job.surveys, "notes", ()), *notes]
+    values = reports.values_of(result, fit, score, dates) | {"notes": notes}
+    print_report(arguments, values, reports.text_of(result, fit, score, dates))

@@ -138,13 +138,11 @@ def draw_floodplain(age: Raster, deposit: Raster, ax: Axes | None) -> Axes:
     return ax
 
 
-def report(hazard: Hazard, skill: float, coverage: Callable[[Floats], Floats]) -> Figure:
-    """Draw the map and a hindcast's reliability, above a close-up of the reach most at risk."""
+def report(hazard: Hazard) -> tuple[Figure, Axes]:
+    """Draw the map and a close-up of the reach most at risk, and give free axes for the score."""
     figure = Figure(figsize=(13, 11), layout="constrained")
     axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
     draw_hazard(hazard, axes["map"])
-    title = f"Downstream half, not fitted: skill {skill:.2f}"
-    draw_reliability(coverage, axes["check"]).set_title(title)
 
     grid, half = grid_of(hazard.probability), hazard.line.width * np.array([40.0, 20.0])
     threatened = grid.locate(
@@ -159,4 +157,4 @@ def report(hazard: Hazard, skill: float, coverage: Callable[[Floats], Floats]) -
     draw_hazard(hazard, axes["near"], np.array([middle - half, middle + half])).set_title(
         "The reach most at risk"
     )
-    return figure
+    return figure, axes["check"]

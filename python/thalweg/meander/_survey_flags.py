@@ -14,6 +14,7 @@ from thalweg._types._centerline import Centerline
 from thalweg.io import read_centerline
 from thalweg.io._dates import as_date, times_of
 from thalweg.io._detect import is_raster
+from thalweg.io._survey_files import survey_files
 from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
 from thalweg.meander._surveys import as_years
 
@@ -31,6 +32,13 @@ class Pair(NamedTuple):
 def files_of(arguments: argparse.Namespace) -> list[str]:
     named = (arguments.before, arguments.after, *(arguments.more or ()))
     return [name for name in named if name is not None]
+
+
+def input_files(arguments: argparse.Namespace) -> list[str]:
+    """List the files that may be read as surveys, with the dated ones of each folder."""
+    given = files_of(arguments)
+    found = survey_files(given) if given else []
+    return [*given, *(str(f) for f in found if arguments.dates or re.search(r"\d{4}", f.name))]
 
 
 def _add_files(arguments: argparse.Namespace, names: Sequence[str]) -> None:
@@ -59,7 +67,8 @@ class _Dates(argparse.Action):
         _add_files(arguments, words[count:])
 
 
-def add_survey_flags(flags: Flags) -> None:
+def add_survey_flags(flags: Flags) -> Flags:
+    """Add the arguments, and give the section of the help that is about the input."""
     flags.add(
         "before",
         action=_Files,
@@ -83,7 +92,8 @@ def add_survey_flags(flags: Flags) -> None:
         help="Give each survey's date, such as 1987 or 1987-10-12, or the name of a column of "
         "dates. By default they come from the files' names.",
     )
-    add = flags.group("input").add
+    group = flags.group("input")
+    add = group.add
     add(
         "--width",
         type=number_or_name,
@@ -102,6 +112,7 @@ def add_survey_flags(flags: Flags) -> None:
     add("--start", type=float, nargs=2, metavar=("X", "Y"), help="The river flows from near here.")
     add("--band", type=int, metavar="N", help="Read this band of each mask.")
     add("--water", type=float, nargs="+", metavar="N", help="These values of a mask are water.")
+    return group
 
 
 def _years_between(dates: Sequence[str]) -> float:
