@@ -78,3 +78,16 @@ def cluttered(river, line, seed=0, size=30.0, every=40, bounds=None):
     specks = random.integers(values.size, size=values.size // 500)
     values.flat[specks] = np.where(values.flat[specks] == 255, 255, values.flat[specks] == 0)
     return tw.Raster(values, mask.transform, line.crs, nodata=255), gaps
+
+
+def braid(seed=0):
+    """Make a mask of four channels that cross each other again and again."""
+    random, x = np.random.default_rng(seed), np.arange(-500.0, 20_500, 50)
+    waves = (
+        random.uniform(400, 800) * np.sin(x / random.uniform(400, 900) + random.uniform(0, 6))
+        for _ in range(4)
+    )
+    threads = [
+        shapely.LineString(np.column_stack([x, y])).buffer(random.uniform(50, 100)) for y in waves
+    ]
+    return burn(threads, (0, -1500, 20_000, 1500))

@@ -9,4 +9,9 @@ def specimens():
 
 
 def valid_arguments(made):
-    return {"rasterize": {"pixels": 30}, "reconstruct": {"n": np.zeros((3, 3), int)}}
+    river = np.pad(np.ones((4, 40)), [(5, 5), (0, 0)])
+    return {
+        "centerline": {"mask": river},
+        "rasterize": {"pixels": 30},
+        "reconstruct": {"n": np.zeros((3, 3), int)},
+    }

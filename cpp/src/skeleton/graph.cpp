@@ -67,7 +67,7 @@ std::vector<double> remove_small(Bits& bits, bool is_set, double limit, Ticker& 
 }
 
 /// A channel narrows by less than this much radius in a unit of length. A corner narrows faster.
-constexpr double max_taper = 0.12;
+constexpr double max_taper = 0.2;
 
 /// Keeps the loops, and each branch as far as its last node of full width that has an erosion
 /// thickness of more than half its radius.

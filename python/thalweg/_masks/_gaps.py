@@ -78,23 +78,24 @@ def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
     return tips.nodes[np.array(chosen, dtype=int).reshape(-1, 2).T]
 
 
-def _tip_to_side(water: Water, graph: Graph, tips: Tips) -> Indices:
-    """Join tips to the sides of other pieces, as a gap beside a confluence or an island needs."""
+def _tip_to_piece(water: Water, graph: Graph, tips: Tips) -> Indices:
+    """Join tips to any node of another piece, as a gap at a confluence or a sharp bend needs."""
     component = graph.components()
-    radius = graph.radius[tips.nodes]
-    k, b = _near(graph.xy[tips.nodes] + (4 * radius + 3)[:, None] * tips.heading, graph.xy)
+    radius, sideways = graph.radius[tips.nodes], tips.heading[:, ::-1] * [-1, 1]
+    probes = [
+        graph.xy[tips.nodes] + (reach * radius + 3)[:, None] * unit(tips.heading + turn * sideways)
+        for reach, turn in ((4, 0), (8, 0), (5, 2), (5, -2))
+    ]
+    k, b = _near(np.concatenate(probes), graph.xy)
+    is_other = np.tile(component[tips.nodes], len(probes))[k] != component[b]
+    k, b = k[is_other] % len(radius), b[is_other]
     a = tips.nodes[k]
     chord = graph.xy[b] - graph.xy[a]
     cosine, span = (unit(chord) * tips.heading[k]).sum(axis=1), lengths_of(chord)
-    near = np.flatnonzero(
-        (component[a] != component[b])
-        & (cosine > 0.7)
-        & (span < 8 * radius[k] + _MAX_LAND_PIXELS)
-        & (radius[k] > _MIN_WIDTH_RATIO * graph.radius[b])
-    )
+    near = np.flatnonzero((cosine > 0) & (span < _MAX_SPAN_WIDTHS * radius[k] + _MAX_LAND_PIXELS))
     land, _ = cover_between(water, graph.xy[a[near]], graph.xy[b[near]])
     near = near[land <= _MAX_LAND_PIXELS]
-    near = near[(span[near] / cosine[near] ** 2).argsort(kind="stable")]
+    near = near[(span[near] / (1 + cosine[near])).argsort(kind="stable")]
     # One bridge between two pieces makes no loop, and so no short cut.
     joined = np.sort([component[a[near]], component[b[near]]], axis=0)
     near = near[np.unique(joined, axis=1, return_index=True)[1]]
@@ -109,6 +110,8 @@ def bridged(water: Water, graph: Graph) -> Graph:
     facing = _tip_to_tip(water, graph, tips)
     graph = graph.with_edges(facing, graph.radius[facing].min(axis=0))
     is_free = ~np.isin(tips.nodes, facing)
-    sideways = _tip_to_side(water, graph, Tips(tips.nodes[is_free], tips.heading[is_free]))
+    if not is_free.any():
+        return graph
+    sideways = _tip_to_piece(water, graph, Tips(tips.nodes[is_free], tips.heading[is_free]))
     # An oxbow lake may point at the river too, so these count as narrow as a tie channel.
     return graph.with_edges(sideways, 0.3 * graph.radius[sideways[0]])

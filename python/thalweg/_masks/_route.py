@@ -17,6 +17,9 @@ from thalweg._masks._water import Bools
 _UNSEEN_RADII = 200.0
 """A branch that passes out of sight is taken to go on for this many radii."""
 
+_OXBOW_RADII = 100.0
+"""A separate piece that is shorter than this, and wholly in sight, is taken for an oxbow lake."""
+
 _NARROW, _FULL, _LAKE = 0.35, 1.2, 3.0
 """In units of the river's radius, a route ends in nothing narrower than the first or wider than the
 last, and gains nothing from being wider than the second."""
@@ -32,7 +35,7 @@ class Route(NamedTuple):
     """The channels that leave the route and join it again have this length in all."""
 
     other_length: float
-    """The longest other piece of like width that passes out of sight has this length."""
+    """The longest other piece of like width, other than an oxbow lake, has this length."""
 
 
 def _weighted_median(values: Floats, weights: Floats) -> float:
@@ -137,6 +140,7 @@ def main_route(graph: Graph, is_exit: Bools) -> Route:
     route = _path_to_root(parent, start)
 
     is_like = (graph.radius > 0.7 * radius) & (graph.radius < 1.5 * radius)
-    others = np.bincount(component, lengths * is_like) * (np.bincount(component, is_exit) > 0)
+    others = np.bincount(component, lengths * is_like)
+    others[(np.bincount(component, is_exit) == 0) & (others < _OXBOW_RADII * radius)] = 0
     others[main] = 0
     return Route(route, radius, _side_length(graph, parent, route, radius), float(others.max()))
