@@ -68,7 +68,9 @@ def print_report(arguments: argparse.Namespace, values: Mapping[str, object], ta
     if arguments.json:
         print(json.dumps(values, indent=2, allow_nan=False))
         return
-    print(table, flush=True)
+    # A table may hold the user's own names, which the terminal's encoding may lack.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(table.encode(encoding, "replace").decode(encoding), flush=True)
     for name in (*arguments.output, *arguments.plot):
         print(f"wrote {name}", file=sys.stderr)
 

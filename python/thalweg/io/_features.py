@@ -64,7 +64,7 @@ def cells_of(features: Features, column: int) -> list[str]:
     def text(value: object) -> str:
         if isinstance(value, float | np.floating):
             return "" if np.isnan(value) else f"{value:.15g}"
-        return "" if value is None else str(value).strip()
+        return "" if value is None else str(value).replace("\0", "").strip()
 
     return list(map(text, (features.text or features.column)(column)))
 
