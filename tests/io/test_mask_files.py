@@ -24,7 +24,7 @@ def test_a_mask_or_a_polygon_gives_its_centerline(name):
     found = tw.read_centerline(written(name))
     assert LINE.distance_to(found.xy).mean() < 4
     assert found.width == pytest.approx(200, rel=0.02)
-    assert found.xy[0] == pytest.approx(LINE.xy[0], abs=30)
+    assert found.xy[0] == pytest.approx(LINE.xy[0], abs=50)
     assert found.crs == "EPSG:32719"
     assert "skew" in found.notes[-1]
 

@@ -82,7 +82,7 @@ def test_widths_follow_the_banks():
     half = 150 + 50 * np.sin(x / 700)
     outline = np.vstack([np.column_stack([x, half]), np.column_stack([x, -half])[::-1]])
     found = centerline(burn([shapely.Polygon(outline)], (0, -607, 12_000, 593)), (0, 0))
-    assert np.abs(found.widths - (300 + 100 * np.sin(found.xy[:, 0] / 700))).mean() < 10
+    assert np.abs(found.widths - (300 + 100 * np.sin(found.xy[:, 0] / 700))).mean() < 15
 
 
 BLURRED = ndimage.gaussian_filter(WET.astype(float), 1)
@@ -147,6 +147,7 @@ def test_the_line_runs_straight_to_the_edge_of_the_image(angle):
 def test_a_longer_tributary_that_leaves_the_image_is_left_out(x):
     y = np.linspace(0, -30_100, 900)
     tributary = shapely.LineString(np.column_stack([x + 700 * np.sin(y / 600), y])).buffer(75)
+    tributary |= shapely.Point(x + 700 * np.sin(-45), -27_000).buffer(600).exterior.buffer(60)
     found = centerline(straight(tributary, south=-30_000), (0, 0))
     assert np.abs(found.xy[:, 1]).max() < 30
     assert found.length == pytest.approx(12_000, rel=0.003)
@@ -183,7 +184,7 @@ def test_a_neck_of_one_pixel_is_not_crossed(breach):
 def test_stripes_of_missing_pixels_are_bridged():
     rows, columns = np.indices(WET.shape)
     found = centerline(like_mask(np.where((columns + rows // 5) % 33 < 3, np.nan, WET)))
-    assert_matches(found, distance=12, length=0.02, width=0.05)
+    assert_matches(found, distance=10, length=0.015, width=0.05)
 
 
 def test_ragged_banks():

@@ -105,9 +105,14 @@ def _far_end(graph: Graph, parent: Indices, order: Indices, radius: float, is_ex
 
 
 def _side_length(graph: Graph, parent: Indices, route: Indices, radius: float) -> float:
-    """Measure the loops off the route, each of which is closed by an edge that its tree lacks."""
+    """Measure the channels that rejoin the route, each by an edge that the tree lacks."""
     a, b = graph.edges
-    closing = (parent[a] != b) & (parent[b] != a) & (parent[a] >= 0)
+    # Pointer jumping finds the node of the route from which each node's branch leaves.
+    origin = np.where(parent < 0, np.arange(len(parent)), parent)
+    origin[route] = route
+    while ((further := origin[origin]) != origin).any():
+        origin = further
+    closing = (parent[a] != b) & (parent[b] != a) & (parent[a] >= 0) & (origin[a] != origin[b])
     parents, is_seen, found = parent.tolist(), np.zeros(len(parent), bool), []
     is_seen[route] = True
     for node in graph.edges[:, closing].ravel().tolist():

@@ -1,6 +1,6 @@
 """Tells water from land and from hidden pixels, however a mask codes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import Floats, as_floats
 from thalweg._base._errors import InputError
-from thalweg._types._raster import Raster, as_mask
+from thalweg._types._raster import Raster, as_mask, grid_of, wrap_raster
 
 Bools: TypeAlias = NDArray[np.bool_]
 
@@ -27,8 +27,8 @@ class Water(NamedTuple):
 
     pixels: Bools
 
-    hidden: Bools | None = None
-    """These pixels, such as those under a cloud, may be either water or land."""
+    is_hidden: Callable[[NDArray[np.intp]], Bools] | None = None
+    """This marks, among pixels numbered row by row, those that may be either water or land."""
 
     note: str | None = None
 
@@ -47,8 +47,8 @@ class Water(NamedTuple):
         is_outside = (x < 0) | (x >= columns) | (y < 0) | (y >= rows)
         cells = y.astype(np.intp) * columns + x.astype(np.intp)
         found: NDArray[np.uint8] = self.pixels.take(cells, mode="clip").astype(np.uint8)
-        if self.hidden is not None:
-            found[self.hidden.take(cells, mode="clip")] = HIDDEN
+        if self.is_hidden is not None:
+            found[self.is_hidden(cells) & (found == LAND)] = HIDDEN
         found[is_outside] = OUTSIDE
         return found
 
@@ -67,12 +67,17 @@ def _is_background(pixels: Bools) -> bool:
     return bool(_border(pixels).mean() > 0.7 and _sample(pixels).mean() > 0.5)
 
 
-def _classes(values: NDArray[Any], valid: Bools | None) -> list[float]:
+def _is_valid(raster: Raster, values: NDArray[Any]) -> Bools:
+    """Test a few of a raster's values, which is much quicker than to test them all."""
+    return wrap_raster(grid_of(raster), values, raster.nodata).valid
+
+
+def _classes(raster: Raster, sample: NDArray[Any]) -> list[float]:
     """List the values of a raster, but stop once there are more than a mask of classes has."""
-    seen = _sample(values) if valid is None else _sample(values)[_sample(valid)]
-    classes = np.unique(seen)
+    classes = np.unique(sample)
     if len(classes) < 2:
-        classes = np.unique(values if valid is None else values[valid])
+        is_other = raster.valid & (raster.values != classes[0]) if len(classes) else raster.valid
+        classes = np.union1d(classes, raster.values[is_other])
     return [float(value) for value in classes[: _MAX_CLASSES + 1]]
 
 
@@ -92,57 +97,51 @@ def _threshold(values: NDArray[Any]) -> float:
     )
 
 
-def _of_two(is_high: Bools, valid: Bools | None, high: str, low: str, is_plain: bool) -> Water:
+def _of_two(raster: Raster, is_high: Bools, high: str, low: str) -> tuple[Bools, str]:
     """Take the higher values for water, unless they surround the lower ones."""
-    hidden = None if valid is None else ~valid
-    is_high = is_high if valid is None else is_high & valid
     if _is_background(is_high):
-        pixels = ~is_high if valid is None else ~is_high & valid
-        return Water(pixels, hidden, f"took {low} for water, since most of the mask is {high}")
-    return Water(is_high, hidden, None if is_plain else f"took {high} for water")
-
-
-def _valid(raster: Raster) -> Bools | None:
-    """Give the pixels that aren't missing, or None if that is all of them."""
-    if raster.nodata is None and raster.values.dtype.kind != "f":
-        return None
-    valid = raster.valid
-    return None if valid.all() else valid
+        return ~is_high & raster.valid, f"took {low} for water, since most of the mask is {high}"
+    return is_high, f"took {high} for water"
 
 
 def readings(raster: Raster, water: ArrayLike | None) -> Iterator[Water]:
     """Yield each way in which the values may code water. Only a mask of classes has several."""
-    values, valid = raster.values, _valid(raster)
-    if values.size == 0 or (valid is not None and not valid.any()):
+    values = np.ascontiguousarray(raster.values)
+    if values.size == 0:
         raise InputError(EMPTY)
-    hidden = None if valid is None else ~valid
+
+    def is_missing(cells: NDArray[np.intp]) -> Bools:
+        return ~_is_valid(raster, values.take(cells, mode="clip"))
+
+    hidden = is_missing if raster.nodata is not None or values.dtype.kind == "f" else None
+    sample = _sample(values)
+    sample = sample[_is_valid(raster, sample)]
+    classes = _classes(raster, sample)
     if water is not None:
         pixels = np.isin(values, as_floats("water", water))
         if not pixels.any():
             raise InputError(f"{EMPTY} of the value {water!r}")
-        yield Water(pixels, None if hidden is None else hidden & ~pixels)
-        return
-    classes = _classes(values, valid)
-    if classes == [0]:
+        yield Water(pixels, hidden if len(classes) > 1 else None)
+    elif classes in ([], [0]):
         raise InputError(EMPTY)
-    if len(classes) == 1:
-        if valid is None:
+    elif len(classes) == 1:
+        pixels = as_mask(raster) != 0  # Land is coded as missing.
+        if pixels.all():
             raise InputError(f"the mask is empty: every pixel is {classes[0]:g}")
-        yield Water(as_mask(raster) != 0)  # Land is coded as missing.
+        yield Water(pixels)
     elif len(classes) == 2:
         low, high = classes
         is_high = values if values.dtype == bool else values == values.dtype.type(high)
-        yield _of_two(np.ascontiguousarray(is_high), valid, f"{high:g}", f"{low:g}", low == 0)
+        pixels, text = _of_two(raster, is_high, f"{high:g}", f"{low:g}")
+        yield Water(pixels, hidden, None if low == 0 and pixels is is_high else text)
     elif len(classes) > _MAX_CLASSES or any(0 < value < 1 for value in classes):
-        level = _threshold(values if valid is None else values[valid])
-        is_high = np.ascontiguousarray(values > level)
-        yield _of_two(is_high, valid, f"values above {level:g}", f"values up to {level:g}", False)
+        level = _threshold(np.append(sample, classes))
+        is_high = values > level if raster.nodata is None else (values > level) & raster.valid
+        pixels, text = _of_two(raster, is_high, f"values above {level:g}", f"values to {level:g}")
+        yield Water(pixels, hidden, text)
     else:
-        sample = _sample(values)
         land = max(classes, key=lambda value: np.count_nonzero(sample == value))
-        is_other = values != land if hidden is None else (values != land) | hidden
         for value in classes:
             if value != land:
-                pixels = np.ascontiguousarray(values == value)
                 text = f"took {value:g} for water, {land:g} for land and other values for cloud"
-                yield Water(pixels, is_other & ~pixels, text)
+                yield Water(values == value, lambda at: values.take(at, mode="clip") != land, text)
