@@ -74,6 +74,13 @@ void bind_options(py::module_& module) {
   py::class_<ErodibilityMap>(module, "ErodibilityMap")
       .def_static("of_grid", &erodibility_of_grid)
       .def_static("of_zones", &erodibility_of_zones);
+  py::class_<meander::LocalRates>(module, "LocalRates")
+      .def(py::init([](const Array<double>& xy, const Array<double>& factor,
+                       const Array<double>& drift, const Array<double>& shift, double persistence,
+                       double survey_error) {
+        return meander::LocalRates{to_line(xy),      to_vector(factor), to_vector(drift),
+                                   to_vector(shift), persistence,       survey_error};
+      }));
   OptionsClass<Options>(module, "MeanderOptions")
       .field("width", &Options::width)
       .field("width_smoothing", &Options::width_smoothing)
@@ -109,6 +116,11 @@ void bind_options(py::module_& module) {
           "valley", [](const Options& options) { return py::cast(to_rings(options.valley)); },
           [](Options& options, const py::object& rings) {
             options.valley = to_polygon(rings.cast<Rings>());
+          })
+      .property(
+          "local_rates", [](const Options& options) { return py::cast(options.local_rates); },
+          [](Options& options, const py::object& rates) {
+            options.local_rates = rates.cast<meander::LocalRates>();
           })
       .property(
           "erodibility",

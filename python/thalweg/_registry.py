@@ -29,7 +29,7 @@ class Model(NamedTuple):
 MODELS = (
     Model(
         "meander",
-        kinds="floodplain migration calibration hindcast forecast",
+        kinds="floodplain migration calibration hindcast forecast backtest",
         commands={"meander": "_command", "forecast": "_forecast_command"},
     ),
     Model("drainage", ensembles="growth capture anneal"),

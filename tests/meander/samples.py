@@ -5,6 +5,11 @@ import numpy as np
 import thalweg as tw
 
 
+def _series(fit):
+    last = tw.meander.simulate(fit.after, 3, spacing=100).final
+    return {"lines": [fit.before, fit.after, last], "times": [1990, 1993, 1996]}
+
+
 def specimens():
     run = tw.meander.simulate(
         tw.meander.straight_channel(16_000), 300, ends="periodic", spacing=100
@@ -12,11 +17,13 @@ def specimens():
     before = tw.Centerline(run.final.xy + np.array([5e5, 4e6]), crs="EPSG:32610")
     after = tw.meander.simulate(before, 3, spacing=100).final
     fit = tw.meander.calibrate(before, after, 3)
+    scores = tw.meander.backtest(**_series(fit), horizon=3, members=3)
     return [
         *(run, before, run.history, run.rates(), run.cutoffs[0], run.floodplain(200)),
         *(fit, tw.meander.bends(before), tw.meander.migration(before, after, 3)),
         tw.meander.hindcast(before, after, 3, fit, members=3),
         tw.meander.forecast(after, 3, fit, members=3, cell_size=200),
+        *(scores, scores.rows[0]),
         tw.meander.CutoffSite(1.0, 2.0, 3.0, 4.0, 0.5),
     ]
 
@@ -28,5 +35,7 @@ def valid_arguments(made):
         "straight_channel": {"length": 3000},
         "forecast": {"cell_size": 200},
         "calibrate": {"fit_gamma": False, "fit_weighting": False},
+        "calibrate_series": _series(fit),
+        "backtest": _series(fit) | {"horizon": 3, "members": 3},
         "Run.floodplain": {"cell_size": 200},
     }

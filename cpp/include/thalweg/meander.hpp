@@ -70,6 +70,20 @@ Erodibility erodibility_of(const Window& window, std::vector<double> values);
 /// @return A function that gives the least value of the zones that contain a point, or else 1.
 Erodibility erodibility_of(const std::vector<Polygon>& polygons, std::vector<double> values);
 
+/// Describes how each part of a surveyed river departs from the uniform model. A node takes the
+/// values at the nearest point of `line`. They fade out from two to five widths away.
+struct LocalRates {
+  Polyline line;               ///< This is the survey, in m. If it is empty, nothing applies.
+  std::vector<double> factor;  ///< This multiplies the migration rate at each point.
+  std::vector<double> drift;   ///< This leftward speed is added at the start of a run, in m/yr.
+  /// The channel moves this far to the left early in a run, in m, which undoes the survey's error.
+  std::vector<double> shift;
+  double persistence = 1.0;  ///< The drift falls by a factor e in this many years.
+  /// Where banks drift at random, that drift also moves the channel about this far early in a run,
+  /// in m. It stands for the error that remains in the survey.
+  double survey_error = 0.0;
+};
+
 /// Holds the parameters of the model and of its numerical scheme.
 struct Options {
   double width = 200.0;  ///< The channel has this width W, in m.
@@ -134,6 +148,8 @@ struct Options {
   std::optional<double> time_step;
   /// A line is saved at this interval, in years. By default only the first and last are saved.
   std::optional<double> save_every;
+
+  LocalRates local_rates;  ///< A calibration finds these. They apply as well as `erodibility`.
 };
 
 /// Describes a loop that the river has abandoned.

@@ -71,16 +71,18 @@ double erodibility_at(const meander::Options& options, Point p) {
 
 }  // namespace
 
-void Banks::sample_random_fields(const Polyline& line) {
+void Banks::sample_random_fields(const Polyline& line, double time) {
   // The fields vary over many nodes, so they are sampled at every third and interpolated.
   constexpr std::size_t stride = 3;
   RandomFields fields(options_->seed, 4.0 * options_->width);
+  double speed = options_->bank_drift;
+  if (local_ && speed > 0.0) speed += options_->local_rates.survey_error * local_->shift_rate(time);
   for (std::size_t i = 0, previous = 0;; previous = i, i = std::min(i + stride, line.size() - 1)) {
     const auto [log_erodibility, east, north] = fields.at(at(line, i));
     // The logarithm is clipped because the most erodible bank limits the time step.
     left_[i] = math::branchless_exp(options_->bank_variation *
                                     lesser(greater(log_erodibility, -2.0), 2.0));
-    drift_[i] = options_->bank_drift * dot(normal_at(line, i), {east, north}) / left_[i];
+    drift_[i] = speed * dot(normal_at(line, i), {east, north}) / left_[i];
     for (std::size_t k = previous + 1; k < i; ++k) {
       const double fraction = static_cast<double>(k - previous) / static_cast<double>(i - previous);
       left_[k] = left_[previous] + fraction * (left_[i] - left_[previous]);
@@ -90,20 +92,21 @@ void Banks::sample_random_fields(const Polyline& line) {
   }
 }
 
-double Banks::sample(const Polyline& line, std::span<const double> widths) {
+double Banks::sample(const Polyline& line, std::span<const double> widths, double time) {
   const meander::Options& options = *options_;
   const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
-  if (!options.erodibility && !is_random && widths.empty()) return 1.0;
+  if (!options.erodibility && !is_random && !local_ && widths.empty()) return 1.0;
 
   left_.assign(line.size(), 1.0);
   drift_.assign(line.size(), 0.0);
-  if (is_random) sample_random_fields(line);
+  if (is_random) sample_random_fields(line, time);
   const double inverse = 1.0 / options.width;
   const auto ratio = [&](std::size_t i) { return widths.empty() ? 1.0 : widths[i] * inverse; };
   for (std::size_t i = 0; options.rate_scales_with_width && i < widths.size(); ++i) {
     left_[i] *= ratio(i);
     drift_[i] *= ratio(i);
   }
+  if (local_) local_->apply(line, time, left_, drift_);
   right_ = left_;
   for (std::size_t i = 0; options.erodibility && i < line.size(); ++i) {
     const Point p = at(line, i);

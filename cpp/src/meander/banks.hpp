@@ -1,10 +1,13 @@
 // The properties that vary along a channel: its width, and the erodibility of its banks.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "core/check.hpp"
 #include "core/simd.hpp"
+#include "meander/local_rates.hpp"
 #include "meander/tile.hpp"
 #include "thalweg/meander.hpp"
 
@@ -13,11 +16,18 @@ namespace thalweg::detail {
 class Banks {
  public:
   /// `options` must outlive this object.
-  explicit Banks(const meander::Options& options) : options_(&options) {}
+  explicit Banks(const meander::Options& options) : options_(&options) {
+    if (options.local_rates.line.size() > 0) local_.emplace(options.local_rates, options.width);
+  }
 
   /// Samples both banks at each node for the next step. Returns the largest factor by which a node
   /// responds faster than in a uniform channel, which divides the stable time step.
-  double sample(const Polyline& line, std::span<const double> widths);
+  double sample(const Polyline& line, std::span<const double> widths, double time);
+
+  /// Returns the longest step from `time` over which the banks may be held constant.
+  [[nodiscard]] double longest_step(double time) const {
+    return local_ ? local_->longest_step(time) : 2.0 * max_coordinate;
+  }
 
   /// Returns the tile's adjusted rates plus the drift, times the erodibility of the eroding bank.
   THALWEG_KERNEL const double* rates(const Tile& tile) {
@@ -33,9 +43,10 @@ class Banks {
   }
 
  private:
-  void sample_random_fields(const Polyline& line);
+  void sample_random_fields(const Polyline& line, double time);
 
   const meander::Options* options_;
+  std::optional<LocalRateTable> local_;
   std::vector<double> left_;
   std::vector<double> right_;
   std::vector<double> drift_;

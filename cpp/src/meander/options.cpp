@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/check.hpp"
+#include "meander/local_rates.hpp"
 #include "meander/weighting.hpp"
 #include "thalweg/meander.hpp"
 
@@ -92,6 +93,7 @@ Options resolve(Options options) {
   require_positive_if_set("width_smoothing", options.width_smoothing);
   require_within("bank_variation", options.bank_variation, 0.0, 2.0);
   require_within("bank_drift", options.bank_drift, 0.0, max_coordinate);
+  detail::require_local_rates(options.local_rates);
   require_within("chute_rate", options.chute_rate, 0.0, 1e6);
   require_positive_if_set("chute_length", options.chute_length);
   require_within("chute_ratio", options.chute_ratio, 1.1, 1e6);

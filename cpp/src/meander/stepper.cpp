@@ -159,7 +159,7 @@ class Stepper::Impl {
     sinuosity_ = length / norm(chord(state_.line));
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
     migration_.set_widths(state_.widths);
-    const double gain = banks_.sample(state_.line, state_.widths);
+    const double gain = banks_.sample(state_.line, state_.widths, state_.time);
     // A fixed time step must be stable for the shortest segment that may arise during the run.
     const double shortest = options_.time_step ? Resampler::shortest * spacing_
                                                : shortest_segment(state_.line, spacing_);
@@ -178,7 +178,8 @@ class Stepper::Impl {
   }
 
   [[nodiscard]] double time_step() const {
-    if (!options_.time_step) return std::min(safety_factor * stable_step_, 2.0 * max_coordinate);
+    if (!options_.time_step)
+      return std::min(safety_factor * stable_step_, banks_.longest_step(state_.time));
     if (*options_.time_step > stable_step_) {
       fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " +
            show(stable_step_) + " years at a spacing of " + show(spacing_) + " m" +

@@ -22,6 +22,18 @@ class ErodibilityMap:
     @staticmethod
     def of_zones(zones: Sequence[_Rings], values: Sequence[float], /) -> ErodibilityMap: ...
 
+class LocalRates:
+    def __init__(
+        self,
+        xy: _Floats,
+        factor: _Floats,
+        drift: _Floats,
+        shift: _Floats,
+        persistence: float,
+        survey_error: float,
+        /,
+    ) -> None: ...
+
 @dataclass(kw_only=True)
 class MeanderOptions:
     width: float = ...
@@ -52,6 +64,7 @@ class MeanderOptions:
     widths: _Floats = ...
     valley: _Rings = ...
     erodibility: ErodibilityMap = ...
+    local_rates: LocalRates = ...
 
 class RunData(TypedDict):
     times: _Floats

@@ -1,7 +1,9 @@
 """River meandering with cutoffs, after Howard and Knutson (1984), and forecasts from surveys."""
 
+from thalweg.meander._backtest import Backtest, BacktestRow, backtest
 from thalweg.meander._bends import Bends, bends
 from thalweg.meander._calibrate import calibrate
+from thalweg.meander._calibrate_series import calibrate_series
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
@@ -11,6 +13,8 @@ from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
 
 __all__ = [
+    "Backtest",
+    "BacktestRow",
     "Bends",
     "Calibration",
     "Cutoff",
@@ -22,8 +26,10 @@ __all__ = [
     "Migration",
     "Rates",
     "Run",
+    "backtest",
     "bends",
     "calibrate",
+    "calibrate_series",
     "forecast",
     "hindcast",
     "migration",

@@ -1,6 +1,6 @@
 """Fits the model to two surveys."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -9,108 +9,34 @@ from numpy.typing import NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
-from thalweg._base._options import Option, Seed, with_defaults, with_options
+from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
-from thalweg._core import meander as core
 from thalweg._types._centerline import Centerline
-from thalweg.meander._bends import bends, stations
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._erodibility import infer_erodibility
-from thalweg.meander._fitting import Fit, Problem, logarithms, refit_linearised, samples_of, solve
-from thalweg.meander._parameters import Keywords, resolve
+from thalweg.meander._fitting import Fit, Problem, refit_linearised
+from thalweg.meander._parameters import Keywords
 from thalweg.meander._simulate import simulate
-from thalweg.meander._surveys import Interval, Reach, Surveys, as_years, surveys_of
+from thalweg.meander._surveys import Interval, as_years, surveys_of
+from thalweg.meander._uniform_fit import (
+    bend_numbers,
+    best_fit,
+    bootstrap,
+    checked_keywords,
+    first_guess,
+    warnings_of,
+)
 
-_BOOTSTRAP_SAMPLES = 100
 _TRIAL_MEMBERS = 19
 """The range of 19 members is a 90% prediction interval."""
 
 _TARGET_COVERAGE = 0.92
 """The 90% band is tuned to this coverage, because in-sample coverage is optimistic."""
 
-_MIN_IMPROVEMENT = 0.015
-"""Optional parameters are kept only if they lower the misfit by this fraction."""
-
-_CONFLICTS = {
-    "fit_gamma": {"gamma", "froude"},
-    "fit_weighting": {"weighting", "quarter_wavelength"},
-    "fit_rate_law": {"rate_law"},
-}
-"""An optional parameter can't be fitted if one of these keywords of ``simulate`` is held."""
-
 
 class _BankNoise(NamedTuple):
     bank_variation: float
     bank_drift: float
-
-
-def _first_guess(surveys: Surveys, years: float, reach: Reach) -> dict[str, float]:
-    """Regress the displacement on the earlier survey's rates, for each of nine decay lengths."""
-    width, (along, _, moved) = surveys.before.width, surveys.movement()
-    first, last = surveys.early_span(reach)
-    used = (along >= first) & (along <= last) & np.isfinite(moved)
-    clip_at = np.quantile(np.abs(moved[used]), 0.95) if used.any() else 0.0
-    moved, line = np.clip(moved[used], -clip_at, clip_at), surveys.early.smooth(4 * width)
-    scale = line.length / surveys.early.length
-    tried = []
-    for decay in width * np.geomspace(0.5, 8, 9):
-        options = core.MeanderOptions(width=width, migration_rate=years, decay_length=decay)
-        rates = np.interp(scale * along[used], stations(line.xy), core.rates(line.xy, options)[2])
-        power = rates @ rates + 1e-30
-        tried.append((rates @ moved / np.sqrt(power), rates @ moved / power, decay))
-    score, rate, decay = max(tried)
-    if clip_at < 1e-3 * width:
-        raise InputError(
-            "the river has hardly moved between the surveys, so there is nothing to fit"
-        )
-    if score <= 0.1 * np.sqrt(moved @ moved):
-        raise InputError(
-            "the bends didn't move as a meandering river's do: check that the earlier survey "
-            "comes first, and that both run downstream"
-        )
-    return {"migration_rate": rate, "decay_length": decay}
-
-
-def _best_fit(
-    problem: Problem, start: dict[str, float], wanted: Mapping[str, bool | None], fixed: Keywords
-) -> Fit:
-    """Fit with and without the parameters that ``wanted`` leaves open, and keep the better fit."""
-    width, rate = problem.line.width, start["migration_rate"]
-    limits = {
-        "migration_rate": (rate / 10, rate * 10),
-        "decay_length": (0.3 * width, 15 * width),
-        "gamma": (1.2, 8.0),
-        "quarter_wavelength": (2.5 * width, 50 * width),
-        "sharp_slope": (0.1, 2.0),
-    }
-    fixed = {"spacing": width / 3} | fixed
-    # Each optional parameter has a starting value, and the keywords that it needs.
-    extras: dict[str, tuple[dict[str, float], Keywords]] = {
-        "fit_gamma": ({"gamma": 2.2}, {}),
-        "fit_weighting": (
-            {"quarter_wavelength": 10 * width},
-            {"weighting": "damped_cosine", "omega": -1.0, "gamma": 2.5},
-        ),
-        "fit_rate_law": ({"sharp_slope": 0.8}, {}),
-    }
-
-    def fit(values: dict[str, float], names: list[str], settings: Keywords) -> Fit:
-        for name in names:
-            values, settings = extras[name][0] | values, extras[name][1] | settings
-        return solve(problem, start | values, limits, settings)
-
-    required = [name for name in extras if wanted[name]]
-    optional = [
-        name for name in extras if wanted[name] is None and not fixed.keys() & _CONFLICTS[name]
-    ]
-    simple = fit({}, required, fixed)
-    if not optional:
-        return simple
-    if np.ptp(problem.line.widths) > 0:
-        # Only the trend is used, since width within a bend is more an effect than a cause.
-        fixed = {"widths": "trend"} | fixed
-    full = fit(simple.values, required + optional, fixed)
-    return full if full.misfit < (1 - _MIN_IMPROVEMENT) * simple.misfit else simple
 
 
 def _bank_noise(problem: Problem, fit: Fit, factors: Floats, seed: int) -> _BankNoise:
@@ -142,18 +68,6 @@ def _bank_noise(problem: Problem, fit: Fit, factors: Floats, seed: int) -> _Bank
     return noise(size)
 
 
-def _bootstrap(fit: Fit, bend: NDArray[np.intp], width: float, seed: int) -> dict[str, Floats]:
-    """Refit to whole bends drawn with replacement, since residuals are correlated within a bend.
-
-    ``bend`` numbers the bend of each probe. Every second probe is used.
-    """
-    count = int(bend.max()) + 1
-    drawn = _core.random_below(count, _BOOTSTRAP_SAMPLES * count, seed).reshape(-1, count)
-    weights = np.array([np.bincount(row, minlength=count) for row in drawn])[:, bend[::2]]
-    changes = refit_linearised(fit.residuals[::2], fit.jacobian[::2], weights, width)
-    return samples_of(fit.values, np.clip(logarithms(fit.values) + changes, *fit.bounds))
-
-
 def _reach_factors(fit: Fit, bend: NDArray[np.intp], width: float) -> Floats:
     """Refit the rate alone on each reach of about ten bends, as a factor on the fitted rate."""
     count = int(bend.max()) + 1
@@ -161,31 +75,6 @@ def _reach_factors(fit: Fit, bend: NDArray[np.intp], width: float) -> Floats:
     in_reach = bend * reaches // count == np.arange(reaches)[:, None]
     changes = refit_linearised(fit.residuals, fit.jacobian[:, :1], in_reach, width)
     return np.clip(1 + changes[:, 0], 0.2, 3)
-
-
-def _warnings(fit: Fit, bend_count: int) -> list[str]:
-    at_bound = np.abs(logarithms(fit.values) - fit.bounds).min(axis=0) < 0.01
-    notes = [
-        f"{name} is at the limit of its range"
-        for name, is_at_bound in zip(fit.values, at_bound, strict=True)
-        if is_at_bound
-    ]
-    if bend_count < 10:
-        notes.append(f"the reach has only {bend_count} bend(s), too few to trust the intervals")
-    return notes
-
-
-def _checked_keywords(
-    held: Keywords, wanted: Mapping[str, bool | None], line: Centerline
-) -> Keywords:
-    for name in ("migration_rate", "decay_length", "friction", "depth", "save_every"):
-        if name in held:
-            raise InputError(f"{name} can't be held in a calibration")
-    for name, conflicts in _CONFLICTS.items():
-        for other in held.keys() & conflicts if wanted[name] else ():
-            raise InputError(f"give {other} or {name}, not both")
-    resolved = resolve(with_defaults(simulate, held), line)
-    return {name: resolved.get(name, value) for name, value in held.items() if value is not None}
 
 
 @with_options
@@ -244,13 +133,13 @@ def calibrate(
 
     wanted = {"fit_gamma": fit_gamma, "fit_weighting": fit_weighting, "fit_rate_law": fit_rate_law}
     years, surveys = as_years(years), surveys_of(before, after)
-    fixed = _checked_keywords(held, wanted, surveys.before)
+    fixed = checked_keywords(held, wanted, surveys.before)
     if fit_erodibility and "erodibility" in fixed:
         raise InputError("give erodibility or fit_erodibility, not both")
     if not 0 < regularisation < np.inf:
         raise InputError(f"regularisation must be positive and finite, not {regularisation:.15g}")
     along, probes = surveys.probes(reach)
-    width, start = surveys.before.width, _first_guess(surveys, years, reach)
+    width, start = surveys.before.width, first_guess(surveys, years, reach)
     with (
         ThreadPoolExecutor(_core.thread_count()) as pool,
         reporter(progress, "calibrate") as report,
@@ -265,10 +154,10 @@ def calibrate(
             return pool.map(function, items)
 
         problem = Problem(surveys.early, years, probes, parallel_map)
-        fit = _best_fit(problem, start, wanted, fixed)
+        fit = best_fit(problem, start, wanted, fixed)
 
-        bend = np.unique(np.searchsorted(bends(surveys.late).start, along), return_inverse=True)[1]
-        samples, factors = _bootstrap(fit, bend, width, seed), _reach_factors(fit, bend, width)
+        bend = bend_numbers(surveys, along)
+        samples, factors = bootstrap(fit, bend, width, seed), _reach_factors(fit, bend, width)
 
         keywords = fit.keywords
         if fit_erodibility:
@@ -291,5 +180,5 @@ def calibrate(
         bends=bend_count,
         samples=samples,
         reach_factors=factors,
-        notes=(*surveys.notes, *_warnings(fit, bend_count)),
+        notes=(*surveys.notes, *warnings_of(fit, bend_count)),
     )

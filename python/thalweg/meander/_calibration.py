@@ -21,12 +21,16 @@ class Calibration(Record):
     _kind = "calibration"
     _units: ClassVar = {
         "bank_drift": "m/yr",
+        "chute_rate": "1/yr",
+        "cutoff_distance": "m",
         "decay_length": "m",
         "migration_rate": "m/yr",
         "quarter_wavelength": "m",
     }
 
-    before: Centerline = field("This is the earlier survey.")
+    before: Centerline = field(
+        "This is the earlier survey. Of a series, it starts the latest interval fitted."
+    )
     after: Centerline = field("This is the later survey, in the same system and direction.")
     years: float = field("The surveys are this many years apart.")
     fitted: Centerline = field("The fitted model moves the earlier survey to this line.")
@@ -48,6 +52,17 @@ class Calibration(Record):
     notes: tuple[str, ...] = field(
         "These say how the surveys were corrected, and warn of a weak fit."
     )
+    times: Floats | None = field("A series has its surveys at these times, in years.", default=None)
+    year_factors: Floats | None = field(
+        "Between each survey of a series and the next, the river moved at this multiple of its "
+        "usual rate.",
+        default=None,
+    )
+    chute_rate: float = field(
+        "Ensembles attempt chute cutoffs at this rate, in 1/yr. It is left out of ``parameters``, "
+        "since one run's chutes are a random draw.",
+        default=0.0,
+    )
     _parameters: Keywords = field(alias="parameters")
     _values: dict[str, float] = field(alias="values")
     _bends: int = field(alias="bends")
@@ -68,6 +83,12 @@ class Calibration(Record):
         values: Summary = {"years": self.years, "bends": self._bends, "skill": self.skill}
         for name, interval in self.intervals.items():
             values |= {name: self._values[name], f"{name}_interval": list(interval)}
+        if self.times is not None:
+            values |= {
+                "surveys": len(self.times),
+                "cutoff_distance": self._parameters["cutoff_distance"],
+                "chute_rate": self._parameters.get("chute_rate", self.chute_rate),
+            }
         return values | {"bank_variation": self.bank_variation, "bank_drift": self.bank_drift}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

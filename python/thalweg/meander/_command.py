@@ -97,10 +97,11 @@ def add_arguments(flags: Flags) -> None:
         metavar="LENGTH",
         help="Smooth away wavelengths shorter than this. (m)",
     )
-    special: dict[str, Mapping[str, object]] = {
+    special: dict[str, Mapping[str, object] | None] = {
         "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
         "valley": {"metavar": "FILE"},
         "erodibility": ERODIBILITY,
+        "local_rates": None,
     }
     add_options(flags, "model", meander.simulate, special)
     add_output_flags(

@@ -24,7 +24,7 @@ def infer_erodibility(problem: Problem, keywords: Keywords, regularisation: floa
     """Give the map for the model ``keywords``. The weight lambda grows with ``regularisation``."""
     from scipy.ndimage import gaussian_filter
 
-    line, years, probes, _ = problem
+    line, years, probes = problem.line, problem.years, problem.probes
     width = line.width
     grid = Grid.over(np.vstack([probes + 5 * width, probes - 5 * width]), width / 2, line.crs)
     values = np.ones(grid.shape)

@@ -60,11 +60,17 @@ class Problem(NamedTuple):
     years: float
     probes: Floats
     parallel_map: Callable[[Callable[[Keywords], Floats], Sequence[Keywords]], Iterable[Floats]]
+    earlier: Sequence[tuple[Centerline, float, Floats]] = ()
+    """A series adds the line, the years and the probes of other intervals."""
 
     def residuals(self, keywords: Keywords) -> Floats:
         """Give the distance of each probe to the left of the simulated river, in metres."""
-        final = simulate(self.line, self.years, **keywords).final
-        return _core.offsets_from(final.xy, self.probes)[1]
+        return np.concatenate(
+            [
+                _core.offsets_from(simulate(line, years, **keywords).final.xy, probes)[1]
+                for line, years, probes in [(self.line, self.years, self.probes), *self.earlier]
+            ]
+        )
 
     def residuals_of_each(self, models: Sequence[Keywords]) -> Floats:
         """Simulate the models on several threads, and give a row of residuals for each."""

@@ -130,7 +130,7 @@ def keywords_of(fit: Model, changes: Keywords) -> Keywords:
     return {**(fit.parameters if isinstance(fit, Calibration) else fit), **changes}
 
 
-def _draws(fit: Model, changes: Keywords, seed: int) -> Floats:
+def _draws(fit: Model, changes: Keywords, years: float, seed: int) -> Floats:
     """Draw rows of factors on the four parameters that vary between members."""
     if not isinstance(fit, Calibration):
         return np.ones((1, 4))
@@ -145,6 +145,11 @@ def _draws(fit: Model, changes: Keywords, seed: int) -> Floats:
         ]
     )
     draws[:, 0] *= fit.reach_factors[_core.random_below(len(fit.reach_factors), count, seed + 1)]
+    if fit.times is not None and fit.year_factors is not None:
+        # Wet and dry years average out over a forecast as independent draws do.
+        exponents = np.sqrt(np.minimum(np.diff(fit.times) / max(years, 1e-9), 1))
+        factors = fit.year_factors**exponents
+        draws[:, 0] *= factors[_core.random_below(len(factors), count, seed + 1)]
     return draws
 
 
@@ -164,11 +169,19 @@ def run_ensemble(
     keywords = keywords_of(fit, changes) | {"seed": seed}
     if isinstance(fit, Calibration):
         keywords = {"bank_variation": fit.bank_variation, "bank_drift": fit.bank_drift} | keywords
+        keywords = {"chute_rate": fit.chute_rate} | keywords
     parameters = resolve(with_defaults(simulate, keywords), line)
     options = starting_options(parameters, line)
     with reporter(progress, "ensemble") as report:
         return parameters, core.forecast(
-            line.xy, years, options, _draws(fit, changes, seed), members, cell_size, probes, report
+            line.xy,
+            years,
+            options,
+            _draws(fit, changes, years, seed),
+            members,
+            cell_size,
+            probes,
+            report,
         )
 
 

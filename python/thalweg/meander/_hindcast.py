@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress
@@ -17,9 +16,15 @@ from thalweg.meander._migration import loops_of
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._simulate import simulate
 from thalweg.meander._surveys import Interval, as_years, surveys_of
+from thalweg.meander._tracks import spans_of_cutoffs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def coverage_of(ranks: Floats, level: ArrayLike) -> Any:
+    half = as_floats("level", level)[..., None] / 2
+    return (np.abs(ranks - 0.5) <= half + 1e-12).mean(axis=-1)
 
 
 class Hindcast(Record):
@@ -60,8 +65,7 @@ class Hindcast(Record):
         float or array
             The fraction of the later survey's points inside the band, for each level.
         """
-        half = as_floats("level", level)[..., None] / 2
-        return (np.abs(self.ranks - 0.5) <= half + 1e-12).mean(axis=-1)
+        return coverage_of(self.ranks, level)
 
     def summary(self) -> Summary:
         return {
@@ -178,11 +182,9 @@ def hindcast(
     skill, error, displacement = surveys.skill(run.final, reach)
 
     first, last = surveys.early_span(reach)
-    ends = np.reshape([cutoff.loop.xy[[0, -1]] for cutoff in run.cutoffs], (-1, 2))
-    modelled = np.sort(_core.offsets_from(surveys.early.xy, ends)[0].reshape(-1, 2))
     real, modelled = (
         spans[(spans.mean(axis=1) >= first) & (spans.mean(axis=1) <= last)]
-        for spans in (surveys.lost_loops(), modelled)
+        for spans in (surveys.lost_loops(), spans_of_cutoffs(run, surveys.early))
     )
     # Two loops are the same cutoff if they overlap by more than half of the shorter one.
     overlap = np.minimum(real[:, 1:], modelled[:, 1]) - np.maximum(real[:, :1], modelled[:, 0])

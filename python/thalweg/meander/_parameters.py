@@ -13,6 +13,7 @@ from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
 from thalweg._types._polygon import polygon_in
 from thalweg.meander._banks import core_erodibility, erodibility_in, require_nearby
+from thalweg.meander._local_keyword import core_local_rates, local_rates_on
 
 Keywords: TypeAlias = dict[str, Any]
 """These are keywords of ``simulate``, whose signature gives their types. Users pass them with
@@ -68,6 +69,8 @@ def resolve(arguments: Keywords, line: Centerline) -> Keywords:
     if "erodibility" in given:
         parameters["erodibility"] = erodibility_in(frame, given["erodibility"])
         require_nearby(parameters["erodibility"], line.xy, width)
+    if "local_rates" in given:
+        parameters["local_rates"] = local_rates_on(line, given["local_rates"])
     options = core.resolve(core_options(parameters, width))
     filled = ("omega", "gamma", "decay_length", "spacing", "cutoff_distance")
     parameters |= {name: getattr(options, name) for name in filled}
@@ -79,6 +82,8 @@ def core_options(parameters: Keywords, width: float) -> core.MeanderOptions:
     for name, value in parameters.items():
         if name == "erodibility":
             options.erodibility = core_erodibility(value)
+        elif name == "local_rates":
+            options.local_rates = core_local_rates(value)
         elif name == "valley":
             options.valley = value.rings
         elif name == "rate_law":

@@ -1,6 +1,7 @@
 """The entry points of the meander model."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -146,6 +147,10 @@ def simulate(
         float | None,
         Option("A centerline is saved at this interval, as well as the first and last.", "yr"),
     ] = None,
+    local_rates: Annotated[
+        Mapping[str, Any] | None,
+        Option("A calibration found that the bends of one survey depart from the model like this."),
+    ] = None,
     progress: Progress = False,
 ) -> Run:
     """Let a river migrate and cut off its loops.
@@ -199,6 +204,7 @@ def simulate(
         "spacing": spacing,
         "time_step": time_step,
         "save_every": save_every,
+        "local_rates": local_rates,
     }
     parameters = resolve(arguments, as_centerline("line", line))
     with reporter(progress, "meander") as report:

@@ -156,10 +156,12 @@ class Surveys(NamedTuple):
         return float((k + shift - max_lag) * np.diff(along).mean()), float(correlation[k])
 
 
-def _matched(before: Centerline, after: Centerline) -> Surveys | None:
+def matched(
+    before: Centerline, after: Centerline, smoothed: tuple[Centerline, Centerline] | None = None
+) -> Surveys | None:
     """Match the surveys point by point, or return None if they run in opposite directions."""
     width = before.width
-    early, late = _smoothed(before, width), _smoothed(after, width)
+    early, late = smoothed or (_smoothed(before, width), _smoothed(after, width))
     there, gaps = _core.offsets_from(late.xy, early.xy)
     back = _core.offsets_from(early.xy, points_at(late.xy, there))[0]
     pairs = np.column_stack([stations(early.xy), there])
@@ -193,17 +195,17 @@ def surveys_of(before: Centerline, after: Centerline) -> Surveys:
     before = wrap_centerline(before.xy, given_widths(before), frame)
     after = wrap_centerline(xy, given_widths(after), frame)
 
-    found = _matched(before, after)
+    found = matched(before, after)
     if found is None:
         # Migration peaks just downstream of the greatest curvature, which tells the flow direction.
-        found = _matched(before, after.reverse())
+        found = matched(before, after.reverse())
         lag, correlation = found.lag() if found else (0.0, 0.0)
         if correlation < 0.3 or abs(lag) < before.width / 4:
             raise InputError(
                 "the surveys run in opposite directions, and their bends don't tell which is "
                 "right: reverse the one that runs upstream"
             )
-        found = found if lag > 0 else _matched(before.reverse(), after)
+        found = found if lag > 0 else matched(before.reverse(), after)
         notes.append(f"reversed the {'later' if lag > 0 else 'earlier'} survey, which ran upstream")
     assert found is not None
     return found._replace(notes=tuple(notes))

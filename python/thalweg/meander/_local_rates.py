@@ -1,0 +1,190 @@
+"""Estimates how each bend departs from the uniform model, from the tracks of a series.
+
+The leftward speed of a point in step k is taken to be
+
+    v_k = a_k (f m_k + g(t)) + (c dw_k + e_k - e_(k-1)) / dt_k,
+
+where m_k is the uniform model's speed, a_k a factor for wet or dry years, f a factor for the bend,
+and g a drift whose autocorrelation decays exponentially. The river's stage changes its width by
+dw_k, and moves the centerline over the point bar. The error of a survey is e_k.
+
+Scheme: a_k, c and the dependence of f on width are regressions over the whole reach. The rest of f
+is a ridge regression, weighted by a Gaussian along the channel and an exponential in age. The
+present g and e are the best linear predictions from what remains (Gaussian process regression).
+
+Limits: the constants were chosen by backtests on the Mamoré. Lengths are in widths, and times in
+the time that the uniform model takes to move the river by one width, so that they scale to others.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from thalweg._base._arrays import Floats
+from thalweg.meander._tracks import Tracks
+
+_LONG_MEMORY = 0.6
+_SHORT_MEMORY = 0.09
+"""The factor is estimated twice, with weights that fall by a factor e over these times."""
+
+_LONG_RIDGE = 0.2
+_SHORT_RIDGE = 0.4
+_SHORT_SHARE = 0.4
+"""The recent estimate has this share in the lasting factor."""
+
+_SHORT_GAIN = 0.6
+"""This share of the rest of the recent estimate fades with the drift."""
+
+_BEND_LENGTH = 1.5
+_DRIFT_LENGTH = 0.5
+"""The factor and the drift are smoothed along the channel with these standard deviations."""
+
+_DRIFT_MEMORY = 0.12
+_DRIFT_GAIN = 0.8
+_DRIFT_LAG = 0.6
+"""The drift is applied this far downstream of where it was seen, since bends travel that way."""
+
+_PERSISTENCE = 0.45
+_SURVEY_VARIANCE = 0.005
+_RANDOM_VARIANCE = 0.07
+"""The variances of a survey's error and of a unit time's random walk, for a drift of variance 1."""
+
+_SHIFT_GAIN = 0.3
+_STAGE_GAIN = 0.7
+_YEAR_EXPONENT = 0.7
+_SHRINKAGE = 0.12
+"""A forecast is slowed by this share of the unexplained speed, which lowers its mean error."""
+
+_OUTLIER = 1.8
+_FACTOR_RANGE = (0.1, 4.0)
+
+
+class Departures(NamedTuple):
+    local_rates: dict[str, Any]
+    """This is the keyword of ``simulate``."""
+    year_factors: Floats
+    """The river moved at this multiple of the model's rate in each step, the latest first."""
+    time_scale: float
+    """The uniform model moves the river by one width in this many years, on average."""
+
+
+def _smooth(values: Floats, widths: float) -> Floats:
+    """Apply a Gaussian filter along a line that has four points to a width."""
+    from scipy.ndimage import gaussian_filter1d
+
+    return np.asarray(gaussian_filter1d(values, 4 * widths))
+
+
+def _decaying_weights(ages: Floats, memory: float) -> Floats:
+    """Integrate an exponential of unit area over each step."""
+    return -np.diff(np.exp(-ages / memory))
+
+
+def _slope(x: Floats, y: Floats, weights: Floats) -> float:
+    return float((weights * x * y).sum() / ((weights * x * x).sum() + 1e-12))
+
+
+def _bend_factor(residual: Floats, modelled: Floats, weights: Floats, ridge: float) -> Floats:
+    products, squares = (
+        _smooth((weights * modelled * other).sum(axis=0), _BEND_LENGTH)
+        for other in (residual, modelled)
+    )
+    factor: Floats = np.clip(1 + products / (squares + ridge), *_FACTOR_RANGE)
+    return factor
+
+
+def _drift_and_error(ages: Floats, residual: Floats, counts: Floats) -> Floats:
+    """Predict the present drift and survey error from the first ``counts`` residual movements."""
+    lags = np.abs(ages[:, None] - ages)
+    # This is the double integral of the drift's autocorrelation.
+    integral = _DRIFT_MEMORY * (lags + _DRIFT_MEMORY * np.expm1(-lags / _DRIFT_MEMORY))
+    differences = np.diff(np.eye(len(ages)), axis=0)
+    covariance = differences @ (_SURVEY_VARIANCE * np.eye(len(ages)) - integral) @ differences.T
+    covariance += _RANDOM_VARIANCE * np.diag(np.diff(ages))
+    with_present = np.column_stack(
+        [
+            _DRIFT_MEMORY * _decaying_weights(ages, _DRIFT_MEMORY),
+            -_SURVEY_VARIANCE * differences[:, 0],
+        ]
+    )
+    predicted = np.zeros((2, len(counts)))
+    for count in set(counts.tolist()) - {0}:
+        weights = np.linalg.solve(covariance[:count, :count], with_present[:count])
+        predicted[:, counts == count] = weights.T @ residual[:count, counts == count]
+    return predicted
+
+
+def _year_factors(observed: Floats, modelled: Floats, valid: Floats) -> Floats:
+    """Compare each step's movement in the modelled direction, where a survey's error cancels."""
+    along_model = (valid * np.sign(modelled) * np.clip(observed, -1, 1)).sum(axis=1)
+    expected = (valid * np.minimum(np.abs(modelled), 1)).sum(axis=1) + 1e-12
+    mean = max(along_model.sum() / expected.sum(), 0.1)
+    factors: Floats = np.clip(along_model / expected / mean, 0.3, 3)
+    return factors
+
+
+def departures_of(tracks: Tracks) -> Departures:
+    """Estimate the departures from the uniform model at the latest survey."""
+    line, valid, width = tracks.line, 1.0 * tracks.is_valid, tracks.line.width
+    observed, modelled, widths = (
+        a / width for a in (tracks.observed, tracks.modelled, tracks.widths)
+    )
+    years_seen = (valid.T @ np.diff(tracks.ages)).sum()
+    time_scale = float((years_seen + 1e-9) / ((valid * np.abs(modelled)).sum() + 1e-12))
+    ages = tracks.ages / time_scale
+    durations = np.diff(ages)[:, None]
+    present = _smooth(tracks.present, 0.25) * time_scale / width
+    long, short = (
+        valid * _decaying_weights(ages, m)[:, None] for m in (_LONG_MEMORY, _SHORT_MEMORY)
+    )
+
+    def bounded(residual: Floats) -> Floats:
+        limit = _OUTLIER * (durations + np.abs(modelled)) + _NOISE
+        return np.clip(residual, -limit, limit)
+
+    # A rising stage floods the point bar, which moves the centerline away from the eroding bank.
+    eroding_side = np.tanh(2 * present)
+    widening = eroding_side * (widths[1:] - widths[:-1])
+    stage = float(np.clip(_STAGE * _slope(widening, bounded(observed - modelled), valid), 0, 0.5))
+    observed = observed - stage * widening
+    recent = np.vstack([np.ones(len(line)), valid]) * np.exp(-ages / _LONG_MEMORY)[:, None]
+    usual_width = (recent * widths).sum(axis=0) / recent.sum(axis=0)
+
+    year_factors = _year_factors(observed, modelled, valid)
+    observed = observed / year_factors[:, None] ** _YEAR_EXPONENT
+
+    log_width = np.log(_smooth(np.clip(usual_width / np.median(usual_width), 0.3, 3), 1))
+    exponent = _WIDTH * _slope(
+        modelled * log_width, bounded(observed - modelled), valid / durations
+    )
+    by_width = np.exp(np.clip(exponent, 0, 1.5) * log_width)
+    modelled = modelled * by_width
+
+    residual, speed = bounded(observed - modelled) / durations, modelled / durations
+    lasting = _bend_factor(residual, speed, long, _LONG_RIDGE)
+    latest = _bend_factor(residual, speed, short, _SHORT_RIDGE)
+    factor = lasting + _SHORT_SHARE * (latest - lasting)
+    remainder = (residual - (latest - 1) * speed) * durations
+    drift, error = _drift_and_error(ages, remainder, tracks.is_valid.sum(axis=0))
+    nodes = np.arange(len(line))
+    drift = _DRIFT_GAIN * np.interp(nodes - 4 * _DRIFT_LAG, nodes, _smooth(drift, _DRIFT_LENGTH))
+    drift += _SHORT_GAIN * (latest - factor) * by_width * present
+    shift = _STAGE_GAIN * stage * eroding_side * (widths[0] - usual_width)
+    shift -= _SHIFT_GAIN * _smooth(error, 0.25)
+
+    unexplained = min((long * np.abs(residual)).sum() / (long.sum() + 1e-12), 1)
+    factor *= by_width * (1 - _SHRINKAGE * unexplained)
+    local_rates = {
+        "line": line,
+        "factor": np.clip(factor, *_FACTOR_RANGE),
+        "drift": drift * width / time_scale,
+        "shift": shift * width,
+        "persistence": _PERSISTENCE * time_scale,
+        "survey_error": 0.0,
+    }
+    return Departures(local_rates, year_factors, time_scale)
+
+
+_NOISE = 0.02
+_STAGE = 1.0
+_WIDTH = 1.0
