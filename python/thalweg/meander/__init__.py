@@ -1,7 +1,9 @@
 """River meandering with cutoffs, after Howard and Knutson (1984), and forecasts from surveys."""
 
+from thalweg.meander._backtest import Backtest, BacktestRow, backtest
 from thalweg.meander._bends import Bends, bends
 from thalweg.meander._calibrate import calibrate
+from thalweg.meander._calibrate_series import calibrate_series
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._chances import Chances
 from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
@@ -13,6 +15,8 @@ from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
 
 __all__ = [
+    "Backtest",
+    "BacktestRow",
     "Bends",
     "Calibration",
     "Chances",
@@ -26,8 +30,10 @@ __all__ = [
     "Migration",
     "Rates",
     "Run",
+    "backtest",
     "bends",
     "calibrate",
+    "calibrate_series",
     "forecast",
     "hindcast",
     "migration",
