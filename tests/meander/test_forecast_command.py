@@ -55,7 +55,9 @@ def test_a_folder_of_masks_gives_the_skill_the_maps_and_the_table(lines, command
     assert wide.area > middle.area > narrow.area
     assert shapely.contains_xy(wide, future).mean() > 0.95
     assert tw.read_raster("masks/p.tif").values.max() == 1
-    assert "also an input" in command.error("forecast", "masks", "-o", next(Path().glob("masks/L*")))
+    assert "also an input" in command.error(
+        "forecast", "masks", "-o", next(Path().glob("masks/L*"))
+    )
 
 
 @pytest.mark.slow

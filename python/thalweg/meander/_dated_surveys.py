@@ -2,6 +2,7 @@
 
 import collections
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,30 +25,26 @@ _CLEAR_LAG = 0.15
 """A mean correlation of migration with lagged curvature shows the direction if it exceeds this."""
 
 
+@dataclass(repr=False, eq=False)
 class DatedSurveys(Noted):
-    """Surveys of one river from the earliest to the latest, as ``read_surveys`` gives them."""
+    """Holds surveys of one river from the earliest to the latest, as ``read_surveys`` gives them.
 
-    _lines: tuple[Centerline, ...]
-    _times: Floats
-    _dates: tuple[str, ...]
+    Attributes
+    ----------
+    lines
+        The centerlines, which run downstream in the latest one's coordinate system.
+    times
+        The time of each survey in years, such as 1987.78.
+    dates
+        The date of each survey, as precisely as it was given, such as '1987-10-12' or '1987'.
+    """
 
-    @property
-    def lines(self) -> tuple[Centerline, ...]:
-        """The centerlines, which run downstream in the latest one's coordinate system."""
-        return self._lines
-
-    @property
-    def times(self) -> Floats:
-        """The time of each survey in years, such as 1987.78."""
-        return frozen(self._times)
-
-    @property
-    def dates(self) -> tuple[str, ...]:
-        """The date of each survey, as precisely as it was given, such as '1987-10-12' or '1987'."""
-        return self._dates
+    lines: tuple[Centerline, ...]
+    times: Floats
+    dates: tuple[str, ...]
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self.lines)
 
     def __repr__(self) -> str:
         return f"<meander.DatedSurveys: {len(self)}, from {self.dates[0]} to {self.dates[-1]}>"
@@ -185,8 +182,5 @@ def read_surveys(
     is_mixed = any("reversed" in text for text in series.notes)
     is_told = reverse or place is not None
     is_upstream = _runs_upstream(series, place, is_told, is_mixed or bool(guesses))
-
-    surveys = DatedSurveys()
-    surveys._lines = tuple(line.reverse() if is_upstream else line for line in series.lines)
-    surveys._times, surveys._dates = series.times, tuple(texts)
-    return surveys
+    downstream = tuple(line.reverse() if is_upstream else line for line in series.lines)
+    return DatedSurveys(downstream, frozen(series.times), tuple(texts))

@@ -13,7 +13,7 @@ from thalweg.io import read_sites
 from thalweg.meander import _command as _meander
 from thalweg.meander import _forecast_outputs as outputs
 from thalweg.meander import _forecast_report as reports
-from thalweg.meander._chances import watched_sites
+from thalweg.meander._chances import Watched, watched_sites
 from thalweg.meander._dated_surveys import DatedSurveys
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._survey_flags import Pair, add_survey_flags, input_files, read_inputs
@@ -22,6 +22,9 @@ MAKES_NETWORK = False
 
 _YEARS = 10.0
 
+_BACKTEST_MEMBERS = 39
+"""Each origin has an ensemble, so it is kept small. With 39 members the 90% band is exact."""
+
 
 class _Job(NamedTuple):
     """Holds the surveys, and the keywords of their calibration and of the forecast."""
@@ -29,6 +32,7 @@ class _Job(NamedTuple):
     surveys: Pair | DatedSurveys
     fitting: Keywords
     forecasting: Keywords
+    sites: Watched | None
 
 
 def add_arguments(flags: Flags) -> None:
@@ -70,17 +74,21 @@ def _job(arguments: argparse.Namespace) -> _Job:
         refuse(arguments, ["horizon"], "two surveys, which are too few for a backtest")
         latest, fitting = surveys.after, given_options(arguments, meander.calibrate)
     else:
-        unused = set(parameters_of(meander.calibrate)) - set(parameters_of(meander.calibrate_series))
+        unused = set(parameters_of(meander.calibrate)) - set(
+            parameters_of(meander.calibrate_series)
+        )
         refuse(arguments, sorted(unused - {"reach"}), "three surveys or more")
         latest, fitting = surveys.lines[-1], given_options(arguments, meander.calibrate_series)
     if arguments.erodibility is not None:
         crs = arguments.crs and arguments.crs[0]
-        fitting["erodibility"] = arguments.read(_meander.read_erodibility, arguments.erodibility, crs)
+        fitting["erodibility"] = arguments.read(
+            _meander.read_erodibility, arguments.erodibility, crs
+        )
     rehearse(meander.forecast, latest, options=forecasting | {"fit": {}})
-    if "sites" in forecasting:
-        watched_sites(forecasting["sites"], latest, arguments.years)
+    sites = forecasting.get("sites")
+    watched = None if sites is None else watched_sites(sites, latest, arguments.years)
     progress = {"progress": arguments.progress}
-    return _Job(surveys, fitting | progress, forecasting | progress)
+    return _Job(surveys, fitting | progress, forecasting | progress, watched)
 
 
 def _fit(job: _Job) -> meander.Calibration:
@@ -101,8 +109,8 @@ def _backtest(
     # Half of the record is left for fitting, since a fit to its first two surveys says little.
     longest = float(surveys.times[-1] - surveys.times[0]) / 2
     horizon = min(arguments.years, longest) if arguments.horizon is None else arguments.horizon
-    options = given_options(arguments, meander.backtest) | fitting | {"horizon": horizon}
-    return meander.backtest(surveys.lines, surveys.times, **options)
+    members = min(arguments.members or _BACKTEST_MEMBERS, _BACKTEST_MEMBERS)
+    return meander.backtest(surveys.lines, surveys.times, horizon, members=members, **fitting)
 
 
 def _hindcast(arguments: argparse.Namespace, pair: Pair, fitting: Keywords) -> meander.Hindcast:
@@ -121,6 +129,8 @@ def run(arguments: argparse.Namespace) -> None:
         score = _hindcast(arguments, job.surveys, job.fitting)
     else:
         score = _backtest(arguments, job.surveys, job.fitting)
+        if not arguments.json:
+            print(reports.forward_skill(score), end="\n\n", flush=True)
     fit = _fit(job)
     notes = list(dict.fromkeys([*getattr(score, "notes", ()), *fit.notes]))
     print_notes(notes)
@@ -132,7 +142,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     outputs.write(arguments, result)
     for name in arguments.plot:
-        reports.draw(result, score, name)
+        reports.draw(result, score, job.sites, name)
     dates = None if isinstance(job.surveys, Pair) else job.surveys.dates
     notes = [*getattr(job.surveys, "notes", ()), *notes]
     values = reports.values_of(result, fit, score, dates) | {"notes": notes}

@@ -138,7 +138,16 @@ def draw_floodplain(age: Raster, deposit: Raster, ax: Axes | None) -> Axes:
     return ax
 
 
-def report(hazard: Hazard) -> tuple[Figure, Axes]:
+def _mark_sites(ax: Axes, sites: Mapping[str, Sequence[Floats]]) -> None:
+    for name, parts in sites.items():
+        for part in parts:
+            ax.plot(*part.T, "k*" if len(part) == 1 else "k-", linewidth=1, zorder=4)
+        if len(sites) <= 30:
+            style = {"fontsize": "small", "fontstyle": "italic", "parse_math": False}
+            ax.annotate(name, tuple(parts[0][0]), (6, -10), textcoords="offset points", **style)
+
+
+def report(hazard: Hazard, sites: Mapping[str, Sequence[Floats]]) -> tuple[Figure, Axes]:
     """Draw the map and a close-up of the reach most at risk, and give free axes for the score."""
     figure = Figure(figsize=(13, 11), layout="constrained")
     axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
@@ -157,4 +166,6 @@ def report(hazard: Hazard) -> tuple[Figure, Axes]:
     draw_hazard(hazard, axes["near"], np.array([middle - half, middle + half])).set_title(
         "The reach most at risk"
     )
+    for panel in ("map", "near"):
+        _mark_sites(axes[panel], sites)
     return figure, axes["check"]

@@ -10,6 +10,7 @@ from thalweg._commands._output import summary_table
 from thalweg._types._frame import frame_of
 from thalweg.meander._backtest import Backtest
 from thalweg.meander._calibration import Calibration
+from thalweg.meander._chances import Watched
 from thalweg.meander._forecast import Forecast, hazard_of
 from thalweg.meander._hindcast import Hindcast
 
@@ -22,7 +23,7 @@ def _table(title: str, result: Result) -> str:
     return f"{title}\n{summary_table(result.summary(), units_of(result))}"
 
 
-def _forward_skill(score: Backtest) -> str:
+def forward_skill(score: Backtest) -> str:
     """State the skill first, and then each origin's."""
     counts = score.cutoffs
     lines = [
@@ -55,10 +56,9 @@ def _likely_cutoffs(result: Forecast) -> Iterator[str]:
 
 
 def text_of(result: Forecast, fit: Calibration, score: Score, dates: Sequence[str] | None) -> str:
-    """Lay out the report. ``dates`` are those of a series, and a pair has none."""
-    parts = [_forward_skill(score)] if isinstance(score, Backtest) else []
+    """Lay out all but the forward skill. ``dates`` are those of a series, and a pair has none."""
     fitted = f"{len(dates)} surveys, {dates[0]} to {dates[-1]}" if dates else "the whole reach"
-    parts.append(_table(f"Fitted on {fitted}", fit))
+    parts = [_table(f"Fitted on {fitted}", fit)]
     if isinstance(score, Hindcast):
         parts.append(_table("Fitted upstream, and scored on the downstream half", score))
     parts.append(_table(f"Forecast from {dates[-1]}" if dates else "Forecast", result))
@@ -88,11 +88,13 @@ def values_of(
     return values
 
 
-def draw(result: Forecast, score: Score, name: str) -> None:
+def draw(result: Forecast, score: Score, sites: Watched | None, name: str) -> None:
     from thalweg.meander._forecast_plot import report
     from thalweg.plot._canvas import save_figure
 
-    figure, panel = report(hazard_of(result))
+    figure, panel = report(
+        hazard_of(result), dict(zip(sites.names, sites.parts, strict=True)) if sites else {}
+    )
     if isinstance(score, Backtest):
         score.plot(panel)
     elif isinstance(score, Hindcast):
