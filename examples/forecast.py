@@ -1,31 +1,49 @@
-"""A hazard map of part of the Juruá, and the method's reliability on three rivers."""
+"""Ten years of a reach of the Mamoré from its yearly banks, and the chances of three sites."""
 
 import os
 from pathlib import Path
 
+import numpy as np
 from matplotlib import pyplot
+from matplotlib.ticker import PercentFormatter
 
 import thalweg as tw
 
-folder = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "rivers")
-rivers = {
-    "Juruá": ("Jurua_{}.csv", ("19871012", "20170710"), None),
-    "Purús": ("Purus_{}_cl.shp", ("19870701", "20170804"), 273),
-    "Mamoré": ("Mamore_{}.csv", ("19861105", "19890708"), None),
-}
+folder = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "rivers/mamore_banks")
+surveys = tw.meander.read_surveys(folder)
 
-figure, (left, right) = pyplot.subplots(
-    1, 2, figsize=(14, 5), width_ratios=(2, 1), layout="constrained"
+# A fifth of the river keeps this example quick.
+reaches = []
+for line in surveys.lines:
+    first, last = np.flatnonzero(np.abs(line.xy[:, 1] + 1595e3) < 17e3)[[0, -1]]
+    reaches.append(tw.Centerline(line.xy[first:last], line.widths[first:last], line.crs))
+
+town = [(289_500, -1589_000), (290_700, -1589_300), (290_400, -1588_100), (289_700, -1588_000)]
+sites = {"pump": (285_900, -1591_550), "town": tw.Polygon(town), "pylon": (291_700, -1595_200)}
+fit = tw.meander.calibrate_series(reaches, surveys.times)
+hazard = tw.meander.forecast(fit.after, 10, fit, members=100, sites=sites)
+
+figure, (past, future, table) = pyplot.subplots(
+    1, 3, figsize=(13, 5), width_ratios=(4, 4, 3), layout="constrained"
 )
-for river, (name, dates, width) in rivers.items():
-    before, after = (tw.read_centerline(folder / name.format(date), width=width) for date in dates)
-    fit = tw.meander.calibrate(before, after, dates, reach=(0, 0.5))
-    check = tw.meander.hindcast(before, after, dates, fit, members=99, reach=(0.5, 1))
-    check.plot_reliability(right).lines[-1].set_label(f"{river}, skill {check.skill:.2f}")
-    if river == "Juruá":
-        reach = tw.Centerline(after.xy[7000:12500], after.width)
-        tw.meander.forecast(reach, 30, fit).plot(left).set(
-            xlim=(640e3, 664e3), ylim=(-622e3, -610e3)
-        )
-right.legend()
+hazard.plot(future)
+for ring in hazard.corridor(0.05).rings:
+    future.fill(*ring.T, fill=False, edgecolor="grey", linewidth=0.6)
+for (name, place), chances in zip(sites.items(), hazard.chances.probability, strict=True):
+    (curve,) = table.plot(hazard.chances.years, chances, "o-", label=name)
+    if isinstance(place, tw.Polygon):
+        future.fill(*place.rings[0].T, color=curve.get_color(), alpha=0.7)
+    else:
+        future.plot(*place, "o", color=curve.get_color(), markeredgecolor="k")
+table.set(xlabel="years after 2003", ylim=(-0.02, 1.02), title="Chance of being reached")
+table.yaxis.set_major_formatter(PercentFormatter(1))
+table.legend()
+
+past.sharex(future)
+past.sharey(future)
+for k, line in enumerate(reaches):
+    past.plot(*line.xy.T, color=pyplot.cm.viridis_r(k / (len(reaches) - 1)), linewidth=0.9)
+past.set(aspect=1, facecolor=future.get_facecolor(), xlabel="x (km)", ylabel="y (km)")
+past.set_title("Surveys from 1986 (yellow) to 2003")
+future.set(xlim=(280e3, 295e3), ylim=(-1602e3, -1584.5e3), title="Hazard, and the 5% corridor")
 figure.savefig("forecast.png", dpi=90)

@@ -150,10 +150,17 @@ def _mark_sites(ax: Axes, sites: Mapping[str, Sequence[Floats]]) -> None:
 def report(hazard: Hazard, sites: Mapping[str, Sequence[Floats]]) -> tuple[Figure, Axes]:
     """Draw the map and a close-up of the reach most at risk, and give free axes for the score."""
     figure = Figure(figsize=(13, 11), layout="constrained")
-    axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
-    draw_hazard(hazard, axes["map"])
+    bounds = bounds_of([grid_of(hazard.probability).corners()])
+    if is_tall := bool(np.ptp(bounds[:, 1]) > 1.5 * np.ptp(bounds[:, 0])):
+        axes = figure.subplot_mosaic(
+            [["map", "check"], ["map", "near"]], height_ratios=(1, 2), width_ratios=(2, 3)
+        )
+    else:
+        axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
+    draw_hazard(hazard, axes["map"], widened(bounds, 2.5, 2.5) if is_tall else None)
 
-    grid, half = grid_of(hazard.probability), hazard.line.width * np.array([40.0, 20.0])
+    grid = grid_of(hazard.probability)
+    half = hazard.line.width * np.array([28.0, 28.0] if is_tall else [40.0, 20.0])
     threatened = grid.locate(
         *np.nonzero((hazard.probability.values >= 0.3) & (hazard.arrival.values > 0))
     )

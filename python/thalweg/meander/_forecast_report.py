@@ -47,7 +47,7 @@ def _likely_cutoffs(result: Forecast) -> Iterator[str]:
     if not likely:
         return
     places = frame_of(result.line).to_source(np.array([(site.x, site.y) for site in likely]))
-    lines = ["Likely cutoffs", "chance  mean year           x           y"]
+    lines = ["Likely cutoffs", "chance   in years           x           y"]
     lines += [
         f"{site.probability:6.0%}  {site.time:9.1f}  {x:10.7g}  {y:10.7g}"
         for site, (x, y) in zip(likely, places, strict=True)
