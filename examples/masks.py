@@ -16,11 +16,11 @@ between = tw.Centerline.from_banks(left, right)
 west, north = between.xy[4400] + (-12_000, 4500)
 
 
-def stroke(points, width):
+def stroke(points: object, width: float) -> shapely.Polygon:
     return shapely.LineString(np.add(points, (west, north))).buffer(width / 2)
 
 
-def at(index):
+def at(index: int) -> np.ndarray:
     return between.xy[index] - (west, north)
 
 
@@ -48,7 +48,7 @@ figure, (ax, below) = pyplot.subplots(2, figsize=(9, 7), height_ratios=(4, 1), l
 palette = colors.ListedColormap(["#f3efe4", "#8fbfe0", "#b0b0b0"])
 ax.imshow(values, cmap=palette, extent=(0, 24, -14.1, 0), interpolation="nearest")
 ax.plot(*(line.xy - (west, north)).T / 1000, color="#b2182b", linewidth=1)
-ax.set(xlabel="km", ylabel="km")
+ax.set(xlabel="km", ylabel="km", xlim=(0, 24), ylim=(-14.1, 0))
 along = np.linspace(0, line.length / 1000, len(line))
 below.plot(along, left.distance_to(line.xy) + right.distance_to(line.xy), "0.6", label="banks")
 below.plot(along, line.widths, color="#b2182b", linewidth=1, label="mask")

@@ -9,7 +9,7 @@ def specimens():
 
 
 def valid_arguments(made):
-    river = np.pad(np.ones((4, 40)), [(5, 5), (0, 0)])
+    river = np.pad(np.ones((4, 60)), [(5, 5), (0, 0)])
     return {
         "centerline": {"mask": river},
         "rasterize": {"pixels": 30},

@@ -87,6 +87,7 @@ def test_widths_follow_the_banks():
 
 BLURRED = ndimage.gaussian_filter(WET.astype(float), 1)
 CLOUD = np.hypot(*(np.indices(WET.shape).T - np.argwhere(WET)[WET.sum() // 2]).T) < 7
+CORRIDOR = ndimage.binary_dilation(WET, iterations=12)
 CODINGS = {
     "bool": like_mask(WET),
     "0 and 255": like_mask(np.uint8(255) * WET),
@@ -100,6 +101,7 @@ CODINGS = {
     "water index": like_mask(BLURRED - 0.5),
     "NaN cloud": like_mask(np.where(CLOUD, np.nan, BLURRED)),
     "undeclared cloud": like_mask(np.where(CLOUD, 255, WET)),
+    "mostly cloud": like_mask(np.where(CLOUD | ~CORRIDOR, 0, 1 + WET)),
     "0 is cloud": like_mask(np.where(CLOUD, 0, 1 + WET)),
 }
 
@@ -205,6 +207,20 @@ def test_a_river_that_leaves_the_image_and_returns_says_what_is_left_out():
     assert found.notes[0].startswith("left out 5")
 
 
+def test_bends_whose_apexes_leave_the_image_are_bridged():
+    found = centerline(burn([RIVER], (-300, -500, 12_000, 1700)), LINE.xy[0])
+    assert_matches(found, distance=20, length=0.02, width=0.05)
+    assert bridged(found) == 6
+
+
+def test_a_reservoir_is_crossed_and_the_sea_is_not():
+    sea = shapely.box(9000, -3000, 13_000, 3000) - shapely.box(9000, 1000, 10_000, 1100)
+    found = centerline(straight(shapely.Point(4000, 0).buffer(900), sea), (0, 0))
+    assert found.notes[0].startswith("crossed water over 3 times")
+    assert np.abs(found.xy[:, 1]).max() < 60
+    assert found.xy[-1, 0] == pytest.approx(9000, abs=400)
+
+
 def test_direction():
     assert_matches(centerline(MASK, LINE.xy[-1] + 900), LINE.reverse())
     assert centerline(MASK, LINE.xy[0]).notes == ()
@@ -243,6 +259,7 @@ def test_the_colville_delta_is_refused():
         (np.zeros((0, 5)), "empty"),
         (np.random.default_rng(0).random((90, 90)) < 0.02, "no channel"),
         (np.pad(np.ones((30, 50)), 20), "no channel"),
+        (2 ** np.random.default_rng(0).integers(8, size=(50, 50)), "D8 codes"),
         (np.arange(2500.0).reshape(50, 50), "isn't a water mask"),
     ],
 )

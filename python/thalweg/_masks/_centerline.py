@@ -1,4 +1,4 @@
-"""Makes a Centerline, with its direction and its notes, from a water mask or a channel's outline."""
+"""Makes a Centerline, with its direction and notes, from a water mask or a channel's outline."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,8 @@ from thalweg._base._arrays import Floats, as_point
 from thalweg._base._errors import InputError
 from thalweg._masks._channel import Channel, main_channel
 from thalweg._masks._direction import downstream_score
-from thalweg._masks._graph import lengths_of, stations
+from thalweg._masks._graph import lengths_of
+from thalweg._masks._route import LAKE
 from thalweg._masks._sections import centred
 from thalweg._masks._water import Water, readings
 from thalweg._types._centerline import Centerline, wrap_centerline
@@ -72,14 +73,18 @@ def _notes(
         listed = ", ".join(f"{size:.0f} m at {_place(frame, xy)}" for xy, size in places)
         more = f", and {count - len(gaps)} shorter" if count > len(gaps) else ""
         notes.append(f"bridged {count} gap(s): {listed}{more}")
-    width = 2 * float(np.median(channel.radius))
-    if channel.other_length > min(10 * width, stations(channel.xy)[-1] / 4):
+    if channel.other_length > min(10 * channel.width, channel.length / 4):
         notes.append(
             f"left out {channel.other_length * pixel:.0f} m of a channel of like width, which "
             "doesn't join this one within the mask"
         )
-    if width < 3:
-        notes.append(f"the channel is only {width:.1f} pixels wide, so its widths are rough")
+    if (is_lake := 2 * channel.radius > LAKE * channel.width).any():
+        place = _place(frame, to_metres(channel.xy[is_lake][[is_lake.sum() // 2]])[0])
+        notes.append(f"crossed water over {LAKE:g} times the river's width, as at {place}")
+    if channel.width < 3:
+        notes.append(
+            f"the channel is only {channel.width:.1f} pixels wide, so its widths are rough"
+        )
     return notes
 
 
@@ -121,7 +126,8 @@ def from_mask(
             errors.append(error)
     if not channels:
         raise errors[0]
-    channel = max(channels, key=lambda channel: channel.area * stations(channel.xy)[-1])
+    # A thin fringe of another class along the banks is as long as the river.
+    channel = max(channels, key=lambda channel: channel.length * min(channel.width, 6))
     return _line_of(channel, grid, frame, start, mask.notes)
 
 

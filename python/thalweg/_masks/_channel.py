@@ -17,7 +17,7 @@ _SPECK_PIXELS = 8.0
 _MAX_BAR_AREA = 2.0
 """An island of up to this many squared widths is a bar within the channel, and counts as water."""
 
-_MIN_LENGTH = 4.0
+_MIN_LENGTH = 8.0
 """A channel is at least this many widths long."""
 
 _MAX_BRAIDING_INDEX = 1.6
@@ -42,8 +42,12 @@ class Channel(NamedTuple):
     """A piece of like width and of this length was left out."""
 
     @property
-    def area(self) -> float:
-        return float(2 * np.median(self.radius) * stations(self.xy)[-1])
+    def length(self) -> float:
+        return float(stations(self.xy)[-1])
+
+    @property
+    def width(self) -> float:
+        return 2 * float(np.median(self.radius))
 
 
 def _search(water: Water, max_hole: float) -> tuple[Graph, int, Route, Floats]:
@@ -94,7 +98,8 @@ def main_channel(water: Water) -> Channel:
         graph, bridges, route, holes = _search(water, max_hole)
     xy, radius = graph.xy[route.nodes], graph.radius[route.nodes]
     length = float(stations(xy)[-1])
-    if len(xy) < 4 or length < (_MIN_LENGTH - 1.5) * 2 * np.median(radius):
+    # The axis stops half a width short of each end.
+    if len(xy) < 4 or length < (_MIN_LENGTH - 1) * 2 * np.median(radius):
         raise NoChannelError(
             f"there is no channel: the main body of water is under {_MIN_LENGTH:g} widths long"
         )

@@ -66,9 +66,11 @@ def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
         & (span < _MAX_SPAN_WIDTHS * width + _MAX_LAND_PIXELS)
     )
     land, hidden = cover_between(water, xy[a[near]], xy[b[near]])
-    # The chord of a bend that is partly hidden also cuts across its inner bank.
-    limit = np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
-    near = near[(land <= limit) & (land + hidden > 0)]
+    is_short = land <= np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
+    # Where the apex of a bend is out of sight, the chord crosses the land inside the bend.
+    is_exit = ahead(water, xy, tips.heading, radius)[1]
+    is_bend = is_exit[pairs].all(axis=0) & (ratio > 0.65) & (span < _MAX_SPAN_WIDTHS / 2 * width)
+    near = near[(is_short | is_bend[near]) & (land + hidden > 0)]
     is_free, chosen = [True] * len(xy), []
     costs = span[near] / (cosine[near] * ratio[near])
     for i, j in pairs[:, near[costs.argsort(kind="stable")]].T.tolist():

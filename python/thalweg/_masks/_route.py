@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thalweg._base._arrays import Floats
-from thalweg._masks._graph import Graph, Indices
+from thalweg._masks._graph import Graph, Indices, stations
 from thalweg._masks._water import Bools
 
 _UNSEEN_RADII = 200.0
@@ -20,7 +20,7 @@ _UNSEEN_RADII = 200.0
 _OXBOW_RADII = 100.0
 """A separate piece that is shorter than this, and wholly in sight, is taken for an oxbow lake."""
 
-_NARROW, _FULL, _LAKE = 0.35, 1.2, 3.0
+_NARROW, _FULL, LAKE = 0.35, 1.2, 3.0
 """In units of the river's radius, a route ends in nothing narrower than the first or wider than the
 last, and gains nothing from being wider than the second."""
 
@@ -78,7 +78,7 @@ def _far_end(graph: Graph, parent: Indices, order: Indices, radius: float, is_ex
         is_child = above[side] == graph.edges[1 - side]
         step[graph.edges[side, is_child]] = lengths[is_child]
         width[graph.edges[side, is_child]] = graph.edge_radius[is_child] / radius
-    can_end = (width > _NARROW) & (width < _LAKE)
+    can_end = (width > _NARROW) & (width < LAKE)
     width = np.minimum(width, _FULL)
 
     # In depth-first order, each stretch between two forks is a slice.
@@ -102,6 +102,17 @@ def _far_end(graph: Graph, parent: Indices, order: Indices, radius: float, is_ex
         if fork not in best or score > best[fork][0]:
             best[fork] = (score, length, time, end)
     return best[int(order[0])][3] if best else int(order[0])
+
+
+def _without_bays(graph: Graph, route: Indices, radius: float) -> Indices:
+    """End a route where it enters a lake or the sea, if only a short inlet lies beyond."""
+    for _ in range(2):
+        is_lake = graph.radius[route] > LAKE * radius
+        along = stations(graph.xy[route])
+        seen = np.cumsum(np.diff(along, prepend=0) * ~is_lake)
+        near_end = np.flatnonzero(is_lake & (seen < min(20 * radius, seen[-1] / 4)))
+        route = route[near_end[-1] + 1 if len(near_end) else 0 :][::-1]
+    return route
 
 
 def _side_length(graph: Graph, parent: Indices, route: Indices, radius: float) -> float:
@@ -143,9 +154,11 @@ def main_route(graph: Graph, is_exit: Bools) -> Route:
         parent, order = _tree(graph, resistance, start)
         start = _far_end(graph, parent, order, radius, is_exit)
     route = _path_to_root(parent, start)
+    side_length = _side_length(graph, parent, route, radius)
+    route = _without_bays(graph, route, radius)
 
     is_like = (graph.radius > 0.7 * radius) & (graph.radius < 1.5 * radius)
     others = np.bincount(component, lengths * is_like)
     others[(np.bincount(component, is_exit) == 0) & (others < _OXBOW_RADII * radius)] = 0
     others[main] = 0
-    return Route(route, radius, _side_length(graph, parent, route, radius), float(others.max()))
+    return Route(route, radius, side_length, float(others.max()))

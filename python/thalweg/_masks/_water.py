@@ -122,6 +122,8 @@ def readings(raster: Raster, water: ArrayLike | None) -> Iterator[Water]:
         if not pixels.any():
             raise InputError(f"{EMPTY} of the value {water!r}")
         yield Water(pixels, hidden if len(classes) > 1 else None)
+    elif {2, 4, 8, 16} <= set(classes) <= {0, 1, 2, 4, 8, 16, 32}:
+        raise InputError("this holds D8 codes, not water: read it as a network (--main-stem)")
     elif classes in ([], [0]):
         raise InputError(EMPTY)
     elif len(classes) == 1:
