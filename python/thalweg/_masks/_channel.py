@@ -8,7 +8,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._core import skeleton as core
 from thalweg._masks._gaps import ahead, bridged, cover_between
-from thalweg._masks._graph import Graph, stations
+from thalweg._masks._graph import Graph, normals, stations
 from thalweg._masks._route import Route, main_route
 from thalweg._masks._water import EMPTY, WATER, Water
 
@@ -61,9 +61,9 @@ def _search(water: Water, max_hole: float) -> tuple[Graph, int, Route, Floats]:
             raise InputError(EMPTY)
         raise NoChannelError("there is no channel: the water is only specks or ponds")
     graph = bridged(water, own)
-    nodes, heading = graph.tips()
+    nodes, heading, full_radius = graph.tips()
     is_exit = np.zeros(len(xy), bool)
-    is_exit[nodes] = ahead(water, xy[nodes], heading, radius[nodes])[1]
+    is_exit[nodes] = ahead(water, xy[nodes], heading, full_radius)[1]
     return graph, own.edges.shape[1], main_route(graph, is_exit), holes
 
 
@@ -110,8 +110,7 @@ def main_channel(water: Water) -> Channel:
 def _length_of_bars(water: Water, xy: Floats, radius: Floats) -> float:
     """Sum the length along the route of the bars that were filled, from its cross-sections."""
     step = 1 + len(xy) // 2000
-    heading = np.gradient(xy, axis=0)[::step]
-    normal = heading[:, ::-1] * [-1, 1] / np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
+    normal = normals(xy)[::step]
     across = np.linspace(-0.9, 0.9, 31)[:, None, None] * radius[::step, None]
     is_dry = water.cover(xy[::step] + across * normal) != WATER
     bars = (is_dry[1:] & ~is_dry[:-1]).sum(axis=0).mean()

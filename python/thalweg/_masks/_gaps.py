@@ -51,7 +51,7 @@ def _near(sources: Floats, targets: Floats) -> tuple[Indices, Indices]:
 
 def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
     """Pair tips of like width that face each other, the best aligned and nearest first."""
-    xy, radius = graph.xy[tips.nodes], graph.radius[tips.nodes]
+    xy, radius = graph.xy[tips.nodes], tips.radius
     pairs = np.unique(np.sort(_near(xy, xy), axis=0), axis=1)
     a, b = pairs
     chord, width = xy[b] - xy[a], radius[a] + radius[b]
@@ -77,13 +77,13 @@ def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
         if is_free[i] and is_free[j]:
             is_free[i] = is_free[j] = False
             chosen.append((i, j))
-    return tips.nodes[np.array(chosen, dtype=int).reshape(-1, 2).T]
+    return tips.nodes.take(np.array(chosen, dtype=int).reshape(-1, 2).T)
 
 
 def _tip_to_piece(water: Water, graph: Graph, tips: Tips) -> Indices:
     """Join tips to any node of another piece, as a gap at a confluence or a sharp bend needs."""
     component = graph.components()
-    radius, sideways = graph.radius[tips.nodes], tips.heading[:, ::-1] * [-1, 1]
+    radius, sideways = tips.radius, tips.heading[:, ::-1] * [-1, 1]
     probes = [
         graph.xy[tips.nodes] + (reach * radius + 3)[:, None] * unit(tips.heading + turn * sideways)
         for reach, turn in ((4, 0), (8, 0), (5, 2), (5, -2))
@@ -114,6 +114,6 @@ def bridged(water: Water, graph: Graph) -> Graph:
     is_free = ~np.isin(tips.nodes, facing)
     if not is_free.any():
         return graph
-    sideways = _tip_to_piece(water, graph, Tips(tips.nodes[is_free], tips.heading[is_free]))
+    sideways = _tip_to_piece(water, graph, Tips(*(field[is_free] for field in tips)))
     # An oxbow lake may point at the river too, so these count as narrow as a tie channel.
     return graph.with_edges(sideways, 0.3 * graph.radius[sideways[0]])

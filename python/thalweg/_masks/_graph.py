@@ -18,6 +18,10 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(lengths_of(vectors), 1e-12)[..., None]
 
 
+def normals(xy: Floats) -> Floats:
+    return unit(np.gradient(xy, axis=0))[:, ::-1] * np.array([-1.0, 1.0])
+
+
 def stations(xy: Floats) -> Floats:
     return np.append(0.0, lengths_of(np.diff(xy, axis=0)).cumsum())
 
@@ -29,6 +33,9 @@ class Tips(NamedTuple):
 
     heading: Floats
     """Each tip points along this unit vector."""
+
+    radius: Floats
+    """Each branch has this radius before it narrows towards its tip."""
 
 
 class Graph(NamedTuple):
@@ -80,6 +87,10 @@ class Graph(NamedTuple):
         sums = np.bincount(self.edges.ravel(), self.edges[::-1].ravel(), len(self.xy)).astype(int)
         nodes = np.flatnonzero(degree == 1)
         before, at = nodes, sums[nodes]
-        for _ in range(3):
+        path = [at]
+        for _ in range(7):
             before, at = at, np.where(degree[at] == 2, sums[at] - before, at)
-        return Tips(nodes, unit(self.xy[nodes] - self.xy[at]))
+            path.append(at)
+        radius = np.where(degree[np.array(path)] == 2, self.radius[np.array(path)], 0).max(axis=0)
+        heading = unit(self.xy[nodes] - self.xy[path[3]])
+        return Tips(nodes, heading, np.maximum(radius, self.radius[nodes]))

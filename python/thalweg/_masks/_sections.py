@@ -5,7 +5,7 @@ import numpy as np
 from thalweg import _core
 from thalweg._base._arrays import Floats
 from thalweg._masks._gaps import ahead
-from thalweg._masks._graph import stations, unit
+from thalweg._masks._graph import normals, stations, unit
 from thalweg._masks._water import HIDDEN, WATER, Bools, Water
 
 _MAX_UNSEEN_RADII = 12.0
@@ -89,7 +89,7 @@ def centred(water: Water, xy: Floats, radius: Floats) -> tuple[Floats, Floats]:
     is_clear &= ~is_long[1:] & ~is_long[:-1]
     if is_clear.sum() >= 4:
         xy, radius = xy[is_clear], radius[is_clear]
-    normal = unit(np.gradient(xy, axis=0))[:, ::-1] * [-1, 1]
+    normal = normals(xy)
     left, right = (_half_widths(water, xy, side * normal, radius) for side in (1, -1))
     radius = np.where(np.isnan(left + right), radius, (left + right) / 2)
     xy, radius = _filled(xy, _running_mean(radius, 5))

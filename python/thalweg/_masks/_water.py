@@ -60,7 +60,7 @@ def _border(pixels: NDArray[Any]) -> NDArray[Any]:
 def _sample(pixels: NDArray[Any]) -> NDArray[Any]:
     """Take whole rows and columns at even steps, so that a thin river is met in any direction."""
     step = 1 + pixels.size // _SAMPLE_SIZE
-    return np.concatenate([pixels[::step].ravel(), pixels[:, ::step].ravel()])
+    return np.concatenate([pixels[::step].ravel(), pixels.T[::step].ravel()])
 
 
 def _is_background(pixels: Bools) -> bool:
@@ -104,6 +104,21 @@ def _of_two(raster: Raster, is_high: Bools, high: str, low: str) -> tuple[Bools,
     return is_high, f"took {high} for water"
 
 
+def _of_class(values: NDArray[Any], water: float, classes: list[float]) -> Water:
+    """Take one class for water, those along much of its shore for land, and the rest for cloud."""
+    lines = _sample(values)
+    shore = np.concatenate([lines[1:][lines[:-1] == water], lines[:-1][lines[1:] == water]])
+    counts = {value: np.count_nonzero(shore == value) for value in classes if value != water}
+    land = [value for value, count in counts.items() if count >= max(counts.values()) / 4]
+    names = " and ".join(f"{value:g}" for value in land)
+    return Water(
+        values == water,
+        lambda cells: np.isin(values.take(cells, mode="clip"), land, invert=True),
+        f"took {water:g} for water, {names} for land and any other value for cloud: "
+        "water (--water) names the values that are water",
+    )
+
+
 def readings(raster: Raster, water: ArrayLike | None) -> Iterator[Water]:
     """Yield each way in which the values may code water. Only a mask of classes has several."""
     values = np.ascontiguousarray(raster.values)
@@ -142,8 +157,5 @@ def readings(raster: Raster, water: ArrayLike | None) -> Iterator[Water]:
         pixels, text = _of_two(raster, is_high, f"values above {level:g}", f"values to {level:g}")
         yield Water(pixels, hidden, text)
     else:
-        land = max(classes, key=lambda value: np.count_nonzero(sample == value))
-        for value in classes:
-            if value != land:
-                text = f"took {value:g} for water, {land:g} for land and other values for cloud"
-                yield Water(values == value, lambda at: values.take(at, mode="clip") != land, text)
+        commonest = max(classes, key=lambda value: np.count_nonzero(sample == value))
+        yield from (_of_class(values, value, classes) for value in classes if value != commonest)
