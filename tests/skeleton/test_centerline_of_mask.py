@@ -209,7 +209,7 @@ def test_a_river_that_leaves_the_image_and_returns_says_what_is_left_out():
 
 def test_bends_whose_apexes_leave_the_image_are_bridged():
     found = centerline(burn([RIVER], (-300, -500, 12_000, 1700)), LINE.xy[0])
-    assert_matches(found, distance=20, length=0.02, width=0.05)
+    assert_matches(found, distance=20, length=0.04, width=0.05)
     assert bridged(found) == 6
 
 

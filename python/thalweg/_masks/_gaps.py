@@ -18,7 +18,7 @@ _MAX_SPAN_WIDTHS = 12.0
 """The tips may be this far apart, with the water and the hidden pixels between them."""
 
 _MIN_COSINE = 0.35
-"""A bridge leaves each tip within 70 degrees of its heading."""
+"""A bridge over land leaves each tip within 70 degrees of its heading."""
 
 _MIN_WIDTH_RATIO = 0.4
 _NEIGHBOURS = 12
@@ -61,12 +61,13 @@ def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
     ratio = radius[pairs].min(axis=0) / radius[pairs].max(axis=0)
     span = lengths_of(chord)
     near = np.flatnonzero(
-        (cosine > _MIN_COSINE)
+        (cosine > 0.05)
         & (ratio > _MIN_WIDTH_RATIO)
         & (span < _MAX_SPAN_WIDTHS * width + _MAX_LAND_PIXELS)
     )
     land, hidden = cover_between(water, xy[a[near]], xy[b[near]])
     is_short = land <= np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
+    is_short &= cosine[near] > _MIN_COSINE
     # Where the apex of a bend is out of sight, the chord crosses the land inside the bend.
     is_exit = ahead(water, xy, tips.heading, radius)[1]
     is_bend = is_exit[pairs].all(axis=0) & (ratio > 0.65) & (span < _MAX_SPAN_WIDTHS / 2 * width)

@@ -39,6 +39,7 @@ def centerline(
 
     Examples
     --------
+    >>> import numpy as np
     >>> mask = np.zeros((30, 200))
     >>> mask[10:20] = 1
     >>> mask[:, 90:93] = 0
