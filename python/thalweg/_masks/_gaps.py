@@ -18,7 +18,7 @@ _MAX_SPAN_WIDTHS = 12.0
 """The tips may be this far apart, with the water and the hidden pixels between them."""
 
 _MIN_COSINE = 0.35
-"""A bridge leaves each tip within 70 degrees of its heading."""
+"""A bridge over land leaves each tip within 70 degrees of its heading."""
 
 _MIN_WIDTH_RATIO = 0.4
 _NEIGHBOURS = 12
@@ -51,7 +51,7 @@ def _near(sources: Floats, targets: Floats) -> tuple[Indices, Indices]:
 
 def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
     """Pair tips of like width that face each other, the best aligned and nearest first."""
-    xy, radius = graph.xy[tips.nodes], graph.radius[tips.nodes]
+    xy, radius = graph.xy[tips.nodes], tips.radius
     pairs = np.unique(np.sort(_near(xy, xy), axis=0), axis=1)
     a, b = pairs
     chord, width = xy[b] - xy[a], radius[a] + radius[b]
@@ -61,27 +61,30 @@ def _tip_to_tip(water: Water, graph: Graph, tips: Tips) -> Indices:
     ratio = radius[pairs].min(axis=0) / radius[pairs].max(axis=0)
     span = lengths_of(chord)
     near = np.flatnonzero(
-        (cosine > _MIN_COSINE)
+        (cosine > 0.05)
         & (ratio > _MIN_WIDTH_RATIO)
         & (span < _MAX_SPAN_WIDTHS * width + _MAX_LAND_PIXELS)
     )
     land, hidden = cover_between(water, xy[a[near]], xy[b[near]])
-    # The chord of a bend that is partly hidden also cuts across its inner bank.
-    limit = np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
-    near = near[(land <= limit) & (land + hidden > 0)]
+    is_short = land <= np.maximum(_MAX_LAND_PIXELS, _MAX_LAND_WIDTHS * width[near])
+    is_short &= cosine[near] > _MIN_COSINE
+    # Where the apex of a bend is out of sight, the chord crosses the land inside the bend.
+    is_exit = ahead(water, xy, tips.heading, radius)[1]
+    is_bend = is_exit[pairs].all(axis=0) & (ratio > 0.65) & (span < _MAX_SPAN_WIDTHS / 2 * width)
+    near = near[(is_short | is_bend[near]) & (land + hidden > 0)]
     is_free, chosen = [True] * len(xy), []
     costs = span[near] / (cosine[near] * ratio[near])
     for i, j in pairs[:, near[costs.argsort(kind="stable")]].T.tolist():
         if is_free[i] and is_free[j]:
             is_free[i] = is_free[j] = False
             chosen.append((i, j))
-    return tips.nodes[np.array(chosen, dtype=int).reshape(-1, 2).T]
+    return tips.nodes.take(np.array(chosen, dtype=int).reshape(-1, 2).T)
 
 
 def _tip_to_piece(water: Water, graph: Graph, tips: Tips) -> Indices:
     """Join tips to any node of another piece, as a gap at a confluence or a sharp bend needs."""
     component = graph.components()
-    radius, sideways = graph.radius[tips.nodes], tips.heading[:, ::-1] * [-1, 1]
+    radius, sideways = tips.radius, tips.heading[:, ::-1] * [-1, 1]
     probes = [
         graph.xy[tips.nodes] + (reach * radius + 3)[:, None] * unit(tips.heading + turn * sideways)
         for reach, turn in ((4, 0), (8, 0), (5, 2), (5, -2))
@@ -112,6 +115,6 @@ def bridged(water: Water, graph: Graph) -> Graph:
     is_free = ~np.isin(tips.nodes, facing)
     if not is_free.any():
         return graph
-    sideways = _tip_to_piece(water, graph, Tips(tips.nodes[is_free], tips.heading[is_free]))
+    sideways = _tip_to_piece(water, graph, Tips(*(field[is_free] for field in tips)))
     # An oxbow lake may point at the river too, so these count as narrow as a tie channel.
     return graph.with_edges(sideways, 0.3 * graph.radius[sideways[0]])
