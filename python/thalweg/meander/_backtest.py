@@ -194,6 +194,8 @@ def _origins(times: Floats, wanted: ArrayLike | None) -> list[int]:
 
 def _extrapolated(past: Series, years: float) -> Centerline:
     """Move each point along its normal at the speed that it had over the past ``years``."""
+    from scipy.ndimage import gaussian_filter1d
+
     ages = past.times[-1] - past.times[:-1]
     first = int(np.abs(ages - years).argmin())
     surveys = past.pair(first, len(ages))
@@ -201,6 +203,9 @@ def _extrapolated(past: Series, years: float) -> Centerline:
     source, moved = _core.offsets_from(surveys.early.xy, xy)
     for start, end in (*surveys.lost_loops(), (-1, 0), (stations(surveys.early.xy)[-1], np.inf)):
         moved[(source >= start) & (source <= end)] = 0
+    # Unlimited or unsmoothed, the largest movements would cost the baseline nearly all its skill.
+    limit = 3 * np.abs(moved).mean()
+    moved = gaussian_filter1d(np.clip(moved, -limit, limit), 6)
     tangents = np.gradient(xy, axis=0)
     normals = tangents @ [[0, 1], [-1, 0]] / np.hypot(*tangents.T)[:, None]
     ahead = xy + (years / ages[first] * moved)[:, None] * normals

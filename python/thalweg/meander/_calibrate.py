@@ -16,6 +16,8 @@ from thalweg.meander._calibration import Calibration
 from thalweg.meander._erodibility import infer_erodibility
 from thalweg.meander._fitting import Fit, Problem, refit_linearised
 from thalweg.meander._parameters import Keywords
+from thalweg.meander._local_rates import departures_of, has_departures
+from thalweg.meander._tracks import step_of, tracks_of
 from thalweg.meander._simulate import simulate
 from thalweg.meander._surveys import Interval, as_years, surveys_of
 from thalweg.meander._uniform_fit import (
@@ -96,6 +98,13 @@ def calibrate(
     ] = None,
     fit_rate_law: Annotated[bool, Option("Fit the slope of the rate law in sharp bends.")] = False,
     fit_erodibility: Annotated[bool, Option("Infer a map of erodibility along the reach.")] = False,
+    fit_local_rates: Annotated[
+        bool | None,
+        Option(
+            "Fit each bend's departure from the uniform model. By default it is fitted if the "
+            "surveys show one, and erodibility isn't fitted."
+        ),
+    ] = None,
     regularisation: Annotated[
         float, Option("This weight draws the inferred erodibility toward 1.")
     ] = 0.05,
@@ -136,6 +145,8 @@ def calibrate(
     fixed = checked_keywords(held, wanted, surveys.before)
     if fit_erodibility and "erodibility" in fixed:
         raise InputError("give erodibility or fit_erodibility, not both")
+    if fit_local_rates and (fit_erodibility or "local_rates" in fixed):
+        raise InputError("give fit_local_rates without fit_erodibility or local_rates")
     if not 0 < regularisation < np.inf:
         raise InputError(f"regularisation must be positive and finite, not {regularisation:.15g}")
     along, probes = surveys.probes(reach)
@@ -163,6 +174,10 @@ def calibrate(
         if fit_erodibility:
             # The map covers only the fitted reach, so the noise is tuned without it.
             keywords |= {"erodibility": infer_erodibility(problem, keywords, regularisation)}
+        elif fit_local_rates is not False and "local_rates" not in fixed:
+            tracks = tracks_of([step_of(surveys, years, keywords, width)], reach)
+            if fit_local_rates or has_departures(tracks):
+                keywords |= {"local_rates": departures_of(tracks).local_rates}
         noise = _bank_noise(problem._replace(line=surveys.before), fit, factors, seed)
     fitted = simulate(surveys.before, years, **keywords).final
     bend_count = int(bend.max()) + 1

@@ -17,7 +17,7 @@ from thalweg.meander._bends import stations
 from thalweg.meander._surveys import Surveys
 from thalweg.meander._tracks import Step, spans_of_cutoffs
 
-_CHUTE_RATIO = 3.0
+_CHUTE_RATIO = 2.5
 _CHUTE_LENGTHS = {1.5: 0.05, 2.0: 0.15, 2.5: 0.4, 3.0: 0.25, 4.0: 0.1, 5.0: 0.05}
 """A chute's greatest length, in widths, has these prior probabilities."""
 

@@ -23,13 +23,13 @@ import numpy as np
 from thalweg._base._arrays import Floats
 from thalweg.meander._tracks import Tracks
 
-_LONG_MEMORY = 0.6
+_LONG_MEMORY = 0.5
 _SHORT_MEMORY = 0.09
 """The factor is estimated twice, with weights that fall by a factor e over these times."""
 
 _LONG_RIDGE = 0.2
-_SHORT_RIDGE = 0.4
-_SHORT_SHARE = 0.4
+_SHORT_RIDGE = 0.3
+_SHORT_SHARE = 0.6
 """The recent estimate has this share in the lasting factor."""
 
 _SHORT_GAIN = 0.6
@@ -50,12 +50,17 @@ _RANDOM_VARIANCE = 0.07
 """The variances of a survey's error and of a unit time's random walk, for a drift of variance 1."""
 
 _SHIFT_GAIN = 0.3
-_STAGE_GAIN = 0.7
+_STAGE_GAIN = 0.55
 _YEAR_EXPONENT = 0.7
+_WORKED_GAIN = 0.7
+_FACTOR_LAG = -0.4
 _SHRINKAGE = 0.12
 """A forecast is slowed by this share of the unexplained speed, which lowers its mean error."""
 
 _OUTLIER = 1.8
+_NOISE = 0.02
+"""A residual is capped at this multiple of the expected movement, plus this allowance for noise."""
+
 _FACTOR_RANGE = (0.1, 4.0)
 
 
@@ -73,6 +78,11 @@ def _smooth(values: Floats, widths: float) -> Floats:
     from scipy.ndimage import gaussian_filter1d
 
     return np.asarray(gaussian_filter1d(values, 4 * widths))
+
+
+def _downstream(values: Floats, widths: float) -> Floats:
+    nodes = np.arange(len(values))
+    return np.asarray(np.interp(nodes - 4 * widths, nodes, values))
 
 
 def _decaying_weights(ages: Floats, memory: float) -> Floats:
@@ -123,6 +133,12 @@ def _year_factors(observed: Floats, modelled: Floats, valid: Floats) -> Floats:
     return factors
 
 
+def has_departures(tracks: Tracks) -> bool:
+    """Test whether a few widths of the river anywhere left the model by more than noise would."""
+    departure = _smooth((tracks.is_valid * (tracks.observed - tracks.modelled)).sum(axis=0), 1)
+    return bool(np.quantile(np.abs(departure), 0.99) > 3 * _NOISE * tracks.line.width)
+
+
 def departures_of(tracks: Tracks) -> Departures:
     """Estimate the departures from the uniform model at the latest survey."""
     line, valid, width = tracks.line, 1.0 * tracks.is_valid, tracks.line.width
@@ -145,7 +161,7 @@ def departures_of(tracks: Tracks) -> Departures:
     # A rising stage floods the point bar, which moves the centerline away from the eroding bank.
     eroding_side = np.tanh(2 * present)
     widening = eroding_side * (widths[1:] - widths[:-1])
-    stage = float(np.clip(_STAGE * _slope(widening, bounded(observed - modelled), valid), 0, 0.5))
+    stage = float(np.clip(2 * _slope(widening, bounded(observed - modelled), valid), 0, 0.5))
     observed = observed - stage * widening
     recent = np.vstack([np.ones(len(line)), valid]) * np.exp(-ages / _LONG_MEMORY)[:, None]
     usual_width = (recent * widths).sum(axis=0) / recent.sum(axis=0)
@@ -154,7 +170,7 @@ def departures_of(tracks: Tracks) -> Departures:
     observed = observed / year_factors[:, None] ** _YEAR_EXPONENT
 
     log_width = np.log(_smooth(np.clip(usual_width / np.median(usual_width), 0.3, 3), 1))
-    exponent = _WIDTH * _slope(
+    exponent = _slope(
         modelled * log_width, bounded(observed - modelled), valid / durations
     )
     by_width = np.exp(np.clip(exponent, 0, 1.5) * log_width)
@@ -166,14 +182,17 @@ def departures_of(tracks: Tracks) -> Departures:
     factor = lasting + _SHORT_SHARE * (latest - lasting)
     remainder = (residual - (latest - 1) * speed) * durations
     drift, error = _drift_and_error(ages, remainder, tracks.is_valid.sum(axis=0))
-    nodes = np.arange(len(line))
-    drift = _DRIFT_GAIN * np.interp(nodes - 4 * _DRIFT_LAG, nodes, _smooth(drift, _DRIFT_LENGTH))
+    drift = _DRIFT_GAIN * _downstream(_smooth(drift, _DRIFT_LENGTH), _DRIFT_LAG)
     drift += _SHORT_GAIN * (latest - factor) * by_width * present
     shift = _STAGE_GAIN * stage * eroding_side * (widths[0] - usual_width)
     shift -= _SHIFT_GAIN * _smooth(error, 0.25)
 
     unexplained = min((long * np.abs(residual)).sum() / (long.sum() + 1e-12), 1)
+    factor = _downstream(factor, _FACTOR_LAG)
     factor *= by_width * (1 - _SHRINKAGE * unexplained)
+    # Ground that the river has just left holds no old forest or clay yet.
+    vacated = (-np.sign(present) * np.cumsum(valid * observed, axis=0)).max(axis=0)
+    factor *= 1 + _WORKED_GAIN * _smooth(np.clip(vacated, 0, 1), _DRIFT_LENGTH)
     local_rates = {
         "line": line,
         "factor": np.clip(factor, *_FACTOR_RANGE),
@@ -185,6 +204,3 @@ def departures_of(tracks: Tracks) -> Departures:
     return Departures(local_rates, year_factors, time_scale)
 
 
-_NOISE = 0.02
-_STAGE = 1.0
-_WIDTH = 1.0

@@ -14,7 +14,7 @@ from thalweg.meander._bends import stations
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._run import Run
 from thalweg.meander._simulate import simulate
-from thalweg.meander._surveys import Surveys
+from thalweg.meander._surveys import Reach, Surveys
 
 
 class Step(NamedTuple):
@@ -69,10 +69,12 @@ def step_of(surveys: Surveys, years: float, keywords: Keywords, width: float) ->
     return Step(surveys, years, run, source, observed, observed - residuals, is_valid)
 
 
-def tracks_of(steps: Sequence[Step]) -> Tracks:
+def tracks_of(steps: Sequence[Step], reach: Reach = (0.0, 1.0)) -> Tracks:
     """A track ends at the first invalid step, since the channel before it was another one."""
     line = steps[-1].surveys.late
-    along, is_valid = stations(line.xy), np.ones(len(line), bool)
+    along = stations(line.xy)
+    first, last = np.interp(reach, (0, 1), steps[-1].surveys.matches[[0, -1], 1])
+    is_valid = (along >= first) & (along <= last)
     widths, rows = [line.widths], []
     for step in reversed(steps):
         early, late = step.surveys.early, stations(step.surveys.late.xy)
