@@ -18,8 +18,8 @@ for line in surveys.lines:
     first, last = np.flatnonzero(np.abs(line.xy[:, 1] + 1595e3) < 17e3)[[0, -1]]
     reaches.append(tw.Centerline(line.xy[first:last], line.widths[first:last], line.crs))
 
-town = [(289_500, -1589_000), (290_700, -1589_300), (290_400, -1588_100), (289_700, -1588_000)]
-sites = {"pump": (285_900, -1591_550), "town": tw.Polygon(town), "pylon": (291_700, -1595_200)}
+town = [(289_300, -1589_300), (290_400, -1589_600), (290_300, -1588_400), (289_500, -1588_300)]
+sites = {"pump": (285_900, -1591_550), "town": tw.Polygon(town), "pylon": (291_350, -1595_200)}
 fit = tw.meander.calibrate_series(reaches, surveys.times)
 hazard = tw.meander.forecast(fit.after, 10, fit, members=100, sites=sites)
 
@@ -27,6 +27,7 @@ figure, (past, future, table) = pyplot.subplots(
     1, 3, figsize=(13, 5), width_ratios=(4, 4, 3), layout="constrained"
 )
 hazard.plot(future)
+table.set_prop_cycle(color=["tab:cyan", "tab:purple", "tab:green"])
 for ring in hazard.corridor(0.05).rings:
     future.fill(*ring.T, fill=False, edgecolor="grey", linewidth=0.6)
 for (name, place), chances in zip(sites.items(), hazard.chances.probability, strict=True):
