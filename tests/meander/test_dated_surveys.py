@@ -8,6 +8,7 @@ import pandas as pd
 import pyogrio
 import pyproj
 import pytest
+import rasterio
 import shapely
 
 import thalweg as tw
@@ -112,6 +113,17 @@ def test_one_file_with_all_the_dates(lines, kind):
         for year, line in zip(YEARS, lines, strict=True):
             write(path, [channel(line)], layer=f"water_{year}")
     assert_same(read_surveys(path, crs=UTM), lines)
+
+
+def test_a_stack_of_masks(lines):
+    bounds = channel(lines[0]).envelope.buffer(900).bounds
+    masks = [burn([channel(line)], bounds) for line in lines]
+    (rows, columns), place = masks[0].shape, rasterio.Affine(*masks[0].transform)
+    with rasterio.open("stack.tif", "w", "GTiff", columns, rows, 4, UTM, place, "uint8") as stack:
+        stack.write(np.array([mask.values for mask in masks]))
+        stack.descriptions = [f"{year}_water" for year in YEARS]
+    assert_same(read_surveys("stack.tif"), lines)
+    assert_same(read_surveys("stack.tif", np.add(YEARS, 0.5)), lines, np.add(YEARS, 0.5))
 
 
 def test_given_dates_follow_the_order_of_the_files(lines):

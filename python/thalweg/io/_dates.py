@@ -136,7 +136,10 @@ def as_date(value: object) -> Date:
     if isinstance(value, float) and 1600 <= value < 2100:
         return Date(float(value), f"{value:.6g}", is_bare_year=value.is_integer())
     text = f"{value:.15g}" if isinstance(value, float) else str(value).strip()
-    dates, rest = _dates_in(text)
+    try:
+        dates, rest = _dates_in(text)
+    except InputError as error:
+        raise InputError(f"{error}: write it in the form 1987-10-12") from None
     if len(dates) != 1 or re.search(r"\d", rest):
         raise InputError(f"{text[:60]!r} isn't a date such as 1987, 1987.8 or 1987-10-12")
     return dates[0]

@@ -88,6 +88,19 @@ def layout_of(path: Path) -> tuple[int, int, int] | None:
     return None
 
 
+def band_names(path: Path) -> list[str]:
+    """Give the description of each band of the file's first raster, or none if it has no raster."""
+    with (
+        contextlib.suppress(ImportError),
+        _rasterio() as rasterio,
+        contextlib.suppress(rasterio.errors.RasterioError),
+    ):
+        for name in _datasets(rasterio, path):
+            with rasterio.open(name) as source:
+                return [text or f"band {k}" for k, text in enumerate(source.descriptions, 1)]
+    return []
+
+
 @contextlib.contextmanager
 def opened(path: Path, band: int | None) -> Iterator[tuple[Any, int | None]]:
     """Yield a dataset and the band to read. Among several datasets, ``band`` chooses one."""

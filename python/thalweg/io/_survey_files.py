@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from thalweg._base import _files
 from thalweg._base._errors import InputError, import_gis
 from thalweg._base._files import PathLike, as_path
 from thalweg._types._notes import note
-from thalweg.io import _formats, _gdal_paths
+from thalweg.io import _formats, _gdal, _gdal_paths
 from thalweg.io._columns import index_of, listing, words_of
 from thalweg.io._dates import Date, as_date, date_in_name
 from thalweg.io._detect import is_raster, is_raster_folder
@@ -36,7 +36,7 @@ _GIVE_DATES = "give the dates, or the name of their column, with dates (--dates)
 
 
 class Source(NamedTuple):
-    """A file, a layer, or the features of one date in a layer."""
+    """A file, a layer, a band, or the features of one date in a layer."""
 
     path: Path
     layer: str | None
@@ -46,6 +46,7 @@ class Source(NamedTuple):
 
     date: Date | None = None
     features: Features | None = None
+    band: int | None = None
 
 
 def _side_in(name: str) -> str | None:
@@ -55,7 +56,7 @@ def _side_in(name: str) -> str | None:
     return sides.pop() if len(sides) == 1 else None
 
 
-def _is_folder(path: Path) -> bool:
+def is_folder(path: Path) -> bool:
     return path.is_dir() and path.suffix.lower() != ".gdb" and not is_raster_folder(path)
 
 
@@ -67,7 +68,7 @@ def _files_in(folder: Path, depth: int = 1) -> list[Path]:
 
     def is_data(path: Path) -> bool:
         if path.is_dir():
-            return not _is_folder(path)
+            return not is_folder(path)
         entry = _formats.format_of(path, _formats.Format) if path.suffix else None
         is_known = entry not in (None, _formats.SAVED_RESULT)
         is_text = re.match("readme|licen[cs]e", path.name, re.IGNORECASE) is not None
@@ -77,12 +78,13 @@ def _files_in(folder: Path, depth: int = 1) -> list[Path]:
     entries = [path for path in entries if not path.name.startswith((".", "~$", "__"))]
     if (files := list(filter(is_data, entries))) or depth == 0:
         return files
-    return [file for inner in filter(_is_folder, entries) for file in _files_in(inner, depth - 1)]
+    return [file for inner in filter(is_folder, entries) for file in _files_in(inner, depth - 1)]
 
 
 def _as_paths(paths: Paths) -> list[Path]:
     is_one = isinstance(paths, str | bytes | os.PathLike) or not isinstance(paths, Iterable)
-    given = list(map(as_path, [paths] if is_one else paths))  # type: ignore[arg-type, list-item]
+    listed: Any = [paths] if is_one else paths
+    given = list(map(as_path, listed))
     if not given or (isinstance(paths, str) and not paths):
         raise InputError("there are no surveys: give a folder, or a list of files")
     return given
@@ -93,7 +95,7 @@ def survey_files(paths: Paths) -> list[Path]:
     files = []
     for path in _as_paths(paths):
         with _files.reading(path, may_be_folder=True):
-            found = _files_in(path) if _is_folder(path) else [path]
+            found = _files_in(path) if is_folder(path) else [path]
             if not found:
                 raise InputError("this folder has no masks, GIS files or tables")
         files += found
@@ -127,6 +129,13 @@ def _dated_layers(path: Path) -> list[Source]:
         return []
     sources = [_with_date(source, source.name) for source in sources]
     return sources if sum(source.date is not None for source in sources) > 1 else []
+
+
+def _bands(path: Path) -> list[Source]:
+    """List the bands of a stack of masks."""
+    names = _gdal.band_names(path) if is_raster(path) else []
+    bands = [Source(path, None, name, None, band=k) for k, name in enumerate(names, 1)]
+    return bands if len(bands) > 1 else []
 
 
 def _dates_of_rows(features: Features, column: int) -> list[Date]:
@@ -247,14 +256,17 @@ def dated_sources(paths: Paths, dates: object, request: Request) -> list[Source]
     given = _as_paths(paths)
     files = survey_files(given)
     sources = [_named(file, request.layer, file.stem) for file in files]
+    bands = _bands(files[0]) if len(files) == 1 else []
     if isinstance(dates, str):
         return [part for source in sources for part in _by_attribute(source, request, dates)]
     if dates is not None:
         if not isinstance(dates, Iterable) or np.ndim(np.array(dates, dtype=object)) > 1:
             raise InputError(f"dates must be a list of dates or a column's name, not {dates!r}")
-        return _with_given_dates(sources, list(dates))
+        return _with_given_dates(bands or sources, list(dates))
     if len(files) > 1:
         sources = _with_dates_in_names(sources)
+    elif bands:
+        sources = [_with_date(band, band.name) for band in bands]
     elif request.layer is None:
         sources = _dated_layers(files[0]) or sources
 

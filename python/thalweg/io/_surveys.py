@@ -99,7 +99,9 @@ def _lines_in(source: Source, options: Options) -> list[Source]:
 def _centerline(source: Source, options: Options) -> Centerline:
     if source.features is None:
         keywords = options._asdict()
-        if not is_raster(source.path):
+        if source.band is not None:
+            keywords["band"] = source.band
+        elif not is_raster(source.path):
             keywords |= {"band": None, "water": None, "layer": source.layer}
         return read_centerline(source.path, **keywords)
     with reading(source.path):
@@ -125,7 +127,9 @@ def _survey(given: Sequence[Source], options: Options) -> Centerline:
     """Read the one survey that the sources of one date hold."""
     sources = [part for source in given for part in _lines_in(source, options)]
     banks = [source for source in sources if source.side in ("left", "right")]
-    names = listing([source.layer or source.path.name for source in given])
+    names = listing(
+        [source.name if source.layer or source.band else source.path.name for source in given]
+    )
     if sorted(str(bank.side) for bank in banks) == ["left", "right"]:
         if len(sources) > 2:
             note("used the two banks, and left out the rest")

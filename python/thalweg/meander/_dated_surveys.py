@@ -107,7 +107,7 @@ def read_surveys(
     Parameters
     ----------
     paths : path or list of paths
-        A folder, a list of files, or one file with a column of dates or a layer for each date.
+        A folder, a list of files, or one file with a column of dates or a layer or band for each.
         Two banks have 'left' and 'right', or 'lb' and 'rb', in their names.
     dates : list or str, optional
         A date for each survey in the order of the files, or the name of the column of dates. By

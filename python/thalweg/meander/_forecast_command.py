@@ -36,7 +36,7 @@ class _Job(NamedTuple):
 
 
 def add_arguments(flags: Flags) -> None:
-    add_survey_flags(flags).add("--erodibility", **_meander.ERODIBILITY)
+    add_survey_flags(flags).add("--erodibility", is_output=False, **_meander.ERODIBILITY)
     add = flags.group("sites").add
     add(
         "--sites",

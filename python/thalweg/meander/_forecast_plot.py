@@ -143,8 +143,8 @@ def _mark_sites(ax: Axes, sites: Mapping[str, Sequence[Floats]]) -> None:
         for part in parts:
             ax.plot(*part.T, "k*" if len(part) == 1 else "k-", linewidth=1, zorder=4)
         if len(sites) <= 30:
-            style = {"fontsize": "small", "fontstyle": "italic", "parse_math": False}
-            ax.annotate(name, tuple(parts[0][0]), (6, -10), textcoords="offset points", **style)
+            label = ax.annotate(name, tuple(parts[0][0]), (6, -10), textcoords="offset points")
+            label.set(fontsize="small", fontstyle="italic", parse_math=False)
 
 
 def report(hazard: Hazard, sites: Mapping[str, Sequence[Floats]]) -> tuple[Figure, Axes]:

@@ -170,9 +170,7 @@ def departures_of(tracks: Tracks) -> Departures:
     observed = observed / year_factors[:, None] ** _YEAR_EXPONENT
 
     log_width = np.log(_smooth(np.clip(usual_width / np.median(usual_width), 0.3, 3), 1))
-    exponent = _slope(
-        modelled * log_width, bounded(observed - modelled), valid / durations
-    )
+    exponent = _slope(modelled * log_width, bounded(observed - modelled), valid / durations)
     by_width = np.exp(np.clip(exponent, 0, 1.5) * log_width)
     modelled = modelled * by_width
 
@@ -202,5 +200,3 @@ def departures_of(tracks: Tracks) -> Departures:
         "survey_error": 0.0,
     }
     return Departures(local_rates, year_factors, time_scale)
-
-

@@ -14,7 +14,7 @@ from thalweg._types._centerline import Centerline
 from thalweg.io import read_centerline
 from thalweg.io._dates import as_date, times_of
 from thalweg.io._detect import is_raster
-from thalweg.io._survey_files import survey_files
+from thalweg.io._survey_files import is_folder, survey_files
 from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
 from thalweg.meander._surveys import as_years
 
@@ -132,7 +132,7 @@ def read_inputs(arguments: argparse.Namespace) -> Pair | DatedSurveys:
     if not files:
         raise InputError("give a folder of surveys, or their files (see thalweg forecast --help)")
     flags = {name: getattr(arguments, name) for name in _READER_FLAGS}
-    are_two = len(files) == 2 and not any(Path(f).is_dir() and not Path(f).suffix for f in files)
+    are_two = len(files) == 2 and not any(is_folder(Path(name)) for name in files)
     are_two_lines = are_two and arguments.start is None and not any(map(is_raster, files))
     if arguments.between is not None and dates is not None:
         raise InputError("give one of between, dates, not both")
