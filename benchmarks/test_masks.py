@@ -6,7 +6,7 @@ import shapely
 
 import thalweg as tw
 from masks import burn, cluttered, meanders
-from timing import best_time
+from timing import best_times_in_turn
 
 
 def scene(is_cluttered):
@@ -26,6 +26,8 @@ def test_a_large_mask(bench, kind):
     line, mask = scene(kind == "cluttered")
     assert mask.shape == (10_000, 10_000)
     assert tw.skeleton.centerline(mask).length == pytest.approx(line.length, rel=0.015)
-    ours = bench.ours(lambda: tw.skeleton.centerline(mask), 5)
-    ratio = ours / best_time(lambda: tw.skeleton.medial_axis(mask))
-    bench.at_most(f"a {kind} mask, over its connected skeleton", ratio, 3)
+    bench.ours(lambda: tw.skeleton.centerline(mask), 1)
+    ours, skeleton = best_times_in_turn(
+        lambda: tw.skeleton.centerline(mask), lambda: tw.skeleton.medial_axis(mask)
+    )
+    bench.at_most(f"a {kind} mask, over its connected skeleton", ours / skeleton, 3)

@@ -31,7 +31,7 @@ _LISTED_GAPS = 5
 
 def _place(frame: Frame, xy: Floats) -> str:
     x, y = frame.to_source(xy[None])[0]
-    digits = 0 if max(abs(x), abs(y)) > 360 else 4
+    digits = 0 if max(abs(x), abs(y)) > 360 else 1 if frame.crs is None else 4
     return f"({round(x, digits):.10g}, {round(y, digits):.10g})"
 
 
