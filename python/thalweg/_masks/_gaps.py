@@ -115,6 +115,7 @@ def bridged(water: Water, graph: Graph) -> Graph:
     is_free = ~np.isin(tips.nodes, facing)
     if not is_free.any():
         return graph
-    sideways = _tip_to_piece(water, graph, Tips(*(field[is_free] for field in tips)))
+    free = Tips(tips.nodes[is_free], tips.heading[is_free], tips.radius[is_free])
+    sideways = _tip_to_piece(water, graph, free)
     # An oxbow lake may point at the river too, so these count as narrow as a tie channel.
     return graph.with_edges(sideways, 0.3 * graph.radius[sideways[0]])

@@ -19,7 +19,8 @@ def unit(vectors: Floats) -> Floats:
 
 
 def normals(xy: Floats) -> Floats:
-    return unit(np.gradient(xy, axis=0))[:, ::-1] * np.array([-1.0, 1.0])
+    x, y = unit(np.gradient(xy, axis=0)).T
+    return np.column_stack([-y, x])
 
 
 def stations(xy: Floats) -> Floats:
