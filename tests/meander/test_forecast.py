@@ -79,7 +79,8 @@ def test_a_bend_pinned_against_a_bluff_stays_pinned(before):
         ).final
         return later.distance_to(after.xy[np.abs(after.xy - apex).max(axis=1) < 450]).mean()
 
-    assert moved(fit_erodibility=True) < 0.25 * moved()
+    assert moved(fit_erodibility=True) < 0.25 * moved(fit_local_rates=False)
+    assert moved() < 0.4 * moved(fit_local_rates=False)
 
 
 def test_a_hindcast_counts_cutoffs(before):

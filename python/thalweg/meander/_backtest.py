@@ -212,12 +212,24 @@ def _extrapolated(past: Series, years: float) -> Centerline:
     return wrap_centerline(ahead, surveys.late.width, frame_of(surveys.late))
 
 
-def _cutoff_counts(surveys: Surveys, sites: Floats) -> tuple[int, int, int, int]:
+def _real_cutoffs(steps: Sequence[Surveys]) -> Floats:
+    """Give the ends of each loop that any step lost, as distances along the first survey.
+
+    Over several steps at once, a fast bend can look like a cutoff, and a long cutoff like two.
+    """
+    ends = np.empty((0, 2))
+    for step in reversed(steps):
+        along = np.r_[_core.offsets_from(step.early.xy, ends)[0], step.lost_loops().ravel()]
+        ends = points_at(step.early.xy, along)
+    return np.sort(along.reshape(-1, 2))
+
+
+def _cutoff_counts(surveys: Surveys, real: Floats, sites: Floats) -> tuple[int, int, int, int]:
     """A warning comes true if the middle of its loop lies in a loop that the river cut off."""
     first, last = surveys.early_span(_WHOLE)
     middles = points_at(surveys.before.xy, sites[sites[:, 4] >= _WARNING, 2])
     warned = _core.offsets_from(surveys.early.xy, middles)[0]
-    warned, real = warned[(warned >= first) & (warned <= last)], surveys.lost_loops()
+    warned = warned[(warned >= first) & (warned <= last)]
     real = real[(real.mean(axis=1) >= first) & (real.mean(axis=1) <= last)]
     same = (real[:, :1] < warned) & (warned < real[:, 1:])
     return len(real), int(same.any(axis=1).sum()), len(warned), int(same.any(axis=0).sum())
@@ -234,10 +246,8 @@ def _scored(
     )[1]
     skill, error, moved = surveys.skill(simulate(fit.after, years, **fit.parameters).final, _WHOLE)
     baseline = surveys.skill(_extrapolated(past, years), _WHOLE)[0]
-    ranks, counts = (
-        ensemble["left_share"],
-        _cutoff_counts(surveys, ensemble["sites"].reshape(-1, 5)),
-    )
+    ranks, real = ensemble["left_share"], _real_cutoffs(series.steps[origin:target])
+    counts = _cutoff_counts(surveys, real, ensemble["sites"].reshape(-1, 5))
     coverage = float(coverage_of(ranks, 0.9))
     return BacktestRow(start, end, skill, baseline, error, moved, coverage, *counts), ranks
 
@@ -249,7 +259,7 @@ def backtest(
     horizon: Annotated[float, Option("Each forecast looks this far ahead.", "yr")] = 5.0,
     *,
     origins: ArrayLike | None = None,
-    members: Members = 99,
+    members: Members = 59,
     seed: Seed = 0,
     progress: Progress = False,
     **held: Any,

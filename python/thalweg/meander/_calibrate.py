@@ -15,11 +15,11 @@ from thalweg._types._centerline import Centerline
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._erodibility import infer_erodibility
 from thalweg.meander._fitting import Fit, Problem, refit_linearised
-from thalweg.meander._parameters import Keywords
 from thalweg.meander._local_rates import departures_of, has_departures
-from thalweg.meander._tracks import step_of, tracks_of
+from thalweg.meander._parameters import Keywords
 from thalweg.meander._simulate import simulate
 from thalweg.meander._surveys import Interval, as_years, surveys_of
+from thalweg.meander._tracks import step_of, tracks_of
 from thalweg.meander._uniform_fit import (
     bend_numbers,
     best_fit,

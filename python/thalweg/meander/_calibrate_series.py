@@ -1,7 +1,6 @@
 """Fits the model to any number of surveys."""
 
 from collections.abc import Callable, Sequence
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,15 @@ from thalweg._base._errors import InputError
 from thalweg._base._options import Seed, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._types._centerline import Centerline
+from thalweg.meander._band_tuning import Spread, Trial, tuned_spread
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._cutoff_rates import chute_keywords, neck_distance
 from thalweg.meander._fitting import Fit, Problem
-from thalweg.meander._forecast import run_ensemble
 from thalweg.meander._local_rates import departures_of
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._series import Series, series_of
 from thalweg.meander._simulate import simulate
-from thalweg.meander._surveys import Surveys
+from thalweg.meander._surveys import Surveys, capped_distance
 from thalweg.meander._tracks import Step, step_of, tracks_of, with_width
 from thalweg.meander._uniform_fit import (
     OPTIONAL,
@@ -38,11 +37,6 @@ _FITTED_MOVEMENT = 0.35
 
 _FITTED_INTERVALS = 4
 _TRIAL_INTERVALS = 2
-_TRIAL_MEMBERS = 19
-"""The range of 19 members is a 90% prediction interval."""
-
-_TRIAL_COVERAGE = 0.88
-"""The random banks alone are tuned to this coverage. Wet and dry years widen the band further."""
 
 
 def _intervals(series: Series) -> list[tuple[int, int]]:
@@ -52,16 +46,14 @@ def _intervals(series: Series) -> list[tuple[int, int]]:
         line = series.lines[last]
         points = series.steps[last - 1].probes(_WHOLE)[1][::4]
         first = last - 1
-        while first > 0 and _moved(series.lines[first], points) < _FITTED_MOVEMENT * line.width:
+        while (
+            first > 0
+            and capped_distance(series.lines[first], points) < _FITTED_MOVEMENT * line.width
+        ):
             first -= 1
         intervals.append((first, last))
         last = first
     return intervals
-
-
-def _moved(line: Centerline, points: ArrayLike) -> float:
-    """Give the mean distance of points from a line. It is capped, since cutoffs would dominate."""
-    return float(np.minimum(line.distance_to(points), 2 * line.width).mean())
 
 
 def _uniform_fit(
@@ -84,60 +76,13 @@ def _uniform_fit(
     return fit, samples, int(numbers[1][-1]) + 1
 
 
-def _bank_noise(
-    trials: Sequence[tuple[Surveys, float, Keywords]], steps: Sequence[Step], seed: int
-) -> tuple[dict[str, float], float]:
-    """Scale the random banks until trial forecasts cover the surveys that followed them.
-
-    Give the banks' keywords, and the part of the error that doesn't grow with time, in metres.
-    """
-    cases = [(s.before, years, model, s.probes(_WHOLE)[1]) for s, years, model in trials]
-    years = float(np.mean([years for _, years, _, _ in cases]))
-    moved = np.mean([_moved(line, probes) for line, _, _, probes in cases])
-    error = np.mean([_moved(simulate(a, t, **model).final, b) for a, t, model, b in cases])
-
-    # A line through the errors after one step and after a trial meets zero years at that part.
-    short = float(np.median([step.years for step in steps]))
-    short_error = np.median([np.median(np.abs(s.observed - s.modelled)) for s in steps])
-    intercept = (short_error * years - error * short) / (years - short) if years > 2 * short else 0
-    constant_share = float(np.clip(intercept / (error + 1e-9), 0, 0.8))
-
-    def noise(size: float) -> tuple[dict[str, float], float]:
-        drift = float(size * (1 - constant_share) * moved / years)
-        banks = {"bank_variation": min(size, 0.5), "bank_drift": drift}
-        return banks, float(size * constant_share * moved)
-
-    def half_width(coverage: float) -> float:
-        return NormalDist().inv_cdf(0.5 + min(max(coverage, 0.3), 0.995) / 2)
-
-    size = float(error / (moved + 1e-9))
-    for _ in range(2):
-        banks, survey_error = noise(size)
-        ranks = np.concatenate(
-            [
-                run_ensemble(
-                    line,
-                    span,
-                    _with_error(model, survey_error),
-                    banks,
-                    False,
-                    members=_TRIAL_MEMBERS,
-                    seed=seed,
-                    cell_size=0,
-                    probes=probes,
-                )[1]["left_share"]
-                for line, span, model, probes in cases
-            ]
-        )
-        coverage = float(np.mean((ranks > 0) & (ranks < 1)))
-        size *= (half_width(_TRIAL_COVERAGE) / half_width(coverage)) ** 1.8
-    return noise(size)
-
-
-def _with_error(keywords: Keywords, survey_error: float) -> Keywords:
-    if "local_rates" not in keywords:
-        return keywords
-    return keywords | {"local_rates": keywords["local_rates"] | {"survey_error": survey_error}}
+def _trial(
+    surveys: Surveys, years: float, uniform: Keywords, past: Sequence[Step], width: float
+) -> Trial:
+    """Set up a forecast over one interval, whose local rates know only the steps before it."""
+    local_rates = departures_of(tracks_of(past)).local_rates if past else None
+    line, probes = with_width(surveys.before, width), surveys.probes(_WHOLE)[1]
+    return Trial(line, years, probes, uniform | {"local_rates": local_rates})
 
 
 def fit_series(
@@ -165,42 +110,36 @@ def fit_series(
     chute_rate = chutes.pop("chute_rate", 0.0)
     report(0.7)
 
-    def model_at(origin: int) -> Keywords:
-        """Give the model of a trial, whose local rates know nothing after its origin."""
-        own = uniform | {
-            "migration_rate": uniform["migration_rate"] * width / series.lines[origin].width
-        }
-        if origin == 0:
-            return own
-        return own | {"local_rates": departures_of(tracks_of(steps[:origin])).local_rates}
-
-    trials = [
-        (*pair, model_at(a))
-        for pair, (a, _) in zip(pairs[:_TRIAL_INTERVALS], intervals, strict=False)
-    ]
-    banks, survey_error = _bank_noise(trials, steps, seed)
-    keywords = _with_error(chutes | uniform | {"local_rates": departures.local_rates}, survey_error)
+    keywords = chutes | uniform | {"local_rates": departures.local_rates}
     latest, years = pairs[0]
     fitted = simulate(with_width(latest.before, width), years, **keywords).final
-    return Calibration(
-        bank_variation=banks["bank_variation"],
-        bank_drift=banks["bank_drift"],
-        before=latest.before,
-        after=latest.after,
-        years=years,
-        seed=seed,
-        parameters=keywords,
-        values=fit.values,
-        fitted=fitted,
-        skill=latest.skill(fitted, _WHOLE)[0],
-        bends=bend_count,
-        samples=samples,
-        reach_factors=np.ones(1),
-        notes=(*series.notes, *warnings_of(fit, bend_count)),
-        times=times,
-        year_factors=departures.year_factors[::-1].copy(),
-        chute_rate=chute_rate,
-    )
+
+    def calibration(spread: Spread) -> Calibration:
+        return Calibration(
+            bank_variation=spread.bank_variation,
+            bank_drift=spread.bank_drift,
+            before=latest.before,
+            after=latest.after,
+            years=years,
+            seed=seed,
+            parameters=spread.with_error(keywords),
+            values=fit.values,
+            fitted=fitted,
+            skill=latest.skill(fitted, _WHOLE)[0],
+            bends=bend_count,
+            samples=samples,
+            reach_factors=np.ones(1),
+            notes=(*series.notes, *warnings_of(fit, bend_count)),
+            times=times,
+            year_factors=departures.year_factors[::-1].copy(),
+            chute_rate=chute_rate,
+        )
+
+    trials = [
+        _trial(*pair, uniform, steps[:origin], width)
+        for pair, (origin, _) in zip(pairs[:_TRIAL_INTERVALS], intervals, strict=False)
+    ]
+    return calibration(tuned_spread(calibration(Spread(0, 0, 0)), trials, steps, seed))
 
 
 @with_options

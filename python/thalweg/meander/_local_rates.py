@@ -19,6 +19,7 @@ the time that the uniform model takes to move the river by one width, so that th
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thalweg._base._arrays import Floats
 from thalweg.meander._tracks import Tracks
@@ -51,9 +52,17 @@ _RANDOM_VARIANCE = 0.07
 
 _SHIFT_GAIN = 0.3
 _STAGE_GAIN = 0.55
+"""A forecast undoes these shares of the latest survey's error, and of the effect of its stage."""
+
 _YEAR_EXPONENT = 0.7
+"""A step's movement is divided by this power of its year factor, which is partly noise."""
+
 _WORKED_GAIN = 0.7
+"""A bank erodes this much faster if the river has just vacated a full width of the ground there."""
+
 _FACTOR_LAG = -0.4
+"""The factor belongs to the ground, which the bend has since left a little upstream."""
+
 _SHRINKAGE = 0.12
 """A forecast is slowed by this share of the unexplained speed, which lowers its mean error."""
 
@@ -61,7 +70,7 @@ _OUTLIER = 1.8
 _NOISE = 0.02
 """A residual is capped at this multiple of the expected movement, plus this allowance for noise."""
 
-_FACTOR_RANGE = (0.1, 4.0)
+_FACTOR_RANGE = (0.1, 3.5)
 
 
 class Departures(NamedTuple):
@@ -103,7 +112,7 @@ def _bend_factor(residual: Floats, modelled: Floats, weights: Floats, ridge: flo
     return factor
 
 
-def _drift_and_error(ages: Floats, residual: Floats, counts: Floats) -> Floats:
+def _drift_and_error(ages: Floats, residual: Floats, counts: NDArray[np.intp]) -> Floats:
     """Predict the present drift and survey error from the first ``counts`` residual movements."""
     lags = np.abs(ages[:, None] - ages)
     # This is the double integral of the drift's autocorrelation.
@@ -139,68 +148,85 @@ def has_departures(tracks: Tracks) -> bool:
     return bool(np.quantile(np.abs(departure), 0.99) > 3 * _NOISE * tracks.line.width)
 
 
-def departures_of(tracks: Tracks) -> Departures:
-    """Estimate the departures from the uniform model at the latest survey."""
-    line, valid, width = tracks.line, 1.0 * tracks.is_valid, tracks.line.width
-    observed, modelled, widths = (
-        a / width for a in (tracks.observed, tracks.modelled, tracks.widths)
-    )
+def _bounded(residual: Floats, modelled: Floats, durations: Floats) -> Floats:
+    limit = _OUTLIER * (durations + np.abs(modelled)) + _NOISE
+    return np.clip(residual, -limit, limit)
+
+
+def _dimensionless(tracks: Tracks) -> tuple[Tracks, float]:
+    """Convert lengths to widths and times to the time scale, which is returned in years."""
+    width, valid = tracks.line.width, tracks.is_valid
     years_seen = (valid.T @ np.diff(tracks.ages)).sum()
-    time_scale = float((years_seen + 1e-9) / ((valid * np.abs(modelled)).sum() + 1e-12))
-    ages = tracks.ages / time_scale
-    durations = np.diff(ages)[:, None]
-    present = _smooth(tracks.present, 0.25) * time_scale / width
-    long, short = (
-        valid * _decaying_weights(ages, m)[:, None] for m in (_LONG_MEMORY, _SHORT_MEMORY)
+    time_scale = float((years_seen + 1e-9) * width / (np.abs(tracks.modelled[valid]).sum() + 1e-9))
+    scaled = tracks._replace(
+        present=_smooth(tracks.present, 0.25) * time_scale / width,
+        ages=tracks.ages / time_scale,
+        widths=tracks.widths / width,
+        observed=tracks.observed / width,
+        modelled=tracks.modelled / width,
     )
+    return scaled, time_scale
 
-    def bounded(residual: Floats) -> Floats:
-        limit = _OUTLIER * (durations + np.abs(modelled)) + _NOISE
-        return np.clip(residual, -limit, limit)
 
+def _width_effects(tracks: Tracks) -> tuple[Floats, Floats, Floats]:
+    """Regress the residuals on the widths.
+
+    Give the movements without the stage's part, the shift that undoes the latest stage, and the
+    factor by which each point's usual width changes its rate.
+    """
+    _, present, ages, widths, observed, modelled, valid = tracks
+    durations = np.diff(ages)[:, None]
     # A rising stage floods the point bar, which moves the centerline away from the eroding bank.
     eroding_side = np.tanh(2 * present)
-    widening = eroding_side * (widths[1:] - widths[:-1])
-    stage = float(np.clip(2 * _slope(widening, bounded(observed - modelled), valid), 0, 0.5))
+    widening = eroding_side * np.diff(widths, axis=0)
+    slope = _slope(widening, _bounded(observed - modelled, modelled, durations), 1.0 * valid)
+    # Noise in the widths about halves the slope. At 0.5, the stage leaves the eroding bank in place.
+    stage = float(np.clip(2 * slope, 0, 0.5))
     observed = observed - stage * widening
-    recent = np.vstack([np.ones(len(line)), valid]) * np.exp(-ages / _LONG_MEMORY)[:, None]
-    usual_width = (recent * widths).sum(axis=0) / recent.sum(axis=0)
 
-    year_factors = _year_factors(observed, modelled, valid)
-    observed = observed / year_factors[:, None] ** _YEAR_EXPONENT
+    recent = np.vstack([np.ones(len(present)), valid]) * np.exp(-ages / _LONG_MEMORY)[:, None]
+    usual = (recent * widths).sum(axis=0) / recent.sum(axis=0)
+    log_width = np.log(_smooth(np.clip(usual / np.median(usual), 0.3, 3), 1))
+    residual = _bounded(observed - modelled, modelled, durations)
+    exponent = np.clip(_slope(modelled * log_width, residual, valid / durations), 0, 1.5)
+    return observed, stage * eroding_side * (widths[0] - usual), np.exp(exponent * log_width)
 
-    log_width = np.log(_smooth(np.clip(usual_width / np.median(usual_width), 0.3, 3), 1))
-    exponent = _slope(
-        modelled * log_width, bounded(observed - modelled), valid / durations
-    )
-    by_width = np.exp(np.clip(exponent, 0, 1.5) * log_width)
-    modelled = modelled * by_width
 
-    residual, speed = bounded(observed - modelled) / durations, modelled / durations
+def departures_of(tracks: Tracks) -> Departures:
+    """Estimate the departures from the uniform model at the latest survey."""
+    tracks, time_scale = _dimensionless(tracks)
+    line, present, ages, _, _, modelled, valid = tracks
+    durations = np.diff(ages)[:, None]
+    observed, stage_shift, by_width = _width_effects(tracks)
+    year_factors = _year_factors(observed, modelled, 1.0 * valid)
+    observed, modelled = observed / year_factors[:, None] ** _YEAR_EXPONENT, modelled * by_width
+    residual = _bounded(observed - modelled, modelled, durations) / durations
+    speed = modelled / durations
+
+    long = valid * _decaying_weights(ages, _LONG_MEMORY)[:, None]
+    short = valid * _decaying_weights(ages, _SHORT_MEMORY)[:, None]
     lasting = _bend_factor(residual, speed, long, _LONG_RIDGE)
     latest = _bend_factor(residual, speed, short, _SHORT_RIDGE)
     factor = lasting + _SHORT_SHARE * (latest - lasting)
+
     remainder = (residual - (latest - 1) * speed) * durations
-    drift, error = _drift_and_error(ages, remainder, tracks.is_valid.sum(axis=0))
+    drift, error = _drift_and_error(ages, remainder, valid.sum(axis=0))
     drift = _DRIFT_GAIN * _downstream(_smooth(drift, _DRIFT_LENGTH), _DRIFT_LAG)
     drift += _SHORT_GAIN * (latest - factor) * by_width * present
-    shift = _STAGE_GAIN * stage * eroding_side * (widths[0] - usual_width)
-    shift -= _SHIFT_GAIN * _smooth(error, 0.25)
+    shift = _STAGE_GAIN * stage_shift - _SHIFT_GAIN * _smooth(error, 0.25)
 
     unexplained = min((long * np.abs(residual)).sum() / (long.sum() + 1e-12), 1)
-    factor = _downstream(factor, _FACTOR_LAG)
-    factor *= by_width * (1 - _SHRINKAGE * unexplained)
-    # Ground that the river has just left holds no old forest or clay yet.
     vacated = (-np.sign(present) * np.cumsum(valid * observed, axis=0)).max(axis=0)
+    factor = _downstream(factor, _FACTOR_LAG) * by_width * (1 - _SHRINKAGE * unexplained)
     factor *= 1 + _WORKED_GAIN * _smooth(np.clip(vacated, 0, 1), _DRIFT_LENGTH)
+    # Where no track is valid, as outside the fitted reach, the uniform model stands.
+    is_known = _smooth(1.0 * valid[0], 4 * _BEND_LENGTH) > 0.01
     local_rates = {
         "line": line,
-        "factor": np.clip(factor, *_FACTOR_RANGE),
-        "drift": drift * width / time_scale,
-        "shift": shift * width,
+        "factor": np.where(is_known, np.clip(factor, *_FACTOR_RANGE), 1.0),
+        "drift": drift * line.width / time_scale,
+        "shift": shift * line.width,
         "persistence": _PERSISTENCE * time_scale,
         "survey_error": 0.0,
     }
     return Departures(local_rates, year_factors, time_scale)
-
-

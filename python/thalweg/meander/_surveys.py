@@ -43,6 +43,11 @@ def as_years(years: object) -> float:
     return (second - first).days / 365.25
 
 
+def capped_distance(line: Centerline, points: Floats) -> float:
+    """Give the mean distance of points from a line, capped so that cutoffs don't dominate it."""
+    return float(np.minimum(line.distance_to(points), 2 * line.width).mean())
+
+
 def _longest_increasing(values: Floats) -> NDArray[np.intp]:
     """Find the indices of a longest increasing subsequence, by patience sorting."""
     tops: list[float] = []
