@@ -119,9 +119,13 @@ def test_a_stack_of_masks(lines):
     bounds = channel(lines[0]).envelope.buffer(900).bounds
     masks = [burn([channel(line)], bounds) for line in lines]
     (rows, columns), place = masks[0].shape, rasterio.Affine(*masks[0].transform)
-    with rasterio.open("stack.tif", "w", "GTiff", columns, rows, 4, UTM, place, "uint8") as stack:
-        stack.write(np.array([mask.values for mask in masks]))
-        stack.descriptions = [f"{year}_water" for year in YEARS]
+    for name, options in (("stack.tif", {"photometric": "MINISBLACK"}), ("rgba.tif", {})):
+        layout = ("GTiff", columns, rows, 4, UTM, place, "uint8")
+        with rasterio.open(name, "w", *layout, **options) as stack:
+            stack.write(np.array([mask.values for mask in masks]))
+            stack.descriptions = [f"{year}_water" for year in YEARS]
+    with pytest.raises(tw.InputError, match="labelled as transparency"):
+        read_surveys("rgba.tif")
     assert_same(read_surveys("stack.tif"), lines)
     assert_same(read_surveys("stack.tif", np.add(YEARS, 0.5)), lines, np.add(YEARS, 0.5))
 

@@ -88,8 +88,8 @@ def layout_of(path: Path) -> tuple[int, int, int] | None:
     return None
 
 
-def band_names(path: Path) -> list[str]:
-    """Give the description of each band of the file's first raster, or none if it has no raster."""
+def stacked_bands(path: Path) -> list[str]:
+    """Give the description of each band of a stack of rasters, or none if GDAL finds no raster."""
     with (
         contextlib.suppress(ImportError),
         _rasterio() as rasterio,
@@ -97,6 +97,13 @@ def band_names(path: Path) -> list[str]:
     ):
         for name in _datasets(rasterio, path):
             with rasterio.open(name) as source:
+                # GDAL labels the last of four bands of bytes so, unless its writer says otherwise.
+                if any(meaning.name == "alpha" for meaning in source.colorinterp):
+                    raise InputError(
+                        f"{path}: it can't be a stack of masks, since one band is labelled as "
+                        "transparency and hides parts of the others: write it with "
+                        "PHOTOMETRIC=MINISBLACK, or as a file for each date"
+                    )
                 return [text or f"band {k}" for k, text in enumerate(source.descriptions, 1)]
     return []
 

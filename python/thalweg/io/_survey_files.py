@@ -133,7 +133,7 @@ def _dated_layers(path: Path) -> list[Source]:
 
 def _bands(path: Path) -> list[Source]:
     """List the bands of a stack of masks."""
-    names = _gdal.band_names(path) if is_raster(path) else []
+    names = _gdal.stacked_bands(path) if is_raster(path) else []
     bands = [Source(path, None, name, None, band=k) for k, name in enumerate(names, 1)]
     return bands if len(bands) > 1 else []
 

@@ -157,7 +157,7 @@ def report(hazard: Hazard, sites: Mapping[str, Sequence[Floats]]) -> tuple[Figur
         )
     else:
         axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
-    draw_hazard(hazard, axes["map"], widened(bounds, 2.5, 2.5) if is_tall else None)
+    draw_hazard(hazard, axes["map"], widened(bounds, 3, 3) if is_tall else None)
 
     grid = grid_of(hazard.probability)
     half = hazard.line.width * np.array([28.0, 28.0] if is_tall else [40.0, 20.0])
