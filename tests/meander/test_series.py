@@ -46,7 +46,7 @@ def test_a_straight_channel_moves_by_the_integral_of_its_drift_and_its_shift():
     line = tw.Centerline([(0, 0), (20_000, 0)]).resample(50)
     for rates, exact in (({"drift": 10}, 40 * (1 - np.exp(-2))), ({"shift": -30}, -30)):
         final = simulate(line, 8, local_rates=local_rates(line, 0.5, **rates), ends="free").final
-        assert final.xy[len(final) // 2, 1] == pytest.approx(exact, rel=0.02)
+        assert final.xy[len(final) // 2, 1] == pytest.approx(exact, rel=1e-4)
 
 
 def test_only_the_factor_applies_to_another_survey(start):

@@ -71,18 +71,16 @@ double erodibility_at(const meander::Options& options, Point p) {
 
 }  // namespace
 
-void Banks::sample_random_fields(const Polyline& line, double time) {
+void Banks::sample_random_fields(const Polyline& line) {
   // The fields vary over many nodes, so they are sampled at every third and interpolated.
   constexpr std::size_t stride = 3;
   RandomFields fields(options_->seed, 4.0 * options_->width);
-  double speed = options_->bank_drift;
-  if (local_ && speed > 0.0) speed += options_->local_rates.survey_error * local_->shift_rate(time);
   for (std::size_t i = 0, previous = 0;; previous = i, i = std::min(i + stride, line.size() - 1)) {
     const auto [log_erodibility, east, north] = fields.at(at(line, i));
     // The logarithm is clipped because the most erodible bank limits the time step.
     left_[i] = math::branchless_exp(options_->bank_variation *
                                     lesser(greater(log_erodibility, -2.0), 2.0));
-    drift_[i] = speed * dot(normal_at(line, i), {east, north}) / left_[i];
+    drift_[i] = options_->bank_drift * dot(normal_at(line, i), {east, north}) / left_[i];
     for (std::size_t k = previous + 1; k < i; ++k) {
       const double fraction = static_cast<double>(k - previous) / static_cast<double>(i - previous);
       left_[k] = left_[previous] + fraction * (left_[i] - left_[previous]);
@@ -92,21 +90,28 @@ void Banks::sample_random_fields(const Polyline& line, double time) {
   }
 }
 
-double Banks::sample(const Polyline& line, std::span<const double> widths, double time) {
+double Banks::sample(const Polyline& line, std::span<const double> widths) {
   const meander::Options& options = *options_;
   const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
   if (!options.erodibility && !is_random && !local_ && widths.empty()) return 1.0;
 
   left_.assign(line.size(), 1.0);
   drift_.assign(line.size(), 0.0);
-  if (is_random) sample_random_fields(line, time);
+  if (is_random) sample_random_fields(line);
   const double inverse = 1.0 / options.width;
   const auto ratio = [&](std::size_t i) { return widths.empty() ? 1.0 : widths[i] * inverse; };
   for (std::size_t i = 0; options.rate_scales_with_width && i < widths.size(); ++i) {
     left_[i] *= ratio(i);
     drift_[i] *= ratio(i);
   }
-  if (local_) local_->apply(line, time, left_, drift_);
+  if (local_) {
+    // The random drift is kept as a speed, since each step divides it by the new factor.
+    random_speed_ = drift_;
+    for (std::size_t i = 0; i < line.size(); ++i) random_speed_[i] *= left_[i];
+    local_->sample(line, left_);
+    factor_ = left_;
+    for (std::size_t i = 0; i < line.size(); ++i) drift_[i] = random_speed_[i] / factor_[i];
+  }
   right_ = left_;
   for (std::size_t i = 0; options.erodibility && i < line.size(); ++i) {
     const Point p = at(line, i);
@@ -118,6 +123,14 @@ double Banks::sample(const Polyline& line, std::span<const double> widths, doubl
   return greater(1e-3, largest(line.size(), [&](std::size_t i) {
                    return greater(left_[i], right_[i]) * ratio(i);
                  }));
+}
+
+void Banks::begin_step(double time, double years) {
+  if (!local_) return;
+  const double error_speed = options_->local_rates.survey_error * local_->shift_rate(time, years);
+  const double gain = options_->bank_drift > 0.0 ? 1.0 + error_speed / options_->bank_drift : 1.0;
+  for (std::size_t i = 0; i < drift_.size(); ++i) drift_[i] = gain * random_speed_[i] / factor_[i];
+  local_->add_speeds(time, years, factor_, drift_);
 }
 
 void require_widths(std::span<const double> widths, std::size_t points) {

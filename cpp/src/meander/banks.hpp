@@ -22,7 +22,10 @@ class Banks {
 
   /// Samples both banks at each node for the next step. Returns the largest factor by which a node
   /// responds faster than in a uniform channel, which divides the stable time step.
-  double sample(const Polyline& line, std::span<const double> widths, double time);
+  double sample(const Polyline& line, std::span<const double> widths);
+
+  /// Adds the decaying speeds of the local rates, as their means over a step from `time`.
+  void begin_step(double time, double years);
 
   /// Returns the longest step from `time` over which the banks may be held constant.
   [[nodiscard]] double longest_step(double time) const {
@@ -43,13 +46,15 @@ class Banks {
   }
 
  private:
-  void sample_random_fields(const Polyline& line, double time);
+  void sample_random_fields(const Polyline& line);
 
   const meander::Options* options_;
   std::optional<LocalRateTable> local_;
   std::vector<double> left_;
   std::vector<double> right_;
   std::vector<double> drift_;
+  std::vector<double> random_speed_;
+  std::vector<double> factor_;  ///< This is all that multiplies the rate but the erodibility.
   Tile::Values rates_{};
 };
 

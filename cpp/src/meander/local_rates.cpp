@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "core/check.hpp"
 #include "geometry/point.hpp"
@@ -18,6 +17,12 @@ constexpr double no_reach = 5.0;
 
 /// The shift decays in this fraction of LocalRates::persistence.
 constexpr double shift_time = 0.08;
+
+/// Returns the mean of exp(-t) from `start` over `span`.
+double mean_decay(double start, double span) {
+  if (start > 100.0) return 0.0;
+  return math::exp(-start) * (span < 1e-6 ? 1.0 : (1.0 - math::exp(-lesser(span, 100.0))) / span);
+}
 
 }  // namespace
 
@@ -50,18 +55,9 @@ std::size_t LocalRateTable::follow(Point p, std::size_t previous) const {
   return index_.nearest(p, k, segment(line, k)).segment;
 }
 
-double LocalRateTable::shift_rate(double time) const {
-  const double settling = shift_time * rates_->persistence;
-  return math::exp(-time / settling) / settling;
-}
-
-void LocalRateTable::apply(const Polyline& line, double time, std::span<double> factor,
-                           std::span<double> drift) const {
+void LocalRateTable::sample(const Polyline& line, std::span<double> factor) {
   const meander::LocalRates& rates = *rates_;
-  const double of_drift = math::exp(-time / rates.persistence);
-  const double of_shift = shift_rate(time);
   std::size_t k = 0;
-  // This gives the factor and the lateral speed at a node.
   const auto look_up = [&](std::size_t i) {
     const Point p = at(line, i);
     k = follow(p, k);
@@ -73,30 +69,32 @@ void LocalRateTable::apply(const Polyline& line, double time, std::span<double> 
       return values[k] + t * (values[k + 1] - values[k]);
     };
     // A new channel that crosses the line, as after a cutoff, inherits none of its lateral speed.
-    const Point heading =
-        at(line, std::min(i + 1, line.size() - 1)) - at(line, i - (i > 0 ? 1 : 0));
-    const bool is_aligned = dot(heading, at(rates.line, k + 1) - at(rates.line, k)) > 0.0;
-    const double speed = of_drift * here(rates.drift) + of_shift * here(rates.shift);
-    return std::pair(1.0 + weight * (here(rates.factor) - 1.0), is_aligned ? weight * speed : 0.0);
-  };
-  const auto change = [&](std::size_t i, double local, double speed) {
-    drift[i] = (drift[i] + speed / factor[i]) / local;
-    factor[i] *= local;
+    const Point heading = i == 0 ? at(line, 1) - p : p - at(line, i - 1);
+    const double aligned = dot(heading, at(rates.line, k + 1) - at(rates.line, k)) > 0 ? weight : 0;
+    return std::array{1.0 + weight * (here(rates.factor) - 1.0), aligned * here(rates.drift),
+                      aligned * here(rates.shift)};
   };
   // The rates vary over several nodes, so they are looked up at every second and interpolated.
-  auto previous = look_up(0);
-  change(0, previous.first, previous.second);
-  for (std::size_t i = 1; i < line.size(); i += 2) {
-    const bool is_last = i + 1 == line.size();
-    const auto next = look_up(is_last ? i : i + 1);
-    change(i, 0.5 * (previous.first + next.first), 0.5 * (previous.second + next.second));
-    if (!is_last) change(i + 1, next.first, next.second);
-    previous = next;
+  nodes_.resize(line.size());
+  for (std::size_t i = 0; i < line.size(); i += 2) nodes_[i] = look_up(i);
+  if (line.size() % 2 == 0) nodes_.back() = look_up(line.size() - 1);
+  for (std::size_t i = 1; i + 1 < line.size(); i += 2) {
+    for (std::size_t n = 0; n < 3; ++n) nodes_[i][n] = 0.5 * (nodes_[i - 1][n] + nodes_[i + 1][n]);
   }
+  for (std::size_t i = 0; i < line.size(); ++i) factor[i] *= nodes_[i][0];
 }
 
-double LocalRateTable::longest_step(double time) const {
-  return 0.3 * (shift_time * rates_->persistence + time);
+double LocalRateTable::shift_rate(double time, double years) const {
+  const double settling = shift_time * rates_->persistence;
+  return mean_decay(time / settling, years / settling) / settling;
+}
+
+void LocalRateTable::add_speeds(double time, double years, std::span<const double> factor,
+                                std::span<double> speeds) const {
+  const double of_drift = mean_decay(time / rates_->persistence, years / rates_->persistence);
+  const double of_shift = shift_rate(time, years);
+  for (std::size_t i = 0; i < nodes_.size(); ++i)
+    speeds[i] += (of_drift * nodes_[i][1] + of_shift * nodes_[i][2]) / factor[i];
 }
 
 }  // namespace thalweg::detail

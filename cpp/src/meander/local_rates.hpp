@@ -1,7 +1,9 @@
 // Looks up Options::local_rates at the nodes of a channel that has moved on from their line.
 #pragma once
 
+#include <array>
 #include <span>
+#include <vector>
 
 #include "geometry/segment_index.hpp"
 #include "thalweg/meander.hpp"
@@ -16,16 +18,19 @@ class LocalRateTable {
   /// `rates` must not be empty, and must outlive this object.
   LocalRateTable(const meander::LocalRates& rates, double width);
 
-  /// Multiplies each node's `factor` by the local one. Adds the local lateral speed at `time` to
-  /// `drift`, divided by that product, since the banks multiply the drift by it again.
-  void apply(const Polyline& line, double time, std::span<double> factor,
-             std::span<double> drift) const;
+  /// Looks up the rates at each node of `line`, and multiplies each node's `factor` by the local
+  /// one.
+  void sample(const Polyline& line, std::span<double> factor);
 
-  /// Returns the fraction of the shift that is made in a year, at `time`.
-  [[nodiscard]] double shift_rate(double time) const;
+  /// Adds each node's mean leftward speed over a step from `time`, divided by its `factor`.
+  void add_speeds(double time, double years, std::span<const double> factor,
+                  std::span<double> speeds) const;
 
-  /// Returns the longest step from `time` that resolves the decay of the shift and the drift.
-  [[nodiscard]] double longest_step(double time) const;
+  /// Returns the fraction of the shift that is made in a year, on average over a step from `time`.
+  [[nodiscard]] double shift_rate(double time, double years) const;
+
+  /// Returns the longest step from `time` over which the drift may keep its direction.
+  [[nodiscard]] double longest_step(double time) const { return 0.3 * rates_->persistence + time; }
 
  private:
   /// Returns the segment nearest to `p`, given that of the node upstream of it.
@@ -34,6 +39,7 @@ class LocalRateTable {
   const meander::LocalRates* rates_;
   double width_;
   SegmentIndex index_;
+  std::vector<std::array<double, 3>> nodes_;  ///< These are the factor, the drift and the shift.
 };
 
 }  // namespace thalweg::detail

@@ -42,7 +42,7 @@ std::vector<double> bank_rates(const Polyline& line, const Options& options) {
   detail::require_widths(options.widths, line.size());
   migration->set_widths(options.widths);
   detail::Banks banks(resolved);
-  banks.sample(line, options.widths, max_coordinate);  // By then any local drift has decayed.
+  banks.sample(line, options.widths);
   std::vector<double> result;
   migration->sweep(line, 0.0, 0, [&](const detail::Tile& tile) {
     std::copy_n(banks.rates(tile), tile.count, std::back_inserter(result));

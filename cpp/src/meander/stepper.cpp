@@ -159,7 +159,7 @@ class Stepper::Impl {
     sinuosity_ = length / norm(chord(state_.line));
     migration_.set_sinuosity(sinuosity_ / state_.reference_sinuosity);
     migration_.set_widths(state_.widths);
-    const double gain = banks_.sample(state_.line, state_.widths, state_.time);
+    const double gain = banks_.sample(state_.line, state_.widths);
     // A fixed time step must be stable for the shortest segment that may arise during the run.
     const double shortest = options_.time_step ? Resampler::shortest * spacing_
                                                : shortest_segment(state_.line, spacing_);
@@ -222,6 +222,7 @@ class Stepper::Impl {
  private:
   /// Writes the channel after `years` to `next_`, and returns its present mean speed.
   double advance(double years) {
+    banks_.begin_step(state_.time, years);
     const bool is_short = years <= short_step * stable_step_;
     const double first = (is_short ? first_of_three_stages : first_stage) * years;
     const double second = is_short ? first : second_stage * years;

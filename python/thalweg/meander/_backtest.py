@@ -94,7 +94,7 @@ class Backtest(Record):
 
     @property
     def skill(self) -> float:
-        """This is the mean skill of the forecasts. 0 is no better than no change, and 1 is exact."""
+        """This is the forecasts' mean skill. 0 is no better than no change, and 1 is exact."""
         return self._mean("skill")
 
     @property
@@ -104,7 +104,7 @@ class Backtest(Record):
 
     @property
     def cutoffs(self) -> dict[str, int]:
-        """These are the sums of the rows' four counts. A cutoff counts once in each row it is in."""
+        """These are the sums of the rows' four counts, so a cutoff may count several times."""
         return {name: sum(getattr(row, name) for row in self.rows) for name in _COUNTS}
 
     def coverage(self, level: ArrayLike = 0.9) -> Any:

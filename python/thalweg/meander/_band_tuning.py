@@ -19,7 +19,7 @@ _MEMBERS = 19
 """The range of 19 members is a 90% prediction interval."""
 
 _COVERAGE = 0.83
-"""Trials are tuned to this coverage, since they have fewer surveys behind them than the forecast."""
+"""Trials are tuned to this coverage, since they rest on fewer surveys than the forecast does."""
 
 _MAX_VARIATION = 0.3
 """Local rates hold most of the variation in erodibility, and more would shorten the time step."""

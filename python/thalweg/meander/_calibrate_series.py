@@ -41,7 +41,8 @@ _TRIAL_INTERVALS = 2
 
 def _intervals(series: Series) -> list[tuple[int, int]]:
     """Divide the latest part of a series into intervals to fit, the latest first."""
-    intervals, last = [], len(series.steps)
+    intervals: list[tuple[int, int]] = []
+    last = len(series.steps)
     while last > 0 and len(intervals) < _FITTED_INTERVALS:
         line = series.lines[last]
         points = series.steps[last - 1].probes(_WHOLE)[1][::4]
@@ -106,11 +107,14 @@ def fit_series(
         for surveys, years in zip(series.steps, np.diff(times), strict=True)
     ]
     departures = departures_of(tracks_of(steps))
-    chutes = {} if "chute_rate" in fixed else chute_keywords(steps, width, departures.time_scale)
+    neck = fixed["cutoff_distance"]
+    chutes = (
+        {} if "chute_rate" in fixed else chute_keywords(steps, width, departures.time_scale, neck)
+    )
     chute_rate = chutes.pop("chute_rate", 0.0)
     report(0.7)
 
-    keywords = chutes | uniform | {"local_rates": departures.local_rates}
+    keywords: Keywords = {**chutes, **uniform, "local_rates": departures.local_rates}
     latest, years = pairs[0]
     fitted = simulate(with_width(latest.before, width), years, **keywords).final
 

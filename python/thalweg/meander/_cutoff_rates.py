@@ -27,6 +27,9 @@ _PRIOR_RATE = 6.0
 _BACKGROUND_RATE = 0.05
 """Cutoffs that no chute explains, such as avulsions, have this rate in the same unit."""
 
+_NECK_MARGIN = 1.25
+"""A cutoff across less than this multiple of the neck distance can't be told from a neck's."""
+
 _WIDEST_NECK = 2.5
 """A cutoff across more than this many widths says nothing about the neck distance."""
 
@@ -68,7 +71,9 @@ def neck_distance(steps: Sequence[Surveys], width: float) -> float:
     return max(min((count * bound + width) / (count + 1), bound), 0.1 * width)
 
 
-def chute_keywords(steps: Sequence[Step], width: float, time_scale: float) -> dict[str, float]:
+def chute_keywords(
+    steps: Sequence[Step], width: float, time_scale: float, neck: float
+) -> dict[str, float]:
     """Fit the cutoffs that the model's necks didn't make. ``time_scale`` is a width's migration."""
     lengths = width * np.array(list(_CHUTE_LENGTHS))
     exposures, counts, total = np.zeros(len(lengths)), np.zeros(len(lengths), int), 0
@@ -79,8 +84,10 @@ def chute_keywords(steps: Sequence[Step], width: float, time_scale: float) -> di
         unit = line.length / (len(line) - 1) / (10 * width) * step.years / time_scale
         exposures += [unit * len(np.unique(found.start[found.across < each])) for each in lengths]
         for span in step.surveys.lost_loops():
-            if not ((modelled[:, 0] < span.mean()) & (span.mean() < modelled[:, 1])).any():
-                counts += found.narrowest(span) < lengths
+            across, middle = found.narrowest(span), span.mean()
+            is_modelled = ((modelled[:, 0] < middle) & (middle < modelled[:, 1])).any()
+            if not is_modelled and across > _NECK_MARGIN * neck:
+                counts += across < lengths
                 total += 1
     # Longer chutes are possible from more of the channel, so each must be rarer.
     priors = _PRIOR_RATE * (2.5 * width / lengths) ** 3
@@ -91,7 +98,8 @@ def chute_keywords(steps: Sequence[Step], width: float, time_scale: float) -> di
         - (counts + 1) * np.log(exposures)
         + (total - counts) * math.log(_BACKGROUND_RATE)
     )
-    best = evidence.argmax()
+    # A chute that is hardly longer than a neck could never be seen, so nothing speaks against it.
+    best = np.where(lengths < min(_NECK_MARGIN * neck, lengths[-1]), -np.inf, evidence).argmax()
     return {
         "chute_rate": float((counts[best] + 1) / exposures[best] / time_scale),
         "chute_length": float(lengths[best]),

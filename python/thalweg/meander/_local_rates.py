@@ -66,11 +66,16 @@ _FACTOR_LAG = -0.4
 _SHRINKAGE = 0.12
 """A forecast is slowed by this share of the unexplained speed, which lowers its mean error."""
 
+_USUAL_CORRELATION = 0.45
+"""Where successive residuals correlate better than this, they are trusted more and for longer."""
+
 _OUTLIER = 1.8
 _NOISE = 0.02
 """A residual is capped at this multiple of the expected movement, plus this allowance for noise."""
 
 _FACTOR_RANGE = (0.1, 3.5)
+_STIFFEST = 1.5
+"""The largest factor limits the time step, so any excess over this is turned into drift."""
 
 
 class Departures(NamedTuple):
@@ -112,18 +117,21 @@ def _bend_factor(residual: Floats, modelled: Floats, weights: Floats, ridge: flo
     return factor
 
 
-def _drift_and_error(ages: Floats, residual: Floats, counts: NDArray[np.intp]) -> Floats:
+def _drift_and_error(
+    ages: Floats, residual: Floats, counts: NDArray[np.intp], fading: float
+) -> Floats:
     """Predict the present drift and survey error from the first ``counts`` residual movements."""
-    lags = np.abs(ages[:, None] - ages)
+    lags, memory = np.abs(ages[:, None] - ages), _DRIFT_MEMORY / fading
+    survey_variance = fading * _SURVEY_VARIANCE
     # This is the double integral of the drift's autocorrelation.
-    integral = _DRIFT_MEMORY * (lags + _DRIFT_MEMORY * np.expm1(-lags / _DRIFT_MEMORY))
+    integral = memory * (lags + memory * np.expm1(-lags / memory))
     differences = np.diff(np.eye(len(ages)), axis=0)
-    covariance = differences @ (_SURVEY_VARIANCE * np.eye(len(ages)) - integral) @ differences.T
-    covariance += _RANDOM_VARIANCE * np.diag(np.diff(ages))
+    covariance = differences @ (survey_variance * np.eye(len(ages)) - integral) @ differences.T
+    covariance += fading * _RANDOM_VARIANCE * np.diag(np.diff(ages))
     with_present = np.column_stack(
         [
-            _DRIFT_MEMORY * _decaying_weights(ages, _DRIFT_MEMORY),
-            -_SURVEY_VARIANCE * differences[:, 0],
+            memory * _decaying_weights(ages, memory),
+            -survey_variance * differences[:, 0],
         ]
     )
     predicted = np.zeros((2, len(counts)))
@@ -133,7 +141,7 @@ def _drift_and_error(ages: Floats, residual: Floats, counts: NDArray[np.intp]) -
     return predicted
 
 
-def _year_factors(observed: Floats, modelled: Floats, valid: Floats) -> Floats:
+def _year_factors(observed: Floats, modelled: Floats, valid: NDArray[np.bool_]) -> Floats:
     """Compare each step's movement in the modelled direction, where a survey's error cancels."""
     along_model = (valid * np.sign(modelled) * np.clip(observed, -1, 1)).sum(axis=1)
     expected = (valid * np.minimum(np.abs(modelled), 1)).sum(axis=1) + 1e-12
@@ -180,7 +188,7 @@ def _width_effects(tracks: Tracks) -> tuple[Floats, Floats, Floats]:
     eroding_side = np.tanh(2 * present)
     widening = eroding_side * np.diff(widths, axis=0)
     slope = _slope(widening, _bounded(observed - modelled, modelled, durations), 1.0 * valid)
-    # Noise in the widths about halves the slope. At 0.5, the stage leaves the eroding bank in place.
+    # Noise in the widths about halves the slope. At 0.5, the eroding bank stays in place.
     stage = float(np.clip(2 * slope, 0, 0.5))
     observed = observed - stage * widening
 
@@ -188,8 +196,17 @@ def _width_effects(tracks: Tracks) -> tuple[Floats, Floats, Floats]:
     usual = (recent * widths).sum(axis=0) / recent.sum(axis=0)
     log_width = np.log(_smooth(np.clip(usual / np.median(usual), 0.3, 3), 1))
     residual = _bounded(observed - modelled, modelled, durations)
-    exponent = np.clip(_slope(modelled * log_width, residual, valid / durations), 0, 1.5)
+    exponent = np.clip(_slope(modelled * log_width, residual, np.where(valid, 1 / durations, 0)), 0, 1.5)
     return observed, stage * eroding_side * (widths[0] - usual), np.exp(exponent * log_width)
+
+
+def _fading(residual: Floats, valid: NDArray[np.bool_]) -> float:
+    """Tell how fast residuals change from step to step, from 1 as on the Mamoré down to 0.1."""
+    now, before = (
+        valid[1:] * _smooth(rows, _DRIFT_LENGTH) for rows in (residual[:-1], residual[1:])
+    )
+    correlation = (now * before).sum() / (np.sqrt((now**2).sum() * (before**2).sum()) + 1e-12)
+    return float(np.clip((1 - correlation) / (1 - _USUAL_CORRELATION), 0.1, 1))
 
 
 def departures_of(tracks: Tracks) -> Departures:
@@ -198,35 +215,37 @@ def departures_of(tracks: Tracks) -> Departures:
     line, present, ages, _, _, modelled, valid = tracks
     durations = np.diff(ages)[:, None]
     observed, stage_shift, by_width = _width_effects(tracks)
-    year_factors = _year_factors(observed, modelled, 1.0 * valid)
+    year_factors = _year_factors(observed, modelled, valid)
     observed, modelled = observed / year_factors[:, None] ** _YEAR_EXPONENT, modelled * by_width
     residual = _bounded(observed - modelled, modelled, durations) / durations
-    speed = modelled / durations
+    speed, fading = modelled / durations, _fading(residual, valid)
 
     long = valid * _decaying_weights(ages, _LONG_MEMORY)[:, None]
     short = valid * _decaying_weights(ages, _SHORT_MEMORY)[:, None]
-    lasting = _bend_factor(residual, speed, long, _LONG_RIDGE)
-    latest = _bend_factor(residual, speed, short, _SHORT_RIDGE)
+    lasting = _bend_factor(residual, speed, long, fading * _LONG_RIDGE)
+    latest = _bend_factor(residual, speed, short, fading * _SHORT_RIDGE)
     factor = lasting + _SHORT_SHARE * (latest - lasting)
 
     remainder = (residual - (latest - 1) * speed) * durations
-    drift, error = _drift_and_error(ages, remainder, valid.sum(axis=0))
-    drift = _DRIFT_GAIN * _downstream(_smooth(drift, _DRIFT_LENGTH), _DRIFT_LAG)
+    drift, error = _drift_and_error(ages, remainder, valid.sum(axis=0), fading)
+    drift = _DRIFT_GAIN**fading * _downstream(_smooth(drift, _DRIFT_LENGTH), fading * _DRIFT_LAG)
     drift += _SHORT_GAIN * (latest - factor) * by_width * present
     shift = _STAGE_GAIN * stage_shift - _SHIFT_GAIN * _smooth(error, 0.25)
 
-    unexplained = min((long * np.abs(residual)).sum() / (long.sum() + 1e-12), 1)
+    unexplained = fading * min((long * np.abs(residual)).sum() / (long.sum() + 1e-12), 1)
     vacated = (-np.sign(present) * np.cumsum(valid * observed, axis=0)).max(axis=0)
-    factor = _downstream(factor, _FACTOR_LAG) * by_width * (1 - _SHRINKAGE * unexplained)
-    factor *= 1 + _WORKED_GAIN * _smooth(np.clip(vacated, 0, 1), _DRIFT_LENGTH)
+    factor = _downstream(factor, fading * _FACTOR_LAG) * by_width * (1 - _SHRINKAGE * unexplained)
+    factor *= 1 + fading * _WORKED_GAIN * _smooth(np.clip(vacated, 0, 1), _DRIFT_LENGTH)
     # Where no track is valid, as outside the fitted reach, the uniform model stands.
     is_known = _smooth(1.0 * valid[0], 4 * _BEND_LENGTH) > 0.01
+    factor = np.where(is_known, np.clip(factor, *_FACTOR_RANGE), 1.0)
+    drift += np.maximum(factor - _STIFFEST, 0) * present
     local_rates = {
         "line": line,
-        "factor": np.where(is_known, np.clip(factor, *_FACTOR_RANGE), 1.0),
+        "factor": np.minimum(factor, _STIFFEST),
         "drift": drift * line.width / time_scale,
         "shift": shift * line.width,
-        "persistence": _PERSISTENCE * time_scale,
+        "persistence": _PERSISTENCE * time_scale / fading,
         "survey_error": 0.0,
     }
     return Departures(local_rates, year_factors, time_scale)
