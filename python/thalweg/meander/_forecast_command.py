@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from thalweg import meander
 from thalweg._base._options import parameters_of
-from thalweg._commands._flags import Flags, add_options, given_options, refuse
+from thalweg._commands._flags import Flags, Settings, add_options, given_options, refuse
 from thalweg._commands._networks import print_notes
 from thalweg._commands._output import print_report
 from thalweg._commands._rehearsal import rehearse
@@ -36,7 +36,8 @@ class _Job(NamedTuple):
 
 
 def add_arguments(flags: Flags) -> None:
-    add_survey_flags(flags).add("--erodibility", is_output=False, **_meander.ERODIBILITY)
+    erodibility: Settings = _meander.ERODIBILITY
+    add_survey_flags(flags).add("--erodibility", **erodibility)
     add = flags.group("sites").add
     add(
         "--sites",
