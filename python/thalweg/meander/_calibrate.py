@@ -36,6 +36,10 @@ _TARGET_COVERAGE = 0.92
 """The 90% band is tuned to this coverage, because in-sample coverage is optimistic."""
 
 
+_LARGEST_FACTOR = 1.2
+"""With two surveys, a larger local factor shortens the time step and gains no skill."""
+
+
 class _BankNoise(NamedTuple):
     bank_variation: float
     bank_drift: float
@@ -177,7 +181,7 @@ def calibrate(
         elif fit_local_rates is not False and "local_rates" not in fixed:
             tracks = tracks_of([step_of(surveys, years, keywords, width)], reach)
             if fit_local_rates or has_departures(tracks):
-                keywords |= {"local_rates": departures_of(tracks).local_rates}
+                keywords |= {"local_rates": departures_of(tracks, _LARGEST_FACTOR).local_rates}
         noise = _bank_noise(problem._replace(line=surveys.before), fit, factors, seed)
     fitted = simulate(surveys.before, years, **keywords).final
     bend_count = int(bend.max()) + 1

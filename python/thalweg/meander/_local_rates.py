@@ -25,7 +25,7 @@ from thalweg._base._arrays import Floats
 from thalweg.meander._tracks import Tracks
 
 _LONG_MEMORY = 0.5
-_SHORT_MEMORY = 0.09
+_SHORT_MEMORY = 0.14
 """The factor is estimated twice, with weights that fall by a factor e over these times."""
 
 _LONG_RIDGE = 0.2
@@ -45,13 +45,13 @@ _DRIFT_GAIN = 0.8
 _DRIFT_LAG = 0.6
 """The drift is applied this far downstream of where it was seen, since bends travel that way."""
 
-_PERSISTENCE = 0.45
+_PERSISTENCE = 0.35
 _SURVEY_VARIANCE = 0.005
 _RANDOM_VARIANCE = 0.07
 """The variances of a survey's error and of a unit time's random walk, for a drift of variance 1."""
 
-_SHIFT_GAIN = 0.3
-_STAGE_GAIN = 0.55
+_SHIFT_GAIN = 0.6
+_STAGE_GAIN = 0.65
 """A forecast undoes these shares of the latest survey's error, and of the effect of its stage."""
 
 _YEAR_EXPONENT = 0.7
@@ -63,7 +63,7 @@ _WORKED_GAIN = 0.7
 _FACTOR_LAG = -0.4
 """The factor belongs to the ground, which the bend has since left a little upstream."""
 
-_SHRINKAGE = 0.12
+_SHRINKAGE = 0.14
 """A forecast is slowed by this share of the unexplained speed, which lowers its mean error."""
 
 _USUAL_CORRELATION = 0.45
@@ -74,8 +74,6 @@ _NOISE = 0.02
 """A residual is capped at this multiple of the expected movement, plus this allowance for noise."""
 
 _FACTOR_RANGE = (0.1, 3.5)
-_STIFFEST = 1.5
-"""The largest factor limits the time step, so any excess over this is turned into drift."""
 
 
 class Departures(NamedTuple):
@@ -196,7 +194,9 @@ def _width_effects(tracks: Tracks) -> tuple[Floats, Floats, Floats]:
     usual = (recent * widths).sum(axis=0) / recent.sum(axis=0)
     log_width = np.log(_smooth(np.clip(usual / np.median(usual), 0.3, 3), 1))
     residual = _bounded(observed - modelled, modelled, durations)
-    exponent = np.clip(_slope(modelled * log_width, residual, np.where(valid, 1 / durations, 0)), 0, 1.5)
+    exponent = np.clip(
+        _slope(modelled * log_width, residual, np.where(valid, 1 / durations, 0)), 0, 1.5
+    )
     return observed, stage * eroding_side * (widths[0] - usual), np.exp(exponent * log_width)
 
 
@@ -209,8 +209,11 @@ def _fading(residual: Floats, valid: NDArray[np.bool_]) -> float:
     return float(np.clip((1 - correlation) / (1 - _USUAL_CORRELATION), 0.1, 1))
 
 
-def departures_of(tracks: Tracks) -> Departures:
-    """Estimate the departures from the uniform model at the latest survey."""
+def departures_of(tracks: Tracks, largest_factor: float = 3.0) -> Departures:
+    """Estimate the departures from the uniform model at the latest survey.
+
+    The largest factor limits the time step, so any excess over ``largest_factor`` becomes drift.
+    """
     tracks, time_scale = _dimensionless(tracks)
     line, present, ages, _, _, modelled, valid = tracks
     durations = np.diff(ages)[:, None]
@@ -239,10 +242,10 @@ def departures_of(tracks: Tracks) -> Departures:
     # Where no track is valid, as outside the fitted reach, the uniform model stands.
     is_known = _smooth(1.0 * valid[0], 4 * _BEND_LENGTH) > 0.01
     factor = np.where(is_known, np.clip(factor, *_FACTOR_RANGE), 1.0)
-    drift += np.maximum(factor - _STIFFEST, 0) * present
+    drift += np.maximum(factor - largest_factor, 0) * present
     local_rates = {
         "line": line,
-        "factor": np.minimum(factor, _STIFFEST),
+        "factor": np.minimum(factor, largest_factor),
         "drift": drift * line.width / time_scale,
         "shift": shift * line.width,
         "persistence": _PERSISTENCE * time_scale / fading,
