@@ -1,8 +1,15 @@
 """Specimens and valid arguments of thalweg.meander, in the form that specimens.py describes."""
 
+import tempfile
+
 import numpy as np
 
 import thalweg as tw
+
+
+def _series(fit):
+    last = tw.meander.simulate(fit.after, 3, spacing=100).final
+    return {"lines": [fit.before, fit.after, last], "times": [1990, 1993, 1996]}
 
 
 def specimens():
@@ -12,11 +19,19 @@ def specimens():
     before = tw.Centerline(run.final.xy + np.array([5e5, 4e6]), crs="EPSG:32610")
     after = tw.meander.simulate(before, 3, spacing=100).final
     fit = tw.meander.calibrate(before, after, 3)
+    sites = tw.Sites({"bridge": after.xy[len(after) // 2] + 120})
+    hazard = tw.meander.forecast(after, 3, fit, members=3, cell_size=200, sites=sites)
+    scores = tw.meander.backtest(**_series(fit), horizon=3, members=3)
+    with tempfile.TemporaryDirectory() as folder:
+        before.write(f"{folder}/1990.csv")
+        after.write(f"{folder}/1993.csv")
+        surveys = tw.meander.read_surveys(folder)
     return [
         *(run, before, run.history, run.rates(), run.cutoffs[0], run.floodplain(200)),
         *(fit, tw.meander.bends(before), tw.meander.migration(before, after, 3)),
         tw.meander.hindcast(before, after, 3, fit, members=3),
-        tw.meander.forecast(after, 3, fit, members=3, cell_size=200),
+        *(hazard, hazard.chances, sites, surveys),
+        *(scores, scores.rows[0]),
         tw.meander.CutoffSite(1.0, 2.0, 3.0, 4.0, 0.5),
     ]
 
@@ -26,7 +41,10 @@ def valid_arguments(made):
     return {
         "*": {"fit": fit, "before": fit.before, "after": fit.after},
         "straight_channel": {"length": 3000},
+        "read_surveys": {"paths": ["given.csv"] * 2, "dates": [1990, 1995]},
         "forecast": {"cell_size": 200},
         "calibrate": {"fit_gamma": False, "fit_weighting": False},
+        "calibrate_series": _series(fit),
+        "backtest": _series(fit) | {"horizon": 3, "members": 3},
         "Run.floodplain": {"cell_size": 200},
     }

@@ -93,7 +93,7 @@ void Banks::sample_random_fields(const Polyline& line) {
 double Banks::sample(const Polyline& line, std::span<const double> widths) {
   const meander::Options& options = *options_;
   const bool is_random = options.bank_variation > 0.0 || options.bank_drift > 0.0;
-  if (!options.erodibility && !is_random && widths.empty()) return 1.0;
+  if (!options.erodibility && !is_random && !local_ && widths.empty()) return 1.0;
 
   left_.assign(line.size(), 1.0);
   drift_.assign(line.size(), 0.0);
@@ -103,6 +103,14 @@ double Banks::sample(const Polyline& line, std::span<const double> widths) {
   for (std::size_t i = 0; options.rate_scales_with_width && i < widths.size(); ++i) {
     left_[i] *= ratio(i);
     drift_[i] *= ratio(i);
+  }
+  if (local_) {
+    // The random drift is kept as a speed, since each step divides it by the new factor.
+    random_speed_ = drift_;
+    for (std::size_t i = 0; i < line.size(); ++i) random_speed_[i] *= left_[i];
+    local_->sample(line, left_);
+    factor_ = left_;
+    for (std::size_t i = 0; i < line.size(); ++i) drift_[i] = random_speed_[i] / factor_[i];
   }
   right_ = left_;
   for (std::size_t i = 0; options.erodibility && i < line.size(); ++i) {
@@ -115,6 +123,14 @@ double Banks::sample(const Polyline& line, std::span<const double> widths) {
   return greater(1e-3, largest(line.size(), [&](std::size_t i) {
                    return greater(left_[i], right_[i]) * ratio(i);
                  }));
+}
+
+void Banks::begin_step(double time, double years) {
+  if (!local_) return;
+  const double error_speed = options_->local_rates.survey_error * local_->shift_rate(time, years);
+  const double gain = options_->bank_drift > 0.0 ? 1.0 + error_speed / options_->bank_drift : 1.0;
+  for (std::size_t i = 0; i < drift_.size(); ++i) drift_[i] = gain * random_speed_[i] / factor_[i];
+  local_->add_speeds(time, years, factor_, drift_);
 }
 
 void require_widths(std::span<const double> widths, std::size_t points) {

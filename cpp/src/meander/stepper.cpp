@@ -178,7 +178,8 @@ class Stepper::Impl {
   }
 
   [[nodiscard]] double time_step() const {
-    if (!options_.time_step) return std::min(safety_factor * stable_step_, 2.0 * max_coordinate);
+    if (!options_.time_step)
+      return std::min(safety_factor * stable_step_, banks_.longest_step(state_.time));
     if (*options_.time_step > stable_step_) {
       fail("time_step " + show(*options_.time_step) + " is unstable: the limit is " +
            show(stable_step_) + " years at a spacing of " + show(spacing_) + " m" +
@@ -221,6 +222,7 @@ class Stepper::Impl {
  private:
   /// Writes the channel after `years` to `next_`, and returns its present mean speed.
   double advance(double years) {
+    banks_.begin_step(state_.time, years);
     const bool is_short = years <= short_step * stable_step_;
     const double first = (is_short ? first_of_three_stages : first_stage) * years;
     const double second = is_short ? first : second_stage * years;

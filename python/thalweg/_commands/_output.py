@@ -15,7 +15,7 @@ from thalweg.io._load import is_saved
 from thalweg.plot._formats import ANIMATION_SUFFIXES, PICTURE_SUFFIXES
 
 
-def add_output_flags(flags: Flags, data: str, pictures: str) -> None:
+def add_output_flags(flags: Flags, data: str, pictures: str) -> Flags:
     group = flags.group("output")
     files: Settings = {
         "action": "append",
@@ -28,6 +28,7 @@ def add_output_flags(flags: Flags, data: str, pictures: str) -> None:
     group.add(
         "--json", action="store_true", is_output=True, help="Print the summary alone, as JSON."
     )
+    return group
 
 
 def check_outputs(
@@ -67,7 +68,9 @@ def print_report(arguments: argparse.Namespace, values: Mapping[str, object], ta
     if arguments.json:
         print(json.dumps(values, indent=2, allow_nan=False))
         return
-    print(table, flush=True)
+    # A table may hold the user's own names, which the terminal's encoding may lack.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(table.encode(encoding, "replace").decode(encoding), flush=True)
     for name in (*arguments.output, *arguments.plot):
         print(f"wrote {name}", file=sys.stderr)
 

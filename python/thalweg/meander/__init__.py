@@ -1,8 +1,12 @@
 """River meandering with cutoffs, after Howard and Knutson (1984), and forecasts from surveys."""
 
+from thalweg.meander._backtest import Backtest, BacktestRow, backtest
 from thalweg.meander._bends import Bends, bends
 from thalweg.meander._calibrate import calibrate
+from thalweg.meander._calibrate_series import calibrate_series
 from thalweg.meander._calibration import Calibration
+from thalweg.meander._chances import Chances
+from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
 from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
 from thalweg.meander._hindcast import Hindcast, hindcast
@@ -11,10 +15,14 @@ from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
 
 __all__ = [
+    "Backtest",
+    "BacktestRow",
     "Bends",
     "Calibration",
+    "Chances",
     "Cutoff",
     "CutoffSite",
+    "DatedSurveys",
     "Floodplain",
     "Forecast",
     "Hindcast",
@@ -22,11 +30,14 @@ __all__ = [
     "Migration",
     "Rates",
     "Run",
+    "backtest",
     "bends",
     "calibrate",
+    "calibrate_series",
     "forecast",
     "hindcast",
     "migration",
+    "read_surveys",
     "simulate",
     "straight_channel",
 ]

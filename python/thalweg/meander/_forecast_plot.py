@@ -138,15 +138,29 @@ def draw_floodplain(age: Raster, deposit: Raster, ax: Axes | None) -> Axes:
     return ax
 
 
-def report(hazard: Hazard, skill: float, coverage: Callable[[Floats], Floats]) -> Figure:
-    """Draw the map and a hindcast's reliability, above a close-up of the reach most at risk."""
-    figure = Figure(figsize=(13, 11), layout="constrained")
-    axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
-    draw_hazard(hazard, axes["map"])
-    title = f"Downstream half, not fitted: skill {skill:.2f}"
-    draw_reliability(coverage, axes["check"]).set_title(title)
+def _mark_sites(ax: Axes, sites: Mapping[str, Sequence[Floats]]) -> None:
+    for name, parts in sites.items():
+        for part in parts:
+            ax.plot(*part.T, "k*" if len(part) == 1 else "k-", linewidth=1, zorder=4)
+        if len(sites) <= 30:
+            label = ax.annotate(name, tuple(parts[0][0]), (6, -10), textcoords="offset points")
+            label.set(fontsize="small", fontstyle="italic", parse_math=False)
 
-    grid, half = grid_of(hazard.probability), hazard.line.width * np.array([40.0, 20.0])
+
+def report(hazard: Hazard, sites: Mapping[str, Sequence[Floats]]) -> tuple[Figure, Axes]:
+    """Draw the map and a close-up of the reach most at risk, and give free axes for the score."""
+    figure = Figure(figsize=(13, 11), layout="constrained")
+    bounds = bounds_of([grid_of(hazard.probability).corners()])
+    if is_tall := bool(np.ptp(bounds[:, 1]) > 1.5 * np.ptp(bounds[:, 0])):
+        axes = figure.subplot_mosaic(
+            [["map", "check"], ["map", "near"]], height_ratios=(1, 2), width_ratios=(2, 3)
+        )
+    else:
+        axes = figure.subplot_mosaic([["map", "map", "check"], ["near"] * 3], height_ratios=(4, 5))
+    draw_hazard(hazard, axes["map"], widened(bounds, 3, 3) if is_tall else None)
+
+    grid = grid_of(hazard.probability)
+    half = hazard.line.width * np.array([28.0, 28.0] if is_tall else [40.0, 20.0])
     threatened = grid.locate(
         *np.nonzero((hazard.probability.values >= 0.3) & (hazard.arrival.values > 0))
     )
@@ -159,4 +173,6 @@ def report(hazard: Hazard, skill: float, coverage: Callable[[Floats], Floats]) -
     draw_hazard(hazard, axes["near"], np.array([middle - half, middle + half])).set_title(
         "The reach most at risk"
     )
-    return figure
+    for panel in ("map", "near"):
+        _mark_sites(axes[panel], sites)
+    return figure, axes["check"]
