@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/check.hpp"
+#include "core/elementary.hpp"
 #include "geometry/point.hpp"
 #include "geometry/polyline.hpp"
 

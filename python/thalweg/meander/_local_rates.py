@@ -185,7 +185,9 @@ def _width_effects(tracks: Tracks) -> tuple[Floats, Floats, Floats]:
     # A rising stage floods the point bar, which moves the centerline away from the eroding bank.
     eroding_side = np.tanh(2 * present)
     widening = eroding_side * np.diff(widths, axis=0)
-    slope = _slope(widening, _bounded(observed - modelled, modelled, durations), 1.0 * valid)
+    slope = _slope(
+        widening, _bounded(observed - modelled, modelled, durations), valid.astype(float)
+    )
     # Noise in the widths about halves the slope. At 0.5, the eroding bank stays in place.
     stage = float(np.clip(2 * slope, 0, 0.5))
     observed = observed - stage * widening
