@@ -1,5 +1,7 @@
 """Local rates, the calibration of a series, and backtests."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -55,6 +57,14 @@ def test_only_the_factor_applies_to_another_survey(start):
         simulate(later, 2, local_rates=local_rates(start, 0.5, drift)).final for drift in (0, 50)
     )
     np.testing.assert_array_equal(plain.xy, drifting.xy)
+
+
+def test_parameters_with_local_rates_go_through_json(fit):
+    run = simulate(fit.after, 2, **fit.parameters)
+    for parameters in (fit.parameters, run.parameters):
+        again = simulate(fit.after, 2, **json.loads(json.dumps(parameters)))
+        np.testing.assert_array_equal(again.final.xy, run.final.xy)
+        assert len(repr(parameters)) < 2000
 
 
 def test_a_run_with_local_rates_is_saved_and_resumed(fit):

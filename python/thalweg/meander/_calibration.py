@@ -1,6 +1,5 @@
 """A fitted model."""
 
-import copy
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -9,6 +8,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._result import Summary
 from thalweg._types._centerline import Centerline
 from thalweg._types._record import Record, field
+from thalweg.meander._local_keyword import copy_for_users
 from thalweg.meander._parameters import Keywords
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Calibration(Record):
     @property
     def parameters(self) -> Keywords:
         """These keywords make ``simulate`` run the fitted model."""
-        return copy.deepcopy(self._parameters)
+        return copy_for_users(self._parameters)
 
     @property
     def intervals(self) -> dict[str, tuple[float, float]]:

@@ -1,29 +1,50 @@
 """Checks the keyword ``local_rates`` of ``simulate``, and converts it for the core."""
 
+import copy
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from thalweg._base._arrays import as_floats, as_number
+from thalweg._base._arrays import as_floats, as_number, as_points
 from thalweg._base._errors import InputError
 from thalweg._core import meander as core
-from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
-from thalweg._types._frame import frame_of
+from thalweg._types._centerline import Centerline, wrap_centerline
+from thalweg._types._frame import Frame, frame_of
 
 _COLUMNS = ("factor", "drift", "shift")
 _NUMBERS = ("persistence", "survey_error")
 
 
+class _ListedRates(dict[str, Any]):
+    """Holds local rates as lists, which are too long to print."""
+
+    def __repr__(self) -> str:
+        return f"<local rates at {len(self['line']):,} points>"
+
+
+def copy_for_users(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Copy keywords, with local rates as plain values, since scripts store a fit's as JSON."""
+    copied = copy.deepcopy(keywords)
+    if rates := keywords.get("local_rates"):
+        lists = {name: rates[name].tolist() for name in _COLUMNS}
+        place = {"line": rates["line"].xy.tolist(), "crs": rates["line"].crs}
+        copied["local_rates"] = _ListedRates(rates | lists | place)
+    return copied
+
+
 def local_rates_on(line: Centerline, given: object) -> dict[str, Any]:
     """Check local rates, and bring them into the coordinates of the starting ``line``."""
-    if not isinstance(given, Mapping) or given.keys() != {"line", *_COLUMNS, *_NUMBERS}:
+    if not isinstance(given, Mapping) or given.keys() - {"crs"} != {"line", *_COLUMNS, *_NUMBERS}:
         raise InputError(
             "local_rates must be a dict of line, factor, drift, shift, persistence and "
             "survey_error, as a calibration's parameters hold it"
         )
-    own, frame = as_centerline("the line of local_rates", given["line"]), frame_of(line)
-    xy = frame.adopt("the line of local_rates", own.xy, frame_of(own)) if line.crs else own.xy
+    own, frame = given["line"], frame_of(line)
+    if not isinstance(own, Centerline):
+        own = wrap_centerline(as_points("the line of local_rates", own), line.width, Frame())
+    source = frame_of(own) if own.crs else Frame(given.get("crs"), given.get("crs"))
+    xy = frame.adopt("the line of local_rates", own.xy, source) if line.crs else own.xy
     columns = {name: as_floats(f"the {name} of local_rates", given[name]) for name in _COLUMNS}
     for name, values in columns.items():
         if values.shape != (len(xy),):

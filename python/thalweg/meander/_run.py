@@ -1,6 +1,5 @@
 """The result of a meander simulation."""
 
-import copy
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple, cast
 
 import numpy as np
@@ -18,6 +17,7 @@ from thalweg._types._centerline import Centerline, as_centerline, wrap_centerlin
 from thalweg._types._frame import Frame
 from thalweg._types._record import Record, field
 from thalweg.meander._floodplain import Floodplain, raster_of
+from thalweg.meander._local_keyword import copy_for_users
 from thalweg.meander._parameters import Keywords, core_options
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ class Run(Record):
     @property
     def parameters(self) -> Keywords:
         """These keywords of ``simulate`` repeat the run. The defaults are filled in."""
-        return copy.deepcopy(self._parameters)
+        return copy_for_users(self._parameters)
 
     def rates(self, line: Centerline | None = None) -> Rates:
         """Evaluate the migration rate with this run's parameters and uniform banks.
