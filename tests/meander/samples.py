@@ -42,6 +42,7 @@ def valid_arguments(made):
         "*": {"fit": fit, "before": fit.before, "after": fit.after},
         "straight_channel": {"length": 3000},
         "read_surveys": {"paths": ["given.csv"] * 2, "dates": [1990, 1995]},
+        "relative_elevation": {"dem": tw.Raster(np.eye(9), (900, 0, -900, 0, -900, 4000))},
         "forecast": {"cell_size": 200},
         "calibrate": {"fit_gamma": False, "fit_weighting": False},
         "calibrate_series": _series(fit),

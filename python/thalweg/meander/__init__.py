@@ -11,6 +11,7 @@ from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
 from thalweg.meander._hindcast import Hindcast, hindcast
 from thalweg.meander._migration import Migration, migration
+from thalweg.meander._relative_elevation import relative_elevation
 from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
 
@@ -38,6 +39,7 @@ __all__ = [
     "hindcast",
     "migration",
     "read_surveys",
+    "relative_elevation",
     "simulate",
     "straight_channel",
 ]

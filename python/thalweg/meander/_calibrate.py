@@ -148,7 +148,7 @@ def calibrate(
     years, surveys = as_years(years), surveys_of(before, after)
     fixed = checked_keywords(held, wanted, surveys.before)
     if fit_erodibility and "erodibility" in fixed:
-        raise InputError("give erodibility or fit_erodibility, not both")
+        raise InputError("give erodibility or fit_erodibility, not both (a dem sets erodibility)")
     if fit_local_rates and (fit_erodibility or "local_rates" in fixed):
         raise InputError("give fit_local_rates without fit_erodibility or local_rates")
     if not 0 < regularisation < np.inf:

@@ -13,6 +13,8 @@ from thalweg._commands._rehearsal import rehearse
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._types._centerline import Centerline
 from thalweg._types._codings import CODINGS
+from thalweg._types._frame import frame_of
+from thalweg._types._notes import collected_notes
 from thalweg._types._polygon import Polygon
 from thalweg._types._raster import Raster
 from thalweg.io import _raster, load, read_centerline, read_network, read_raster
@@ -20,6 +22,8 @@ from thalweg.io._centerline import main_stem_of
 from thalweg.io._detect import is_raster
 from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
+from thalweg.meander._banks import erodibility_in
+from thalweg.meander._bluffs import DEM_KEYWORDS, with_bluffs
 from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
@@ -104,6 +108,7 @@ def add_arguments(flags: Flags) -> None:
         "rate_law": {"type": _rate_law, "metavar": "linear|peaked|W/R:RATE,..."},
         "valley": {"metavar": "FILE"},
         "erodibility": ERODIBILITY,
+        "dem": {"metavar": "FILE"},
         "local_rates": None,
     }
     add_options(flags, "model", meander.simulate, special)
@@ -119,12 +124,35 @@ def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
     """Read a raster or a polygon. The river's --crs applies if the file needs one and has none."""
     if not is_raster(path):
         return _networks.read_outline(path, crs)
+    return _read_raster_near(path, crs)
+
+
+def _read_raster_near(path: str, crs: str | None) -> Raster:
     try:
         return read_raster(path)
     except InputError:
         if crs is None:
             raise
         return read_raster(path, crs=crs)
+
+
+def erodibility_with_dem(
+    arguments: argparse.Namespace, line: Centerline, other: Raster | Polygon | None, crs: str | None
+) -> Raster | Polygon | None:
+    """Add the bluffs of --dem to the ``other`` erodibility, and print what was assumed."""
+    ground = {name: getattr(arguments, name) for name in DEM_KEYWORDS}
+    ground = {name: value for name, value in ground.items() if value is not None}
+    if not ground:
+        return other
+    if "dem" in ground:
+        if not is_raster(ground["dem"]) and Path(ground["dem"]).exists():
+            raise InputError(f"--dem needs a raster of heights, which {ground['dem']} isn't")
+        ground["dem"] = arguments.read(_read_raster_near, ground["dem"], crs)
+    with collected_notes() as notes:
+        prepared = None if other is None else erodibility_in(frame_of(line), other)
+        bluffs = with_bluffs(line, prepared, **ground)
+    _networks.print_notes(notes)
+    return bluffs
 
 
 def _starting_line(arguments: argparse.Namespace) -> Centerline:
@@ -161,6 +189,10 @@ def _simulate(arguments: argparse.Namespace, options: Keywords) -> meander.Run:
         options["erodibility"] = arguments.read(
             read_erodibility, options["erodibility"], arguments.crs
         )
+    options = {name: value for name, value in options.items() if name not in DEM_KEYWORDS}
+    options["erodibility"] = erodibility_with_dem(
+        arguments, line, options.get("erodibility"), arguments.crs
+    )
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
     if any(Path(name).suffix.lower() in _raster.GEOTIFF for name in arguments.output):
@@ -193,6 +225,7 @@ def compute(arguments: argparse.Namespace) -> meander.Run:
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = [arguments.input, arguments.valley, arguments.erodibility, *(arguments.banks or [])]
+    inputs.append(arguments.dem)
     is_run = is_saved(arguments.input or "") and isinstance(load(arguments.input), meander.Run)
     check_outputs(
         arguments,

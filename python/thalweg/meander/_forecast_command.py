@@ -13,6 +13,7 @@ from thalweg.io import read_sites
 from thalweg.meander import _command as _meander
 from thalweg.meander import _forecast_outputs as outputs
 from thalweg.meander import _forecast_report as reports
+from thalweg.meander._bluffs import DEM_KEYWORDS
 from thalweg.meander._chances import Watched, watched_sites
 from thalweg.meander._dated_surveys import DatedSurveys
 from thalweg.meander._parameters import Keywords
@@ -38,6 +39,10 @@ class _Job(NamedTuple):
 def add_arguments(flags: Flags) -> None:
     erodibility: Settings = _meander.ERODIBILITY
     add_survey_flags(flags).add("--erodibility", **erodibility)
+    others: dict[str, Settings | None] = dict.fromkeys(
+        parameters_of(meander.simulate).keys() - DEM_KEYWORDS
+    )
+    add_options(flags, "valley", meander.simulate, others | {"dem": {"metavar": "FILE"}})
     add = flags.group("sites").add
     add(
         "--sites",
@@ -80,11 +85,14 @@ def _job(arguments: argparse.Namespace) -> _Job:
         )
         refuse(arguments, sorted(unused - {"reach"}), "three surveys or more")
         latest, fitting = surveys.lines[-1], given_options(arguments, meander.calibrate_series)
+    crs = arguments.crs and arguments.crs[0]
     if arguments.erodibility is not None:
-        crs = arguments.crs and arguments.crs[0]
         fitting["erodibility"] = arguments.read(
             _meander.read_erodibility, arguments.erodibility, crs
         )
+    banks = _meander.erodibility_with_dem(arguments, latest, fitting.get("erodibility"), crs)
+    if banks is not None:
+        fitting["erodibility"] = banks
     rehearse(meander.forecast, latest, options=forecasting | {"fit": {}})
     sites = forecasting.get("sites")
     watched = None if sites is None else watched_sites(sites, latest, arguments.years)
@@ -121,7 +129,8 @@ def _hindcast(arguments: argparse.Namespace, pair: Pair, fitting: Keywords) -> m
 
 
 def run(arguments: argparse.Namespace) -> None:
-    outputs.check(arguments, [*input_files(arguments), arguments.erodibility, arguments.sites])
+    maps = [arguments.erodibility, arguments.dem, arguments.sites]
+    outputs.check(arguments, [*input_files(arguments), *maps])
     job = _job(arguments)
     score: reports.Score = None
     if arguments.no_backtest:

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._core import meander as core
+from thalweg._routing._options import HEIGHT_UNIT, HeightUnit
 from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._polygon import Polygon
+from thalweg._types._raster import Raster
 from thalweg.meander._banks import Erodibility
 from thalweg.meander._parameters import resolve, starting_options
 from thalweg.meander._run import Run, run_of
@@ -99,6 +101,17 @@ def simulate(
             "a Polygon that doesn't erode, or a list of (polygon, value)."
         ),
     ] = None,
+    dem: Annotated[
+        Raster | None, Option("The terraces and bluffs of this elevation model confine the river.")
+    ] = None,
+    bluff_height: Annotated[
+        float | None,
+        Option("The DEM's ground is slow to erode above this height over the channel.", "m"),
+    ] = None,
+    bluff_erodibility: Annotated[
+        float | None, Option("That high ground has this erodibility. The default is 0.02.")
+    ] = None,
+    height_unit: Annotated[HeightUnit | None, HEIGHT_UNIT] = None,
     widths: Annotated[
         Literal["median", "local", "trend"],
         Option("The model uses the line's median width, its local widths, or their trend."),
@@ -205,6 +218,10 @@ def simulate(
         "time_step": time_step,
         "save_every": save_every,
         "local_rates": local_rates,
+        "dem": dem,
+        "bluff_height": bluff_height,
+        "bluff_erodibility": bluff_erodibility,
+        "height_unit": height_unit,
     }
     parameters = resolve(arguments, as_centerline("line", line))
     with reporter(progress, "meander") as report:

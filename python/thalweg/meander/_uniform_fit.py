@@ -12,6 +12,7 @@ from thalweg._base._options import with_defaults
 from thalweg._core import meander as core
 from thalweg._types._centerline import Centerline
 from thalweg.meander._bends import bends, stations
+from thalweg.meander._bluffs import DEM_KEYWORDS
 from thalweg.meander._fitting import Fit, Problem, logarithms, refit_linearised, samples_of, solve
 from thalweg.meander._parameters import Keywords, resolve
 from thalweg.meander._simulate import simulate
@@ -144,4 +145,8 @@ def checked_keywords(
         for other in held.keys() & conflicts if wanted[name] else ():
             raise InputError(f"give {other} or {name}, not both")
     resolved = resolve(with_defaults(simulate, held), line)
+    if held.get("dem") is not None:
+        # The bluffs are mapped once, and not for each run of the fit.
+        held = {name: value for name, value in held.items() if name not in DEM_KEYWORDS}
+        held["erodibility"] = resolved["erodibility"]
     return {name: resolved.get(name, value) for name, value in held.items() if value is not None}
