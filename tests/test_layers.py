@@ -59,6 +59,7 @@ def test_the_core():
         "floodplain": "meander",
         "surface": "terrain",
         "relief": "terrain",
+        "valley_floor": "terrain",
         "linework": "network",
     }
     uses = set()

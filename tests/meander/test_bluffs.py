@@ -40,7 +40,7 @@ def trench(change=lambda z: z, crs=None):
 def trench_in(crs, size, metres=1.0):
     """Sample the same ground on the cells of another system."""
     there = pyproj.Transformer.from_crs(UTM, crs, always_xy=True)
-    box = there.transform_bounds(*(ORIGIN - [400, 800]), *(ORIGIN + [LENGTH + 400, 800]))
+    box = there.transform_bounds(*(ORIGIN - [400, 800]), *np.add(ORIGIN, [LENGTH + 400, 800]))
     v, u = np.mgrid[box[3] : box[1] : -size, box[0] : box[2] : size]
     x, y = there.transform(u + size / 2, v - size / 2, direction="INVERSE")
     return tw.Raster(
@@ -57,7 +57,7 @@ def centres(raster):
 
 def error_of(heights, margin=0):
     """Give the largest error away from the channel, and from the steps by ``margin``."""
-    x, y = centres(heights)
+    y = centres(heights)[1]
     is_clear = (abs(y) > 160) & (steps(y - margin) == steps(y + margin))
     errors = abs(heights.values - steps(y))[is_clear]
     assert np.isfinite(errors).sum() > 3000
@@ -212,10 +212,11 @@ def test_commands_and_sweeps(tmp_path, monkeypatch):
     assert np.nanmax(tw.load("hazard.npz").parameters["erodibility"].values) == 0.02
 
     (tmp_path / "plan.toml").write_text(
-        'model = "meander"\n[fixed]\ninput = "a.gpkg"\nyears = 20\ndem = "dem.tif"\n'
+        'model = "meander"\n[fixed]\ninput = "a.gpkg"\nyears = 60\nmigration_rate = 15\ndecay_length = 68\ndem = "dem.tif"\n'
         "[grid]\nbluff_height = [4, 10]\n"
     )
     assert not main(["sweep", "plan.toml", "-o", "table.csv"])
     table = np.genfromtxt("table.csv", delimiter=",", names=True)
+    expected = tw.meander.simulate(tw.read_centerline("a.gpkg"), 60, **valley, **FAST)
     assert table["sinuosity"][0] == pytest.approx(expected.final.sinuosity)
     assert table["sinuosity"][1] != table["sinuosity"][0]

@@ -35,6 +35,34 @@ class Options:
     seed: int = ...
 
 @dataclass(kw_only=True)
+class ValleyFloor:
+    def __init__(
+        self,
+        axis: _Floats,
+        level: _Floats,
+        left: _Floats,
+        right: _Floats,
+        half_width: _Floats,
+        side_slope: float,
+        /,
+    ) -> None: ...
+    def level_grid(
+        self, window: Sequence[float], z: NDArray[np.float32], weight: NDArray[np.float32]
+    ) -> None: ...
+    def level_points(
+        self, xy: _Floats, z: NDArray[np.float32], weight: NDArray[np.float32]
+    ) -> None: ...
+
+def cut_channels(
+    window: Sequence[float],
+    z: NDArray[np.float32],
+    start: _Floats,
+    end: _Floats,
+    start_z: _Floats,
+    end_z: _Floats,
+    width: _Floats,
+) -> None: ...
+
 class Light:
     azimuth: float = ...
     altitude: float = ...

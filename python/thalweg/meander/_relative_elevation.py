@@ -120,9 +120,15 @@ def _falling_profile(along: Floats, heights: Floats) -> Floats:
 
     quarter = max(1, len(along) // 4)
     run, rise = (np.median(v[-quarter:]) - np.median(v[:quarter]) for v in (along, heights))
-    # The trend is taken out, or the median would lag on a slope at each end, gap and outlier.
+    # The trend is taken out, or the median would lag on a slope at each gap and outlier.
     trend = (along - along[0]) * (rise / run if run > 0 else 0.0)
     profile = trend + median_filter(heights - trend, 2 * _MEDIAN_LENGTH + 1, mode="mirror")
+    if len(along) > 4 * _MEDIAN_LENGTH:
+        # A window that overhangs an end is biased, so the profile inside is continued instead.
+        for x, z in ((along, profile), (along[::-1], profile[::-1])):
+            near, far = _MEDIAN_LENGTH, 3 * _MEDIAN_LENGTH
+            slope = (z[far] - z[near]) / (x[far] - x[near] or np.inf)
+            z[:near] = z[near] + slope * (x[:near] - x[near])
     if rise > max(1.0, 0.5 * np.ptp(profile)):
         raise InputError(
             f"the river climbs {np.ptp(profile):.3g} m on the DEM: give its line from upstream to "

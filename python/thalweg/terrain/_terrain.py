@@ -1,5 +1,6 @@
 """The result of the terrain model, with its pictures and files."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
 
@@ -11,7 +12,9 @@ from thalweg._base._cached import cached_property
 from thalweg._base._files import PathLike, check_target
 from thalweg._base._options import Option, with_options
 from thalweg._base._result import Summary
+from thalweg._core import Forest
 from thalweg._core import terrain as core
+from thalweg._types._centerline import Centerline, wrap_centerline
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._grid import Grid
 from thalweg._types._network import Network, forest_of, wrap_network
@@ -59,6 +62,10 @@ class Terrain(NetworkResult):
     _straight_links: int = field(alias="straight_links")
     _lowered_nodes: int = field(alias="lowered_nodes")
     _closed_outlets: int = field(alias="closed_outlets")
+    _floodplains: int | None = field(alias="floodplains", default=None)
+    # Each row has x, y and the width, and the lakes follow one another.
+    _oxbow_points: Floats = field(alias="oxbow_points", default=np.empty((0, 3)))
+    _oxbow_sizes: Sequence[int] = field(alias="oxbow_sizes", default=())
 
     @property
     def dem(self) -> Raster:
@@ -72,6 +79,13 @@ class Terrain(NetworkResult):
     def basin(self) -> Polygon:
         """The ground covers this outline, in metres."""
         return wrap_polygon(self._rings, frame_of(self.network))
+
+    @property
+    def oxbows(self) -> tuple[Centerline, ...]:
+        """These lakes lie on the floodplains. Each has its middle line and widths, in metres."""
+        lakes = np.split(self._oxbow_points, np.cumsum(self._oxbow_sizes, dtype=int))[:-1]
+        frame = frame_of(self.network)
+        return tuple(wrap_centerline(lake[:, :2].copy(), lake[:, 2], frame) for lake in lakes)
 
     @cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
@@ -91,6 +105,7 @@ class Terrain(NetworkResult):
                 self._closed_outlets,
                 "{} outlet(s) have no clear way to the basin's edge, and lie in pits",
             ),
+            (self._floodplains == 0, "no river is long enough for a floodplain of that width"),
         )
         return tuple(note.format(count) for count, note in safeguards if count)
 
@@ -229,7 +244,14 @@ class Terrain(NetworkResult):
     def _scene(self) -> core.Scene:
         net = self.network
         assert net.width is not None
-        return core.Scene(self._heights, self._window, net.xy, forest_of(net), net.width)
+        xy, forest, width = net.xy, forest_of(net), net.width
+        if len(lakes := self._oxbow_points):
+            # Each lake is drawn as a stream of its own.
+            onward = len(net) + 1 + np.arange(len(lakes), dtype=np.int32)
+            onward[np.cumsum(self._oxbow_sizes) - 1] = -1
+            forest = Forest(np.concatenate([net.receiver, onward]))
+            xy, width = np.vstack([xy, lakes[:, :2]]), np.concatenate([width, lakes[:, 2]])
+        return core.Scene(self._heights, self._window, xy, forest, width)
 
     def _figure(self) -> "Figure":
         return report_figure(self, self.view(), self.shade())
@@ -246,6 +268,13 @@ def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.
 
     title = "{links:,} links, {relief:,.4g} m of relief".format(**terrain.summary())
     return report(view, relief, grid_of(terrain.dem), terrain.basin, title)
+
+
+def changed_terrain(terrain: Terrain, **fields: object) -> Terrain:
+    """Copy a terrain with some of its stored fields replaced."""
+    changed = copy.copy(terrain)
+    changed._fields = terrain._fields | fields
+    return changed
 
 
 def wrap_terrain(
