@@ -59,6 +59,7 @@ def test_the_core():
         "floodplain": "meander",
         "surface": "terrain",
         "relief": "terrain",
+        "landscape": "terrain",
         "linework": "network",
     }
     uses = set()

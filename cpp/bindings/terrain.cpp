@@ -5,6 +5,7 @@
 #include "area.hpp"
 #include "convert.hpp"
 #include "options.hpp"
+#include "thalweg/landscape.hpp"
 #include "thalweg/relief.hpp"
 
 namespace thalweg::bindings {
@@ -105,6 +106,19 @@ void bind_model_options(py::module_& module) {
       .field("ridge_tension", &Options::ridge_tension)
       .field("roughness", &Options::roughness)
       .field("seed", &Options::seed);
+  using terrain::Landform;
+  OptionsClass<Landform>(module, "Landform")
+      .field("maintenance", &Landform::maintenance)
+      .field("slopes", &Landform::slopes)
+      .field("resolution", &Landform::resolution)
+      .field("mean_rise", &Landform::mean_rise)
+      .field("rise_exponent", &Landform::rise_exponent)
+      .field("crest_length", &Landform::crest_length)
+      .field("floor_width", &Landform::floor_width)
+      .field("hypsometric_integral", &Landform::hypsometric_integral);
+  module.attr("slope_quantiles") = terrain::slope_quantiles;
+  module.attr("area_per_source") = terrain::area_per_source;
+  module.attr("floor_exponent") = terrain::floor_exponent;
 }
 
 void bind_picture_options(py::module_& module) {
@@ -123,13 +137,17 @@ void bind_picture_options(py::module_& module) {
       .field("exaggeration", &Camera::exaggeration);
 }
 
-py::dict terrain_fields(terrain::Terrain made) {
+/// Converts a terrain::Terrain, or a terrain::Landscape, which has no surface.
+template <class Made>
+py::dict terrain_fields(Made made) {
   py::dict fields = bindings::to_dict(made.network);
   fields["elevation"] = to_array(std::move(made.elevation));
   fields["width"] = to_array(std::move(made.width));
   fields["basin"] = to_rings(made.basin);
-  fields["surface"] = made.surface;
-  fields["drain"] = to_array(std::move(made.drain));
+  if constexpr (std::is_same_v<Made, terrain::Terrain>) {
+    fields["surface"] = made.surface;
+    fields["drain"] = to_array(std::move(made.drain));
+  }
   fields["window"] = py::make_tuple(made.window.left, made.window.top, made.window.cell_size);
   fields["heights"] = to_array(std::move(made.heights));
   fields["straight_links"] = made.safeguards.straight_links;
@@ -157,6 +175,26 @@ py::dict terrain_from_network(const Array<double>& xy, const Forest& forest, con
       without_gil([&, polygon = to_polygon(basin), progress = to_progress(report)] {
         return from_network(network, polygon, survey, options, progress);
       }));
+}
+
+py::dict new_landscape(const Array<double>& outline, const Array<double>& trunk,
+                       const terrain::GrowthOptions& growth, const terrain::Landform& landform,
+                       const terrain::Options& options, py::handle report) {
+  return terrain_fields(without_gil([&, outline_points = to_line(outline),
+                                     trunk_points = to_line(trunk),
+                                     progress = to_progress(report)] {
+    return generate_landscape(outline_points, trunk_points, growth, landform, options, progress);
+  }));
+}
+
+py::dict landscape_around(const Array<double>& xy, const Forest& forest, const Rings& basin,
+                          const Array<double>& elevation, const terrain::Landform& landform,
+                          const terrain::Options& options, py::handle report) {
+  const Network network{to_line(xy), forest};
+  return terrain_fields(without_gil([&, polygon = to_polygon(basin), heights = to_vector(elevation),
+                                     progress = to_progress(report)] {
+    return landscape_from_network(network, polygon, heights, landform, options, progress);
+  }));
 }
 
 /// Keeps alive the arrays to which a terrain::Scene refers.
@@ -199,6 +237,8 @@ void bind_terrain(py::module_& module) {
   bind_scene(module);
   module.def("generate", &generate_terrain);
   module.def("from_network", &terrain_from_network);
+  module.def("generate_landscape", &new_landscape);
+  module.def("landscape_from_network", &landscape_around);
 }
 
 const Area terrain_area("terrain", bind_terrain);

@@ -99,6 +99,7 @@ std::vector<ValleySegment> valley_segments(const Network& network, const terrain
                        survey.elevation[node] - lower_elevation, side_slopes[paths.label[node]]));
     valley.width = survey.width[node];
     valley.link = paths.label[node];
+    valley.node = node;
     valley.receiver = outflow[to];
     if (valley.receiver >= 0 && valleys[valley.receiver].link == valley.link)
       valleys[valley.receiver].donor = outflow[node];

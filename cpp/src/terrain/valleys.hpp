@@ -27,6 +27,7 @@ struct ValleySegment {
   double obliquity = 0.0;
   double width = 0.0;
   Index link = 0;
+  Index node = -1;  ///< This node is at the upper end. A breach has none.
   Index receiver = -1;
   Index donor = -1;  ///< The donor is in the same link, or is -1.
   /// These are the next segments downstream and upstream, or this one where its link ends.

@@ -35,6 +35,21 @@ class Options:
     seed: int = ...
 
 @dataclass(kw_only=True)
+class Landform:
+    maintenance: float | None = ...
+    slopes: Sequence[float] = ...
+    resolution: float | None = ...
+    mean_rise: float | None = ...
+    rise_exponent: float = ...
+    crest_length: float | None = ...
+    floor_width: float | None = ...
+    hypsometric_integral: float | None = ...
+
+slope_quantiles: list[float]
+area_per_source: float
+floor_exponent: float
+
+@dataclass(kw_only=True)
 class Light:
     azimuth: float = ...
     altitude: float = ...
@@ -83,19 +98,22 @@ class Scene:
     def view(self, camera: Camera, light: Light, /) -> _Bytes: ...
 
 @type_check_only
-class TerrainFields(TypedDict):
+class LandscapeFields(TypedDict):
     xy: _Floats
     forest: Forest
     elevation: _Floats
     width: _Floats
     basin: list[_Floats]
-    surface: Surface
-    drain: _Indices
     window: tuple[float, float, float]
     heights: NDArray[np.float32]
     straight_links: int
     lowered_nodes: int
     closed_outlets: int
+
+@type_check_only
+class TerrainFields(LandscapeFields):
+    surface: Surface
+    drain: _Indices
 
 def generate(
     outline: _Floats, trunk: _Floats, growth: GrowthOptions, options: Options, report: _Report, /
@@ -109,3 +127,22 @@ def from_network(
     report: _Report,
     /,
 ) -> TerrainFields: ...
+def generate_landscape(
+    outline: _Floats,
+    trunk: _Floats,
+    growth: GrowthOptions,
+    landform: Landform,
+    options: Options,
+    report: _Report,
+    /,
+) -> LandscapeFields: ...
+def landscape_from_network(
+    xy: _Floats,
+    forest: Forest,
+    basin: Sequence[_Floats],
+    elevation: _Floats,
+    landform: Landform,
+    options: Options,
+    report: _Report,
+    /,
+) -> LandscapeFields: ...

@@ -135,7 +135,7 @@ class Record(Result):
         for listed in order:
             for name in [n for n in fields if n not in order] if listed is ... else [listed]:
                 if name in self._flat_parts:
-                    entries |= with_prefix(name, pack(fields[name]))
+                    entries |= with_prefix(name, pack(fields[name])) if name in fields else {}
                 elif name == "parameters":
                     entries[name] = stored(fields[name], name, entries)
                 else:
@@ -152,7 +152,8 @@ class Record(Result):
             fields = {k: v for k, v in entries.items() if k != "seed" and not k.startswith(nested)}
             fields["parameters"] = restored(entries["parameters"], entries)
             for name, part in cls._flat_parts.items():
-                fields[name] = unpack(part, under_prefix(name, entries))
+                if packed := under_prefix(name, entries):
+                    fields[name] = unpack(part, packed)
         record = cls.__new__(cls)
         record._fields = fields
         record._check()

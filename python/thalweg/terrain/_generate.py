@@ -16,6 +16,7 @@ from thalweg._types._frame import Frame, frame_of
 from thalweg._types._network import Network, as_network, forest_of
 from thalweg._types._places import in_metres
 from thalweg._types._polygon import Polygon, polygon_in
+from thalweg.terrain import _style
 from thalweg.terrain._terrain import Terrain, wrap_terrain
 
 _DEFAULTS = core.Options()
@@ -27,7 +28,8 @@ _Gradient: TypeAlias = Annotated[
     float | None,
     Option(
         "The gradient p of a link of magnitude 1. "
-        "The default is 0.25, or less to suit a given network.",
+        "The default is 0.25, or less to suit a given network. "
+        "In the natural style it is twice the median slope.",
         "m/m",
     ),
 ]
@@ -59,11 +61,11 @@ def _parameters(
     options: core.Options,
     growth: core.GrowthOptions | None = None,
 ) -> dict[str, object]:
-    """Return the keywords with which ``function`` repeats a run, in the order of its signature."""
+    """Return the keywords of the paper's model that repeat a run, in the signature's order."""
     return {"shape": [options.rows, options.columns]} | {
         name: getattr(growth if hasattr(growth, name) else options, name)
         for name in parameters_of(function)
-        if name != "shape"
+        if hasattr(options, name) or hasattr(growth, name)
     }
 
 
@@ -87,7 +89,7 @@ def generate(
         float | None,
         Option(
             "The constant of channel maintenance is the area over the length of the streams. "
-            "The default is the square root of the area / 32.",
+            "The default is the square root of the area / 32, or / 80 in the natural style.",
             "m",
         ),
     ] = _GROWTH.maintenance,
@@ -121,6 +123,14 @@ def generate(
     stream_tension: _StreamTension = _DEFAULTS.stream_tension,
     ridge_tension: _RidgeTension = _DEFAULTS.ridge_tension,
     roughness: _Roughness = _DEFAULTS.roughness,
+    style: _style.Style = "paper",
+    slopes: _style.Slopes = None,
+    resolution: _style.Resolution = None,
+    mean_rise: _style.MeanRise = None,
+    rise_exponent: _style.RiseExponent = _style.LANDFORM.rise_exponent,
+    crest_length: _style.CrestLength = None,
+    floor_width: _style.FloorWidth = None,
+    hypsometric_integral: _style.HypsometricIntegral = None,
     progress: Progress = False,
 ) -> Terrain:
     """Add tributaries to a trunk until they drain an outline, and raise the ground between.
@@ -164,6 +174,17 @@ def generate(
         roughness=roughness,
         seed=seed,
     )
+    landform = _style.landform_of(
+        slopes,
+        maintenance=maintenance,
+        resolution=resolution,
+        mean_rise=mean_rise,
+        rise_exponent=rise_exponent,
+        crest_length=crest_length,
+        floor_width=floor_width,
+        hypsometric_integral=hypsometric_integral,
+    )
+    styled = _style.style_parameters(style, options, landform)
     frame, ring, trunk_xy = Frame(), np.empty((0, 2)), np.empty((0, 2))
     if outline is not None:
         polygon = outline if isinstance(outline, Polygon) else Polygon(outline)
@@ -178,7 +199,7 @@ def generate(
         trunk_xy = Centerline(as_points("trunk", trunk)).xy
     growth = core.GrowthOptions(
         outlet=outlet_xy,
-        maintenance=maintenance,
+        maintenance=maintenance if style == "paper" else None,
         junction=junction,
         junction_spread=junction_spread,
         extension=extension,
@@ -187,8 +208,12 @@ def generate(
         alternation=alternation,
     )
     with reporter(progress, "terrain") as report:
-        fields = core.generate(ring, trunk_xy, growth, options, report)
-    parameters = _parameters(generate, options, growth)
+        fields = (
+            core.generate(ring, trunk_xy, growth, options, report)
+            if style == "paper"
+            else core.generate_landscape(ring, trunk_xy, growth, landform, options, report)
+        )
+    parameters = _parameters(generate, options, growth) | styled
     parameters["outlet"] = None if outlet is None else outlet_xy[0].tolist()
     return wrap_terrain(fields, (rows, columns), frame, parameters)
 
@@ -210,6 +235,22 @@ def from_network(
     stream_tension: _StreamTension = _DEFAULTS.stream_tension,
     ridge_tension: _RidgeTension = _DEFAULTS.ridge_tension,
     roughness: _Roughness = _DEFAULTS.roughness,
+    style: _style.Style = "paper",
+    maintenance: Annotated[
+        float | None,
+        Option(
+            "Natural style: tributaries are added until the area over the length of the streams "
+            "is this. The default is the square root of the area / 80.",
+            "m",
+        ),
+    ] = None,
+    slopes: _style.Slopes = None,
+    resolution: _style.Resolution = None,
+    mean_rise: _style.MeanRise = None,
+    rise_exponent: _style.RiseExponent = _style.LANDFORM.rise_exponent,
+    crest_length: _style.CrestLength = None,
+    floor_width: _style.FloorWidth = None,
+    hypsometric_integral: _style.HypsometricIntegral = None,
     progress: Progress = False,
 ) -> Terrain:
     """Raise the ground around any network.
@@ -250,9 +291,28 @@ def from_network(
         roughness=roughness,
         seed=seed,
     )
+    landform = _style.landform_of(
+        slopes,
+        maintenance=maintenance,
+        resolution=resolution,
+        mean_rise=mean_rise,
+        rise_exponent=rise_exponent,
+        crest_length=crest_length,
+        floor_width=floor_width,
+        hypsometric_integral=hypsometric_integral,
+    )
+    styled = _style.style_parameters(style, options, landform)
+    if style == "paper" and maintenance is not None:
+        raise InputError("maintenance doesn't apply to a given network in the style 'paper'")
     net = as_network("net", net)
     rings = () if basin is None else polygon_in(frame_of(net), "the basin", basin).rings
     elevation = np.empty(0) if net.elevation is None else net.elevation
     with reporter(progress, "terrain") as report:
-        fields = core.from_network(net.xy, forest_of(net), rings, elevation, options, report)
-    return wrap_terrain(fields, (rows, columns), frame_of(net), _parameters(from_network, options))
+        given = net.xy, forest_of(net), rings, elevation
+        fields = (
+            core.from_network(*given, options, report)
+            if style == "paper"
+            else core.landscape_from_network(*given, landform, options, report)
+        )
+    parameters = _parameters(from_network, options) | styled
+    return wrap_terrain(fields, (rows, columns), frame_of(net), parameters)

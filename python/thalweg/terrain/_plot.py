@@ -1,5 +1,7 @@
 """Pictures of terrain. The core draws the ground, and this module only frames it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -29,3 +31,11 @@ def report(
     left.set_axis_off()
     draw_relief(relief, grid, basin, right).set_title(title)
     return figure
+
+
+def draw_slopes(slopes: Sequence[float], quantiles: Sequence[float], ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax, (6, 4))
+    ax.plot(slopes, quantiles, "o-")
+    ax.set(xlabel="slope, degrees", ylabel="share of the land that is gentler", ylim=(0, 1))
+    ax.set_xlim(left=0)
+    return ax

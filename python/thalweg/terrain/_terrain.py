@@ -1,7 +1,7 @@
 """The result of the terrain model, with its pictures and files."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ from thalweg._types._network_result import NetworkResult
 from thalweg._types._polygon import Polygon, wrap_polygon
 from thalweg._types._raster import Raster, grid_of, wrap_raster
 from thalweg._types._record import field
+from thalweg.terrain._mesh import surface_through
 from thalweg.terrain._surface import TensionSurface, core_surface, wrap_surface
 
 if TYPE_CHECKING:
@@ -49,10 +50,8 @@ class Terrain(NetworkResult):
     _flat_order = ("parameters", "seed", ..., "network", "surface")
     _flat_parts: ClassVar = {"network": Network, "surface": TensionSurface}
 
-    surface: TensionSurface = field(
-        "The smooth ground is a surface whose triangles have the streams and divides as edges."
-    )
-    drain: Indices = field("Each triangle of ``surface`` drains to this one of ``network.links``.")
+    _surface: TensionSurface | None = field(alias="surface", default=None)
+    _drain: Indices | None = field(alias="drain", default=None)
     _rings: Sequence[Floats] = field(alias="basin")
     _window: Sequence[float] = field(alias="window")  # It holds left, top and the cell size.
     _heights: NDArray[np.float32] = field(alias="heights")
@@ -67,6 +66,25 @@ class Terrain(NetworkResult):
         rows, columns = self._heights.shape
         affine = (size, 0.0, left, 0.0, -size, top)
         return wrap_raster(Grid((rows, columns), affine, self.network.crs), self._heights)
+
+    @property
+    def surface(self) -> TensionSurface:
+        """The smooth ground is a surface whose triangles have the streams and divides as edges.
+
+        In the natural style it is fitted to ``dem`` when it is first used.
+        """
+        return self._mesh[0]
+
+    @property
+    def drain(self) -> Indices:
+        """Each triangle of ``surface`` drains to this one of ``network.links``."""
+        return self._mesh[1]
+
+    @cached_property
+    def _mesh(self) -> tuple[TensionSurface, Indices]:
+        if self._surface is not None and self._drain is not None:
+            return self._surface, self._drain
+        return surface_through(self.dem, self.network, self._rings)
 
     @property
     def basin(self) -> Polygon:
@@ -220,6 +238,11 @@ class Terrain(NetworkResult):
 
         return draw_relief(self.shade(), grid_of(self.dem), self.basin, ax)
 
+    def _check(self) -> None:
+        if self._surface is None and self._parameters.get("style") != "natural":
+            raise ValueError("it has no surface")
+        super()._check()
+
     def _default_azimuth(self) -> float:
         net = self.network
         outlet = net.xy[net.outlets[net.shreve[net.outlets].argmax()]]
@@ -249,12 +272,16 @@ def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.
 
 
 def wrap_terrain(
-    fields: "core.TerrainFields",
+    fields: "core.LandscapeFields",
     shape: tuple[int, int],
     frame: Frame,
     parameters: Mapping[str, object],
 ) -> Terrain:
     """Wrap what the core made. The keywords are in the order in which they are stored."""
+    mesh: dict[str, Any] = {}
+    if "surface" in fields:
+        meshed = cast("core.TerrainFields", fields)
+        mesh = {"surface": wrap_surface(meshed["surface"]), "drain": meshed["drain"]}
     return Terrain(
         network=wrap_network(
             fields["xy"],
@@ -265,8 +292,7 @@ def wrap_terrain(
         ),
         parameters=parameters,
         basin=fields["basin"],
-        surface=wrap_surface(fields["surface"]),
-        drain=fields["drain"],
+        **mesh,
         window=fields["window"],
         heights=fields["heights"].reshape(shape),
         straight_links=fields["straight_links"],

@@ -1,0 +1,143 @@
+// Predicts the ground between streams from their heights alone.
+//
+// With N the height of the nearest stream and d its distance, the ground is N + c g d^0.9, smoothed
+// over half the mean distance D except beside the streams. The steepness g follows the gradient of
+// N over 4 D, since hillsides are steep where streams are. The constant c gives the mean rise.
+// On real DEMs this has about 0.8 of the error of N plus one fitted slope times d.
+#include <algorithm>
+#include <limits>
+
+#include "core/elementary.hpp"
+#include "core/memory.hpp"
+#include "terrain/natural.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+/// Passes the nearest segment from cell to cell, in a sweep down the grid and a sweep back.
+void spread_nearest(std::vector<Index>& segment, Layer& distance,
+                    const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                    Ticker& ticker) {
+  const std::array<Index, 8> offsets = grid.offsets();
+  const auto offer = [&](Index cell, Index other) {
+    if (other < 0 || other == segment[cell]) return;
+    const auto far =
+        static_cast<float>(valleys[other].distance(grid.centre(cell)) / grid.window.cell_size);
+    if (segment[cell] >= 0 && far >= distance[cell]) return;
+    segment[cell] = other;
+    distance[cell] = far;
+  };
+  for (const Index sign : {1, -1}) {
+    for (Index k = 1; k + 1 < grid.rows(); ++k) {
+      const Index row = sign > 0 ? k : grid.rows() - 1 - k;
+      const Index first = row * grid.columns() + 1;
+      const Index last = first + grid.columns() - 3;
+      for (Index cell = first; cell <= last; ++cell) {
+        offer(cell, segment[cell - 1]);
+        for (int n = 1; n < 4; ++n) offer(cell, segment[cell - sign * offsets[n]]);
+      }
+      for (Index cell = last; cell >= first; --cell) offer(cell, segment[cell + 1]);
+      ticker.tick(3 * grid.window.columns);
+    }
+  }
+}
+
+Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, double mean_distance,
+                         std::uint32_t key, Ticker& ticker) {
+  Layer steepness = grid.layer();
+  find_slopes(stream_heights, grid, steepness, ticker);
+  steepness = blurred(std::move(steepness), grid, 4.0 * mean_distance, ticker);
+  const auto mean = static_cast<float>(basin_mean(steepness, grid));
+  const Layer noise = smooth_noise(grid, mean_distance, key, ticker);
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
+    steepness[cell] = (0.4F + 0.6F * ratio) * (1.0F + 0.04F * noise[cell]);
+  }
+  return steepness;
+}
+
+}  // namespace
+
+Floors lay_floors(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                  double cross_slope, Ticker& ticker) {
+  constexpr float channel_reach = 0.55F;  // The cells this near to a line touch one another.
+  constexpr float unset = std::numeric_limits<float>::max();
+  Floors floors{large_vector<Index>(grid.inside.size(), -1), grid.layer(unset),
+                grid.layer(floor_margin), grid.layer()};
+  const double size = grid.window.cell_size;
+  for (Index k = 0; k < std::ssize(valleys); ++k) {
+    const ValleySegment& valley = valleys[k];
+    const auto half_width = static_cast<float>(0.5 * valley.width / size);
+    const auto visit = [&](std::size_t cell, Point p) {
+      ticker.tick(1);
+      const auto distance = static_cast<float>(valley.distance(p) / size);
+      const bool is_channel = distance <= channel_reach;
+      floors.clearance[cell] =
+          is_channel ? 0.0F : std::clamp(distance - half_width, 0.0F, floors.clearance[cell]);
+      const bool was_channel = floors.distance[cell] <= channel_reach;
+      if (!is_channel && distance >= floors.distance[cell]) return;
+      // A cell that two channels share takes the lower bed, so that both of them drain.
+      const auto height = static_cast<float>(
+          valley.bed(p) + (is_channel ? 0.0 : cross_slope * size * static_cast<double>(distance)));
+      floors.height[cell] = was_channel ? std::min(floors.height[cell], height) : height;
+      if (distance >= floors.distance[cell]) return;
+      floors.distance[cell] = distance;
+      floors.segment[cell] = k;
+    };
+    for_cells_near({valley.lower_end, valley.upper_end},
+                   static_cast<double>(half_width + floor_margin) * size, grid.window, visit);
+  }
+  return floors;
+}
+
+MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                       const Floors& floors, const LandformTargets& targets, std::uint32_t key,
+                       Ticker& ticker) {
+  std::vector<Index> segment = floors.segment;
+  Layer distance = floors.distance;
+  spread_nearest(segment, distance, valleys, grid, ticker);
+  Layer nearest = grid.layer();
+  Layer rise = grid.layer();
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    if (grid.inside[cell] == 0.0F || segment[cell] < 0) {
+      distance[cell] = 0.0F;
+      continue;
+    }
+    nearest[cell] = static_cast<float>(valleys[segment[cell]].bed(grid.centre(cell)));
+    rise[cell] = static_cast<float>(math::pow(static_cast<double>(distance[cell]) + 1e-6, 0.9));
+    ticker.tick(5);
+  }
+  const double mean_distance = std::max(basin_mean(distance, grid), 0.1);
+  const Layer base = blurred(nearest, grid, 0.5 * mean_distance, ticker);
+  rise = blurred(std::move(rise), grid, TUNE("rb", 0.35) * mean_distance, ticker);
+
+  MeanGround ground{grid.layer(), regional_steepness(base, grid, mean_distance, key, ticker), {}};
+  ground.mean_height = basin_mean(nearest, grid) +
+                       targets.mean_rise * math::pow(mean_distance * grid.window.cell_size / 100.0,
+                                                     targets.rise_exponent);
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const float near = std::max(1.0F - distance[cell] / static_cast<float>(mean_distance), 0.0F);
+    const bool is_floor = floors.clearance[cell] == 0.0F;
+    const float share = 1.0F - near * near * near;
+    ground.heights[cell] =
+        is_floor ? floors.height[cell] : nearest[cell] + share * (base[cell] - nearest[cell]);
+    rise[cell] *= is_floor ? 0.0F : share * ground.steepness[cell];
+  }
+  ground.rise = std::move(rise);
+  ground.restore_mean(grid, floors);
+  return ground;
+}
+
+void MeanGround::restore_mean(const BasinGrid& grid, const Floors& floors) {
+  const auto weight = [&](std::size_t cell) { return rise[cell] * floors.clearance[cell]; };
+  const double total = vectorised([&] {
+    return sum(rise.size(),
+               [&](std::size_t k) { return static_cast<double>(grid.inside[k] * weight(k)); });
+  });
+  if (total <= 0.0) return;
+  const auto scale =
+      static_cast<float>((mean_height - basin_mean(heights, grid)) * grid.count / total);
+  for (std::size_t cell = 0; cell < heights.size(); ++cell) heights[cell] += scale * weight(cell);
+}
+
+}  // namespace thalweg::detail

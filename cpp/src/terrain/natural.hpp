@@ -1,0 +1,104 @@
+// Declares the steps of the natural style. Heights in layers are measured from the lowest outlet.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "terrain/layer.hpp"
+#include "terrain/valleys.hpp"
+#include "thalweg/landscape.hpp"
+
+#include <cstdlib>
+#define TUNE(name, value)                                                                   \
+  (std::getenv("T_" name) ? static_cast<decltype(value)>(std::atof(std::getenv("T_" name))) \
+                          : (value))
+
+namespace thalweg::detail {
+
+/// A Landform with its defaults filled in, and its slopes as tangents.
+struct LandformTargets {
+  double maintenance = 0.0;
+  std::array<double, 5> slopes{};
+  double resolution = 0.0;
+  double mean_rise = 0.0;
+  double rise_exponent = 0.0;
+  double crest_length = 0.0;
+  std::optional<double> hypsometric_integral;
+
+  [[nodiscard]] double median_slope() const { return slopes[2]; }
+};
+
+/// The valley floors of the given streams, on one grid.
+struct Floors {
+  /// A cell near a stream has the number of the nearest segment, and any other has -1.
+  std::vector<Index> segment;
+  Layer distance;  ///< A cell near a stream is this many cells from it.
+  /// A cell is this many cells beyond the edge of a floor, up to `floor_margin`. It is 0 on a floor
+  /// and in a channel, where the height is fixed.
+  Layer clearance;
+  Layer height;  ///< A cell on a floor or in a channel has this height.
+};
+
+inline constexpr float floor_margin = 1.5F;
+
+/// Lays floors that rise at `cross_slope` from each segment. A segment's `width` is its floor's.
+Floors lay_floors(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                  double cross_slope, Ticker& ticker);
+
+/// The ground between the streams, on one grid.
+struct MeanGround {
+  Layer heights;
+  Layer steepness;  ///< Hillsides are this many times as steep as those of the whole basin.
+  Layer rise;       ///< The mean height is corrected by adding a multiple of this.
+  double mean_height = 0.0;
+
+  /// Restores `mean_height`, and leaves the floors as they are.
+  void restore_mean(const BasinGrid& grid, const Floors& floors);
+};
+
+/// Returns the expected ground, which is smooth.
+MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                       const Floors& floors, const LandformTargets& targets, std::uint32_t key,
+                       Ticker& ticker);
+
+/// Each cell of a grid drains to a neighbour, or to none.
+struct CellFlow {
+  static constexpr std::uint8_t none = 8;
+
+  std::vector<std::uint8_t> direction;  ///< This indexes BasinGrid::offsets, or is `none`.
+  std::vector<Index> upstream_first;    ///< These are the cells inside the basin.
+  Layer area;                           ///< This counts the cells that drain through a cell.
+
+  /// Fills in the order and the areas from the directions.
+  void accumulate(const BasinGrid& grid, Ticker& ticker);
+};
+
+/// Cuts valleys a few cells apart into the ground, and keeps its mean over longer distances.
+void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
+             const LandformTargets& targets, int steps, std::uint32_t key, Ticker& ticker);
+
+/// Adjusts the ground off the floors until its slopes have the given quantiles.
+void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
+                  const std::array<double, 5>& slopes, Ticker& ticker);
+
+struct NaturalGround {
+  BasinGrid grid;
+  Floors floors;
+  Layer heights;
+};
+
+/// Raises and dissects the ground around streams that are about `spacing` metres apart. To meet a
+/// hypsometric integral, it changes the heights of `valleys` and of the nodes in `elevation` too.
+NaturalGround raise_natural_ground(BasinGrid finest, std::vector<ValleySegment>& valleys,
+                                   std::vector<double>& elevation, const LandformTargets& targets,
+                                   double spacing, std::uint64_t seed, Ticker& ticker);
+
+/// Adds `length` metres of the largest flow paths to the landscape's network, with their heights.
+/// Depressions in `heights` are filled first.
+void trace_tributaries(terrain::Landscape& land, const BasinGrid& grid, const Floors& floors,
+                       Layer& heights, const std::vector<ValleySegment>& valleys, double length,
+                       Ticker& ticker);
+
+}  // namespace thalweg::detail

@@ -1,0 +1,101 @@
+// Matches the distribution of slopes, by histogram matching in the gradient domain.
+//
+// A monotone, piecewise linear map takes the grid's quantiles of slope to the target's, and so
+// gives each cell a factor r for its gradient. The change u of the heights then solves
+// div grad u = div((r - 1) grad z), with u = 0 on the floors and no flux across the outline. A few
+// Jacobi sweeps solve it only over a few cells, which leaves the larger forms where they are, so
+// the whole is repeated. Slopes that the streams' own heights force on the ground stay unmatched.
+#include <algorithm>
+#include <utility>
+
+#include "terrain/natural.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+using SlopeQuantiles = std::array<float, 5>;
+
+/// Takes the quantiles from a sample of up to about 20,000 cells.
+SlopeQuantiles quantiles_of(const Layer& slopes, const std::vector<Index>& sample) {
+  Layer values(sample.size());
+  std::ranges::transform(sample, values.begin(), [&](Index cell) { return slopes[cell]; });
+  SlopeQuantiles found{};
+  auto from = values.begin();
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    const auto rank = terrain::slope_quantiles[k] * static_cast<double>(values.size());
+    const auto nth = values.begin() + static_cast<std::ptrdiff_t>(rank);
+    std::nth_element(from, nth, values.end());
+    found[k] = *(from = nth);
+  }
+  return found;
+}
+
+/// Replaces each slope by r - 1, which is interpolated between the quantiles.
+void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& found,
+                  const std::array<double, 5>& wanted, Ticker& ticker) {
+  SlopeQuantiles stretch{};
+  SlopeQuantiles inverse_gap{};
+  for (std::size_t k = 0; k < found.size(); ++k) {
+    const float ratio = static_cast<float>(wanted[k]) / std::max(found[k], 1e-12F);
+    stretch[k] = std::clamp(TUNE("gain", 1.5F) * (ratio - 1.0F), -0.6F, 0.5F);
+    if (k > 0) inverse_gap[k] = 1.0F / std::max(found[k] - found[k - 1], 1e-12F);
+  }
+  grid.for_cells(ticker, [s = slopes.data(), found, stretch, inverse_gap](Index i) {
+    const auto part = [&](std::size_t k) {
+      const float share = (s[i] - found[k - 1]) * inverse_gap[k];
+      const float positive = share > 0.0F ? share : 0.0F;
+      return (stretch[k] - stretch[k - 1]) * (positive < 1.0F ? positive : 1.0F);
+    };
+    s[i] = stretch[0] + part(1) + part(2) + part(3) + part(4);
+  });
+}
+
+}  // namespace
+
+void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
+                  const std::array<double, 5>& slopes, Ticker& ticker) {
+  Layer& heights = ground.heights;
+  const int rounds = TUNE("rounds", 8);
+  const int sweeps = TUNE("sweeps", 6);
+  std::vector<Index> sample;
+  const auto share = static_cast<float>(2e4 / (grid.count + 1.0));
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    if (grid.inside[cell] > 0.0F && white_noise(cell, 0) < 2.0F * share - 1.0F)
+      sample.push_back(cell);
+  }
+  if (sample.size() < 20) return;
+  Layer stretch = grid.layer();
+  Layer source = grid.layer();
+  Layer change = grid.layer();
+  Layer next = grid.layer();
+  Layer weight = grid.layer();
+  const Index down = grid.columns();
+  const float* const in = grid.inside.data();
+  // The weight damps the sweeps, and is 0 where the height is fixed or the cell is outside.
+  grid.for_cells(ticker, [in, out = weight.data(), clearance = floors.clearance.data()](Index i) {
+    out[i] = 0.2F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
+  });
+  for (int round = 0; round < rounds; ++round) {
+    if (round % 3 == 0) ground.restore_mean(grid, floors);
+    find_slopes(heights, grid, stretch, ticker);
+    to_stretches(stretch, grid, quantiles_of(stretch, sample), slopes, ticker);
+    grid.for_cells(ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
+                            out = source.data(), u = change.data()](Index i) {
+      const auto flux = [&](Index k) { return in[k] * (r[i] + r[k]) * (z[i] - z[k]); };
+      out[i] = 0.5F * ((flux(i - 1) + flux(i + 1)) + (flux(i - down) + flux(i + down)));
+      u[i] = w[i] * out[i];
+    });
+    for (int sweep = 1; sweep < sweeps; ++sweep) {
+      grid.for_cells(ticker, [in, down, u = change.data(), f = source.data(), w = weight.data(),
+                              out = next.data()](Index i) {
+        const auto rise = [&](Index k) { return in[k] * (u[k] - u[i]); };
+        out[i] =
+            u[i] + w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
+      });
+      std::swap(change, next);
+    }
+    grid.for_cells(ticker, [z = heights.data(), u = change.data()](Index i) { z[i] += u[i]; });
+  }
+}
+
+}  // namespace thalweg::detail
