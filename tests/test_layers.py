@@ -60,6 +60,7 @@ def test_the_core():
         "surface": "terrain",
         "relief": "terrain",
         "valley_floor": "terrain",
+        "landscape": "terrain",
         "linework": "network",
     }
     uses = set()

@@ -212,7 +212,8 @@ def test_commands_and_sweeps(tmp_path, monkeypatch):
     assert np.nanmax(tw.load("hazard.npz").parameters["erodibility"].values) == 0.02
 
     (tmp_path / "plan.toml").write_text(
-        'model = "meander"\n[fixed]\ninput = "a.gpkg"\nyears = 60\nmigration_rate = 15\ndecay_length = 68\ndem = "dem.tif"\n'
+        'model = "meander"\n[fixed]\ninput = "a.gpkg"\nyears = 60\nmigration_rate = 15\n'
+        'decay_length = 68\ndem = "dem.tif"\n'
         "[grid]\nbluff_height = [4, 10]\n"
     )
     assert not main(["sweep", "plan.toml", "-o", "table.csv"])

@@ -58,7 +58,7 @@ def test_the_floodplain_is_level_across_and_falls_with_the_valley():
     middle = abs(x[0]) < 60
     xy = np.c_[x[rows][:, middle].ravel(), y[rows][:, middle].ravel()]
     water = [land.network.main_stem(), *land.oxbows]
-    is_dry = np.min([line.distance_to(xy) for line in water], axis=0) > 90
+    is_dry = np.min([line.distance_to(xy) for line in water], axis=0) > 55
     z = land.dem.values[rows][:, middle]
     z = np.ma.masked_array(z, ~is_dry.reshape(z.shape))
     assert z.count() > 1000

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from thalweg import terrain
+from thalweg import _registry, terrain
 from thalweg._base._arrays import as_shape
 from thalweg._base._errors import InputError
 from thalweg._base._files import check_target, writing
@@ -38,6 +38,12 @@ def add_arguments(flags: Flags) -> None:
         "or the divide of a DEM.",
     )
     add("--trunk", metavar="FILE", help="The main stream of a new network.")
+    add(
+        "--floodplains",
+        action="store_true",
+        default=None,
+        help="Large rivers meander on level floodplains, with oxbow lakes.",
+    )
     shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
     add_options(flags, "model", terrain.generate, {"shape": shape})
     size = {"type": int, "nargs": 2, "metavar": ("WIDTH", "HEIGHT")}
@@ -61,12 +67,14 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     if arguments.view is None and not arguments.plot:
         refuse(arguments, parameters_of(terrain.Terrain.view), "a run without --plot or --view")
     options = given_options(arguments, terrain.generate)
+    # The models don't import each other, so the meander model comes from the registry.
+    meander = _registry.import_part("meander").simulate if arguments.floodplains else None
     if arguments.input is not None:
         growth = [name for name in options if name not in parameters_of(terrain.from_network)]
         refuse(arguments, [*growth, "trunk"], "a given network")
         river = read_river(arguments)
         return terrain.from_network(
-            river.network, river.basin, progress=arguments.progress, **options
+            river.network, river.basin, floodplains=meander, progress=arguments.progress, **options
         )
     basin = _networks.read_basin(arguments.basin, arguments)
     refuse(
@@ -82,7 +90,9 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     trunk = None
     if arguments.trunk is not None:
         trunk = arguments.read(read_centerline, arguments.trunk, width=1.0, crs=arguments.crs)
-    return terrain.generate(basin, trunk, progress=arguments.progress, **options)
+    return terrain.generate(
+        basin, trunk, floodplains=meander, progress=arguments.progress, **options
+    )
 
 
 def _check_camera(camera: Keywords) -> None:

@@ -165,17 +165,6 @@ def _fill_pits(terrain: Terrain, heights: _Singles) -> None:
         heights[outlets] = kept
 
 
-def _drains(terrain: Terrain, net: Network, successor: Indices) -> Indices:
-    """Give each triangle the link of ``net`` that took the place of its old link's middle."""
-    links = terrain.network.links
-    middles = successor[links.nodes[(links.offsets[:-1] + links.offsets[1:]) // 2 - 1]]
-    # No link leaves an outlet, so the one that enters it is taken.
-    label = net.links.label.copy()
-    last = np.flatnonzero((net.receiver >= 0) & (net.receiver[net.receiver] < 0))
-    label[net.receiver[last]] = label[last]
-    return np.where(terrain.drain < 0, terrain.drain, label[middles][terrain.drain])
-
-
 @with_options
 def add_floodplains(
     terrain: Terrain,
@@ -246,10 +235,10 @@ def add_floodplains(
         floor.level_points(streams.xy, beds, bed_weights)
         rivers.append(river)
 
-    # A stream whose valley was lowered is cut a little deeper, so that it has banks on level ground.
+    # A stream whose valley was lowered is cut a little deeper, so that it keeps its banks.
     change = beds - before
     z = streams.z + change - np.clip(-change, 0, streams.width / 6)
-    streams, channels, successor = rejoined(streams._replace(z=z), paths, rivers)
+    streams, channels = rejoined(streams._replace(z=z), paths, rivers)
     lakes, ties = _drained_oxbows(rivers, channels)
     _cut(window, heights, streams, lakes + ties)
     _fill_pits(terrain, heights)
@@ -261,8 +250,21 @@ def add_floodplains(
         network=net,
         parameters=parameters,
         heights=heights,
-        drain=_drains(terrain, net, successor),
         floodplains=len(rivers),
         oxbow_points=np.vstack([np.empty((0, 3)), *(np.c_[lake.xy, lake.width] for lake in lakes)]),
         oxbow_sizes=[len(lake.xy) for lake in lakes],
     )
+
+
+def finished(
+    terrain: Terrain, simulate: MeanderModel | None, width: float | None, area: float | None
+) -> Terrain:
+    """Add the floodplains that the keywords of ``generate`` or ``from_network`` ask for, if any."""
+    if simulate is not None:
+        return add_floodplains(terrain, simulate, floodplain_width=width, floodplain_area=area)
+    if width is not None or area is not None:
+        raise InputError(
+            "floodplain_width and floodplain_area need floodplains=tw.meander.simulate "
+            "(--floodplains)"
+        )
+    return terrain

@@ -88,10 +88,10 @@ def _channels(rivers: Sequence[AlluvialRiver], is_tributary: Sequence[bool]) -> 
 
 def rejoined(
     streams: Streams, paths: Sequence[Indices], rivers: Sequence[AlluvialRiver]
-) -> tuple[Streams, list[Reach], Indices]:
+) -> tuple[Streams, list[Reach]]:
     """Replace each path of nodes by its river. A river comes after the one that it flows into.
 
-    This gives the new network, its new channels alone, and the node that succeeds each old one.
+    This gives the new network, and its new channels alone.
     """
     streams = streams._replace(z=_falling(streams.z, streams.receiver))
     is_tributary = [any(path[-1] in other for other in paths[:k]) for k, path in enumerate(paths)]
@@ -118,13 +118,11 @@ def rejoined(
     receiver = np.concatenate(receivers)[is_kept]
     number = (np.cumsum(is_kept) - 1).astype(np.int32)
     receiver = np.where(receiver < 0, -1, number[receiver]).astype(np.int32)
-    lost = np.flatnonzero(~is_kept)
-    number[lost] = number[count + nearest_points(lines, streams.xy[lost])]
     xy, z, width = (
         np.concatenate([old, *new])[is_kept]
         for old, *new in zip((streams.xy, streams.z, streams.width), *channels, strict=True)
     )
-    return Streams(xy, receiver, _backed_up(z, receiver), width), channels, number[:count]
+    return Streams(xy, receiver, _backed_up(z, receiver), width), channels
 
 
 def _falling(z: Floats, receiver: Indices) -> Floats:

@@ -1,8 +1,7 @@
 """The result of the terrain model, with its pictures and files."""
 
-import copy
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +21,7 @@ from thalweg._types._network_result import NetworkResult
 from thalweg._types._polygon import Polygon, wrap_polygon
 from thalweg._types._raster import Raster, grid_of, wrap_raster
 from thalweg._types._record import field
+from thalweg.terrain._mesh import surface_through
 from thalweg.terrain._surface import TensionSurface, core_surface, wrap_surface
 
 if TYPE_CHECKING:
@@ -52,10 +52,8 @@ class Terrain(NetworkResult):
     _flat_order = ("parameters", "seed", ..., "network", "surface")
     _flat_parts: ClassVar = {"network": Network, "surface": TensionSurface}
 
-    surface: TensionSurface = field(
-        "The smooth ground is a surface whose triangles have the streams and divides as edges."
-    )
-    drain: Indices = field("Each triangle of ``surface`` drains to this one of ``network.links``.")
+    _surface: TensionSurface | None = field(alias="surface", default=None)
+    _drain: Indices | None = field(alias="drain", default=None)
     _rings: Sequence[Floats] = field(alias="basin")
     _window: Sequence[float] = field(alias="window")  # It holds left, top and the cell size.
     _heights: NDArray[np.float32] = field(alias="heights")
@@ -74,6 +72,25 @@ class Terrain(NetworkResult):
         rows, columns = self._heights.shape
         affine = (size, 0.0, left, 0.0, -size, top)
         return wrap_raster(Grid((rows, columns), affine, self.network.crs), self._heights)
+
+    @property
+    def surface(self) -> TensionSurface:
+        """The smooth ground is a surface whose triangles have the streams and divides as edges.
+
+        In the natural style, or with floodplains, it is fitted to ``dem`` when it is first used.
+        """
+        return self._mesh[0]
+
+    @property
+    def drain(self) -> Indices:
+        """Each triangle of ``surface`` drains to this one of ``network.links``."""
+        return self._mesh[1]
+
+    @cached_property
+    def _mesh(self) -> tuple[TensionSurface, Indices]:
+        if self._surface is not None and self._drain is not None:
+            return self._surface, self._drain
+        return surface_through(self.dem, self.network, self._rings)
 
     @property
     def basin(self) -> Polygon:
@@ -235,6 +252,12 @@ class Terrain(NetworkResult):
 
         return draw_relief(self.shade(), grid_of(self.dem), self.basin, ax)
 
+    def _check(self) -> None:
+        is_refitted = self._parameters.get("style") == "natural" or self._floodplains
+        if self._surface is None and not is_refitted:
+            raise ValueError("it has no surface")
+        super()._check()
+
     def _default_azimuth(self) -> float:
         net = self.network
         outlet = net.xy[net.outlets[net.shreve[net.outlets].argmax()]]
@@ -271,19 +294,23 @@ def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.
 
 
 def changed_terrain(terrain: Terrain, **fields: object) -> Terrain:
-    """Copy a terrain with some of its stored fields replaced."""
-    changed = copy.copy(terrain)
-    changed._fields = terrain._fields | fields
-    return changed
+    """Copy a terrain with some of its stored fields replaced. New heights need a new surface."""
+    outdated = ("surface", "drain") if "heights" in fields else ()
+    kept = {name: value for name, value in terrain._fields.items() if name not in outdated}
+    return Terrain(**kept | fields)
 
 
 def wrap_terrain(
-    fields: "core.TerrainFields",
+    fields: "core.LandscapeFields",
     shape: tuple[int, int],
     frame: Frame,
     parameters: Mapping[str, object],
 ) -> Terrain:
     """Wrap what the core made. The keywords are in the order in which they are stored."""
+    mesh: dict[str, Any] = {}
+    if "surface" in fields:
+        meshed = cast("core.TerrainFields", fields)
+        mesh = {"surface": wrap_surface(meshed["surface"]), "drain": meshed["drain"]}
     return Terrain(
         network=wrap_network(
             fields["xy"],
@@ -294,8 +321,7 @@ def wrap_terrain(
         ),
         parameters=parameters,
         basin=fields["basin"],
-        surface=wrap_surface(fields["surface"]),
-        drain=fields["drain"],
+        **mesh,
         window=fields["window"],
         heights=fields["heights"].reshape(shape),
         straight_links=fields["straight_links"],
