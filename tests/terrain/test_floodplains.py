@@ -8,6 +8,7 @@ import shapely
 
 import thalweg as tw
 from support import data, run_python
+from thalweg.cli import main
 from thalweg.terrain import add_floodplains
 
 SIMULATE = tw.meander.simulate
@@ -183,3 +184,19 @@ def test_mistakes_are_named():
     ]:
         with pytest.raises(tw.InputError, match=message):
             add_floodplains(**{"terrain": plain, "simulate": SIMULATE} | change)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("style", ["paper", "natural"])
+def test_the_keyword_and_the_flag(style, tmp_path):
+    land = tw.terrain.generate(shape=(200, 160), seed=2, style=style, floodplains=SIMULATE)
+    assert land.oxbows
+    assert np.array_equal(tw.flow.route(land.dem).surface.values, land.dem.values, equal_nan=True)
+    assert len(land.drain) == len(land.surface.triangles)
+    again = tw.terrain.generate(**land.parameters, floodplains=SIMULATE)
+    flags = ["--shape", "200", "160", "--seed", "2", "--style", style, "--floodplains"]
+    assert not main(["terrain", *flags, "-o", str(tmp_path / "land.npz")])
+    for other in (again, tw.load(tmp_path / "land.npz")):
+        assert np.array_equal(other.dem.values, land.dem.values, equal_nan=True)
+    with pytest.raises(tw.InputError, match="need floodplains="):
+        tw.terrain.generate(**land.parameters)

@@ -216,7 +216,8 @@ void cut_channels(const ChannelPieces& pieces, const Window& window, std::span<f
   for (std::size_t k = 0; k < count; ++k) {
     require_within("width", pieces.width[k], 0.0, max_coordinate);
     const Segment piece{at(pieces.from, k), at(pieces.to, k)};
-    const double bed = greater(0.5 * (pieces.width[k] - size), 0.55 * size);
+    // The bed is at least half a diagonal wide on each side, to take in every cell that it crosses.
+    const double bed = greater(0.5 * (pieces.width[k] - size), 0.71 * size);
     const double reach = bed + size;
     const Box box = around(piece);
     const auto [top, bottom] =

@@ -93,9 +93,20 @@ def _refined_near(net: Network, paths: Sequence[Indices], width: Floats) -> Stre
     for path in paths:
         reach = 3 * width[path[:-1]].max()
         is_near = is_within(net.xy[path], net.xy, reach + lengths)
-        counts[is_near] = np.maximum(counts, lengths // (reach / 32))[is_near]
+        counts[is_near] = np.maximum(counts, lengths // (width[path].min() / 12))[is_near]
     counts[np.concatenate([path[:-1] for path in paths])] = 0
     return subdivided(Streams(net.xy, net.receiver, net.elevation, net.width), counts)
+
+
+def _window(terrain: Terrain) -> tuple[float, float, float]:
+    size, _, left, _, _, top = terrain.dem.transform
+    return left, top, size
+
+
+def _cells_at(terrain: Terrain, xy: Floats) -> tuple[NDArray[np.intp], ...]:
+    """Index the cell under each point, or the nearest one at the grid's edge."""
+    cells = np.floor(grid_of(terrain.dem).position(xy)).clip(0, np.subtract(terrain.dem.shape, 1))
+    return tuple(cells.astype(np.intp).T)
 
 
 def _side_slope(terrain: Terrain, river: AlluvialRiver) -> float:
@@ -104,23 +115,20 @@ def _side_slope(terrain: Terrain, river: AlluvialRiver) -> float:
     tangent = np.gradient(axis, axis=0)
     normal = tangent[:, ::-1] * [-1, 1] / np.sqrt((tangent**2).sum(axis=1)).clip(1e-300)[:, None]
     edges = np.vstack([axis + side * across[:, None] / 2 * normal for side in (1, -1)])
-    cells = np.floor(grid_of(terrain.dem).position(edges)).clip(
-        0, np.subtract(terrain.dem.shape, 1)
-    )
-    rise = terrain.dem.values[tuple(cells.astype(int).T)] - np.tile(level, 2)
+    rise = terrain.dem.values[_cells_at(terrain, edges)] - np.tile(level, 2)
     return max(float(np.nansum(rise) / across.sum()), 1e-3)
 
 
-def _cut(
-    window: Sequence[float], heights: _Singles, streams: Streams, ditches: list[Reach]
-) -> None:
-    """Cut the streams, and some lines that are no part of them, into the grid."""
-    upper = np.flatnonzero(streams.receiver >= 0)
+def _cut(terrain: Terrain, heights: _Singles, streams: Streams, ditches: Sequence[Reach]) -> None:
+    """Cut the streams where the ground has changed, and some other lines, into ``heights``."""
+    cells = _cells_at(terrain, streams.xy)
+    is_changed = heights[cells] != terrain.dem.values[cells]
+    upper = np.flatnonzero((streams.receiver >= 0) & (is_changed | is_changed[streams.receiver]))
     lower = streams.receiver[upper]
     xy, _, z, width = streams
     pieces = [(xy[upper], xy[lower], z[upper], z[lower], width[upper])]
     pieces += [(xy[:-1], xy[1:], z[:-1], z[1:], width[:-1]) for xy, z, width in ditches]
-    core.cut_channels(window, heights, *map(np.concatenate, zip(*pieces, strict=True)))
+    core.cut_channels(_window(terrain), heights, *map(np.concatenate, zip(*pieces, strict=True)))
 
 
 def _drained_oxbows(
@@ -154,8 +162,7 @@ def _drained_oxbows(
 def _fill_pits(terrain: Terrain, heights: _Singles) -> None:
     """Fill the hollows that are left to their spill levels. An outlet inland stays a sink."""
     net = terrain.network
-    cells = np.floor(grid_of(terrain.dem).position(net.xy[net.outlets]))
-    outlets = tuple(cells[((cells >= 0) & (cells < heights.shape)).all(axis=1)].astype(int).T)
+    outlets = _cells_at(terrain, net.xy[net.outlets])
     has_sinks = any("lie in pits" in note for note in terrain.notes)
     kept = heights[outlets]
     if has_sinks:
@@ -215,8 +222,7 @@ def add_floodplains(
     if not paths:
         return changed_terrain(terrain, parameters=parameters, floodplains=0)
 
-    size, _, left, _, _, top = terrain.dem.transform
-    window, heights = (left, top, size), terrain.dem.values.copy()
+    heights = terrain.dem.values.copy()
     streams = _refined_near(net, paths, width)
     before = streams.z.astype(np.float32)
     beds, bed_weights, weights = before.copy(), np.ones_like(before), np.ones_like(heights)
@@ -231,7 +237,7 @@ def add_floodplains(
         floor = core.ValleyFloor(
             axis, level, river.left, river.right, across / 2, _side_slope(terrain, river)
         )
-        floor.level_grid(window, heights, weights)
+        floor.level_grid(_window(terrain), heights, weights)
         floor.level_points(streams.xy, beds, bed_weights)
         rivers.append(river)
 
@@ -240,7 +246,7 @@ def add_floodplains(
     z = streams.z + change - np.clip(-change, 0, streams.width / 6)
     streams, channels = rejoined(streams._replace(z=z), paths, rivers)
     lakes, ties = _drained_oxbows(rivers, channels)
-    _cut(window, heights, streams, lakes + ties)
+    _cut(terrain, heights, streams, [*channels, *lakes, *ties])
     _fill_pits(terrain, heights)
 
     forest = _core.Forest(streams.receiver)

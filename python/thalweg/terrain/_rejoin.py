@@ -1,7 +1,7 @@
 """Puts meandering channels into a network, and leads its tributaries to them.
 
-A stream that enters a floodplain runs straight to the nearest point of a channel. Such paths cross
-neither a channel nor each other.
+From the edge of a floodplain, a stream runs straight to the nearest point of a channel.
+Such paths cross neither a channel nor each other.
 """
 
 from collections.abc import Sequence
@@ -81,7 +81,7 @@ def _channels(rivers: Sequence[AlluvialRiver], is_tributary: Sequence[bool]) -> 
         end = len(river.channel.xy)
         for larger in rivers[:k] if is_tributary[k] else ():
             is_on = is_on_floodplain(larger, river.channel.xy)
-            end = min(end, max(2, int(is_on.argmax()) + 1)) if is_on.any() else end
+            end = min(end, max(2, int(is_on.argmax()))) if is_on.any() else end
         channels.append(Reach(*(values[:end] for values in river.channel)))
     return channels
 
@@ -106,8 +106,8 @@ def rejoined(
     is_source = _core.Forest(receiver).inflow_counts() == 0
     # A node is kept if water reaches it from a source without crossing a floodplain.
     cut = _core.Forest(np.where(is_on, -1, receiver).astype(np.int32))
-    is_kept = (cut.accumulate((is_source & ~is_on).astype(float)) > 0) & ~is_replaced
-    is_mouth = is_kept & (receiver >= 0) & (is_on | is_replaced[receiver])
+    is_kept = (cut.accumulate((is_source & ~is_on).astype(float)) > 0) & ~is_on
+    is_mouth = is_kept & (receiver >= 0) & is_on[receiver]
     receiver[is_mouth] = count + nearest_points(lines, streams.xy[is_mouth])
 
     receivers = [receiver]
