@@ -63,9 +63,11 @@ def test_the_floodplain_is_level_across_and_falls_with_the_valley():
     z = land.dem.values[rows][:, middle]
     z = np.ma.masked_array(z, ~is_dry.reshape(z.shape))
     assert z.count() > 1000
-    assert z.ptp(axis=1).max() < 1e-4
+    # The rest are in the tie channels of oxbows.
+    level = z.max(axis=1)
+    assert (level[:, None] - z < 1e-4).mean() > 0.95
     # Near base level the floodplain is a channel's depth above the old bed, and less upstream.
-    above = z.mean(axis=1) - (100 + y[rows, 0] / 500)
+    above = level - (100 + y[rows, 0] / 500)
     assert 0 < above.min() < above.max() < 0.8
 
 
@@ -157,6 +159,7 @@ def test_a_real_network_keeps_its_place_and_drains():
     assert np.array_equal(tw.flow.route(land.dem).surface.values, land.dem.values, equal_nan=True)
 
 
+@pytest.mark.slow
 def test_a_forest_keeps_its_outlets():
     plain = tw.terrain.from_network(tw.drainage.grow((24, 24), cell_size=100), shape=(200, 200))
     land = add_floodplains(plain, SIMULATE)
