@@ -17,13 +17,14 @@ figure, axes = pyplot.subplots(2, figsize=(10, 4.9), sharex=True, layout="constr
 for ax, bluff_height in zip(axes, (4, 12), strict=True):
     run = tw.meander.simulate(
         line,
-        500,
+        900,
         dem=dem,
         bluff_height=bluff_height,
-        migration_rate=30,
-        decay_length=140,
-        ends="perturbed",
-        save_every=10,
+        migration_rate=24,
+        decay_length=95,
+        bank_variation=0.3,
+        ends="periodic",
+        save_every=20,
     )
     image = ax.imshow(heights.values, cmap="YlOrBr", vmin=0, vmax=35, extent=(0, 20, -2, 2))
     for earlier in run.centerlines:

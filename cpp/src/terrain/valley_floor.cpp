@@ -29,6 +29,7 @@ class FloorShape {
   explicit FloorShape(const terrain::ValleyFloor& floor)
       : floor_(&checked(floor)), index_(segments_of(floor.axis)) {
     for (std::size_t i = 0; i < floor.axis.size(); ++i) {
+      tangents_.push_back(-1.0 * left_of(normal_at(floor.axis, i)));
       const double edge = greater(greater(floor.left[i], floor.right[i]), floor.half_width[i]);
       reach_ = greater(reach_, edge + side_reach * floor.half_width[i]);
     }
@@ -36,7 +37,9 @@ class FloorShape {
 
   void apply(Point p, float& z, float& weight) const {
     if (squared_gap(index_.bounds(), around(p)) > reach_ * reach_) return;
-    apply(p, index_.nearest(p).segment, z, weight);
+    std::size_t index = index_.nearest(p).segment;
+    walk(p, index);
+    apply(p, index, z, weight);
   }
 
   /// Changes a row of cells. The index is searched only at the ends of each short span, and the
@@ -67,24 +70,25 @@ class FloorShape {
  private:
   static constexpr double side_reach = 4.0;
 
-  /// Moves `index` along the axis while that brings it nearer to `p`, and gives the squared gap.
+  /// Moves `index` to the segment between whose end normals `p` lies, and gives the squared gap.
   double walk(Point p, std::size_t& index) const {
-    while (index + 2 < floor_->axis.size() && is_past(p, index + 1, index + 2)) ++index;
-    while (index > 0 && is_past(p, index, index - 1)) --index;
+    while (index + 2 < tangents_.size() && ahead(p, index + 1) > 0.0) ++index;
+    while (index > 0 && ahead(p, index) < 0.0) --index;
     const Segment piece = segment(floor_->axis, index);
     return squared(p - piece.at(piece.project(p)));
   }
 
-  /// Tells whether `p` is beyond one point of the axis, in the direction of another.
-  [[nodiscard]] bool is_past(Point p, std::size_t point, std::size_t toward) const {
-    const Point origin = at(floor_->axis, point);
-    return dot(p - origin, at(floor_->axis, toward) - origin) > 0.0;
+  /// Returns how far `p` is downstream of the normal at one point of the axis.
+  [[nodiscard]] double ahead(Point p, std::size_t point) const {
+    return dot(p - at(floor_->axis, point), tangents_[point]);
   }
 
   void apply(Point p, std::size_t index, float& z, float& weight) const {
     if (std::isnan(z) || weight == 0.0F) return;
     const Segment piece = segment(floor_->axis, index);
-    const double t = piece.project(p);
+    // A plain projection would stall at each corner of the axis, and leave stripes on the sides.
+    const double behind = greater(ahead(p, index), 0.0);
+    const double t = behind / (behind + greater(-ahead(p, index + 1), 0.0) + 1e-300);
     const Point offset = p - piece.at(t);
     const double distance = norm(offset);
     const auto here = [&](const std::vector<double>& values) {
@@ -147,6 +151,7 @@ class FloorShape {
 
   const terrain::ValleyFloor* floor_;
   SegmentIndex index_;
+  std::vector<Point> tangents_;
   double reach_ = 0.0;
 };
 

@@ -248,7 +248,7 @@ def alluvial_river(
         oxbows.append(Reach(valley.on_map(lake), np.full(len(lake), water), width))
     swept = np.vstack([channel, *lakes])
     return AlluvialRiver(
-        Reach(valley.axis, level, 2 * valley.half_width * valley.width),
+        Reach(valley.axis, level, 2 * valley.half_width * _smoothed(valley.width, 40)),
         _edge(valley, swept, 1) * valley.width,
         _edge(valley, swept, -1) * valley.width,
         Reach(xy, z, _LOW_WATER * valley.at(channel[:, 0], valley.width)),

@@ -1,7 +1,7 @@
 """Puts meandering channels into a network, and leads its tributaries to them.
 
-From the edge of a floodplain, a stream runs straight to the nearest point of a channel.
-Such paths cross neither a channel nor each other.
+From the edge of a floodplain, a stream runs straight to the nearest point of a channel, so it
+crosses no channel. If another stream leaves the edge on its way, it joins that one.
 """
 
 from collections.abc import Sequence
@@ -86,6 +86,25 @@ def _channels(rivers: Sequence[AlluvialRiver], is_tributary: Sequence[bool]) -> 
     return channels
 
 
+def _onward(mouths: NDArray[np.intp], xy: Floats, lines: Sequence[Floats], first: int) -> Indices:
+    """Give each mouth's receiver: the nearest point of a channel, or another mouth on the way.
+
+    The points of the channels are numbered from ``first``.
+    """
+    target = nearest_points(lines, xy)
+    gap = np.sqrt(((np.vstack(lines)[target] - xy) ** 2).sum(axis=1))
+    receiver, shortest = (first + target).astype(np.int32), gap.copy()
+    order = np.argsort(target, kind="stable")
+    for shift in range(1, min(9, len(order))):
+        for this, other in ((order[shift:], order[:-shift]), (order[:-shift], order[shift:])):
+            step = np.sqrt(((xy[this] - xy[other]) ** 2).sum(axis=1))
+            is_on_the_way = (gap[other] < gap[this]) & (step + gap[other] < 1.15 * gap[this])
+            is_better = is_on_the_way & (step < shortest[this])
+            receiver[this[is_better]] = mouths[other[is_better]]
+            shortest[this[is_better]] = step[is_better]
+    return receiver
+
+
 def rejoined(
     streams: Streams, paths: Sequence[Indices], rivers: Sequence[AlluvialRiver]
 ) -> tuple[Streams, list[Reach]]:
@@ -93,7 +112,6 @@ def rejoined(
 
     This gives the new network, and its new channels alone.
     """
-    streams = streams._replace(z=_falling(streams.z, streams.receiver))
     is_tributary = [any(path[-1] in other for other in paths[:k]) for k, path in enumerate(paths)]
     channels = _channels(rivers, is_tributary)
     lines = [channel.xy for channel in channels]
@@ -107,8 +125,14 @@ def rejoined(
     # A node is kept if water reaches it from a source without crossing a floodplain.
     cut = _core.Forest(np.where(is_on, -1, receiver).astype(np.int32))
     is_kept = (cut.accumulate((is_source & ~is_on).astype(float)) > 0) & ~is_on
+    # A bluff may have cut a stream's head down below the rest of it, and that head is dropped.
+    inner = np.where(is_on | is_on[receiver], -1, receiver).astype(np.int32)
+    is_sunk = _backed_up(streams.z, inner) > streams.z + streams.width / 3
+    is_kept &= _core.Forest(inner).accumulate((is_kept & ~is_sunk).astype(float)) > 0
+    streams = streams._replace(z=_falling(streams.z, np.where(is_kept, inner, -1)))
     is_mouth = is_kept & (receiver >= 0) & is_on[receiver]
-    receiver[is_mouth] = count + nearest_points(lines, streams.xy[is_mouth])
+    mouths = np.flatnonzero(is_mouth)
+    receiver[mouths] = _onward(mouths, streams.xy[mouths], lines, count)
 
     receivers = [receiver]
     for k, line in enumerate(lines):
