@@ -30,7 +30,7 @@ for ax, bluff_height in zip(axes, (4, 12), strict=True):
     for earlier in run.centerlines:
         ax.plot(*earlier.xy.T / 1000, color="steelblue", linewidth=0.4, alpha=0.4)
     ax.plot(*run.final.xy.T / 1000, color="navy", linewidth=2)
-    ax.set(title=f"bluff_height = {bluff_height} m", ylabel="y (km)", xlim=(0, 20), ylim=(-2, 2))
+    ax.set(title=f"bluff_height = {bluff_height} m", ylabel="y (km)", xlim=(2, 20), ylim=(-2, 2))
 axes[1].set_xlabel("x (km)")
 figure.colorbar(image, ax=axes, label="height above the channel (m)", shrink=0.8)
 figure.savefig("bluffs.jpg", dpi=100)

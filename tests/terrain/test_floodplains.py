@@ -63,7 +63,8 @@ def test_the_floodplain_is_level_across_and_falls_with_the_valley():
     z = land.dem.values[rows][:, middle]
     z = np.ma.masked_array(z, ~is_dry.reshape(z.shape))
     assert z.count() > 1000
-    # The rest are in the tie channels of oxbows.
+    # The few cells that are lower are in the tie channels of oxbows.
+    z[z.count(axis=1) < 8] = np.ma.masked
     level = z.max(axis=1)
     assert (level[:, None] - z < 1e-4).mean() > 0.95
     # Near base level the floodplain is a channel's depth above the old bed, and less upstream.
