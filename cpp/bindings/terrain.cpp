@@ -113,6 +113,7 @@ void bind_model_options(py::module_& module) {
       .field("resolution", &Landform::resolution)
       .field("mean_rise", &Landform::mean_rise)
       .field("rise_exponent", &Landform::rise_exponent)
+      .field("profile_exponent", &Landform::profile_exponent)
       .field("crest_length", &Landform::crest_length)
       .field("floor_width", &Landform::floor_width)
       .field("hypsometric_integral", &Landform::hypsometric_integral);

@@ -41,6 +41,9 @@ struct Landform {
   std::optional<double> mean_rise;
   double rise_exponent = 0.8;  ///< The mean rise grows with distance by this exponent.
 
+  /// A valley side rises as the distance from its stream to this power. Below 1 it is convex.
+  double profile_exponent = 1.0;
+
   /// The median slope over the curvature of the crests, in metres. By default it is twice
   /// `resolution`.
   std::optional<double> crest_length;

@@ -82,36 +82,39 @@ void CellFlow::accumulate(const BasinGrid& grid, Ticker& ticker) {
 }
 
 void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
-             const LandformTargets& targets, int steps, std::uint32_t key, Ticker& ticker) {
+             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key, Ticker& ticker) {
   const float relaxation = TUNE("lam", 0.6F);
   const double cells_to_stream =
       std::max(targets.maintenance / grid.window.cell_size, TUNE("cmin", 2.0));
   const auto area_scale = static_cast<float>(TUNE("as", 2.0) / (cells_to_stream * cells_to_stream));
-  const auto drop = static_cast<float>(TUNE("s", 1.2) * targets.slopes[3] * grid.window.cell_size);
+  const auto drop = static_cast<float>(TUNE("s", 1.0) * targets.slopes[3] * grid.window.cell_size);
+  const float crest_area = TUNE("ca", 0.2F) / area_scale;
+  const float hillslope_area = erosion.hillslope_area * static_cast<float>(cells_to_stream * cells_to_stream);
   const std::array<Index, 8> offsets = grid.offsets();
   const Layer before = heights;
   Layer scratch = smooth_noise(grid, TUNE("ns", 1.0), key, ticker);
   grid.for_cells(
       ticker, [z = heights.data(), noise = scratch.data(), steep = steepness.data(),
-               clearance = floors.clearance.data(), amplitude = TUNE("na", 0.15F) * drop](Index i) {
+               clearance = floors.clearance.data(), amplitude = erosion.noise * drop](Index i) {
         z[i] += amplitude * steep[i] * clearance[i] * noise[i];
       });
   CellFlow flow{large_vector(heights.size(), CellFlow::none), {}, {}};
-  for (int step = 0; step < steps; ++step) {
+  for (int step = 0; step < erosion.steps; ++step) {
     find_receivers(heights, grid, floors, key + 1 + step, flow.direction, ticker);
     flow.accumulate(grid, ticker);
     grid.for_cells(ticker, [out = scratch.data(), area = flow.area.data(), drop, area_scale,
                             to = flow.direction.data(), clearance = floors.clearance.data(),
-                            steep = steepness.data()](Index i) {
+                            steep = steepness.data(), crest_area](Index i) {
       const float length = 1.0F + 0.41421356F * static_cast<float>(to[i] & 1U);
       out[i] = drop * steep[i] * (clearance[i] < length ? clearance[i] : length) /
-               std::sqrt(1.0F + area_scale * area[i]);
+               std::sqrt((1.0F + area_scale * area[i]) * (1.0F + crest_area / (area[i] + 1e-9F)));
     });
     for (std::size_t k = flow.upstream_first.size(); k-- > 0;) {
       const Index cell = flow.upstream_first[k];
       ticker.tick(1);
       if (const std::uint8_t to = flow.direction[cell]; to != CellFlow::none) {
-        heights[cell] += relaxation * (heights[cell + offsets[to]] + scratch[cell] - heights[cell]);
+        const float rate = relaxation * flow.area[cell] / (flow.area[cell] + hillslope_area);
+        heights[cell] += rate * (heights[cell + offsets[to]] + scratch[cell] - heights[cell]);
       } else if (floors.clearance[cell] > 0.0F) {
         heights[cell] = rim_height(heights, grid, cell);
       }

@@ -9,6 +9,7 @@
 #include "core/random.hpp"
 #include "geometry/polyline.hpp"
 #include "geometry/segment_index.hpp"
+#include "network/checks.hpp"
 #include "terrain/growth.hpp"
 #include "terrain/laws.hpp"
 #include "terrain/natural.hpp"
@@ -23,6 +24,7 @@ void require_landform(const terrain::Landform& landform, const terrain::Options&
   if (landform.resolution) require_positive("resolution", *landform.resolution);
   if (landform.mean_rise) require_within("mean_rise", *landform.mean_rise, 0.0, 1e4);
   require_within("rise_exponent", landform.rise_exponent, 0.0, 1.5);
+  require_within("profile_exponent", landform.profile_exponent, 0.2, 2.0);
   if (landform.crest_length) require_within("crest_length", *landform.crest_length, 0.0, 1e6);
   if (landform.floor_width) require_within("floor_width", *landform.floor_width, 0.0, 1e6);
   if (landform.hypsometric_integral)
@@ -42,6 +44,7 @@ LandformTargets targets_of(const terrain::Landform& landform, double basin_area)
   targets.maintenance = maintenance_of(landform, basin_area);
   std::ranges::transform(landform.slopes, targets.slopes.begin(), slope_of);
   targets.resolution = landform.resolution.value_or(0.1 * targets.maintenance);
+  targets.profile_exponent = landform.profile_exponent;
   targets.rise_exponent = landform.rise_exponent;
   // By default, ground that is `maintenance` from its streams rises at 0.9 of the median slope.
   targets.mean_rise = landform.mean_rise.value_or(
@@ -106,18 +109,35 @@ class Waves {
   std::array<Wave, 8> waves_;
 };
 
-/// Returns the width of the valley floor at each node. Floors swell and narrow along a valley.
-std::vector<double> floor_widths(const Network& network, std::vector<double> areas, double width,
-                                 const Site& site, std::uint64_t seed) {
+/// Returns the width of the valley floor at each node. A floor swells and narrows at random, and
+/// is narrow where the stream is steep for its size, as in a gorge.
+std::vector<double> floor_widths(const Network& network, const std::vector<double>& elevation,
+                                 const std::vector<double>& areas, double width, const Site& site,
+                                 std::uint64_t seed) {
+  const std::vector<double> lengths = segment_lengths(network);
+  std::vector<double> widening(areas.size());
+  std::vector<double> gradient(areas.size());
+  double mean_steepness = 0.0;
+  for (const Index node : downstream_first(network.forest)) {
+    widening[node] = math::pow(1e-6 * areas[node] + 1e-30, terrain::floor_exponent);
+    const Index to = network.forest.receiver()[node];
+    if (to < 0) continue;
+    // The gradient is a running mean over half the spacing of the streams.
+    const double memory = 0.5 * site.spacing;
+    const double drop = greater(elevation[node] - elevation[to], 0.0);
+    gradient[node] = (memory * gradient[to] + drop) / (memory + lengths[node]);
+    mean_steepness += lengths[node] * gradient[node] * widening[node];
+  }
+  mean_steepness = mean_steepness / std::accumulate(lengths.begin(), lengths.end(), 0.0) + 1e-12;
   Random random(seed, 6);
   const Waves waves(2.0 * site.spacing, random);
+  std::vector<double> widths(areas.size());
   for (std::size_t i = 0; i < areas.size(); ++i) {
-    const double swell =
-        greater(1.0 + 3.0 * waves(at(network.points, i) - at(network.points, 0)).x, 0.2);
-    areas[i] = lesser(swell * width * math::pow(1e-6 * areas[i] + 1e-30, terrain::floor_exponent),
-                      site.spacing);
+    const double swell = greater(1.0 + 2.5 * waves(at(network.points, i) - at(network.points, 0)).x, 0.2);
+    const double steepness = gradient[i] * widening[i] / mean_steepness;
+    widths[i] = lesser(TUNE("fw", 1.6) * width * widening[i] * swell / (1.0 + steepness * steepness), site.spacing);
   }
-  return areas;
+  return widths;
 }
 
 /// Divides segments so that none is longer than `step`.
@@ -180,10 +200,9 @@ Landscape landscape_from_network(const Network& network, const Polygon& basin,
 
   const std::vector<double> areas = estimated_areas(network, site);
   const double floor_width = landform.floor_width.value_or(0.1 * targets.maintenance);
-  Survey survey =
-      completed({elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation,
-                 floor_widths(network, areas, floor_width, site, options.seed)},
-                network, options, site.spacing, land.safeguards, ticker);
+  Survey survey{elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation, {}};
+  survey = completed(std::move(survey), network, options, site.spacing, land.safeguards, ticker);
+  survey.width = floor_widths(network, survey.elevation, areas, floor_width, site, options.seed);
   const std::vector<double> given = survey.elevation;
   const double datum = std::ranges::min(given);
   for (double& z : survey.elevation) z -= datum;

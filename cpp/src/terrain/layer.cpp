@@ -50,6 +50,17 @@ BasinGrid coarsened(const BasinGrid& fine) {
   return coarse;
 }
 
+Layer averaged(const Layer& values, const BasinGrid& fine, const BasinGrid& coarse) {
+  Layer means = coarse.layer();
+  Layer counts = coarse.layer();
+  for_children(fine, coarse, [&](Index child, Index parent) {
+    means[parent] += fine.inside[child] * values[child];
+    counts[parent] += fine.inside[child];
+  });
+  for (Index cell = 0; cell < coarse.size(); ++cell) means[cell] /= std::max(counts[cell], 1.0F);
+  return means;
+}
+
 Layer refined(const Layer& values, const BasinGrid& coarse, const BasinGrid& fine) {
   Layer result = fine.layer();
   Layer sums(coarse.window.columns);
@@ -106,16 +117,9 @@ Layer blurred(Layer values, const BasinGrid& grid, double sigma, Ticker& ticker)
     return values;
   }
   const BasinGrid coarse = coarsened(grid);
-  Layer means = coarse.layer();
-  Layer counts = coarse.layer();
-  for_children(grid, coarse, [&](Index child, Index parent) {
-    means[parent] += grid.inside[child] * values[child];
-    counts[parent] += grid.inside[child];
-  });
-  for (Index cell = 0; cell < coarse.size(); ++cell) means[cell] /= std::max(counts[cell], 1.0F);
   // Averaging and interpolating add a variance of one cell between them.
   const double rest = 0.5 * std::sqrt(sigma * sigma - 1.0);
-  return refined(blurred(std::move(means), coarse, rest, ticker), coarse, grid);
+  return refined(blurred(averaged(values, grid, coarse), coarse, rest, ticker), coarse, grid);
 }
 
 Layer smooth_noise(const BasinGrid& grid, double sigma, std::uint32_t key, Ticker& ticker) {

@@ -70,6 +70,9 @@ BasinGrid basin_grid(const Polygon& basin, const Window& window);
 /// Returns the grid of cells twice as large, each of which is inside if any part of it is.
 BasinGrid coarsened(const BasinGrid& fine);
 
+/// Averages a layer of `fine` over the cells of `coarse`, which is coarsened(fine).
+Layer averaged(const Layer& values, const BasinGrid& fine, const BasinGrid& coarse);
+
 /// Interpolates a layer of `coarse`, which is coarsened(fine), bilinearly within the basin.
 Layer refined(const Layer& values, const BasinGrid& coarse, const BasinGrid& fine);
 

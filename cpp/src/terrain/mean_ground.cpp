@@ -1,6 +1,6 @@
 // Predicts the ground between streams from their heights alone.
 //
-// With N the height of the nearest stream and d its distance, the ground is N + c g d^0.9, smoothed
+// With N the height of the nearest stream and d its distance, the ground is N + c g d^b, smoothed
 // over half the mean distance D except beside the streams. The steepness g follows the gradient of
 // N over 4 D, since hillsides are steep where streams are. The constant c gives the mean rise.
 // On real DEMs this has about 0.8 of the error of N plus one fitted slope times d.
@@ -51,7 +51,7 @@ Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, dou
   const Layer noise = smooth_noise(grid, mean_distance, key, ticker);
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
-    steepness[cell] = (0.4F + 0.6F * ratio) * (1.0F + 0.04F * noise[cell]);
+    steepness[cell] = (1.0F + TUNE("st", 0.6F) * (ratio - 1.0F)) * (1.0F + TUNE("sn", 0.04F) * noise[cell]);
   }
   return steepness;
 }
@@ -79,7 +79,11 @@ Floors lay_floors(const std::vector<ValleySegment>& valleys, const BasinGrid& gr
       // A cell that two channels share takes the lower bed, so that both of them drain.
       const auto height = static_cast<float>(
           valley.bed(p) + (is_channel ? 0.0 : cross_slope * size * static_cast<double>(distance)));
-      floors.height[cell] = was_channel ? std::min(floors.height[cell], height) : height;
+      if (was_channel && valleys[floors.segment[cell]].link != valley.link) {
+        floors.height[cell] = std::min(floors.height[cell], height);
+      } else if (distance < floors.distance[cell]) {
+        floors.height[cell] = height;
+      }
       if (distance >= floors.distance[cell]) return;
       floors.distance[cell] = distance;
       floors.segment[cell] = k;
@@ -104,12 +108,12 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
       continue;
     }
     nearest[cell] = static_cast<float>(valleys[segment[cell]].bed(grid.centre(cell)));
-    rise[cell] = static_cast<float>(math::pow(static_cast<double>(distance[cell]) + 1e-6, 0.9));
+    rise[cell] = static_cast<float>(math::pow(static_cast<double>(distance[cell]) + 1e-6, targets.profile_exponent));
     ticker.tick(5);
   }
   const double mean_distance = std::max(basin_mean(distance, grid), 0.1);
-  const Layer base = blurred(nearest, grid, 0.5 * mean_distance, ticker);
-  rise = blurred(std::move(rise), grid, TUNE("rb", 0.35) * mean_distance, ticker);
+  const Layer base = blurred(nearest, grid, TUNE("bb", 0.65) * mean_distance, ticker);
+  rise = blurred(std::move(rise), grid, TUNE("rb", 0.5) * mean_distance, ticker);
 
   MeanGround ground{grid.layer(), regional_steepness(base, grid, mean_distance, key, ticker), {}};
   ground.mean_height = basin_mean(nearest, grid) +
@@ -118,7 +122,7 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const float near = std::max(1.0F - distance[cell] / static_cast<float>(mean_distance), 0.0F);
     const bool is_floor = floors.clearance[cell] == 0.0F;
-    const float share = 1.0F - near * near * near;
+    const float share = 1.0F - near * near * near * near;
     ground.heights[cell] =
         is_floor ? floors.height[cell] : nearest[cell] + share * (base[cell] - nearest[cell]);
     rise[cell] *= is_floor ? 0.0F : share * ground.steepness[cell];

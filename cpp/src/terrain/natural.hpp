@@ -24,6 +24,7 @@ struct LandformTargets {
   double resolution = 0.0;
   double mean_rise = 0.0;
   double rise_exponent = 0.0;
+  double profile_exponent = 0.0;
   double crest_length = 0.0;
   std::optional<double> hypsometric_integral;
 
@@ -75,13 +76,21 @@ struct CellFlow {
   void accumulate(const BasinGrid& grid, Ticker& ticker);
 };
 
+/// This says how hard one grid is eroded.
+struct Erosion {
+  int steps = 0;
+  /// Cells that drain less than this many times the square of the maintenance are eroded slowly.
+  float hillslope_area = 0.0F;
+  float noise = 0.0F;  ///< The first bumps are this many times the drop across a cell.
+};
+
 /// Cuts valleys a few cells apart into the ground, and keeps its mean over longer distances.
 void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
-             const LandformTargets& targets, int steps, std::uint32_t key, Ticker& ticker);
+             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key, Ticker& ticker);
 
 /// Adjusts the ground off the floors until its slopes have the given quantiles.
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
-                  const std::array<double, 5>& slopes, Ticker& ticker);
+                  const std::array<double, 5>& slopes, int rounds, Ticker& ticker);
 
 struct NaturalGround {
   BasinGrid grid;

@@ -51,6 +51,14 @@ void round_crests(Layer& heights, const BasinGrid& grid, const Floors& floors, d
   diffuse(heights, grid, mobility, sigma, ticker);
 }
 
+/// Adds bumps about a cell across, which are too low to hold water on a hillside.
+void add_grain(MeanGround& ground, const BasinGrid& grid, const Floors& floors, float amplitude,
+               std::uint32_t key, Ticker& ticker) {
+  const Layer noise = smooth_noise(grid, TUNE("gs", 0.7), key, ticker);
+  for (std::size_t k = 0; k < noise.size(); ++k)
+    ground.heights[k] += amplitude * ground.steepness[k] * floors.clearance[k] * noise[k];
+}
+
 /// Slopes that are measured over longer distances are gentler, by about the fourth root.
 std::array<double, 5> slopes_on(const BasinGrid& grid, const LandformTargets& targets) {
   std::array<double, 5> slopes = targets.slopes;
@@ -59,55 +67,125 @@ std::array<double, 5> slopes_on(const BasinGrid& grid, const LandformTargets& ta
   return slopes;
 }
 
+/// Holds the grids, from the finest to the coarsest, and works through them.
+class Pyramid {
+ public:
+  Pyramid(BasinGrid finest, std::vector<ValleySegment>& valleys, std::vector<double>& elevation,
+          const LandformTargets& targets, double spacing, std::uint64_t seed, Ticker& ticker)
+      : valleys_(&valleys), elevation_(&elevation), targets_(targets), spacing_(spacing), random_(seed, 5), ticker_(&ticker) {
+    grids_.push_back(std::move(finest));
+  }
+
+  NaturalGround run() {
+    std::size_t level = coarsen_to(greater(TUNE("ref", 0.04) * spacing_, least_cell()));
+    coarsen_to(TUNE("top", 0.1) * spacing_);
+    Floors floors = floors_on(level);
+    MeanGround ground = mean_ground(*valleys_, grids_[level], floors, targets_, key(), *ticker_);
+    for (int pass = 0; pass < 3; ++pass) bend(ground, level);
+    if (targets_.hypsometric_integral) floors = floors_on(level);
+    add_coarse_valleys(ground, level, floors);
+    for (;; --level) {
+      ticker_->set_fraction(0.2 + 0.4 / static_cast<double>(1 + 3 * level));
+      shape(ground, level, floors);
+      if (level == 0) break;
+      for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise})
+        *layer = refined(*layer, grids_[level], grids_[level - 1]);
+      floors = floors_on(level - 1);
+      set_floors(ground.heights, floors);
+    }
+    return {std::move(grids_.front()), std::move(floors), std::move(ground.heights)};
+  }
+
+ private:
+  /// Diffusion over this many metres gives the crests about the curvature that was asked for.
+  [[nodiscard]] double rounding() const { return TUNE("sig", 0.3) * targets_.crest_length + TUNE("cv", 0.8) * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance; }
+
+  /// Grids with smaller cells than this are only interpolated.
+  [[nodiscard]] double least_resolved() const { return 0.7 * targets_.resolution; }
+
+  /// No valleys are cut on smaller cells than this.
+  [[nodiscard]] double least_cell() const {
+    return std::max({least_resolved(), TUNE("lr", 0.8) * rounding(), TUNE("lm", 0.1) * targets_.maintenance});
+  }
+
+  std::uint32_t key() { return static_cast<std::uint32_t>(random_.bits()); }
+
+  /// Adds grids until their cells have this size, and returns the number of the last.
+  std::size_t coarsen_to(double cell_size) {
+    while (grids_.back().count > 400.0 && grids_.back().window.cell_size < cell_size)
+      grids_.push_back(coarsened(grids_.back()));
+    return grids_.size() - 1;
+  }
+
+  Floors floors_on(std::size_t level) {
+    return lay_floors(*valleys_, grids_[level], 0.6 * targets_.slopes[0], *ticker_);
+  }
+
+  void bend(MeanGround& ground, std::size_t level) {
+    if (const std::optional<double> integral = targets_.hypsometric_integral)
+      bend_hypsometry(ground, grids_[level], *valleys_, *elevation_, *integral);
+  }
+
+  void erode(MeanGround& ground, std::size_t level, const Floors& floors, const Erosion& erosion) {
+    dissect(ground.heights, grids_[level], floors, ground.steepness, targets_, erosion, key(), *ticker_);
+  }
+
+  /// Dissects the next coarser grid, and adds only the change, so that no detail is lost.
+  // NOLINTNEXTLINE(misc-no-recursion): there are only a few grids.
+  void add_coarse_valleys(MeanGround& ground, std::size_t level, const Floors& floors) {
+    if (level + 1 == grids_.size()) return;
+    const BasinGrid& fine = grids_[level];
+    const BasinGrid& grid = grids_[level + 1];
+    MeanGround coarse{averaged(ground.heights, fine, grid), averaged(ground.steepness, fine, grid), {}};
+    const Floors coarse_floors = floors_on(level + 1);
+    set_floors(coarse.heights, coarse_floors);
+    Layer change = coarse.heights;
+    add_coarse_valleys(coarse, level + 1, coarse_floors);
+    erode(coarse, level + 1, coarse_floors, {TUNE("n2", 5), TUNE("ha", 0.1F), TUNE("na", 0.3F)});
+    for (std::size_t k = 0; k < change.size(); ++k) change[k] = coarse.heights[k] - change[k];
+    change = refined(change, grid, fine);
+    // A valley as large as the given ones would have been among them.
+    const auto depth = static_cast<float>(lesser(TUNE("dp", 0.09) * spacing_ / grid.window.cell_size, 1.0));
+    for (std::size_t k = 0; k < change.size(); ++k)
+      ground.heights[k] += depth * change[k] * floors.clearance[k] / floor_margin;
+  }
+
+  void shape(MeanGround& ground, std::size_t level, const Floors& floors) {
+    const BasinGrid& grid = grids_[level];
+    const double size = grid.window.cell_size;
+    const auto is_last_of = [&](double cell) { return level == 0 || 0.5 * size < cell; };
+    const bool is_dissected = size >= least_cell() || level + 1 == grids_.size();
+    const bool is_resolved = is_dissected || size >= least_resolved();
+    if (is_dissected) {
+      const bool is_fine = size < TUNE("fine", 0.25) * targets_.maintenance;
+      erode(ground, level, floors, {is_fine ? TUNE("n0", 2) : TUNE("n1", 5), TUNE("ha", 0.1F), is_fine ? TUNE("nf", 0.05F) : TUNE("na", 0.3F)});
+      if (is_last_of(least_cell())) round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
+    } else {
+      // Only the channels are cut, so that they stay sharp between rounded hills.
+      if (is_resolved) erode(ground, level, floors, {TUNE("nc", 2), TUNE("hc", 0.7F), 0.0F});
+      round_crests(ground.heights, grid, floors, TUNE("sm", 0.6), *ticker_);
+    }
+    match_slopes(ground, grid, floors, slopes_on(grid, targets_), is_dissected ? TUNE("rounds", 6) : TUNE("rf", 3), *ticker_);
+    if (is_resolved && is_last_of(least_resolved()))
+      add_grain(ground, grid, floors, static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(), *ticker_);
+    bend(ground, level);
+  }
+
+  std::vector<BasinGrid> grids_;
+  std::vector<ValleySegment>* valleys_;
+  std::vector<double>* elevation_;
+  LandformTargets targets_;
+  double spacing_;
+  Random random_;
+  Ticker* ticker_;
+};
+
 }  // namespace
 
 NaturalGround raise_natural_ground(BasinGrid finest, std::vector<ValleySegment>& valleys,
                                    std::vector<double>& elevation, const LandformTargets& targets,
                                    double spacing, std::uint64_t seed, Ticker& ticker) {
-  // Diffusing a sharp crest of slope s over sigma gives it a curvature of 0.8 s / sigma.
-  const double sigma = TUNE("sig", 0.25) * targets.crest_length;
-  const double least_cell = greater(TUNE("lc", 0.55) * targets.resolution, 0.4 * sigma);
-  std::vector<BasinGrid> grids;
-  grids.push_back(std::move(finest));
-  while (grids.back().count > 400.0 &&
-         grids.back().window.cell_size < greater(TUNE("top", 0.12) * spacing, least_cell))
-    grids.push_back(coarsened(grids.back()));
-
-  Random random(seed, 5);
-  const auto key = [&] { return static_cast<std::uint32_t>(random.bits()); };
-  MeanGround ground;
-  Floors floors;
-  const auto bend = [&](const BasinGrid& grid) {
-    if (targets.hypsometric_integral)
-      bend_hypsometry(ground, grid, valleys, elevation, *targets.hypsometric_integral);
-  };
-  for (std::size_t level = grids.size(); level-- > 0;) {
-    const BasinGrid& grid = grids[level];
-    const double size = grid.window.cell_size;
-    const bool is_first = level + 1 == grids.size();
-    ticker.set_fraction(0.1 + 0.5 / static_cast<double>(1 + 3 * level));
-    floors = lay_floors(valleys, grid, 0.6 * targets.slopes[0], ticker);
-    if (is_first) {
-      ground = mean_ground(valleys, grid, floors, targets, key(), ticker);
-    } else {
-      for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise})
-        *layer = refined(*layer, grids[level + 1], grid);
-      set_floors(ground.heights, floors);
-    }
-    const bool is_dissected = is_first || size >= least_cell;
-    if (is_dissected) {
-      dissect(ground.heights, grid, floors, ground.steepness, targets,
-              level == 0 ? TUNE("n0", 3) : TUNE("n1", 6), key(), ticker);
-    }
-    if (level == 0 || 0.5 * size < least_cell)
-      round_crests(ground.heights, grid, floors, is_dissected ? lesser(sigma / size, 5.0) : 0.8,
-                   ticker);
-    if (level == 0 || TUNE("all", 1))
-      match_slopes(ground, grid, floors, slopes_on(grid, targets), ticker);
-    if (is_first && level > 0) bend(grid);
-    bend(grid);
-  }
-  return {std::move(grids.front()), std::move(floors), std::move(ground.heights)};
+  return Pyramid(std::move(finest), valleys, elevation, targets, spacing, seed, ticker).run();
 }
 
 }  // namespace thalweg::detail

@@ -37,7 +37,7 @@ void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& fo
   SlopeQuantiles inverse_gap{};
   for (std::size_t k = 0; k < found.size(); ++k) {
     const float ratio = static_cast<float>(wanted[k]) / std::max(found[k], 1e-12F);
-    stretch[k] = std::clamp(TUNE("gain", 1.5F) * (ratio - 1.0F), -0.6F, 0.5F);
+    stretch[k] = std::clamp(TUNE("gain", 1.5F) * (ratio - 1.0F), -0.4F, 0.4F);
     if (k > 0) inverse_gap[k] = 1.0F / std::max(found[k] - found[k - 1], 1e-12F);
   }
   grid.for_cells(ticker, [s = slopes.data(), found, stretch, inverse_gap](Index i) {
@@ -53,10 +53,9 @@ void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& fo
 }  // namespace
 
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
-                  const std::array<double, 5>& slopes, Ticker& ticker) {
+                  const std::array<double, 5>& slopes, int rounds, Ticker& ticker) {
   Layer& heights = ground.heights;
-  const int rounds = TUNE("rounds", 8);
-  const int sweeps = TUNE("sweeps", 6);
+  const int sweeps = TUNE("sweeps", 9);
   std::vector<Index> sample;
   const auto share = static_cast<float>(2e4 / (grid.count + 1.0));
   for (Index cell = 0; cell < grid.size(); ++cell) {
@@ -73,24 +72,26 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
   const float* const in = grid.inside.data();
   // The weight damps the sweeps, and is 0 where the height is fixed or the cell is outside.
   grid.for_cells(ticker, [in, out = weight.data(), clearance = floors.clearance.data()](Index i) {
-    out[i] = 0.2F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
+    out[i] = 0.3F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
   });
   for (int round = 0; round < rounds; ++round) {
     if (round % 3 == 0) ground.restore_mean(grid, floors);
     find_slopes(heights, grid, stretch, ticker);
     to_stretches(stretch, grid, quantiles_of(stretch, sample), slopes, ticker);
+    stretch = blurred(std::move(stretch), grid, TUNE("rs", 0.57), ticker);
     grid.for_cells(ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
-                            out = source.data(), u = change.data()](Index i) {
+                            out = source.data(), u = change.data(), previous = next.data()](Index i) {
       const auto flux = [&](Index k) { return in[k] * (r[i] + r[k]) * (z[i] - z[k]); };
       out[i] = 0.5F * ((flux(i - 1) + flux(i + 1)) + (flux(i - down) + flux(i + down)));
       u[i] = w[i] * out[i];
+      previous[i] = 0.0F;
     });
     for (int sweep = 1; sweep < sweeps; ++sweep) {
       grid.for_cells(ticker, [in, down, u = change.data(), f = source.data(), w = weight.data(),
                               out = next.data()](Index i) {
         const auto rise = [&](Index k) { return in[k] * (u[k] - u[i]); };
         out[i] =
-            u[i] + w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
+            u[i] + 0.6F * (u[i] - out[i]) + w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
       });
       std::swap(change, next);
     }

@@ -171,7 +171,7 @@ def calibrate(
     head_area = basins.valley_head_area()
     maintenance = basins.maintenance(head_area)
     gradient, gradient_exponent = basins.gradient_law(maintenance)
-    mean_rise, rise_exponent = basins.rise_law(head_area)
+    mean_rise, rise_exponent, profile_exponent = basins.rise_law(head_area)
     measured = {
         "maintenance": maintenance,
         "gradient": gradient,
@@ -179,6 +179,7 @@ def calibrate(
         "resolution": basins.cell_size,
         "mean_rise": mean_rise,
         "rise_exponent": rise_exponent,
+        "profile_exponent": profile_exponent,
         "crest_length": basins.crest_length(),
         "floor_width": basins.floor_width(head_area),
         "hypsometric_integral": min(max(basins.hypsometric_integral(), 0.01), 0.99),

@@ -15,8 +15,10 @@ from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
 from thalweg._commands._river import read_river
 from thalweg._commands._suffixes import LINES, MAPS
+from thalweg._routing._options import HeightUnit
 from thalweg._types._frame import frame_of
-from thalweg.io import read_centerline, read_network
+from thalweg.io import read_centerline, read_network, read_raster
+from thalweg.io._load import is_saved, load
 from thalweg.terrain._export import HELP, SUFFIXES, check_size
 from thalweg.terrain._terrain import report_figure
 
@@ -38,8 +40,15 @@ def add_arguments(flags: Flags) -> None:
         "or the divide of a DEM.",
     )
     add("--trunk", metavar="FILE", help="The main stream of a new network.")
+    add(
+        "--like",
+        metavar="FILE",
+        help="A DEM, or a saved calibration, whose landscape the natural style imitates. Other "
+        "flags override what is measured.",
+    )
+    slopes = {"type": float, "nargs": 5}
     shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
-    add_options(flags, "model", terrain.generate, {"shape": shape})
+    add_options(flags, "model", terrain.generate, {"shape": shape, "slopes": slopes})
     size = {"type": int, "nargs": 2, "metavar": ("WIDTH", "HEIGHT")}
     add_options(flags, "pictures", terrain.Terrain.view, {"size": size})
     _networks.add_reader_flags(flags)
@@ -57,10 +66,31 @@ def add_arguments(flags: Flags) -> None:
     )
 
 
+def _measured(arguments: argparse.Namespace) -> Keywords:
+    """Give the parameters of the landscape that --like names."""
+    if arguments.style == "paper":
+        raise InputError("--like doesn't apply to --style paper")
+    like = arguments.read(_read_like, arguments.like, height_unit=arguments.height_unit)
+    return dict(like.parameters)
+
+
+def _read_like(path: str, height_unit: HeightUnit | None) -> terrain.Calibration:
+    saved = load(path) if is_saved(path) else None
+    if isinstance(saved, terrain.Calibration):
+        return saved
+    dem = saved.dem if isinstance(saved, terrain.Terrain) else read_raster(path)
+    try:
+        return terrain.calibrate(dem, height_unit=height_unit)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
 def compute(arguments: argparse.Namespace) -> terrain.Terrain:
     if arguments.view is None and not arguments.plot:
         refuse(arguments, parameters_of(terrain.Terrain.view), "a run without --plot or --view")
     options = given_options(arguments, terrain.generate)
+    if arguments.like is not None:
+        options = _measured(arguments) | options
     if arguments.input is not None:
         growth = [name for name in options if name not in parameters_of(terrain.from_network)]
         refuse(arguments, [*growth, "trunk"], "a given network")
@@ -69,9 +99,10 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
             river.network, river.basin, progress=arguments.progress, **options
         )
     basin = _networks.read_basin(arguments.basin, arguments)
+    used = ("crs", "outlet", "height_unit") if arguments.like else ("crs", "outlet")
     refuse(
         arguments,
-        [name for name in parameters_of(read_network) if name not in ("crs", "outlet")],
+        [name for name in parameters_of(read_network) if name not in used],
         "a new network",
     )
     if arguments.outlet is not None:
@@ -95,7 +126,7 @@ def _check_camera(camera: Keywords) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(
-        arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk]
+        arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk, arguments.like]
     )
     photos = (".png", ".jpg", ".jpeg")
     if arguments.view is not None:

@@ -115,8 +115,8 @@ class Basins:
         exponent = float(np.clip(np.polyfit(x, y, 1)[0], -2.0, -0.05))
         return float(np.clip(np.exp((y - exponent * x).mean()), 1e-9, 10.0)), exponent
 
-    def _rise_above(self, is_stream: NDArray[np.bool_]) -> tuple[float, float]:
-        """Give the mean distance to the nearest stream, and the mean height above it."""
+    def _rise_above(self, is_stream: NDArray[np.bool_]) -> tuple[float, float, float]:
+        """Give the mean distance and height from the nearest stream, and the profile's exponent."""
         shape = tuple(int(index.max()) + 1 for index in self._position)
         beds = np.full(shape, np.nan, np.float32)
         beds[self._position] = np.where(is_stream, self._filled, np.nan)
@@ -128,18 +128,26 @@ class Basins:
             (rows - self._position[0]) * self._spacing[0],
             (columns - self._position[1]) * self._spacing[1],
         )
-        return float(distance.mean()), float(np.nanmean(self._height - beds[rows, columns]))
+        rise = np.nan_to_num(self._height - beds[rows, columns])
+        # The best exponent shares the rise between the near and the far ground as the DEM does.
+        sample = slice(None, None, len(rise) // 20_000 + 1)
+        is_far = distance[sample] > distance.mean()
+        exponents = np.linspace(0.3, 1.5, 25)
+        powers = distance[sample] ** exponents[:, None]
+        misfit = rise[sample] @ is_far * powers.sum(axis=1) - rise[sample].sum() * (powers @ is_far)
+        best = exponents[np.abs(misfit / (powers.sum(axis=1) + 1e-30)).argmin()]
+        return float(distance.mean()), float(rise.mean()), float(best)
 
-    def rise_law(self, head_area: float) -> tuple[float, float]:
-        """Fit the mean height above the streams to their mean distance, as they are thinned."""
+    def rise_law(self, head_area: float) -> tuple[float, float, float]:
+        """Give the mean rise, its exponent and that of the profile, as the streams are thinned."""
         largest = float(self._drained.max())
         least = min(max(80 * self.cell_size**2, 2 * head_area), largest / 30)
         areas = np.geomspace(least, min(30 * least, largest / 10), 4)
-        distance, rise = np.array([self._rise_above(self._drained >= area) for area in areas]).T
+        distance, rise, profile = np.array([self._rise_above(self._drained >= a) for a in areas]).T
         x = np.log(np.maximum(distance, 0.1 * self.cell_size) / 100)
         y = np.log(np.maximum(rise, 0.05 * self._tangents[2] * self.cell_size))
         exponent = float(np.clip(np.polyfit(x, y, 1)[0], 0.0, 1.5)) if np.ptp(x) > 0.05 else 1.0
-        return float(np.exp((y - exponent * x).mean())), exponent
+        return float(np.exp((y - exponent * x).mean())), exponent, float(profile.mean())
 
     def crest_length(self) -> float:
         """Divide the median slope by the median curvature of convex cells with no inflow."""

@@ -17,6 +17,7 @@ NATURAL_ONLY = (
     "resolution",
     "mean_rise",
     "rise_exponent",
+    "profile_exponent",
     "crest_length",
     "floor_width",
     "hypsometric_integral",
@@ -56,6 +57,13 @@ MeanRise: TypeAlias = Annotated[
 ]
 RiseExponent: TypeAlias = Annotated[
     float, Option("Natural style: the mean rise grows as the mean distance to this power.")
+]
+ProfileExponent: TypeAlias = Annotated[
+    float,
+    Option(
+        "Natural style: a valley side rises as the distance from its stream to this power. Below "
+        "1, hills are convex."
+    ),
 ]
 CrestLength: TypeAlias = Annotated[
     float | None,
