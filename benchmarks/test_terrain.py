@@ -5,7 +5,8 @@ import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
 
 from release import timed
-from thalweg.terrain import TensionSurface, generate
+from thalweg.meander import simulate
+from thalweg.terrain import TensionSurface, add_floodplains, generate
 from timing import best_time, peak_bytes
 from units import duration
 
@@ -69,3 +70,9 @@ def test_pictures(bench):
     bench.row("the default terrain, 1024 x 1024", duration(best_time(generate)))
     seconds = bench.ours(terrain.view, 5)
     bench.row("a view of 1920 x 1080", duration(seconds), "about 1 s", met=seconds < 1.2)
+
+
+def test_floodplains(bench):
+    terrain = generate()
+    seconds = bench.ours(lambda: add_floodplains(terrain, simulate), 5)
+    bench.row("floodplains on the default terrain", duration(seconds))

@@ -41,7 +41,9 @@ def _run_models() -> _Results:
     mask = skeleton.rasterize(outline, pixels=1024)
     return _Results(
         meander=meander.simulate(line, 480, ends="perturbed", seed=1, save_every=6),
-        terrain=terrain.generate(shape=(768, 768), seed=1, style="natural"),
+        terrain=terrain.generate(
+            shape=(768, 768), seed=1, style="natural", floodplains=meander.simulate
+        ),
         drainage=drainage.relax(drainage.capture(grown), published=True),
         seepage=seepage.grow(
             seepage.seeds([-0.7, 0.6], 0.1),

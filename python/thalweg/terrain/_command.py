@@ -136,7 +136,9 @@ def _check_camera(camera: Keywords) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     check_outputs(
-        arguments, (*SUFFIXES, ".npz"), [arguments.input, arguments.basin, arguments.trunk, arguments.like]
+        arguments,
+        (*SUFFIXES, ".npz"),
+        [arguments.input, arguments.basin, arguments.trunk, arguments.like],
     )
     photos = (".png", ".jpg", ".jpeg")
     if arguments.view is not None:
