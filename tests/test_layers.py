@@ -59,6 +59,8 @@ def test_the_core():
         "floodplain": "meander",
         "surface": "terrain",
         "relief": "terrain",
+        "valley_floor": "terrain",
+        "landscape": "terrain",
         "linework": "network",
     }
     uses = set()

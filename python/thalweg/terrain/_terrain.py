@@ -1,7 +1,7 @@
 """The result of the terrain model, with its pictures and files."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, ClassVar, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,9 @@ from thalweg._base._cached import cached_property
 from thalweg._base._files import PathLike, check_target
 from thalweg._base._options import Option, with_options
 from thalweg._base._result import Summary
+from thalweg._core import Forest
 from thalweg._core import terrain as core
+from thalweg._types._centerline import Centerline, wrap_centerline
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._grid import Grid
 from thalweg._types._network import Network, forest_of, wrap_network
@@ -19,6 +21,7 @@ from thalweg._types._network_result import NetworkResult
 from thalweg._types._polygon import Polygon, wrap_polygon
 from thalweg._types._raster import Raster, grid_of, wrap_raster
 from thalweg._types._record import field
+from thalweg.terrain._mesh import surface_through
 from thalweg.terrain._surface import TensionSurface, core_surface, wrap_surface
 
 if TYPE_CHECKING:
@@ -49,16 +52,18 @@ class Terrain(NetworkResult):
     _flat_order = ("parameters", "seed", ..., "network", "surface")
     _flat_parts: ClassVar = {"network": Network, "surface": TensionSurface}
 
-    surface: TensionSurface = field(
-        "The smooth ground is a surface whose triangles have the streams and divides as edges."
-    )
-    drain: Indices = field("Each triangle of ``surface`` drains to this one of ``network.links``.")
+    _surface: TensionSurface | None = field(alias="surface", default=None)
+    _drain: Indices | None = field(alias="drain", default=None)
     _rings: Sequence[Floats] = field(alias="basin")
     _window: Sequence[float] = field(alias="window")  # It holds left, top and the cell size.
     _heights: NDArray[np.float32] = field(alias="heights")
     _straight_links: int = field(alias="straight_links")
     _lowered_nodes: int = field(alias="lowered_nodes")
     _closed_outlets: int = field(alias="closed_outlets")
+    _floodplains: int | None = field(alias="floodplains", default=None)
+    # Each row has x, y and the width, and the lakes follow one another.
+    _oxbow_points: Floats = field(alias="oxbow_points", default=np.empty((0, 3)))
+    _oxbow_sizes: Sequence[int] = field(alias="oxbow_sizes", default=())
 
     @property
     def dem(self) -> Raster:
@@ -69,9 +74,35 @@ class Terrain(NetworkResult):
         return wrap_raster(Grid((rows, columns), affine, self.network.crs), self._heights)
 
     @property
+    def surface(self) -> TensionSurface:
+        """The smooth ground is a surface whose triangles have the streams and divides as edges.
+
+        In the natural style, or with floodplains, it is fitted to ``dem`` when it is first used.
+        """
+        return self._mesh[0]
+
+    @property
+    def drain(self) -> Indices:
+        """Each triangle of ``surface`` drains to this one of ``network.links``."""
+        return self._mesh[1]
+
+    @cached_property
+    def _mesh(self) -> tuple[TensionSurface, Indices]:
+        if self._surface is not None and self._drain is not None:
+            return self._surface, self._drain
+        return surface_through(self.dem, self.network, self._rings)
+
+    @property
     def basin(self) -> Polygon:
         """The ground covers this outline, in metres."""
         return wrap_polygon(self._rings, frame_of(self.network))
+
+    @property
+    def oxbows(self) -> tuple[Centerline, ...]:
+        """These lakes lie on the floodplains. Each has its middle line and widths, in metres."""
+        lakes = np.split(self._oxbow_points, np.cumsum(self._oxbow_sizes, dtype=int))[:-1]
+        frame = frame_of(self.network)
+        return tuple(wrap_centerline(lake[:, :2].copy(), lake[:, 2], frame) for lake in lakes)
 
     @cached_property
     def polygons(self) -> tuple[Polygon | None, ...]:
@@ -91,6 +122,7 @@ class Terrain(NetworkResult):
                 self._closed_outlets,
                 "{} outlet(s) have no clear way to the basin's edge, and lie in pits",
             ),
+            (self._floodplains == 0, "no river is long enough for a floodplain of that width"),
         )
         return tuple(note.format(count) for count, note in safeguards if count)
 
@@ -220,6 +252,12 @@ class Terrain(NetworkResult):
 
         return draw_relief(self.shade(), grid_of(self.dem), self.basin, ax)
 
+    def _check(self) -> None:
+        is_refitted = self._parameters.get("style") == "natural" or self._floodplains
+        if self._surface is None and not is_refitted:
+            raise ValueError("it has no surface")
+        super()._check()
+
     def _default_azimuth(self) -> float:
         net = self.network
         outlet = net.xy[net.outlets[net.shreve[net.outlets].argmax()]]
@@ -229,7 +267,14 @@ class Terrain(NetworkResult):
     def _scene(self) -> core.Scene:
         net = self.network
         assert net.width is not None
-        return core.Scene(self._heights, self._window, net.xy, forest_of(net), net.width)
+        xy, forest, width = net.xy, forest_of(net), net.width
+        if len(lakes := self._oxbow_points):
+            # Each lake is drawn as a stream of its own.
+            onward = len(net) + 1 + np.arange(len(lakes), dtype=np.int32)
+            onward[np.cumsum(self._oxbow_sizes) - 1] = -1
+            forest = Forest(np.concatenate([net.receiver, onward]))
+            xy, width = np.vstack([xy, lakes[:, :2]]), np.concatenate([width, lakes[:, 2]])
+        return core.Scene(self._heights, self._window, xy, forest, width)
 
     def _figure(self) -> "Figure":
         return report_figure(self, self.view(), self.shade())
@@ -248,13 +293,24 @@ def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.
     return report(view, relief, grid_of(terrain.dem), terrain.basin, title)
 
 
+def changed_terrain(terrain: Terrain, **fields: object) -> Terrain:
+    """Copy a terrain with some of its stored fields replaced. New heights need a new surface."""
+    outdated = ("surface", "drain") if "heights" in fields else ()
+    kept = {name: value for name, value in terrain._fields.items() if name not in outdated}
+    return Terrain(**kept | fields)
+
+
 def wrap_terrain(
-    fields: "core.TerrainFields",
+    fields: "core.LandscapeFields",
     shape: tuple[int, int],
     frame: Frame,
     parameters: Mapping[str, object],
 ) -> Terrain:
     """Wrap what the core made. The keywords are in the order in which they are stored."""
+    mesh: dict[str, Any] = {}
+    if "surface" in fields:
+        meshed = cast("core.TerrainFields", fields)
+        mesh = {"surface": wrap_surface(meshed["surface"]), "drain": meshed["drain"]}
     return Terrain(
         network=wrap_network(
             fields["xy"],
@@ -265,8 +321,7 @@ def wrap_terrain(
         ),
         parameters=parameters,
         basin=fields["basin"],
-        surface=wrap_surface(fields["surface"]),
-        drain=fields["drain"],
+        **mesh,
         window=fields["window"],
         heights=fields["heights"].reshape(shape),
         straight_links=fields["straight_links"],

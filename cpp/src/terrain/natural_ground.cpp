@@ -1,0 +1,191 @@
+// Raises the ground of the natural style on a pyramid of grids, from the coarsest to the finest.
+//
+// The coarsest grid just resolves the spaces between the given streams, and starts from the mean
+// ground. Each grid cuts valleys a few of its own cells apart, so tributaries branch at every
+// scale, down to the landscape's resolution. There the crests are rounded by diffusion.
+#include <algorithm>
+#include <utility>
+
+#include "core/elementary.hpp"
+#include "core/random.hpp"
+#include "terrain/natural.hpp"
+
+namespace thalweg::detail {
+namespace {
+
+/// Bends all heights by z + a z (1 - z / top), which keeps their order, toward a hypsometric
+/// integral. The lowest outlet is at 0.
+void bend_hypsometry(MeanGround& ground, const BasinGrid& grid, std::vector<ValleySegment>& valleys,
+                     std::vector<double>& elevation, double integral) {
+  Layer bulge = grid.layer();
+  float top = 0.0F;
+  for (Index cell = 0; cell < grid.size(); ++cell)
+    top = std::max(top, grid.inside[cell] * ground.heights[cell]);
+  if (top == 0.0F) return;
+  for (Index cell = 0; cell < grid.size(); ++cell)
+    bulge[cell] = ground.heights[cell] * std::max(1.0F - ground.heights[cell] / top, 0.0F);
+  const auto highest = static_cast<double>(top);
+  const double lacking = integral * highest - basin_mean(ground.heights, grid);
+  const double a = std::clamp(lacking / greater(basin_mean(bulge, grid), 1e-9), -0.7, 0.7);
+  const auto bent = [&](double z) { return z + a * z * greater(1.0 - z / highest, 0.0); };
+  for (Index cell = 0; cell < grid.size(); ++cell)
+    ground.heights[cell] += static_cast<float>(a) * bulge[cell];
+  ground.mean_height = basin_mean(ground.heights, grid);
+  for (double& z : elevation) z = bent(z);
+  for (ValleySegment& valley : valleys) {
+    const double upper = bent(valley.bed(valley.upper_end));
+    valley.lower_elevation = bent(valley.lower_elevation);
+    valley.gradient = (upper - valley.lower_elevation) / valley.length;
+  }
+}
+
+void set_floors(Layer& heights, const Floors& floors) {
+  for (std::size_t cell = 0; cell < heights.size(); ++cell)
+    heights[cell] = floors.clearance[cell] == 0.0F ? floors.height[cell] : heights[cell];
+}
+
+void round_crests(Layer& heights, const BasinGrid& grid, const Floors& floors, double sigma,
+                  Ticker& ticker) {
+  Layer mobility = floors.clearance;
+  for (float& value : mobility) value = std::min(2.0F * value, 1.0F);
+  diffuse(heights, grid, mobility, sigma, ticker);
+}
+
+/// Adds bumps about a cell across, which are too low to hold water on a hillside.
+void add_grain(MeanGround& ground, const BasinGrid& grid, const Floors& floors, float amplitude,
+               std::uint32_t key, Ticker& ticker) {
+  const Layer noise = smooth_noise(grid, TUNE("gs", 0.7), key, ticker);
+  for (std::size_t k = 0; k < noise.size(); ++k)
+    ground.heights[k] += amplitude * ground.steepness[k] * floors.clearance[k] * noise[k];
+}
+
+/// Slopes that are measured over longer distances are gentler, by about the fourth root.
+std::array<double, 5> slopes_on(const BasinGrid& grid, const LandformTargets& targets) {
+  std::array<double, 5> slopes = targets.slopes;
+  const double ratio = lesser(targets.resolution / grid.window.cell_size, 1.0);
+  for (double& slope : slopes) slope *= math::pow(ratio, 0.25);
+  return slopes;
+}
+
+/// Holds the grids, from the finest to the coarsest, and works through them.
+class Pyramid {
+ public:
+  Pyramid(BasinGrid finest, std::vector<ValleySegment>& valleys, std::vector<double>& elevation,
+          const LandformTargets& targets, double spacing, std::uint64_t seed, Ticker& ticker)
+      : valleys_(&valleys), elevation_(&elevation), targets_(targets), spacing_(spacing), random_(seed, 5), ticker_(&ticker) {
+    grids_.push_back(std::move(finest));
+  }
+
+  NaturalGround run() {
+    std::size_t level = coarsen_to(greater(TUNE("ref", 0.04) * spacing_, least_cell()));
+    coarsen_to(TUNE("top", 0.1) * spacing_);
+    Floors floors = floors_on(level);
+    MeanGround ground = mean_ground(*valleys_, grids_[level], floors, targets_, key(), *ticker_);
+    for (int pass = 0; pass < 3; ++pass) bend(ground, level);
+    if (targets_.hypsometric_integral) floors = floors_on(level);
+    add_coarse_valleys(ground, level, floors);
+    for (;; --level) {
+      ticker_->set_fraction(0.2 + 0.4 / static_cast<double>(1 + 3 * level));
+      shape(ground, level, floors);
+      if (level == 0) break;
+      for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise})
+        *layer = refined(*layer, grids_[level], grids_[level - 1]);
+      floors = floors_on(level - 1);
+      set_floors(ground.heights, floors);
+    }
+    return {std::move(grids_.front()), std::move(floors), std::move(ground.heights)};
+  }
+
+ private:
+  /// Diffusion over this many metres gives the crests about the curvature that was asked for.
+  [[nodiscard]] double rounding() const { return TUNE("sig", 0.3) * targets_.crest_length + TUNE("cv", 0.8) * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance; }
+
+  /// Grids with smaller cells than this are only interpolated.
+  [[nodiscard]] double least_resolved() const { return 0.7 * targets_.resolution; }
+
+  /// No valleys are cut on smaller cells than this.
+  [[nodiscard]] double least_cell() const {
+    return std::max({least_resolved(), TUNE("lr", 0.8) * rounding(), TUNE("lm", 0.1) * targets_.maintenance});
+  }
+
+  std::uint32_t key() { return static_cast<std::uint32_t>(random_.bits()); }
+
+  /// Adds grids until their cells have this size, and returns the number of the last.
+  std::size_t coarsen_to(double cell_size) {
+    while (grids_.back().count > 400.0 && grids_.back().window.cell_size < cell_size)
+      grids_.push_back(coarsened(grids_.back()));
+    return grids_.size() - 1;
+  }
+
+  Floors floors_on(std::size_t level) {
+    return lay_floors(*valleys_, grids_[level], 0.6 * targets_.slopes[0], *ticker_);
+  }
+
+  void bend(MeanGround& ground, std::size_t level) {
+    if (const std::optional<double> integral = targets_.hypsometric_integral)
+      bend_hypsometry(ground, grids_[level], *valleys_, *elevation_, *integral);
+  }
+
+  void erode(MeanGround& ground, std::size_t level, const Floors& floors, const Erosion& erosion) {
+    dissect(ground.heights, grids_[level], floors, ground.steepness, targets_, erosion, key(), *ticker_);
+  }
+
+  /// Dissects the next coarser grid, and adds only the change, so that no detail is lost.
+  // NOLINTNEXTLINE(misc-no-recursion): there are only a few grids.
+  void add_coarse_valleys(MeanGround& ground, std::size_t level, const Floors& floors) {
+    if (level + 1 == grids_.size()) return;
+    const BasinGrid& fine = grids_[level];
+    const BasinGrid& grid = grids_[level + 1];
+    MeanGround coarse{averaged(ground.heights, fine, grid), averaged(ground.steepness, fine, grid), {}};
+    const Floors coarse_floors = floors_on(level + 1);
+    set_floors(coarse.heights, coarse_floors);
+    Layer change = coarse.heights;
+    add_coarse_valleys(coarse, level + 1, coarse_floors);
+    erode(coarse, level + 1, coarse_floors, {TUNE("n2", 5), TUNE("ha", 0.1F), TUNE("na", 0.3F)});
+    for (std::size_t k = 0; k < change.size(); ++k) change[k] = coarse.heights[k] - change[k];
+    change = refined(change, grid, fine);
+    // A valley as large as the given ones would have been among them.
+    const auto depth = static_cast<float>(lesser(TUNE("dp", 0.09) * spacing_ / grid.window.cell_size, 1.0));
+    for (std::size_t k = 0; k < change.size(); ++k)
+      ground.heights[k] += depth * change[k] * floors.clearance[k] / floor_margin;
+  }
+
+  void shape(MeanGround& ground, std::size_t level, const Floors& floors) {
+    const BasinGrid& grid = grids_[level];
+    const double size = grid.window.cell_size;
+    const auto is_last_of = [&](double cell) { return level == 0 || 0.5 * size < cell; };
+    const bool is_dissected = size >= least_cell() || level + 1 == grids_.size();
+    const bool is_resolved = is_dissected || size >= least_resolved();
+    if (is_dissected) {
+      const bool is_fine = size < TUNE("fine", 0.25) * targets_.maintenance;
+      erode(ground, level, floors, {is_fine ? TUNE("n0", 2) : TUNE("n1", 5), TUNE("ha", 0.1F), is_fine ? TUNE("nf", 0.05F) : TUNE("na", 0.3F)});
+      if (is_last_of(least_cell())) round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
+    } else {
+      // Only the channels are cut, so that they stay sharp between rounded hills.
+      if (is_resolved) erode(ground, level, floors, {TUNE("nc", 2), TUNE("hc", 0.7F), 0.0F});
+      round_crests(ground.heights, grid, floors, TUNE("sm", 0.6), *ticker_);
+    }
+    match_slopes(ground, grid, floors, slopes_on(grid, targets_), is_dissected ? TUNE("rounds", 6) : TUNE("rf", 3), *ticker_);
+    if (is_resolved && is_last_of(least_resolved()))
+      add_grain(ground, grid, floors, static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(), *ticker_);
+    bend(ground, level);
+  }
+
+  std::vector<BasinGrid> grids_;
+  std::vector<ValleySegment>* valleys_;
+  std::vector<double>* elevation_;
+  LandformTargets targets_;
+  double spacing_;
+  Random random_;
+  Ticker* ticker_;
+};
+
+}  // namespace
+
+NaturalGround raise_natural_ground(BasinGrid finest, std::vector<ValleySegment>& valleys,
+                                   std::vector<double>& elevation, const LandformTargets& targets,
+                                   double spacing, std::uint64_t seed, Ticker& ticker) {
+  return Pyramid(std::move(finest), valleys, elevation, targets, spacing, seed, ticker).run();
+}
+
+}  // namespace thalweg::detail
