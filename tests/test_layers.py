@@ -57,6 +57,7 @@ def test_the_core():
     levels |= dict.fromkeys(MODELS, 4) | {"flow": 3}
     homes = {
         "floodplain": "meander",
+        "stratigraphy": "meander",
         "surface": "terrain",
         "relief": "terrain",
         "linework": "network",

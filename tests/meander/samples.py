@@ -26,7 +26,11 @@ def specimens():
         before.write(f"{folder}/1990.csv")
         after.write(f"{folder}/1993.csv")
         surveys = tw.meander.read_surveys(folder)
+    strata = tw.meander.simulate(before, 3, spacing=100).stratigraphy(200)
+    across = [before.xy[20] - 300, before.xy[20] + 300]
     return [
+        *(strata, strata.bed_profile(), strata.borehole(*across[0]), strata.section(across)),
+        *(strata.voxels(3), strata.sample([(*across[0], -1)])),
         *(run, before, run.history, run.rates(), run.cutoffs[0], run.floodplain(200)),
         *(fit, tw.meander.bends(before), tw.meander.migration(before, after, 3)),
         tw.meander.hindcast(before, after, 3, fit, members=3),
@@ -47,4 +51,10 @@ def valid_arguments(made):
         "calibrate_series": _series(fit),
         "backtest": _series(fit) | {"horizon": 3, "members": 3},
         "Run.floodplain": {"cell_size": 200},
+        "Run.stratigraphy": {"cell_size": 200, "max_shift": 100, "bounds": [0, 0, 400, 400]},
+        "stratigraphy": _series(fit) | {"cell_size": 200},
+        "Stratigraphy.borehole": dict(zip("xy", fit.before.xy[20], strict=True)),
+        "Stratigraphy.section": {"xy": fit.before.xy[20:22]},
+        "Stratigraphy.sample": {"points": [(0, 0, 0)]},
+        "Stratigraphy.time_surfaces": {"times": [1]},
     }

@@ -62,13 +62,13 @@ def test_every_option_reaches_the_parameters():
         "time_step": 0.01,
         "save_every": 1,
     }
+    options |= {"depth": 5, "slope": 1e-4, "bed_elevation": 80, "aggradation_rate": 0.001}
     walls = [(-500, -2000), (11_000, -2000), (11_000, 2000), (-500, 2000)]
     reached = simulate(LINE, 0, valley=walls, **options).parameters
     reached |= simulate(LINE, 0, valley_width=4000).parameters
     assert parameters_of(simulate).keys() - reached.keys() == {
         "years",
         "friction",
-        "depth",
         "froude",
     }
 

@@ -86,8 +86,10 @@ def summary_table(summary: Summary, units: Mapping[str, str]) -> str:
     )
 
 
-def print_summary(arguments: argparse.Namespace, result: Result) -> None:
-    summary = result.summary()
+def print_summary(
+    arguments: argparse.Namespace, result: Result, more: Summary | None = None
+) -> None:
+    summary = result.summary() | (more or {})
     print_report(arguments, summary, summary_table(summary, units_of(result)))
 
 

@@ -7,17 +7,22 @@ from thalweg.meander._calibrate_series import calibrate_series
 from thalweg.meander._calibration import Calibration
 from thalweg.meander._chances import Chances
 from thalweg.meander._dated_surveys import DatedSurveys, read_surveys
+from thalweg.meander._deposit import stratigraphy
 from thalweg.meander._floodplain import Floodplain
 from thalweg.meander._forecast import CutoffSite, Forecast, forecast
 from thalweg.meander._hindcast import Hindcast, hindcast
 from thalweg.meander._migration import Migration, migration
 from thalweg.meander._run import Cutoff, History, Rates, Run
 from thalweg.meander._simulate import simulate, straight_channel
+from thalweg.meander._strata_views import BedProfile, Borehole, Samples, Section, Voxels
+from thalweg.meander._stratigraphy import Stratigraphy
 
 __all__ = [
     "Backtest",
     "BacktestRow",
+    "BedProfile",
     "Bends",
+    "Borehole",
     "Calibration",
     "Chances",
     "Cutoff",
@@ -30,6 +35,10 @@ __all__ = [
     "Migration",
     "Rates",
     "Run",
+    "Samples",
+    "Section",
+    "Stratigraphy",
+    "Voxels",
     "backtest",
     "bends",
     "calibrate",
@@ -40,4 +49,5 @@ __all__ = [
     "read_surveys",
     "simulate",
     "straight_channel",
+    "stratigraphy",
 ]

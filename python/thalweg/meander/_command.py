@@ -20,6 +20,7 @@ from thalweg.io._centerline import main_stem_of
 from thalweg.io._detect import is_raster
 from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
+from thalweg.meander import _strata_flags
 from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
@@ -33,6 +34,8 @@ ERODIBILITY = {
 
 _LINES_TO_DRAW = 100
 """If --save-every isn't given, a plot saves this many lines, so the belt looks continuous."""
+
+_UNMOVED: Keywords = {"years": 0}
 
 MAKES_NETWORK = False
 
@@ -105,6 +108,7 @@ def add_arguments(flags: Flags) -> None:
         "valley": {"metavar": "FILE"},
         "erodibility": ERODIBILITY,
         "local_rates": None,
+        "aggradation_rate": _strata_flags.AGGRADATION_RATE,
     }
     add_options(flags, "model", meander.simulate, special)
     add_output_flags(
@@ -113,6 +117,7 @@ def add_arguments(flags: Flags) -> None:
         "or the whole run (.npz).",
         "Draw a picture (.png, .pdf, .svg, .jpg) or an animation (.gif).",
     )
+    _strata_flags.add_stratigraphy_flags(flags)
 
 
 def read_erodibility(path: str, crs: str | None) -> Raster | Polygon:
@@ -164,9 +169,10 @@ def _simulate(arguments: argparse.Namespace, options: Keywords) -> meander.Run:
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
     if any(Path(name).suffix.lower() in _raster.GEOTIFF for name in arguments.output):
-        unmoved: Keywords = options | {"years": 0}
-        start = meander.simulate(line, **unmoved)
+        start = meander.simulate(line, **options | _UNMOVED)
         rehearse(start.floodplain, options={"cell_size": line.width / 8})
+    if arguments.stratigraphy:
+        _strata_flags.rehearse_stratigraphy(meander.simulate(line, **options | _UNMOVED), arguments)
     return meander.simulate(line, progress=arguments.progress, **options)
 
 
@@ -201,8 +207,9 @@ def run(arguments: argparse.Namespace) -> None:
         more_pictures=(".gif",),
         resumes=is_run,
     )
+    _strata_flags.check_stratigraphy(arguments, inputs)
     result = compute(arguments)
     for name in arguments.output:
         _write(result, name)
     write_pictures(result, arguments.plot)
-    print_summary(arguments, result)
+    print_summary(arguments, result, _strata_flags.write_stratigraphy(result, arguments))

@@ -13,6 +13,7 @@ from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of
 from thalweg._types._polygon import polygon_in
 from thalweg.meander._banks import core_erodibility, erodibility_in, require_nearby
+from thalweg.meander._bed import BED_KEYWORDS, deposition_options, plain_aggradation
 from thalweg.meander._local_keyword import core_local_rates, local_rates_on
 
 Keywords: TypeAlias = dict[str, Any]
@@ -33,8 +34,8 @@ def _weighting(given: Keywords, width: float) -> dict[str, float]:
     else:
         values = {}
 
-    if ("friction" in given) != ("depth" in given):
-        raise InputError("friction and depth give the decay length together: one is missing")
+    if "friction" in given and "depth" not in given:
+        raise InputError("friction and depth give the decay length together: depth is missing")
     if "friction" in given:
         if "decay_length" in given:
             raise InputError("give decay_length, or friction and depth, not both")
@@ -55,13 +56,25 @@ def _rate_table(law: ArrayLike) -> list[list[float]]:
     return [[float(bend), float(rate)] for bend, rate in table]
 
 
+def _check_bed(given: Keywords, width: float) -> None:
+    bed = {name: given[name] for name in BED_KEYWORDS if name in given}
+    # A depth that sets the decay length may be any positive number, until deposits are built.
+    if "friction" in given and bed["depth"] > width:
+        del bed["depth"]
+    if bed:
+        deposition_options(bed, width)
+
+
 def resolve(arguments: Keywords, line: Centerline) -> Keywords:
     """Check the keywords and fill in every default, so that a later release repeats the run."""
     width, frame = line.width, frame_of(line)
     given = {name: value for name, value in arguments.items() if value is not None}
     parameters: Keywords = _weighting(given, width) | given
-    for name in ("friction", "depth", "froude"):
+    for name in ("friction", "froude"):
         parameters.pop(name, None)
+    if "aggradation_rate" in given:
+        parameters["aggradation_rate"] = plain_aggradation(given["aggradation_rate"])
+    _check_bed(given, width)
     if not isinstance(arguments["rate_law"], str):
         parameters["rate_law"] = _rate_table(arguments["rate_law"])
     if "valley" in given:
@@ -94,7 +107,7 @@ def core_options(parameters: Keywords, width: float) -> core.MeanderOptions:
         elif name == "widths":
             options.rate_scales_with_width = value == "trend"
             options.width_smoothing = _TREND_LENGTH * width if value == "trend" else None
-        elif name != "weighting":
+        elif name not in ("weighting", *BED_KEYWORDS):
             setattr(options, name, value)
     return options
 

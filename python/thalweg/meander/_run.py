@@ -1,7 +1,7 @@
 """The result of a meander simulation."""
 
 import copy
-from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple, cast
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,10 @@ from thalweg._core import meander as core
 from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
 from thalweg._types._frame import Frame
 from thalweg._types._record import Record, field
+from thalweg.meander._deposit import deposits_of_run
 from thalweg.meander._floodplain import Floodplain, raster_of
 from thalweg.meander._parameters import Keywords, core_options
+from thalweg.meander._stratigraphy import Stratigraphy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -183,6 +185,45 @@ class Run(Record):
         return Floodplain(
             age=raster_of(maps, maps["age"], self._frame),
             deposit=raster_of(maps, maps["deposit"], self._frame),
+        )
+
+    @with_options
+    def stratigraphy(
+        self,
+        cell_size: Annotated[
+            float | None,
+            Option("Cells have this side. The default is an eighth of the width.", "m"),
+        ] = None,
+        *,
+        max_shift: Annotated[
+            float | None,
+            Option(
+                "The fastest bend moves this far between floods. "
+                "The default is a quarter of the width.",
+                "m",
+            ),
+        ] = None,
+        progress: Progress = False,
+        **options: Any,
+    ) -> Stratigraphy:
+        """Build the deposits in 3D. The run is replayed, so ``save_every`` doesn't matter.
+
+        Parameters
+        ----------
+        progress : bool or callable
+            True shows a bar. A function is called with the fraction done.
+        **options
+            Keywords of ``thalweg.meander.stratigraphy``, such as ``bounds`` and ``levee_width``.
+            Its ``depth``, ``slope``, ``bed_elevation`` and ``aggradation_rate`` replace the run's.
+
+        Returns
+        -------
+        Stratigraphy
+            Maps of the surface and the sand (m), from which sections and boreholes can be taken.
+        """
+        given, final = options | {"cell_size": cell_size}, self._line(self._lines[-1])
+        return deposits_of_run(
+            self._core_data(), self._parameters, final, max_shift, given, progress
         )
 
     def summary(self) -> Summary:

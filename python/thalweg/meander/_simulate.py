@@ -12,6 +12,7 @@ from thalweg._types._centerline import Centerline, as_centerline, wrap_centerlin
 from thalweg._types._frame import Frame, frame_of
 from thalweg._types._polygon import Polygon
 from thalweg.meander._banks import Erodibility
+from thalweg.meander._bed import AggradationRate, BedElevation, Slope
 from thalweg.meander._parameters import resolve, starting_options
 from thalweg.meander._run import Run, run_of
 
@@ -49,8 +50,16 @@ def simulate(
         float | None, Option("The friction coefficient Cf sets decay_length = D / (2 Cf).")
     ] = None,
     depth: Annotated[
-        float | None, Option("The flow depth D sets decay_length = D / (2 Cf).", "m")
+        float | None,
+        Option(
+            "The channel has this depth D, which with friction sets decay_length = D / (2 Cf). "
+            "The default for its deposits is 0.03 widths.",
+            "m",
+        ),
     ] = None,
+    slope: Slope = None,
+    bed_elevation: BedElevation = None,
+    aggradation_rate: AggradationRate = None,
     quarter_wavelength: Annotated[
         float | None,
         Option("The damped cosine has this quarter wavelength. The default is 3 widths.", "m"),
@@ -205,6 +214,9 @@ def simulate(
         "time_step": time_step,
         "save_every": save_every,
         "local_rates": local_rates,
+        "slope": slope,
+        "bed_elevation": bed_elevation,
+        "aggradation_rate": aggradation_rate,
     }
     parameters = resolve(arguments, as_centerline("line", line))
     with reporter(progress, "meander") as report:

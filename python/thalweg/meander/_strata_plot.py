@@ -1,0 +1,144 @@
+"""Pictures of a stratigraphy: the map, sections and the block diagram."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from thalweg._base._arrays import Floats
+from thalweg._types._raster import Raster, grid_of
+from thalweg.meander._facies import FACIES
+from thalweg.plot._canvas import STILL_WATER, WATER, axes_or_new, frame_map
+
+_FACIES_COLOURS = to_rgba_array(["none", "#b9b4ad", "#f2d061", "#c48a4a", "#77694a", "#3f7f86"])
+_RELIEF_COLOURS = LinearSegmentedColormap.from_list(
+    "relief", [(0, WATER), (0.45, STILL_WATER), (0.6, "#5f8a5a"), (0.8, "#b9bd7c"), (1, "#f0e2b6")]
+)
+_MAX_PIXELS = 3000
+
+Face: TypeAlias = tuple[Floats, NDArray[np.uint8], NDArray[np.float32]]
+"""A side of a block has its levels, its facies and its time surfaces."""
+
+
+def _relief_scale(relief: Floats, depth: float) -> ScalarMappable:
+    low = float(relief.min())
+    return ScalarMappable(Normalize(low, max(float(relief.max()), low + depth)), _RELIEF_COLOURS)
+
+
+def _shaded(relief: Floats, scale: ScalarMappable, cell_size: float) -> Floats:
+    """Colour by height and light from the northwest, with the heights exaggerated 25 times."""
+    colours: Floats = scale.to_rgba(relief)[..., :3]
+    if min(relief.shape) < 2:
+        return colours
+    southward, eastward = np.gradient(25 * relief, cell_size)
+    light = (1 + 0.8 * (southward + eastward)) / np.sqrt(1 + southward**2 + eastward**2)
+    return np.clip(colours * (0.45 + 0.55 * light.clip(0, 1.3))[..., None], 0, 1)
+
+
+def draw_surface(surface: Raster, initial: Raster, depth: float, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax, (10, 5))
+    step = -(-max(surface.shape) // _MAX_PIXELS)
+    relief = surface.values[::step, ::step] - initial.values[::step, ::step]
+    corners, scale = grid_of(surface).corners(), _relief_scale(relief, depth)
+    (west, south), (east, north) = bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
+    ax.imshow(
+        _shaded(relief, scale, step * surface.transform[0]), extent=(west, east, south, north)
+    )
+    frame_map(ax, bounds)
+    bar = ax.inset_axes((1.015, 0, 0.015, 1))
+    ax.figure.colorbar(scale, cax=bar, label="change in height (m)")
+    return ax
+
+
+def _add_facies_legend(ax: Axes, **placement: Any) -> None:
+    handles = [
+        Patch(color=tuple(colour), label=name.replace("_", " "))
+        for name, colour in zip(FACIES[1:], _FACIES_COLOURS[1:], strict=True)
+    ]
+    style = {"frameon": False, "fontsize": "small", "handlelength": 1, "columnspacing": 1}
+    ax.legend(handles=handles, ncols=len(handles), borderaxespad=0, **style, **placement)
+
+
+def _time_lines(x: Floats, heights: NDArray[Any]) -> LineCollection:
+    lines = [np.column_stack([x, row]) for row in heights]
+    return LineCollection(lines, colors="#2b2118", linewidths=0.25)
+
+
+def draw_section(
+    distance: Floats,
+    z: Floats,
+    facies: NDArray[np.uint8],
+    time_surfaces: NDArray[np.float32],
+    ax: Axes | None,
+) -> Axes:
+    ax = axes_or_new(ax, (10, 3))
+    across, up = distance[1] / 2, (z[1] - z[0] if len(z) > 1 else 1.0) / 2
+    extent = (-across, distance[-1] + across, z[0] - up, z[-1] + up)
+    ax.imshow(_FACIES_COLOURS[facies], origin="lower", extent=extent, aspect="auto")
+    ax.add_collection(_time_lines(distance, time_surfaces))
+    margin = 0.08 * (extent[3] - extent[2])
+    ax.axhspan(extent[2] - margin, z[0], color=tuple(_FACIES_COLOURS[1]), linewidth=0)
+    ax.set(xlim=(0, distance[-1]), ylim=(extent[2] - margin, extent[3] + margin))
+    ax.set(xlabel="distance (m)", ylabel="elevation (m)")
+    _add_facies_legend(ax, loc="lower right", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def draw_block(
+    top: Floats,
+    relief: Floats,
+    cell_size: float,
+    depth: float,
+    faces: Sequence[Face],
+    ax: Axes | None,
+) -> Axes:
+    """Draw the top, and then the south and east faces, in an oblique projection."""
+    ax = axes_or_new(ax, (10, 5))
+    length, breadth = (cell_size * (count - 1) for count in top.shape[::-1])
+    floor = min(z[0] for z, _, _ in faces) - 0.3 * depth
+    exaggeration = float(f"{0.14 * length / (top.max() - floor):.1g}")
+
+    def projected(x: Any, y: Any, z: Any) -> list[Floats]:
+        return list(np.broadcast_arrays(x + 0.45 * y, 0.55 * y + exaggeration * (z - floor)))
+
+    def paint(x: Any, y: Any, z: Any, colours: Floats) -> None:
+        corners = projected(x, y, z)
+        ax.pcolormesh(*corners, colours, shading="flat", rasterized=True, antialiased=False)
+
+    step = -(-max(top.shape) // 700)
+    heights, relief = top[::step, ::step], relief[::step, ::step]
+    colours = _shaded(relief, _relief_scale(relief, depth), step * cell_size)
+    # Rows are painted from the north, so that nearer ground hides what is behind it.
+    north = np.linspace(breadth, 0, len(heights))[:, None]
+    paint(np.linspace(0, length, heights.shape[1]), north, heights, colours[1:, 1:])
+    for (z, facies, surfaces), is_front in zip(faces, (True, False), strict=True):
+        along = np.linspace(0, 1, facies.shape[1])
+        x, y = (length * along, 0.0) if is_front else (length, breadth * along)
+        # A cell of air is drawn with no height, so the face ends at the ground.
+        levels = np.minimum(np.append(floor, z)[:, None], surfaces[-1])
+        filled = np.maximum.accumulate(np.where(facies > 0, np.arange(len(z))[:, None], 0))
+        solid = _FACIES_COLOURS[np.take_along_axis(facies, filled, axis=0), :3]
+        paint(x, y, levels, (1.0 if is_front else 0.8) * solid[:, 1:])
+        across, up = projected(x, y, surfaces)
+        ax.add_collection(_time_lines(across[0], up))
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    size = f"{length / 1000:.2g} by {breadth / 1000:.2g} km"
+    ax.set_title(f"A block of {size}, with heights exaggerated {exaggeration:g} times", loc="left")
+    _add_facies_legend(ax, loc="upper left", bbox_to_anchor=(0, 0))
+    return ax
+
+
+def report_axes(aspect: float) -> tuple[Figure, dict[str, Axes]]:
+    """Lay out the map, whose height over width is ``aspect``, two sections and the block."""
+    heights = {"map": min(max(9 * aspect, 1.5), 6), "along": 1.4, "across": 1.4, "block": 3.4}
+    figure = Figure(figsize=(11, sum(heights.values()) + 2.6), layout="constrained")
+    axes = figure.subplots(len(heights), height_ratios=list(heights.values()))
+    return figure, dict(zip(heights, axes, strict=True))
