@@ -22,12 +22,17 @@ class Case(NamedTuple):
 
 
 def growing_bends(length: float, floods: int, cell_size: float) -> Case:
-    """Bends that grow for two years between floods. The river crosses the grid from side to side."""
-    start = tw.meander.simulate(tw.meander.straight_channel(length + 6000), 250, ends="periodic")
-    run = tw.meander.simulate(start.final, 2 * floods, save_every=2)
+    """Bends that grow for two years between floods.
+
+    The ends are straight, since meanderpy keeps only one stretch of a river that leaves its grid.
+    """
+    x = np.arange(-1000, length + 1001, 20.0)
+    envelope = np.sin(np.pi * np.clip(x / (length - 1500), 0, 1))
+    start = tw.Centerline(np.column_stack([x, 600 * envelope * np.sin(x / 400)]))
+    run = tw.meander.simulate(start, 2 * floods, migration_rate=30, save_every=2)
     y = np.concatenate([line.xy[:, 1] for line in run.centerlines])
     south, north = 100 * np.floor(y.min() / 100) - 400, 100 * np.ceil(y.max() / 100) + 400
-    return Case(run.centerlines, run.times, (3000, south, 3000 + length, north), cell_size)
+    return Case(run.centerlines, run.times, (0, south, length, north), cell_size)
 
 
 def ours(case: Case) -> tw.meander.Stratigraphy:

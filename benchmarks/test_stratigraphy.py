@@ -1,14 +1,19 @@
 """Beside meanderpy's build_3d_model, on the same centerlines and cells."""
 
+import os
+
 import numpy as np
 
 import thalweg as tw
 from meanderpy_strata import growing_bends, ours
-from support import importing_from_tests, run_python
+from support import ROOT, importing_from_tests, run_python
 from timing import best_time, on_threads, timed_peak
 from units import duration, figure
 
 CASE = (8000, 40, 10)
+ENVIRONMENT = {
+    "PYTHONPATH": os.pathsep.join([str(ROOT / "benchmarks"), importing_from_tests()["PYTHONPATH"]])
+}
 
 
 def test_beside_meanderpy(bench):

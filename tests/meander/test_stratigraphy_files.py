@@ -59,7 +59,7 @@ def test_xarray_is_named_when_it_is_missing(strata, monkeypatch, command):
     monkeypatch.setitem(sys.modules, "xarray", None)
     with pytest.raises(tw.MissingExtraError, match=r"needs xarray: install thalweg\[xarray\]"):
         strata.to_xarray()
-    words = ("meander", "--straight", 3000, "--years", 1e7, "--stratigraphy", "a.nc")
+    words = ("meander", "--straight", 3000, "--years", 1e11, "--stratigraphy", "a.nc")
     assert "xarray" in command.error(*words)
 
 
@@ -90,8 +90,9 @@ def test_command(command):
         ("--aggradation-rate 1:2:3", "isn't a number, or a schedule"),
     ],
 )
-def test_the_command_refuses_before_a_long_run(command, words, message):
-    assert message in command.error("meander", "--straight", 3000, "--years", 1e7, *words.split())
+def test_the_command_refuses_before_the_run(command, words, message):
+    """The run itself would be refused for its length."""
+    assert message in command.error("meander", "--straight", 3000, "--years", 1e11, *words.split())
 
 
 @pytest.mark.parametrize(

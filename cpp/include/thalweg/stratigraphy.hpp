@@ -133,7 +133,7 @@ class Stratigraphy {
   [[nodiscard]] DepositMaps maps(const Window& window, const Progress& progress = {}) const;
 
   /// @param x,y The position of a borehole, in m.
-  /// @return The beds that remain there, from the lowest up.
+  /// @return The beds that remain there, from the lowest up. The first is the substrate.
   [[nodiscard]] std::vector<Bed> borehole(double x, double y) const;
 
   /// Finds time surfaces, each of which is the top of all that remains from up to its time.

@@ -7,11 +7,12 @@
 // second term holds a long river to its valley. The aggradation is uniform, and is added later.
 //
 // Scheme: backward Euler with finite volumes, solved by the Thomas algorithm.
-// Boundary conditions: z = V at both ends (Dirichlet).
+// Boundary conditions: z - V keeps its first value at both ends (Dirichlet).
 // Limits: the profile follows the planform, and has no effect on the migration.
 #include "meander/channel_history.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -91,8 +92,17 @@ void carry_profile(const ChannelStage& before, ChannelStage& stage) {
   }
 }
 
-void diffuse_profile(ChannelStage& stage, const InitialGround& ground,
-                     const DepositionModel& model) {
+/// Returns the heights of the banks above the initial ground at the inlet and the outlet.
+std::array<double, 2> end_heights_of(const ChannelStage& stage, const InitialGround& ground) {
+  const Polyline& line = stage.channel.line;
+  std::array<double, 2> valley{};
+  ground.evaluate(std::array{line.x.front(), line.x.back()},
+                  std::array{line.y.front(), line.y.back()}, valley);
+  return {stage.banks.front() - valley[0], stage.banks.back() - valley[1]};
+}
+
+void diffuse_profile(ChannelStage& stage, const InitialGround& ground, const DepositionModel& model,
+                     const std::array<double, 2>& end_heights) {
   const Polyline& line = stage.channel.line;
   std::vector<double>& z = stage.banks;
   std::vector<double> valley(line.size());
@@ -102,8 +112,8 @@ void diffuse_profile(ChannelStage& stage, const InitialGround& ground,
   };
   const double relaxation = stage.years / profile_relaxation_time;
   std::vector<double> upper(line.size());
-  z.front() = valley.front();
-  z.back() = valley.back();
+  z.front() = valley.front() + end_heights[0];
+  z.back() = valley.back() + end_heights[1];
   double behind = length(0);
   for (std::size_t i = 1; i + 1 < line.size(); ++i) {
     const double ahead = length(i);
@@ -127,6 +137,7 @@ ChannelHistory::ChannelHistory(std::vector<meander::Channel> channels,
              model.slope),
       stages(channels.size()) {
   double travelled = 0.0;
+  std::array<double, 2> end_heights{};
   for (std::size_t k = 0; k < stages.size(); ++k) {
     ChannelStage& stage = stages[k];
     stage.channel = std::move(channels[k]);
@@ -137,13 +148,14 @@ ChannelHistory::ChannelHistory(std::vector<meander::Channel> channels,
     ticker.tick(20 * line.size());
     if (k == 0) {
       stage.banks = uniform_profile(line, model);
+      end_heights = end_heights_of(stage, ground);
       continue;
     }
     const ChannelStage& before = stages[k - 1];
     stage.years = time - before.channel.time;
     stage.rise = before.rise + aggradation_between(options.aggradation, before.channel.time, time);
     carry_profile(before, stage);
-    diffuse_profile(stage, ground, model);
+    diffuse_profile(stage, ground, model, end_heights);
     travelled += stage.shift / (scroll_spacing * model.width);
     const double phase = 2.0 * std::numbers::pi * (travelled - std::floor(travelled));
     stage.swale = 0.5 * model.scroll_height * (1.0 - math::direction(phase).cos);

@@ -67,10 +67,13 @@ meander::Bed BedColumns::bed(std::size_t n, std::size_t column) const {
 
 meander::Bed BedColumns::bed_at(double elevation, std::size_t column) const {
   constexpr double no_age = std::numeric_limits<double>::quiet_NaN();
+  constexpr double unbounded = std::numeric_limits<double>::infinity();
   std::size_t below = 0;
   std::size_t above = beds();
-  if (elevation > surface(above, column)) return {0.0, 0.0, no_age, meander::Facies::air};
-  if (elevation <= surface(below, column)) return {0.0, 0.0, no_age, meander::Facies::substrate};
+  if (const double ground = surface(above, column); elevation > ground)
+    return {ground, unbounded, no_age, meander::Facies::air};
+  if (const double lowest = surface(below, column); elevation <= lowest)
+    return {-unbounded, lowest, no_age, meander::Facies::substrate};
   while (above - below > 1) {
     const std::size_t middle = (below + above) / 2;
     (elevation > surface(middle, column) ? below : above) = middle;

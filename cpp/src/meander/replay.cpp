@@ -27,34 +27,54 @@ double interval_within(const StratigraphyOptions& options, double time, double i
   return interval;
 }
 
+Stepper stepper_from_saved(const Run& run, std::size_t saved, std::uint64_t steps,
+                           const Options& options) {
+  const double time = run.times[saved];
+  Stepper stepper({run.lines[saved], run.state.axis, run.state.reference_sinuosity, time, steps, 0,
+                   run.widths.empty() ? std::vector<double>() : run.widths.at(saved)},
+                  options);
+  stepper.line_at(time + 0.5 * stepper.time_step());  // This measures the fastest node's speed.
+  return stepper;
+}
+
+Polyline advance_to(Stepper& stepper, double time, detail::Ticker& ticker) {
+  const State& state = stepper.state();
+  while (state.time + stepper.time_step() <= time) {
+    stepper.step();
+    stepper.take_cutoffs();
+    ticker.tick(2 * state.line.size() + 200);
+  }
+  ticker.tick(2 * state.line.size() + 200);
+  return stepper.line_at(time);
+}
+
 }  // namespace
 
 std::vector<Channel> replay(const Run& run, const Options& options,
                             const StratigraphyOptions& deposition, double max_shift,
                             const Progress& progress) {
-  if (run.lines.empty() || run.times.empty()) detail::fail("the run has no lines");
+  if (run.lines.empty() || run.times.size() != run.lines.size())
+    detail::fail("the run must have a line for each of its times");
   const double max_rise = 0.1 * detail::DepositionModel(deposition).depth;
   detail::require_within("max_shift", max_shift, 0.01 * options.width, 0.5 * options.width);
   const double years = run.times.back();
-  Stepper stepper({run.lines[0], run.state.axis, run.state.reference_sinuosity, 0.0, 0, 0,
-                   run.widths.empty() ? std::vector<double>() : run.widths[0]},
-                  options);
-  const State& state = stepper.state();
-  detail::require_within("the number of steps", years / stepper.time_step(), 0.0, max_steps);
   detail::Ticker ticker(progress);
-  std::vector<Channel> channels{{0.0, state.line, state.widths}};
-  stepper.line_at(0.5 * stepper.time_step());  // This measures the speed of the fastest node.
+  Stepper stepper = stepper_from_saved(run, 0, 0, options);
+  detail::require_within("the number of steps", years / stepper.time_step(), 0.0, max_steps);
+  std::vector<Channel> channels{{0.0, stepper.state().line, stepper.state().widths}};
+  std::size_t saved = 1;
   double points = 0.0;
   for (double time = 0.0; time < years;) {
     const double interval = std::min(years / fewest_floods, max_shift / stepper.fastest());
     time += interval_within(deposition, time, interval, max_rise);
     if (time > years * (1.0 - 1e-9)) time = years;
-    while (state.time + stepper.time_step() <= time) {
-      stepper.step();
-      stepper.take_cutoffs();
-      ticker.tick(2 * state.line.size() + 200);
+    // A run from another version may take other steps. Its saved lines then correct the replay.
+    for (; saved + 1 < run.times.size() && run.times[saved] <= time; ++saved) {
+      const Polyline line = advance_to(stepper, run.times[saved], ticker);
+      if (line.x != run.lines[saved].x || line.y != run.lines[saved].y)
+        stepper = stepper_from_saved(run, saved, stepper.state().steps, options);
     }
-    Polyline line = stepper.line_at(time);
+    Polyline line = advance_to(stepper, time, ticker);
     std::vector<double> widths = stepper.widths_of(line);
     points += static_cast<double>(line.size());
     channels.push_back({time, std::move(line), std::move(widths)});
@@ -68,7 +88,6 @@ std::vector<Channel> replay(const Run& run, const Options& options,
                      "raise max_shift, or use a shorter run");
     }
     ticker.set_fraction(time / years);
-    ticker.tick(2 * state.line.size() + 200);
   }
   ticker.finish();
   return channels;

@@ -80,7 +80,7 @@ std::vector<Bed> Stratigraphy::borehole(double x, double y) const {
   checked_query(point, 1, 0.0);
   detail::Ticker ticker;
   const detail::BedColumns column(*impl_, point.x, point.y, ticker);
-  std::vector<Bed> beds;
+  std::vector<Bed> beds{column.bed_at(column.surface(0, 0), 0)};
   for (std::size_t n = 0; n < column.beds(); ++n) {
     if (const Bed bed = column.bed(n, 0); bed.top > bed.base) beds.push_back(bed);
   }

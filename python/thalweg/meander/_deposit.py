@@ -23,7 +23,7 @@ from thalweg.meander._bed import (
     plain_aggradation,
 )
 from thalweg.meander._parameters import Keywords, core_options
-from thalweg.meander._strata_grid import checked_cell_size, grid_around
+from thalweg.meander._strata_grid import checked_bounds, checked_cell_size, grid_around
 from thalweg.meander._stratigraphy import Stratigraphy
 
 _DEFAULTS = core.StratigraphyOptions()
@@ -49,7 +49,18 @@ def _notes_on_jumps(shifts: Floats, width: float) -> list[str]:
     ]
 
 
-def _deposits_of(channels: _Channels, keywords: Keywords, progress: Progress) -> Stratigraphy:
+def _notes_on_replay(final: Centerline, replayed: Floats) -> list[str]:
+    if np.array_equal(final.xy, replayed):
+        return []
+    return [
+        "another version of thalweg made this run, and repeating it gave a last channel up to "
+        f"{final.distance_to(replayed).max():.3g} m from the saved one"
+    ]
+
+
+def _deposits_of(
+    channels: _Channels, keywords: Keywords, progress: Progress, notes: Sequence[str] = ()
+) -> Stratigraphy:
     times, lines, widths, width, frame = channels
     parameters = dict(keywords)
     size = checked_cell_size(parameters.pop("cell_size"), width)
@@ -61,7 +72,7 @@ def _deposits_of(channels: _Channels, keywords: Keywords, progress: Progress) ->
     model = core.Stratigraphy(times, lines, widths, options)
     with reporter(progress, "stratigraphy") as report:
         maps = model.maps(grid.transform[2], grid.transform[5], size, *grid.shape, report)
-    notes = _notes_on_jumps(model.shifts(), width)
+    notes = (*notes, *_notes_on_jumps(model.shifts(), width))
     del model  # Its copy of the lines would otherwise add to the peak of memory.
     fields: Keywords = {
         name: value if isinstance(value, float) else wrap_raster(grid, value.reshape(grid.shape))
@@ -71,7 +82,7 @@ def _deposits_of(channels: _Channels, keywords: Keywords, progress: Progress) ->
         **fields,
         times=times,
         parameters=parameters,
-        notes=tuple(notes),
+        notes=notes,
         xy=np.concatenate(lines),
         widths=np.concatenate(widths),
         starts=np.cumsum([len(xy) for xy in lines[:-1]], dtype=np.int64),
@@ -217,11 +228,14 @@ def deposits_of_run(
     keywords = with_defaults(stratigraphy, bed | dict(given))
     shaping = {k: v for k, v in keywords.items() if k not in ("cell_size", "bounds")}
     deposition = deposition_options(shaping, width)
-    if keywords["bounds"] is None:
+    size = checked_cell_size(keywords["cell_size"], width)
+    if keywords["bounds"] is not None:
+        checked_bounds(keywords["bounds"])
+    else:
         # The saved lines already show if the grid is too large.
-        size = checked_cell_size(keywords["cell_size"], width)
         grid_around([*run["lines"], *run["cutoff_loops"]], width, size, None, frame.crs)
     shift = width / 4 if max_shift is None else max_shift
     with reporter(progress, "channels") as report:
         positions = core.replay(run, core_options(parameters, width), deposition, shift, report)
-    return _deposits_of(_Channels(*positions, width, frame), keywords, progress)
+    channels = _Channels(*positions, width, frame)
+    return _deposits_of(channels, keywords, progress, _notes_on_replay(final, channels.lines[-1]))

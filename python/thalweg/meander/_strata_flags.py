@@ -1,6 +1,7 @@
 """The flags with which ``thalweg meander`` writes a run's stratigraphy."""
 
 import argparse
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from thalweg.meander._deposit import stratigraphy
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._run import Run
 from thalweg.meander._strata_files import import_xarray
+from thalweg.meander._strata_grid import checked_bounds
 from thalweg.meander._stratigraphy import FILE_SUFFIXES
 from thalweg.plot._formats import PICTURE_SUFFIXES
 
@@ -77,7 +79,8 @@ def check_stratigraphy(arguments: argparse.Namespace, inputs: Iterable[str | Non
 def rehearse_stratigraphy(start: Run, arguments: argparse.Namespace) -> None:
     """Check the options on a run of no length. The river may yet move into the bounds."""
     options = _options(arguments)
-    if options.pop("bounds", None) is not None:
+    if "bounds" in options:
+        checked_bounds(options["bounds"])
         options["bounds"] = [*(start.final.xy[0] - 1), *(start.final.xy[0] + 1)]
     start.stratigraphy(**options)
 
@@ -87,6 +90,8 @@ def write_stratigraphy(run: Run, arguments: argparse.Namespace) -> Keywords:
     if not arguments.stratigraphy:
         return {}
     strata = run.stratigraphy(progress=arguments.progress, **_options(arguments))
+    for note in strata.notes:
+        print(f"note: {note}", file=sys.stderr)
     for name in arguments.stratigraphy:
         suffix = Path(name).suffix.lower()
         if suffix in FILE_SUFFIXES:

@@ -15,7 +15,7 @@ _MAX_CELLS = 5e8
 _MAX_SAMPLES = 2e9
 _BYTES_OF_CELL = 24
 
-MARGIN = 4
+_MARGIN = 4
 """By default the grid reaches this many widths beyond the centerlines, as the levees do."""
 
 
@@ -29,14 +29,12 @@ def checked_cell_size(cell_size: float | None, width: float) -> float:
     return size
 
 
-def _checked_bounds(bounds: ArrayLike, extent: Floats) -> Floats:
+def checked_bounds(bounds: ArrayLike) -> Floats:
     box = as_floats("bounds", bounds)
     if box.shape != (4,) or not (abs(box) <= _core.max_coordinate).all():
         raise InputError(f"bounds must be four numbers (west, south, east, north), not {bounds!r}")
     if not (box[:2] < box[2:]).all():
         raise InputError(f"bounds must run (west, south, east, north), not {box.tolist()}")
-    if (box[:2] >= extent[2:]).any() or (box[2:] <= extent[:2]).any():
-        raise InputError(f"bounds {box.tolist()} miss the river, in {extent.round().tolist()} m")
     return box
 
 
@@ -45,12 +43,14 @@ def grid_around(
 ) -> Grid:
     """Make a grid whose edges are at multiples of the cell size, if it can fit in memory."""
     # Reducing each column by itself is much faster than reducing along the first axis.
-    low = [min(xy[:, axis].min() for xy in lines) - MARGIN * width for axis in (0, 1)]
-    high = [max(xy[:, axis].max() for xy in lines) + MARGIN * width for axis in (0, 1)]
+    low = [min(xy[:, axis].min() for xy in lines) - _MARGIN * width for axis in (0, 1)]
+    high = [max(xy[:, axis].max() for xy in lines) + _MARGIN * width for axis in (0, 1)]
     extent = np.array(low + high)
-    box = (extent if bounds is None else _checked_bounds(bounds, extent)) / size
-    west, south = map(math.floor, box[:2])
-    east, north = map(math.ceil, box[2:])
+    box = extent if bounds is None else checked_bounds(bounds)
+    if (box[:2] >= extent[2:]).any() or (box[2:] <= extent[:2]).any():
+        raise InputError(f"bounds {box.tolist()} miss the river, in {extent.round().tolist()} m")
+    west, south = map(math.floor, box[:2] / size)
+    east, north = map(math.ceil, box[2:] / size)
     rows, columns = max(north - south, 1), max(east - west, 1)
     subject = f"cell_size {size:g} gives a grid of {rows:,} x {columns:,} cells"
     cure = "raise cell_size, or give bounds"

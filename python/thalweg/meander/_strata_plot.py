@@ -139,6 +139,8 @@ def draw_block(
 def report_axes(aspect: float) -> tuple[Figure, dict[str, Axes]]:
     """Lay out the map, whose height over width is ``aspect``, two sections and the block."""
     heights = {"map": min(max(9 * aspect, 1.5), 6), "along": 1.4, "across": 1.4, "block": 3.4}
-    figure = Figure(figsize=(11, sum(heights.values()) + 2.6), layout="constrained")
+    figure = Figure(figsize=(11, sum(heights.values()) + 2.6))
+    # The map's colour bar lies outside its axes, and needs the margin on the right.
+    figure.set_layout_engine("constrained", rect=(0, 0.005, 0.98, 0.985))
     axes = figure.subplots(len(heights), height_ratios=list(heights.values()))
     return figure, dict(zip(heights, axes, strict=True))

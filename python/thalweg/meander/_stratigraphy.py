@@ -53,7 +53,7 @@ class Stratigraphy(Record):
     eroded_volume: float = field("The river eroded this much substrate and deposit, in m3.")
     times: Floats = field("The channel has a position, and a flood, at each of these years.")
     parameters: dict[str, Any] = field("These keywords of ``stratigraphy`` shaped the deposits.")
-    notes: tuple[str, ...] = field("These remarks say if the channel jumped between positions.")
+    notes: tuple[str, ...] = field("These say if the channel jumped, or departed from its run.")
 
     # The points of all positions follow one another. There are no widths if they are uniform.
     _xy: Floats = field(alias="xy")
@@ -107,8 +107,7 @@ class Stratigraphy(Record):
         )
         self._require_on_grid("borehole", place)
         base, top, facies, age = self._model.borehole(*place[0]).reshape(-1, 4).T
-        ground = top if len(top) else self._surfaces(place, self.times[-1:])[0]
-        return Borehole(base, top, facies.astype(np.uint8), age, float(ground[-1]))
+        return Borehole(base[1:], top[1:], facies[1:].astype(np.uint8), age[1:], float(top[-1]))
 
     def section(
         self, xy: ArrayLike, *, spacing: float | None = None, layer_height: float | None = None
