@@ -48,7 +48,8 @@ def test_parameters_repeat_the_run():
 def test_python_and_cpp_have_the_same_defaults():
     ours = core_options(simulate(LINE, 0).parameters, LINE.width)
     theirs = _core.meander.resolve(_core.meander.MeanderOptions())
-    for name in (name for name in dir(ours) if not name.startswith(("_", "erodibility"))):
+    opaque = ("_", "erodibility", "local_rates")  # These are maps, which Python can't look into.
+    for name in (name for name in dir(ours) if not name.startswith(opaque)):
         np.testing.assert_equal(getattr(ours, name), getattr(theirs, name), name)
 
 
@@ -63,14 +64,14 @@ def test_every_option_reaches_the_parameters():
         "save_every": 1,
     }
     options |= {"depth": 5, "slope": 1e-4, "bed_elevation": 80, "aggradation_rate": 0.001}
+    options["local_rates"] = {"line": LINE, "persistence": 4, "survey_error": 0}
+    options["local_rates"] |= dict.fromkeys(("factor", "drift", "shift"), np.ones(len(LINE)))
     walls = [(-500, -2000), (11_000, -2000), (11_000, 2000), (-500, 2000)]
     reached = simulate(LINE, 0, valley=walls, **options).parameters
     reached |= simulate(LINE, 0, valley_width=4000).parameters
-    assert parameters_of(simulate).keys() - reached.keys() == {
-        "years",
-        "friction",
-        "froude",
-    }
+    # The hydraulics become omega and gamma, and the DEM becomes an erodibility: see test_bluffs.py.
+    converted = {"friction", "froude", "dem", "bluff_height", "bluff_erodibility", "height_unit"}
+    assert parameters_of(simulate).keys() - reached.keys() == {"years", *converted}
 
 
 def test_history_gives_the_speed_of_the_channel():
