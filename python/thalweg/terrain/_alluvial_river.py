@@ -107,7 +107,7 @@ def _lower_envelope(values: Floats, widths: float) -> Floats:
 
 
 def _ease(x: Floats) -> Floats:
-    t = x.clip(0, 1)
+    t: Floats = x.clip(0, 1)
     return t * t * (3 - 2 * t)
 
 

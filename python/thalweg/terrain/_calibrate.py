@@ -82,7 +82,7 @@ class Calibration(Record):
 
     def __repr__(self) -> str:
         return (
-            "<Calibration: {maintenance:.4g} m between streams, median slope {slope_50:.3g} degrees>"
+            "<Calibration: {maintenance:.4g} m between streams, slope {slope_50:.3g} degrees>"
         ).format(**self.summary())
 
 

@@ -88,7 +88,7 @@ class Basins:
         # Each class is smoothed with the next, and sparse ones count for less than they show.
         share = (concave[:-1] + concave[1:]) / (curved[:-1] + curved[1:] + _LEAST_IN_CLASS)
         if len(share) == 0:
-            return least
+            return float(least)
         first = int((share >= _CONCAVE_SHARE * share.max()).argmax())
         return float(min(least * ratio ** (first + 0.5), max(least, self.area / 100)))
 

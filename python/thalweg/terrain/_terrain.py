@@ -293,10 +293,12 @@ def report_figure(terrain: Terrain, view: NDArray[np.uint8], relief: NDArray[np.
     return report(view, relief, grid_of(terrain.dem), terrain.basin, title)
 
 
-def changed_terrain(terrain: Terrain, **fields: object) -> Terrain:
+def changed_terrain(terrain: Terrain, **fields: Any) -> Terrain:
     """Copy a terrain with some of its stored fields replaced. New heights need a new surface."""
     outdated = ("surface", "drain") if "heights" in fields else ()
-    kept = {name: value for name, value in terrain._fields.items() if name not in outdated}
+    kept: dict[str, Any] = {
+        name: value for name, value in terrain._fields.items() if name not in outdated
+    }
     return Terrain(**kept | fields)
 
 
