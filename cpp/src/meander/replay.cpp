@@ -27,6 +27,22 @@ double interval_within(const StratigraphyOptions& options, double time, double i
   return interval;
 }
 
+/// Refuses a bed that moves so far, up and down, that its positions would be too many.
+void require_bed_travel(const StratigraphyOptions& options, double years, double max_rise) {
+  double travel = 0.0;
+  for (std::size_t i = 0; i < options.aggradation.size(); ++i) {
+    const auto [start, rate] = options.aggradation[i];
+    const double end =
+        i + 1 < options.aggradation.size() ? options.aggradation[i + 1].start : years;
+    travel += std::abs(rate) * (std::clamp(end, 0.0, years) - std::clamp(start, 0.0, years));
+  }
+  if (travel > max_rise * static_cast<double>(max_channels)) {
+    detail::fail("aggradation_rate moves the bed by " + detail::show(travel) +
+                 " m, which at this depth needs more than " + std::to_string(max_channels) +
+                 " positions of the channel: check both");
+  }
+}
+
 Stepper stepper_from_saved(const Run& run, std::size_t saved, std::uint64_t steps,
                            const Options& options) {
   const double time = run.times[saved];
@@ -61,6 +77,7 @@ std::vector<Channel> replay(const Run& run, const Options& options,
   detail::Ticker ticker(progress);
   Stepper stepper = stepper_from_saved(run, 0, 0, options);
   detail::require_within("the number of steps", years / stepper.time_step(), 0.0, max_steps);
+  require_bed_travel(deposition, years, max_rise);
   std::vector<Channel> channels{{0.0, stepper.state().line, stepper.state().widths}};
   std::size_t saved = 1;
   double points = 0.0;
@@ -85,7 +102,7 @@ std::vector<Channel> replay(const Run& run, const Options& options,
     }
     if (channels.size() % 256 == 0) {
       require_memory("keeping the channel's positions", bytes_of_channel_point * points,
-                     "raise max_shift, or use a shorter run");
+                     "raise max_shift, check depth and aggradation_rate, or use a shorter run");
     }
     ticker.set_fraction(time / years);
   }

@@ -1,6 +1,7 @@
 #include "meander/stratigraphy_options.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/check.hpp"
 
@@ -9,7 +10,10 @@ namespace {
 
 void require_schedule(std::span<const meander::AggradationPeriod> schedule) {
   for (std::size_t i = 0; i < schedule.size(); ++i) {
-    require_within("aggradation_rate", schedule[i].rate, -10.0, 10.0);
+    if (!(std::abs(schedule[i].rate) < 1.0)) {
+      fail("aggradation_rate must be between -1 and 1, exclusive, not " + show(schedule[i].rate) +
+           ": it is in m/yr, so 1 mm/yr is 0.001");
+    }
     require_within("a year of aggradation_rate", schedule[i].start, -max_coordinate,
                    max_coordinate);
     if (i > 0 && schedule[i].start <= schedule[i - 1].start) {

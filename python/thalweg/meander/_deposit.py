@@ -49,6 +49,15 @@ def _notes_on_jumps(shifts: Floats, width: float) -> list[str]:
     ]
 
 
+def _notes_on_schedule(rate: float | list[list[float]], times: Floats) -> list[str]:
+    if not isinstance(rate, list) or len(times) < 2 or rate[0][0] < times[-1]:
+        return []
+    return [
+        f"aggradation_rate starts in year {rate[0][0]:g}, so it has no effect on these deposits, "
+        f"whose years run from {times[0]:g} to {times[-1]:g}"
+    ]
+
+
 def _notes_on_replay(final: Centerline, replayed: Floats) -> list[str]:
     if np.array_equal(final.xy, replayed):
         return []
@@ -72,7 +81,11 @@ def _deposits_of(
     model = core.Stratigraphy(times, lines, widths, options)
     with reporter(progress, "stratigraphy") as report:
         maps = model.maps(grid.transform[2], grid.transform[5], size, *grid.shape, report)
-    notes = (*notes, *_notes_on_jumps(model.shifts(), width))
+    notes = (
+        *notes,
+        *_notes_on_jumps(model.shifts(), width),
+        *_notes_on_schedule(parameters["aggradation_rate"], times),
+    )
     del model  # Its copy of the lines would otherwise add to the peak of memory.
     fields: Keywords = {
         name: value if isinstance(value, float) else wrap_raster(grid, value.reshape(grid.shape))
