@@ -18,18 +18,33 @@ from thalweg.meander._facies import FACIES
 from thalweg.plot._canvas import STILL_WATER, WATER, axes_or_new, frame_map
 
 _FACIES_COLOURS = to_rgba_array(["none", "#b9b4ad", "#f2d061", "#c48a4a", "#77694a", "#3f7f86"])
-_RELIEF_COLOURS = LinearSegmentedColormap.from_list(
-    "relief", [(0, WATER), (0.45, STILL_WATER), (0.6, "#5f8a5a"), (0.8, "#b9bd7c"), (1, "#f0e2b6")]
-)
+_LAND_COLOURS = ("#5f8a5a", "#b9bd7c", "#f0e2b6")
 _MAX_PIXELS = 3000
+
+_LEAST_LINE_GAP = 0.04
+"""Time surfaces are drawn this far apart or more, as a fraction of the height of the section."""
 
 Face: TypeAlias = tuple[Floats, NDArray[np.uint8], NDArray[np.float32]]
 """A side of a block has its levels, its facies and its time surfaces."""
 
 
-def _relief_scale(relief: Floats, depth: float) -> ScalarMappable:
+def _relief_of(surface: Raster, initial: Raster) -> tuple[Floats, int]:
+    """Give the change in height at every so many cells, and that step."""
+    step = -(-max(surface.shape) // _MAX_PIXELS)
+    return surface.values[::step, ::step] - initial.values[::step, ::step], step
+
+
+def relief_scale(surface: Raster, initial: Raster, depth: float) -> ScalarMappable:
+    """Keep blue for the channel, whether it has cut far down or risen above its floodplain."""
+    relief = _relief_of(surface, initial)[0]
     low = float(relief.min())
-    return ScalarMappable(Normalize(low, max(float(relief.max()), low + depth)), _RELIEF_COLOURS)
+    span = max(float(np.ptp(relief)), depth)
+    water = max(min(0.6 * depth, float(np.median(relief)) - low - 0.2 * depth), 0.01 * depth)
+    shore = water / span
+    positions = (0.0, shore, shore + min(shore, 1 - shore) / 4, 0.6 + 0.4 * shore, 1.0)
+    stops = list(zip(positions, (WATER, STILL_WATER, *_LAND_COLOURS), strict=True))
+    colours = LinearSegmentedColormap.from_list("relief", stops, N=1024)
+    return ScalarMappable(Normalize(low, low + span), colours)
 
 
 def _shaded(relief: Floats, scale: ScalarMappable, cell_size: float) -> Floats:
@@ -42,11 +57,9 @@ def _shaded(relief: Floats, scale: ScalarMappable, cell_size: float) -> Floats:
     return np.clip(colours * (0.45 + 0.55 * light.clip(0, 1.3))[..., None], 0, 1)
 
 
-def draw_surface(surface: Raster, initial: Raster, depth: float, ax: Axes | None) -> Axes:
+def draw_surface(surface: Raster, initial: Raster, scale: ScalarMappable, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (10, 5))
-    step = -(-max(surface.shape) // _MAX_PIXELS)
-    relief = surface.values[::step, ::step] - initial.values[::step, ::step]
-    corners, scale = grid_of(surface).corners(), _relief_scale(relief, depth)
+    (relief, step), corners = _relief_of(surface, initial), grid_of(surface).corners()
     (west, south), (east, north) = bounds = np.array([corners.min(axis=0), corners.max(axis=0)])
     ax.imshow(
         _shaded(relief, scale, step * surface.transform[0]), extent=(west, east, south, north)
@@ -67,7 +80,15 @@ def _add_facies_legend(ax: Axes, **placement: Any) -> None:
 
 
 def _time_lines(x: Floats, heights: NDArray[Any]) -> LineCollection:
-    lines = [np.column_stack([x, row]) for row in heights]
+    """Draw each surface where it is clear of the one below, or they would hide thin beds."""
+    gap, below = _LEAST_LINE_GAP * np.ptp(heights), heights[0]
+    lines = [np.column_stack([x, row]) for row in heights[[0, -1]]]
+    for row in heights[1:-1]:
+        is_clear = row - below > gap
+        below = np.where(is_clear, row, below)
+        # A line goes one column farther each way, so that it meets the surface that cuts it off.
+        is_drawn = np.convolve(is_clear, np.ones(3))[1:-1] > 0
+        lines.append(np.column_stack([x, np.where(is_drawn, row, np.nan)]))
     return LineCollection(lines, colors="#2b2118", linewidths=0.25)
 
 
@@ -94,6 +115,7 @@ def draw_section(
 def draw_block(
     top: Floats,
     relief: Floats,
+    scale: ScalarMappable,
     cell_size: float,
     depth: float,
     faces: Sequence[Face],
@@ -114,7 +136,7 @@ def draw_block(
 
     step = -(-max(top.shape) // 700)
     heights, relief = top[::step, ::step], relief[::step, ::step]
-    colours = _shaded(relief, _relief_scale(relief, depth), step * cell_size)
+    colours = _shaded(relief, scale, step * cell_size)
     # Rows are painted from the north, so that nearer ground hides what is behind it.
     north = np.linspace(breadth, 0, len(heights))[:, None]
     paint(np.linspace(0, length, heights.shape[1]), north, heights, colours[1:, 1:])

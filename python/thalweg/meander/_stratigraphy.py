@@ -12,7 +12,8 @@ from thalweg._base._files import PathLike, check_target, writing
 from thalweg._base._progress import Progress, reporter
 from thalweg._base._result import Summary
 from thalweg._core import meander as core
-from thalweg._types._frame import Frame
+from thalweg._types._centerline import Centerline
+from thalweg._types._frame import Frame, frame_of
 from thalweg._types._places import in_metres
 from thalweg._types._raster import Raster, grid_of
 from thalweg._types._record import Record, field
@@ -53,7 +54,7 @@ class Stratigraphy(Record):
     eroded_volume: float = field("The river eroded this much substrate and deposit, in m3.")
     times: Floats = field("The channel has a position, and a flood, at each of these years.")
     parameters: dict[str, Any] = field("These keywords of ``stratigraphy`` shaped the deposits.")
-    notes: tuple[str, ...] = field("These say if the channel jumped, or departed from its run.")
+    notes: tuple[str, ...] = field("These warn of jumps, an inexact replay or an unused schedule.")
 
     # The points of all positions follow one another. There are no widths if they are uniform.
     _xy: Floats = field(alias="xy")
@@ -110,13 +111,17 @@ class Stratigraphy(Record):
         return Borehole(base[1:], top[1:], facies[1:].astype(np.uint8), age[1:], float(top[-1]))
 
     def section(
-        self, xy: ArrayLike, *, spacing: float | None = None, layer_height: float | None = None
+        self,
+        xy: ArrayLike | Centerline,
+        *,
+        spacing: float | None = None,
+        layer_height: float | None = None,
     ) -> Section:
         """Cut a vertical section along a line.
 
         Parameters
         ----------
-        xy : array_like of shape (n, 2)
+        xy : array_like of shape (n, 2), or Centerline
             The corners of the line, in metres or in the coordinates of the river's file.
         spacing : float, optional
             Columns are at most this far apart, in metres. The default is the cell size.
@@ -130,7 +135,11 @@ class Stratigraphy(Record):
         """
         step = self._cell_size if spacing is None else as_length("spacing", spacing)
         height = self._layer_height(layer_height, 0.02)
-        points, distance = points_along(self._in_metres("section", as_points("xy", xy)), step)
+        if isinstance(xy, Centerline):
+            corners = self._frame.adopt("the section", xy.xy, frame_of(xy))
+        else:
+            corners = self._in_metres("section", as_points("xy", xy))
+        points, distance = points_along(corners, step)
         self._require_on_grid("section", points)
         times = np.linspace(self.times[0], self.times[-1], _SURFACES_IN_SECTION)
         surfaces = self._surfaces(points, times)
@@ -275,9 +284,10 @@ class Stratigraphy(Record):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from thalweg.meander._strata_plot import draw_surface
+        from thalweg.meander._strata_plot import draw_surface, relief_scale
 
-        return draw_surface(self.surface, self.initial_surface, self.parameters["depth"], ax)
+        scale = relief_scale(self.surface, self.initial_surface, self.parameters["depth"])
+        return draw_surface(self.surface, self.initial_surface, scale, ax)
 
     def plot_block(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a block diagram from the southeast, cut open through the middle of the sand.
@@ -292,7 +302,7 @@ class Stratigraphy(Record):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from thalweg.meander._strata_plot import draw_block
+        from thalweg.meander._strata_plot import draw_block, relief_scale
 
         (x, y), (row, column) = cell_centres(grid_of(self.surface)), self._centre_of_sand()
         half = round(15 * self._width / self._cell_size)
@@ -305,7 +315,9 @@ class Stratigraphy(Record):
         side = self.section([(x[-1], y[-1]), (x[-1], y[0])])
         faces = [(face.z, face.facies, face.time_surfaces) for face in (front, side)]
         relief = top - self.initial_surface.values[rows, columns]
-        return draw_block(top, relief, self._cell_size, self.parameters["depth"], faces, ax)
+        depth = self.parameters["depth"]
+        scale = relief_scale(self.surface, self.initial_surface, depth)
+        return draw_block(top, relief, scale, self._cell_size, depth, faces, ax)
 
     def _figure(self) -> "Figure":
         from thalweg.meander._strata_plot import report_axes
@@ -339,6 +351,10 @@ class Stratigraphy(Record):
     def _cell_size(self) -> float:
         return self.surface.transform[0]
 
+    @property
+    def _frame(self) -> Frame:
+        return Frame(self.surface.crs, self._source_crs)
+
     @cached_property
     def _model(self) -> core.Stratigraphy:
         options = deposition_options(self.parameters, self._width)
@@ -353,8 +369,7 @@ class Stratigraphy(Record):
         return default if given is None else as_length("layer_height", given)
 
     def _in_metres(self, name: str, points: Floats) -> Floats:
-        frame = Frame(self.surface.crs, self._source_crs)
-        return in_metres(name, points, frame, grid_of(self.surface).corners())
+        return in_metres(name, points, self._frame, grid_of(self.surface).corners())
 
     def _require_on_grid(self, name: str, points: Floats) -> None:
         corners = grid_of(self.surface).corners()
