@@ -142,6 +142,17 @@ def test_saved_runs_keep_their_bluffs(tmp_path):
     assert np.array_equal(repeated.final.xy, whole.final.xy)
 
 
+def test_deposits_lie_at_the_height_of_the_dem():
+    valley = {"dem": trench(), "bluff_height": 4}
+    ground = tw.meander.simulate(river(), 1, depth=3, **valley).stratigraphy(50).initial_surface
+    x, y = centres(ground)
+    assert (
+        abs(ground.values - (300 - SLOPE * x))[(x > 0) & (x < LENGTH) & (abs(y) < 200)].max() < 0.5
+    )
+    own = tw.meander.simulate(river(), 0, slope=0, bed_elevation=7, **valley).parameters
+    assert (own["slope"], own["bed_elevation"]) == (0, 7)
+
+
 @pytest.mark.parametrize("kind", ["zone", "raster"])
 def test_the_lesser_erodibility_applies(kind):
     # The strip runs beyond the DEM.
@@ -205,6 +216,7 @@ def test_commands_and_sweeps(tmp_path, monkeypatch):
     assert not main(["meander", "a.gpkg", "--years", "20", *flags, "-o", "run.npz"])
     expected = tw.meander.simulate(tw.read_centerline("a.gpkg"), 20, **valley)
     assert np.array_equal(tw.load("run.npz").final.xy, expected.final.xy)
+    assert tw.load("run.npz").parameters["bed_elevation"] == expected.parameters["bed_elevation"]
 
     tw.meander.simulate(river(UTM), 10, **valley, **FAST).final.write("b.gpkg")
     forecast = ["forecast", "a.gpkg", "b.gpkg", "--dates", "2000", "2010", "--members", "2"]

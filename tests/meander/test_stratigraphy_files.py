@@ -103,6 +103,7 @@ def test_the_command_refuses_before_the_run(command, words, message):
         ({"slope": -0.001}, "slope must be between"),
         ({"bed_elevation": np.inf}, "bed_elevation must be between"),
         ({"aggradation_rate": np.nan}, "aggradation_rate must be between"),
+        ({"aggradation_rate": 2}, "aggradation_rate .* it is in m/yr"),
         ({"aggradation_rate": True}, "aggradation_rate must be a number"),
         ({"aggradation_rate": [0.1, 0.2]}, r"aggradation_rate .* rows of \(year, rate\)"),
         ({"aggradation_rate": [(5, 0), (1, 0)]}, "years of aggradation_rate must increase"),
@@ -120,6 +121,7 @@ def test_simulate_refuses_a_bed_that_makes_no_sense(options, message):
         (lambda run, _: run.stratigraphy(500), "cell_size 500 is more than the channel's width"),
         (lambda run, _: run.stratigraphy(0.01), r"cell_size 0.01 .* x [\d,]+ cells \([\d,]+ GB\)"),
         (lambda run, _: run.stratigraphy(bounds=(0, 0, 9, 9)), "miss the river"),
+        (lambda run, _: run.stratigraphy(depth=1e-6, aggradation_rate=0.1), "moves the bed by 0.1"),
         (lambda run, _: run.stratigraphy(levees=1), "levees isn't a parameter"),
         (lambda run, _: run.stratigraphy(max_shift=150), "max_shift must be between 2 and 100"),
         (lambda _, strata: strata.voxels(1e-8), r"GB\) is past the limit .* layer_height"),
@@ -135,3 +137,47 @@ def test_simulate_refuses_a_bed_that_makes_no_sense(options, message):
 def test_refusals(strata, call, message):
     with pytest.raises(tw.InputError, match=message):
         call(simulate(LINE, 1), strata)
+
+
+def test_a_section_may_follow_a_centerline(strata):
+    line = tw.Centerline(strata.bed_profile().xy, crs=LINE.crs)
+    np.testing.assert_array_equal(strata.section(line).facies, strata.section(line.xy).facies)
+
+
+def test_a_schedule_that_starts_after_the_run_is_noted():
+    run = simulate(LINE, 5)
+    assert "no effect" in run.stratigraphy(200, aggradation_rate=[(2000, 0.01)]).notes[0]
+    assert run.stratigraphy(200, aggradation_rate=[(2, 0.01), (2000, 0)]).notes == ()
+
+
+def test_the_command_tries_another_bed_on_a_saved_run(command):
+    run = simulate(LINE, 10)
+    run.save("run.npz")
+    words = ("meander", "run.npz", "--depth", 9, "--aggradation-rate", 0.02, "--years")
+    command(*words, 0, "--cell-size", 100, "--stratigraphy", "a.tif")
+    expected = run.stratigraphy(100, depth=9, aggradation_rate=0.02)
+    np.testing.assert_array_equal(tw.read_raster("a.tif"), expected.surface)
+    assert "keeps its own settings" in command.error(*words, 0)
+    assert "asymmetry" in command.error(*words, 1e11, "--stratigraphy=a.tif", "--asymmetry", 2)
+
+
+@pytest.mark.parametrize("rate", [-0.9, 0, 0.1])
+def test_the_map_is_blue_only_in_the_channel(rate):
+    lines = [tw.Centerline([(0, y), (2000, y)], 100) for y in range(0, 500, 10)]
+    image = (
+        stratigraphy(lines, range(50), depth=6, aggradation_rate=rate, cell_size=5).plot().images[0]
+    )
+    _, _, south, north = image.get_extent()
+    _, green, blue = image.get_array()[:, 280].T
+    y = np.linspace(north, south, len(blue))[blue > green]
+    assert len(y) > 2
+    assert abs(y - 490).max() < 100
+
+
+def test_time_surfaces_do_not_hide_thin_mud(strata):
+    x, y = LINE.xy[len(LINE) // 2]
+    section = strata.section([(x, y - 1500), (x, y + 1500)])
+    ax = section.plot()
+    at_the_end = [path.vertices[0, 1] for path in ax.collections[0].get_paths()]
+    assert len(np.unique(section.time_surfaces[:, 0])) > 30
+    assert np.isfinite(at_the_end).sum() < 5

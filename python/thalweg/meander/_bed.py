@@ -15,11 +15,16 @@ BED_KEYWORDS = ("depth", "slope", "bed_elevation", "aggradation_rate")
 """These keywords of ``simulate`` shape the deposits, and don't move the centerline."""
 
 Slope: TypeAlias = Annotated[
-    float | None, Option("The starting channel falls by this much a metre. The default is 0.")
+    float | None,
+    Option("The starting channel falls by this much a metre. The default is 0, or a DEM's slope."),
 ]
 BedElevation: TypeAlias = Annotated[
     float | None,
-    Option("The bed starts at this elevation at the inlet. By default its banks are at 0.", "m"),
+    Option(
+        "The bed starts at this elevation at the inlet. "
+        "By default its banks are at 0, or at the height of a DEM's channel.",
+        "m",
+    ),
 ]
 AggradationRate: TypeAlias = Annotated[
     float | ArrayLike | None,

@@ -1,7 +1,8 @@
 """Turns the high ground of a DEM into a map of erodibility, so that it confines a river."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,18 +15,40 @@ from thalweg._types._grid import Grid
 from thalweg._types._notes import note
 from thalweg._types._raster import Raster, grid_of, wrap_raster
 from thalweg.meander._banks import PreparedErodibility
+from thalweg.meander._bed import deposition_options
 from thalweg.meander._bends import points_at, stations
-from thalweg.meander._relative_elevation import (
-    evaluate_on,
-    relative_elevation,
-    surroundings,
-    values_at,
-)
+from thalweg.meander._relative_elevation import detrend, evaluate_on, surroundings, values_at
 
 DEM_KEYWORDS = ("dem", "bluff_height", "bluff_erodibility", "height_unit")
-"""These keywords of ``simulate`` are replaced by the erodibility that they give."""
+"""These keywords of ``simulate`` are replaced by the erodibility and the bed that they give."""
 
 _BLUFF_ERODIBILITY = 0.02
+
+_MAX_SLOPE = 0.2
+"""A steeper ``slope`` would be refused."""
+
+
+class RealValley(NamedTuple):
+    """Holds the erodibility of a DEM, and the slope and the inlet's height (m) of its channel."""
+
+    erodibility: Raster
+    slope: float
+    inlet_height: float
+
+    def keywords(self, given: Mapping[str, Any], width: float) -> dict[str, Any]:
+        """Give keywords of ``simulate``. A DEM shows the water, so the bed is a depth below it."""
+        depth = given.get("depth") or deposition_options({}, width).depth
+        bed = {"slope": self.slope, "bed_elevation": self.inlet_height - depth}
+        missing = {name: value for name, value in bed.items() if given.get(name) is None}
+        return {"erodibility": self.erodibility, **missing}
+
+
+def _uniform_profile(xy: Floats, surface: Callable[[Floats], Floats]) -> tuple[float, float]:
+    """Fit one slope, and a height at the inlet, to a surface along a line."""
+    along = np.linspace(0, stations(xy)[-1], 500)
+    heights = surface(points_at(xy, along))
+    slope = float(np.clip(-np.polyfit(along, heights, 1)[0], 0, _MAX_SLOPE))
+    return slope, float(np.mean(heights + slope * along))
 
 
 def _cells_along(grid: Grid, xy: Floats) -> Any:
@@ -69,7 +92,7 @@ def _resampled(erodibility: PreparedErodibility, grid: Grid) -> Floats:
     return values
 
 
-def with_bluffs(
+def real_valley(
     line: Centerline,
     erodibility: PreparedErodibility | None,
     *,
@@ -77,7 +100,7 @@ def with_bluffs(
     bluff_height: float | None = None,
     bluff_erodibility: float = _BLUFF_ERODIBILITY,
     height_unit: Any = None,
-) -> Raster:
+) -> RealValley:
     """Limit ``erodibility`` on the ground that is more than ``bluff_height`` above the channel."""
     if dem is None:
         raise InputError("bluff_height, bluff_erodibility and height_unit apply only with a dem")
@@ -91,9 +114,7 @@ def with_bluffs(
     if not 0 <= bluff_erodibility <= 1:
         raise InputError(f"bluff_erodibility must be from 0 to 1, not {bluff_erodibility:.15g}")
 
-    heights = relative_elevation(dem, line, height_unit=height_unit)
-    for text in heights.notes:
-        note(text)
+    heights, surface = detrend(dem, line, height_unit)
     grid, is_high = grid_of(heights), heights.values > bluff_height
     if not is_high.any():
         note(f"no ground near the river is more than {bluff_height:g} m above its channel")
@@ -105,7 +126,7 @@ def with_bluffs(
     is_high[_cells_along(grid, line.xy)] = False
 
     bluffs = wrap_raster(grid, np.where(is_high, bluff_erodibility, np.nan))
-    if erodibility is None:
-        return bluffs
-    grid = _common_grid(grid, erodibility, line)
-    return wrap_raster(grid, np.fmin(_resampled(bluffs, grid), _resampled(erodibility, grid)))
+    if erodibility is not None:
+        grid = _common_grid(grid, erodibility, line)
+        bluffs = wrap_raster(grid, np.fmin(_resampled(bluffs, grid), _resampled(erodibility, grid)))
+    return RealValley(bluffs, *_uniform_profile(line.xy, surface))

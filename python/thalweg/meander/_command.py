@@ -24,7 +24,8 @@ from thalweg.io._load import is_saved
 from thalweg.io._shapes import SUFFIXES
 from thalweg.meander import _strata_flags
 from thalweg.meander._banks import erodibility_in
-from thalweg.meander._bluffs import DEM_KEYWORDS, with_bluffs
+from thalweg.meander._bed import BED_KEYWORDS
+from thalweg.meander._bluffs import DEM_KEYWORDS, RealValley, real_valley
 from thalweg.meander._parameters import Keywords
 
 _READER_FLAGS = ("width", "banks", "crs", "layer", "columns", "reverse")
@@ -141,23 +142,23 @@ def _read_raster_near(path: str, crs: str | None) -> Raster:
         return read_raster(path, crs=crs)
 
 
-def erodibility_with_dem(
+def read_real_valley(
     arguments: argparse.Namespace, line: Centerline, other: Raster | Polygon | None, crs: str | None
-) -> Raster | Polygon | None:
-    """Add the bluffs of --dem to the ``other`` erodibility, and print what was assumed."""
+) -> RealValley | None:
+    """Add the bluffs of any --dem to the ``other`` erodibility, and print what was assumed."""
     ground = {name: getattr(arguments, name) for name in DEM_KEYWORDS}
     ground = {name: value for name, value in ground.items() if value is not None}
     if not ground:
-        return other
+        return None
     if "dem" in ground:
         if not is_raster(ground["dem"]) and Path(ground["dem"]).exists():
             raise InputError(f"--dem needs a raster of heights, which {ground['dem']} isn't")
         ground["dem"] = arguments.read(_read_raster_near, ground["dem"], crs)
     with collected_notes() as notes:
         prepared = None if other is None else erodibility_in(frame_of(line), other)
-        bluffs = with_bluffs(line, prepared, **ground)
+        valley = real_valley(line, prepared, **ground)
     _networks.print_notes(notes)
-    return bluffs
+    return valley
 
 
 def _starting_line(arguments: argparse.Namespace) -> Centerline:
@@ -195,9 +196,8 @@ def _simulate(arguments: argparse.Namespace, options: Keywords) -> meander.Run:
             read_erodibility, options["erodibility"], arguments.crs
         )
     options = {name: value for name, value in options.items() if name not in DEM_KEYWORDS}
-    options["erodibility"] = erodibility_with_dem(
-        arguments, line, options.get("erodibility"), arguments.crs
-    )
+    if valley := read_real_valley(arguments, line, options.get("erodibility"), arguments.crs):
+        options |= valley.keywords(options, line.width)
     if arguments.plot and options["years"] > 1e-6:
         options.setdefault("save_every", options["years"] / _LINES_TO_DRAW)
     if any(Path(name).suffix.lower() in _raster.GEOTIFF for name in arguments.output):
@@ -225,7 +225,11 @@ def compute(arguments: argparse.Namespace) -> meander.Run:
         return _simulate(arguments, options)
     years = options.pop("years")
     unused = [*options, *_READER_FLAGS, *_NETWORK_FLAGS, "smooth", "main_stem"]
+    if arguments.stratigraphy:
+        unused = [name for name in unused if name not in BED_KEYWORDS]
     refuse(arguments, unused, "a saved run, which keeps its own settings")
+    if arguments.stratigraphy:
+        _strata_flags.rehearse_stratigraphy(meander.simulate(saved.final, 0), arguments)
     return saved.resume(years, progress=arguments.progress)
 
 

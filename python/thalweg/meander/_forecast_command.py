@@ -90,9 +90,8 @@ def _job(arguments: argparse.Namespace) -> _Job:
         fitting["erodibility"] = arguments.read(
             _meander.read_erodibility, arguments.erodibility, crs
         )
-    banks = _meander.erodibility_with_dem(arguments, latest, fitting.get("erodibility"), crs)
-    if banks is not None:
-        fitting["erodibility"] = banks
+    if valley := _meander.read_real_valley(arguments, latest, fitting.get("erodibility"), crs):
+        fitting["erodibility"] = valley.erodibility
     rehearse(meander.forecast, latest, options=forecasting | {"fit": {}})
     sites = forecasting.get("sites")
     watched = None if sites is None else watched_sites(sites, latest, arguments.years)

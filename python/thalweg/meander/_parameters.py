@@ -14,7 +14,7 @@ from thalweg._types._frame import frame_of
 from thalweg._types._polygon import polygon_in
 from thalweg.meander._banks import core_erodibility, erodibility_in, require_nearby
 from thalweg.meander._bed import BED_KEYWORDS, deposition_options, plain_aggradation
-from thalweg.meander._bluffs import DEM_KEYWORDS, with_bluffs
+from thalweg.meander._bluffs import DEM_KEYWORDS, real_valley
 from thalweg.meander._local_keyword import core_local_rates, local_rates_on
 
 Keywords: TypeAlias = dict[str, Any]
@@ -84,7 +84,8 @@ def resolve(arguments: Keywords, line: Centerline) -> Keywords:
         parameters["erodibility"] = erodibility_in(frame, given["erodibility"])
         require_nearby(parameters["erodibility"], line.xy, width)
     if ground := {name: parameters.pop(name) for name in DEM_KEYWORDS if name in given}:
-        parameters["erodibility"] = with_bluffs(line, parameters.get("erodibility"), **ground)
+        valley = real_valley(line, parameters.get("erodibility"), **ground)
+        parameters |= valley.keywords(given, width)
     if "local_rates" in given:
         parameters["local_rates"] = local_rates_on(line, given["local_rates"])
     options = core.resolve(core_options(parameters, width))

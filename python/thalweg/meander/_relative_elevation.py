@@ -172,6 +172,25 @@ def _reference_surface(
     return surface
 
 
+def detrend(
+    dem: Raster, line: Centerline, height_unit: HeightUnit | None
+) -> tuple[Raster, Callable[[Floats], Floats]]:
+    """Give the heights above the channel, and the channel's height as a function of (x, y)."""
+    frame = frame_of(line)
+    if not isinstance(dem, Raster):
+        raise InputError(
+            f"dem must be a Raster, such as read_raster gives, not {type(dem).__name__}"
+        )
+    heights = checked_heights(dem, height_unit)
+    grid = _grid_near(line, grid_of(dem))
+
+    def height_at(xy: Floats) -> Floats:
+        return heights.metres_in_unit * values_at(grid_of(dem), heights.values, xy, frame)
+
+    surface = _reference_surface(line, grid.transform[0], height_at)
+    return wrap_raster(grid, evaluate_on(grid, lambda xy: height_at(xy) - surface(xy))), surface
+
+
 @with_options
 @collects_notes
 def relative_elevation(
@@ -203,16 +222,4 @@ def relative_elevation(
     >>> relative_elevation(dem, line).values[0, 100].round(1).item()
     8.0
     """
-    frame = frame_of(as_centerline("line", line))
-    if not isinstance(dem, Raster):
-        raise InputError(
-            f"dem must be a Raster, such as read_raster gives, not {type(dem).__name__}"
-        )
-    heights = checked_heights(dem, height_unit)
-    grid = _grid_near(line, grid_of(dem))
-
-    def height_at(xy: Floats) -> Floats:
-        return heights.metres_in_unit * values_at(grid_of(dem), heights.values, xy, frame)
-
-    surface = _reference_surface(line, grid.transform[0], height_at)
-    return wrap_raster(grid, evaluate_on(grid, lambda xy: height_at(xy) - surface(xy)))
+    return detrend(dem, as_centerline("line", line), height_unit)[0]

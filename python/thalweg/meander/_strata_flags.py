@@ -55,13 +55,13 @@ def add_stratigraphy_flags(flags: Flags) -> None:
 
 
 def _options(arguments: argparse.Namespace) -> Keywords:
-    given = given_options(arguments, stratigraphy) | given_options(arguments, Run.stratigraphy)
-    return {name: value for name, value in given.items() if name not in BED_KEYWORDS}
+    return given_options(arguments, stratigraphy) | given_options(arguments, Run.stratigraphy)
 
 
 def check_stratigraphy(arguments: argparse.Namespace, inputs: Iterable[str | None]) -> None:
     """Refuse files that can't be written, and flags that would have no effect, before the run."""
-    names, options = arguments.stratigraphy, _options(arguments)
+    names = arguments.stratigraphy
+    options = {k: value for k, value in _options(arguments).items() if k not in BED_KEYWORDS}
     if arguments.layer_height is not None:
         options["layer_height"] = as_length("layer_height", arguments.layer_height)
     if options and not names:
