@@ -40,6 +40,20 @@ THALWEG_KERNEL double filled_fraction(double exposure) {
   return lesser(exposure / (1.0 + 0.5 * exposure), 1.0);
 }
 
+/// Computes exp(-x) for x from 0 to 5, as the 16th power of a Taylor polynomial. Estrin's scheme
+/// has shorter chains of dependent steps than a general exp, and its error is under 1e-13.
+THALWEG_KERNEL double decay_over(double x) {
+  const auto& c = math::inverse_factorials;
+  const double r = (0.5 * levee_extent - x) / 16.0;
+  const double r2 = r * r;
+  const double r4 = r2 * r2;
+  const double low = (c[0] + c[1] * r) + (c[2] + c[3] * r) * r2;
+  const double high = (c[4] + c[5] * r) + (c[6] + c[7] * r) * r2;
+  double power = low + (high + (c[8] + c[9] * r) * r4) * r4;
+  for (int i = 0; i < 4; ++i) power *= power;
+  return power * math::branchless_exp(-0.5 * levee_extent);
+}
+
 /// Returns the distance from the centerline at which u is 2 on the inner side of a tight bend.
 double section_range(const ChannelStage& stage, const DepositionModel& model) {
   return stage.widest * (1.0 + 0.5 * model.asymmetry);
@@ -69,6 +83,7 @@ void GroundPatch::copy_heights(double* out) const {
   }
 }
 
+template <bool WithPositions>
 void GroundPatch::find_nearest(const Polyline& line) {
   vectorised([&] {
     const std::size_t count = count_;
@@ -78,16 +93,18 @@ void GroundPatch::find_nearest(const Polyline& line) {
       const Point from = at(line, candidate.segment);
       const Point along = at(line, candidate.segment + 1) - from;
       const Point scaled = squared(along) > 0.0 ? (1.0 / squared(along)) * along : along;
-      const auto start = static_cast<double>(candidate.segment);
+      [[maybe_unused]] const auto start = static_cast<double>(candidate.segment);
       for (std::size_t i = 0; i < count; ++i) {
         const double dx = x_[i] - from.x;
         const double dy = y_[i] - from.y;
         const double t = lesser(greater(dx * scaled.x + dy * scaled.y, 0.0), 1.0);
         const double gap = squared({dx - t * along.x, dy - t * along.y});
         const double least = squared_distance_[i];
-        const double old_position = position_[i];
-        const double new_position = start + t;
-        position_[i] = gap < least ? new_position : old_position;
+        if constexpr (WithPositions) {
+          const double old_position = position_[i];
+          const double new_position = start + t;
+          position_[i] = gap < least ? new_position : old_position;
+        }
         squared_distance_[i] = lesser(gap, least);
       }
     }
@@ -131,7 +148,14 @@ std::span<const GroundPatch::Change> GroundPatch::cut_channel(const ChannelStage
     mud_.fill(mud(0));
     is_uniform_ = false;
   }
-  find_nearest(stage.channel.line);
+  const double near = section_range(stage, *model_) + radius_;
+  if (std::ranges::none_of(candidates_, [&](const ReachIndex::Candidate& candidate) {
+        return candidate.squared_distance <= near * near;
+      })) {
+    find_nearest<false>(stage.channel.line);
+    return {};
+  }
+  find_nearest<true>(stage.channel.line);
   measure_sections(stage);
   const double depth = model_->depth;
   vectorised([&, bar_height = depth - stage.swale, count = section_count_] {
@@ -173,12 +197,13 @@ void GroundPatch::flood(const ChannelStage& stage, meander::Facies* facies) {
       for (std::size_t i = 0; i < count; ++i) settle(i, fraction, 1.0);
       return;
     }
-    const double tail = math::branchless_exp(-levee_extent);
+    const double tail = decay_over(levee_extent);
     const double decay = 1.0 / model.levee_width;
-    for (std::size_t i = 0; i < count; ++i) {
-      const double reach = lesser(decay * std::sqrt(squared_distance_[i]), levee_extent);
-      levee_rate_[i] = model.levee_rate * greater(math::branchless_exp(-reach) - tail, 0.0);
-    }
+    // Short loops let the processor overlap more columns.
+    for (std::size_t i = 0; i < count; ++i)
+      levee_rate_[i] = lesser(decay * std::sqrt(squared_distance_[i]), levee_extent);
+    for (std::size_t i = 0; i < count; ++i)
+      levee_rate_[i] = model.levee_rate * greater(decay_over(levee_rate_[i]) - tail, 0.0);
     for (std::size_t i = 0; i < count; ++i)
       settle(i, filled_fraction((model.overbank_rate + levee_rate_[i]) * years), exposure_[i]);
   });

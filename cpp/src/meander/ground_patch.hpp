@@ -40,6 +40,8 @@ class GroundPatch {
   void copy_heights(double* out) const;
 
  private:
+  /// Only the cross-section needs the positions, while the levees need just the distances.
+  template <bool WithPositions>
   void find_nearest(const Polyline& line);
   void measure_sections(const ChannelStage& stage);
 

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace thalweg::detail {
 namespace {
 
-constexpr std::size_t reach_fan_out = 8;
+constexpr std::size_t reach_fan_out_bits = 3;
+constexpr std::size_t reach_fan_out = std::size_t{1} << reach_fan_out_bits;
 
 /// Tells whether a segment or its first node can be the nearest part of the line to any point of
 /// a disc. Beyond the segment's end the next one is at least as near, and likewise upstream.
@@ -50,7 +52,14 @@ void ReachIndex::descend(Search& search, std::size_t level, std::size_t parent) 
   const std::size_t begin = parent * reach_fan_out;
   if (level > 0) {
     const std::vector<Box>& boxes = levels_[level - 1];
-    for (std::size_t i = begin; i < std::min(begin + reach_fan_out, boxes.size()); ++i) {
+    const std::size_t end = std::min(begin + reach_fan_out, boxes.size());
+    // A node in each box bounds the distance, which spares the search of boxes that come earlier.
+    double nearest = std::numeric_limits<double>::infinity();
+    for (std::size_t i = begin; i < end; ++i)
+      nearest = lesser(
+          nearest, squared(at(*search.line, i << (reach_fan_out_bits * level)) - search.centre));
+    search.limit = lesser(search.limit, std::sqrt(nearest) + 2.0 * search.radius);
+    for (std::size_t i = begin; i < end; ++i) {
       if (squared_gap(boxes[i], around(search.centre)) <= search.limit * search.limit)
         descend(search, level - 1, i);
     }
