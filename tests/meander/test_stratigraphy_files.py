@@ -85,6 +85,8 @@ def test_command(command):
         ("--stratigraphy a.tif -o a.tif", "two flags"),
         ("--stratigraphy a.tif --cell-size 0", "cell_size must be positive"),
         ("--stratigraphy a.vtk --layer-height -1", "layer_height must be positive"),
+        ("--stratigraphy a.vtk --layer-height 1e-7", "GB) is past the limit"),
+        ("--stratigraphy a.tif --slope -1e-3", "slope must be between"),
         ("--stratigraphy a.tif --asymmetry 2", "asymmetry must be between"),
         ("--stratigraphy a.tif --bounds 9 0 0 9", "bounds must run"),
         ("--aggradation-rate 1:2:3", "isn't a number, or a schedule"),

@@ -1,6 +1,7 @@
 """Makes command-line flags from the annotated parameters of a function."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
@@ -17,6 +18,8 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation would stop working when a later release adds a flag with the same prefix.
         super().__init__(allow_abbrev=False, **settings)
+        # argparse would take a value such as -1e-3 for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")

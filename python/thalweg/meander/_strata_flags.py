@@ -14,8 +14,8 @@ from thalweg.meander._bed import BED_KEYWORDS
 from thalweg.meander._deposit import stratigraphy
 from thalweg.meander._parameters import Keywords
 from thalweg.meander._run import Run
-from thalweg.meander._strata_files import import_xarray
-from thalweg.meander._strata_grid import checked_bounds
+from thalweg.meander._strata_files import VOLUME_SUFFIXES, import_xarray
+from thalweg.meander._strata_grid import checked_bounds, checked_layer_height, voxel_levels
 from thalweg.meander._stratigraphy import FILE_SUFFIXES
 from thalweg.plot._formats import PICTURE_SUFFIXES
 
@@ -82,7 +82,10 @@ def rehearse_stratigraphy(start: Run, arguments: argparse.Namespace) -> None:
     if "bounds" in options:
         checked_bounds(options["bounds"])
         options["bounds"] = [*(start.final.xy[0] - 1), *(start.final.xy[0] + 1)]
-    start.stratigraphy(**options)
+    strata = start.stratigraphy(**options)
+    if any(Path(name).suffix.lower() in VOLUME_SUFFIXES for name in arguments.stratigraphy):
+        layer_height = checked_layer_height(arguments.layer_height, strata.parameters["depth"])
+        voxel_levels(strata.surface.values, strata.thickness.values, layer_height)
 
 
 def write_stratigraphy(run: Run, arguments: argparse.Namespace) -> Keywords:

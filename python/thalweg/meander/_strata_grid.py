@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats, as_length, differs_from_previous
@@ -27,6 +28,11 @@ def checked_cell_size(cell_size: float | None, width: float) -> float:
             "so the cells would miss the channel"
         )
     return size
+
+
+def checked_layer_height(layer_height: float | None, depth: float, depths: float = 0.1) -> float:
+    """Give the height of a layer, which by default is ``depths`` times the depth."""
+    return depths * depth if layer_height is None else as_length("layer_height", layer_height)
 
 
 def checked_bounds(bounds: ArrayLike) -> Floats:
@@ -82,6 +88,11 @@ def levels_between(low: float, high: float, layer_height: float, points: int) ->
     cure = "raise layer_height or cell_size, or give bounds"
     require_samples("a 3D grid or a section", last - first, points, cure)
     return (float(first) + np.arange(last - first) + 0.5) * layer_height
+
+
+def voxel_levels(surface: NDArray[Any], thickness: NDArray[Any], layer_height: float) -> Floats:
+    """Give the centres of the layers of a 3D grid, if it can fit in memory."""
+    return levels_between((surface - thickness).min(), surface.max(), layer_height, surface.size)
 
 
 def points_along(corners: Floats, spacing: float) -> tuple[Floats, Floats]:

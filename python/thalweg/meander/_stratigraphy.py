@@ -20,7 +20,14 @@ from thalweg._types._record import Record, field
 from thalweg.meander import _strata_files
 from thalweg.meander._bed import deposition_options
 from thalweg.meander._facies import FACIES
-from thalweg.meander._strata_grid import cell_centres, levels_between, points_along, require_samples
+from thalweg.meander._strata_grid import (
+    cell_centres,
+    checked_layer_height,
+    levels_between,
+    points_along,
+    require_samples,
+    voxel_levels,
+)
 from thalweg.meander._strata_views import BedProfile, Borehole, Samples, Section, Voxels
 
 if TYPE_CHECKING:
@@ -206,7 +213,7 @@ class Stratigraphy(Record):
             The centres of the cells (m), and the facies and the age (years) by (z, y, x).
         """
         top, height = self.surface.values, self._layer_height(layer_height)
-        z = levels_between((top - self.thickness.values).min(), top.max(), height, top.size)
+        z = voxel_levels(top, self.thickness.values, height)
         facies, age = self._levels(self._centres(), z, progress)
         x, y = cell_centres(grid_of(self.surface))
         return Voxels(x, y, z, facies.reshape(-1, *top.shape), age.reshape(-1, *top.shape))
@@ -365,8 +372,7 @@ class Stratigraphy(Record):
         return np.split(self._xy, self._starts)
 
     def _layer_height(self, given: float | None, depths: float = 0.1) -> float:
-        default: float = depths * self.parameters["depth"]
-        return default if given is None else as_length("layer_height", given)
+        return checked_layer_height(given, self.parameters["depth"], depths)
 
     def _in_metres(self, name: str, points: Floats) -> Floats:
         return in_metres(name, points, self._frame, grid_of(self.surface).corners())
