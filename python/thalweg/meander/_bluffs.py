@@ -37,7 +37,7 @@ class RealValley(NamedTuple):
 
     def keywords(self, given: Mapping[str, Any], width: float) -> dict[str, Any]:
         """Give keywords of ``simulate``. A DEM shows the water, so the bed is a depth below it."""
-        depth = given.get("depth") or deposition_options({}, width).depth
+        depth: Any = given.get("depth") or deposition_options({}, width).depth
         bed = {"slope": self.slope, "bed_elevation": self.inlet_height - depth}
         missing = {name: value for name, value in bed.items() if given.get(name) is None}
         return {"erodibility": self.erodibility, **missing}

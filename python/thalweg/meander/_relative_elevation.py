@@ -69,7 +69,7 @@ def _grid_near(line: Centerline, dem: Grid) -> Grid:
     frame.adopt("the DEM", np.empty((0, 2)), dem_frame)
     # The box is clipped among the DEM's cells, whose far corners may have no place in the frame.
     box = surroundings(line)
-    lattice = np.stack(np.meshgrid(*np.linspace(*box, 9).T), axis=-1).reshape(-1, 2)
+    lattice = np.stack(np.meshgrid(*np.linspace(box[0], box[1], 9).T), axis=-1).reshape(-1, 2)
     cells = dem.position(transform(lattice, frame.crs, dem.crs))
     top, left = np.floor(cells.min(axis=0)).clip(0, dem.shape).astype(int)
     bottom, right = np.ceil(cells.max(axis=0)).clip(0, dem.shape).astype(int)

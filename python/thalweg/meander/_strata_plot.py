@@ -54,7 +54,8 @@ def _shaded(relief: Floats, scale: ScalarMappable, cell_size: float) -> Floats:
         return colours
     southward, eastward = np.gradient(25 * relief, cell_size)
     light = (1 + 0.8 * (southward + eastward)) / np.sqrt(1 + southward**2 + eastward**2)
-    return np.clip(colours * (0.45 + 0.55 * light.clip(0, 1.3))[..., None], 0, 1)
+    shaded: Floats = colours * (0.45 + 0.55 * light.clip(0, 1.3))[..., None]
+    return shaded.clip(0, 1)
 
 
 def draw_surface(surface: Raster, initial: Raster, scale: ScalarMappable, ax: Axes | None) -> Axes:
@@ -75,7 +76,12 @@ def _add_facies_legend(ax: Axes, **placement: Any) -> None:
         Patch(color=tuple(colour), label=name.replace("_", " "))
         for name, colour in zip(FACIES[1:], _FACIES_COLOURS[1:], strict=True)
     ]
-    style = {"frameon": False, "fontsize": "small", "handlelength": 1, "columnspacing": 1}
+    style: dict[str, Any] = {
+        "frameon": False,
+        "fontsize": "small",
+        "handlelength": 1,
+        "columnspacing": 1,
+    }
     ax.legend(handles=handles, ncols=len(handles), borderaxespad=0, **style, **placement)
 
 
