@@ -133,9 +133,12 @@ std::vector<double> floor_widths(const Network& network, const std::vector<doubl
   const Waves waves(2.0 * site.spacing, random);
   std::vector<double> widths(areas.size());
   for (std::size_t i = 0; i < areas.size(); ++i) {
-    const double swell = greater(1.0 + 2.5 * waves(at(network.points, i) - at(network.points, 0)).x, 0.2);
+    const double swell =
+        greater(1.0 + 2.5 * waves(at(network.points, i) - at(network.points, 0)).x, 0.2);
     const double steepness = gradient[i] * widening[i] / mean_steepness;
-    widths[i] = lesser(TUNE("fw", 1.6) * width * widening[i] * swell / (1.0 + steepness * steepness), site.spacing);
+    widths[i] =
+        lesser(TUNE("fw", 1.6) * width * widening[i] * swell / (1.0 + steepness * steepness),
+               site.spacing);
   }
   return widths;
 }
@@ -194,13 +197,15 @@ Landscape landscape_from_network(const Network& network, const Polygon& basin,
   require_landform(landform, options);
   const Site site = site_of(network, basin);
   LandformTargets targets = targets_of(landform, site.area);
-  if (!elevation.empty()) targets.hypsometric_integral.reset();
+  targets.is_surveyed = !elevation.empty();
+  if (targets.is_surveyed) targets.hypsometric_integral.reset();
   Ticker ticker(progress);
   Landscape land{network, {}, {}, site.outline, window_over(site.outline, options), {}, {}};
 
   const std::vector<double> areas = estimated_areas(network, site);
   const double floor_width = landform.floor_width.value_or(0.1 * targets.maintenance);
-  Survey survey{elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation, {}};
+  Survey survey{elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation,
+                {}};
   survey = completed(std::move(survey), network, options, site.spacing, land.safeguards, ticker);
   survey.width = floor_widths(network, survey.elevation, areas, floor_width, site, options.seed);
   const std::vector<double> given = survey.elevation;

@@ -51,7 +51,8 @@ Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, dou
   const Layer noise = smooth_noise(grid, mean_distance, key, ticker);
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
-    steepness[cell] = (1.0F + TUNE("st", 0.6F) * (ratio - 1.0F)) * (1.0F + TUNE("sn", 0.04F) * noise[cell]);
+    steepness[cell] =
+        (1.0F + TUNE("st", 0.6F) * (ratio - 1.0F)) * (1.0F + TUNE("sn", 0.04F) * noise[cell]);
   }
   return steepness;
 }
@@ -108,7 +109,8 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
       continue;
     }
     nearest[cell] = static_cast<float>(valleys[segment[cell]].bed(grid.centre(cell)));
-    rise[cell] = static_cast<float>(math::pow(static_cast<double>(distance[cell]) + 1e-6, targets.profile_exponent));
+    rise[cell] = static_cast<float>(
+        math::pow(static_cast<double>(distance[cell]) + 1e-6, targets.profile_exponent));
     ticker.tick(5);
   }
   const double mean_distance = std::max(basin_mean(distance, grid), 0.1);
@@ -129,7 +131,19 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
   }
   ground.rise = std::move(rise);
   ground.restore_mean(grid, floors);
+  ground.mean_distance = mean_distance * grid.window.cell_size;
+  if (targets.is_surveyed) ground.expected = ground.heights;
   return ground;
+}
+
+void MeanGround::restore_large_forms(const BasinGrid& grid, const Floors& floors, Ticker& ticker) {
+  if (expected.empty()) return;
+  Layer lost = grid.layer();
+  for (std::size_t k = 0; k < lost.size(); ++k) lost[k] = expected[k] - heights[k];
+  lost = blurred(std::move(lost), grid, TUNE("ls", 0.4) * mean_distance / grid.window.cell_size,
+                 ticker);
+  const float share = TUNE("lf", 1.0F) / floor_margin;
+  for (std::size_t k = 0; k < lost.size(); ++k) heights[k] += share * floors.clearance[k] * lost[k];
 }
 
 void MeanGround::restore_mean(const BasinGrid& grid, const Floors& floors) {

@@ -27,6 +27,7 @@ struct LandformTargets {
   double profile_exponent = 0.0;
   double crest_length = 0.0;
   std::optional<double> hypsometric_integral;
+  bool is_surveyed = false;  ///< The streams have real heights, so there is real ground to predict.
 
   [[nodiscard]] double median_slope() const { return slopes[2]; }
 };
@@ -54,9 +55,15 @@ struct MeanGround {
   Layer steepness;  ///< Hillsides are this many times as steep as those of the whole basin.
   Layer rise;       ///< The mean height is corrected by adding a multiple of this.
   double mean_height = 0.0;
+  /// Around surveyed streams these are the heights before any dissection. Otherwise it is empty.
+  Layer expected = {};
+  double mean_distance = 0.0;  ///< The ground is on average this many metres from its streams.
 
   /// Restores `mean_height`, and leaves the floors as they are.
   void restore_mean(const BasinGrid& grid, const Floors& floors);
+
+  /// Undoes any departure from `expected` that is about as wide as a valley side, or wider.
+  void restore_large_forms(const BasinGrid& grid, const Floors& floors, Ticker& ticker);
 };
 
 /// Returns the expected ground, which is smooth.
@@ -86,7 +93,8 @@ struct Erosion {
 
 /// Cuts valleys a few cells apart into the ground, and keeps its mean over longer distances.
 void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
-             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key, Ticker& ticker);
+             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
+             Ticker& ticker);
 
 /// Adjusts the ground off the floors until its slopes have the given quantiles.
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,

@@ -72,7 +72,12 @@ class Pyramid {
  public:
   Pyramid(BasinGrid finest, std::vector<ValleySegment>& valleys, std::vector<double>& elevation,
           const LandformTargets& targets, double spacing, std::uint64_t seed, Ticker& ticker)
-      : valleys_(&valleys), elevation_(&elevation), targets_(targets), spacing_(spacing), random_(seed, 5), ticker_(&ticker) {
+      : valleys_(&valleys),
+        elevation_(&elevation),
+        targets_(targets),
+        spacing_(spacing),
+        random_(seed, 5),
+        ticker_(&ticker) {
     grids_.push_back(std::move(finest));
   }
 
@@ -88,8 +93,9 @@ class Pyramid {
       ticker_->set_fraction(0.2 + 0.4 / static_cast<double>(1 + 3 * level));
       shape(ground, level, floors);
       if (level == 0) break;
-      for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise})
-        *layer = refined(*layer, grids_[level], grids_[level - 1]);
+      for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise, &ground.expected}) {
+        if (!layer->empty()) *layer = refined(*layer, grids_[level], grids_[level - 1]);
+      }
       floors = floors_on(level - 1);
       set_floors(ground.heights, floors);
     }
@@ -98,14 +104,18 @@ class Pyramid {
 
  private:
   /// Diffusion over this many metres gives the crests about the curvature that was asked for.
-  [[nodiscard]] double rounding() const { return TUNE("sig", 0.3) * targets_.crest_length + TUNE("cv", 0.8) * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance; }
+  [[nodiscard]] double rounding() const {
+    return TUNE("sig", 0.3) * targets_.crest_length +
+           TUNE("cv", 0.8) * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance;
+  }
 
   /// Grids with smaller cells than this are only interpolated.
   [[nodiscard]] double least_resolved() const { return 0.7 * targets_.resolution; }
 
   /// No valleys are cut on smaller cells than this.
   [[nodiscard]] double least_cell() const {
-    return std::max({least_resolved(), TUNE("lr", 0.8) * rounding(), TUNE("lm", 0.1) * targets_.maintenance});
+    return std::max(
+        {least_resolved(), TUNE("lr", 0.8) * rounding(), TUNE("lm", 0.1) * targets_.maintenance});
   }
 
   std::uint32_t key() { return static_cast<std::uint32_t>(random_.bits()); }
@@ -127,7 +137,8 @@ class Pyramid {
   }
 
   void erode(MeanGround& ground, std::size_t level, const Floors& floors, const Erosion& erosion) {
-    dissect(ground.heights, grids_[level], floors, ground.steepness, targets_, erosion, key(), *ticker_);
+    dissect(ground.heights, grids_[level], floors, ground.steepness, targets_, erosion, key(),
+            *ticker_);
   }
 
   /// Dissects the next coarser grid, and adds only the change, so that no detail is lost.
@@ -136,7 +147,8 @@ class Pyramid {
     if (level + 1 == grids_.size()) return;
     const BasinGrid& fine = grids_[level];
     const BasinGrid& grid = grids_[level + 1];
-    MeanGround coarse{averaged(ground.heights, fine, grid), averaged(ground.steepness, fine, grid), {}};
+    MeanGround coarse{
+        averaged(ground.heights, fine, grid), averaged(ground.steepness, fine, grid), {}};
     const Floors coarse_floors = floors_on(level + 1);
     set_floors(coarse.heights, coarse_floors);
     Layer change = coarse.heights;
@@ -145,7 +157,8 @@ class Pyramid {
     for (std::size_t k = 0; k < change.size(); ++k) change[k] = coarse.heights[k] - change[k];
     change = refined(change, grid, fine);
     // A valley as large as the given ones would have been among them.
-    const auto depth = static_cast<float>(lesser(TUNE("dp", 0.09) * spacing_ / grid.window.cell_size, 1.0));
+    const auto depth =
+        static_cast<float>(lesser(TUNE("dp", 0.09) * spacing_ / grid.window.cell_size, 1.0));
     for (std::size_t k = 0; k < change.size(); ++k)
       ground.heights[k] += depth * change[k] * floors.clearance[k] / floor_margin;
   }
@@ -158,16 +171,22 @@ class Pyramid {
     const bool is_resolved = is_dissected || size >= least_resolved();
     if (is_dissected) {
       const bool is_fine = size < TUNE("fine", 0.25) * targets_.maintenance;
-      erode(ground, level, floors, {is_fine ? TUNE("n0", 2) : TUNE("n1", 5), TUNE("ha", 0.1F), is_fine ? TUNE("nf", 0.05F) : TUNE("na", 0.3F)});
-      if (is_last_of(least_cell())) round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
+      erode(ground, level, floors,
+            {is_fine ? TUNE("n0", 2) : TUNE("n1", 5), TUNE("ha", 0.1F),
+             is_fine ? TUNE("nf", 0.05F) : TUNE("na", 0.3F)});
+      if (is_last_of(least_cell()))
+        round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
     } else {
       // Only the channels are cut, so that they stay sharp between rounded hills.
       if (is_resolved) erode(ground, level, floors, {TUNE("nc", 2), TUNE("hc", 0.7F), 0.0F});
       round_crests(ground.heights, grid, floors, TUNE("sm", 0.6), *ticker_);
     }
-    match_slopes(ground, grid, floors, slopes_on(grid, targets_), is_dissected ? TUNE("rounds", 6) : TUNE("rf", 3), *ticker_);
+    match_slopes(ground, grid, floors, slopes_on(grid, targets_),
+                 is_dissected ? TUNE("rounds", 6) : TUNE("rf", 3), *ticker_);
     if (is_resolved && is_last_of(least_resolved()))
-      add_grain(ground, grid, floors, static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(), *ticker_);
+      add_grain(ground, grid, floors,
+                static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(),
+                *ticker_);
     bend(ground, level);
   }
 

@@ -75,23 +75,27 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
     out[i] = 0.3F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
   });
   for (int round = 0; round < rounds; ++round) {
-    if (round % 3 == 0) ground.restore_mean(grid, floors);
+    if (round % 3 == 0) {
+      ground.restore_large_forms(grid, floors, ticker);
+      ground.restore_mean(grid, floors);
+    }
     find_slopes(heights, grid, stretch, ticker);
     to_stretches(stretch, grid, quantiles_of(stretch, sample), slopes, ticker);
     stretch = blurred(std::move(stretch), grid, TUNE("rs", 0.57), ticker);
-    grid.for_cells(ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
-                            out = source.data(), u = change.data(), previous = next.data()](Index i) {
-      const auto flux = [&](Index k) { return in[k] * (r[i] + r[k]) * (z[i] - z[k]); };
-      out[i] = 0.5F * ((flux(i - 1) + flux(i + 1)) + (flux(i - down) + flux(i + down)));
-      u[i] = w[i] * out[i];
-      previous[i] = 0.0F;
-    });
+    grid.for_cells(
+        ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
+                 out = source.data(), u = change.data(), previous = next.data()](Index i) {
+          const auto flux = [&](Index k) { return in[k] * (r[i] + r[k]) * (z[i] - z[k]); };
+          out[i] = 0.5F * ((flux(i - 1) + flux(i + 1)) + (flux(i - down) + flux(i + down)));
+          u[i] = w[i] * out[i];
+          previous[i] = 0.0F;
+        });
     for (int sweep = 1; sweep < sweeps; ++sweep) {
       grid.for_cells(ticker, [in, down, u = change.data(), f = source.data(), w = weight.data(),
                               out = next.data()](Index i) {
         const auto rise = [&](Index k) { return in[k] * (u[k] - u[i]); };
-        out[i] =
-            u[i] + 0.6F * (u[i] - out[i]) + w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
+        out[i] = u[i] + 0.6F * (u[i] - out[i]) +
+                 w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
       });
       std::swap(change, next);
     }

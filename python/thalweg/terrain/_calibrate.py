@@ -81,9 +81,8 @@ class Calibration(Record):
         return draw_slopes(self.parameters["slopes"], core.slope_quantiles, ax)
 
     def __repr__(self) -> str:
-        return (
-            "<Calibration: {maintenance:.4g} m between streams, median slope {slope_50:.3g} degrees>"
-        ).format(**self.summary())
+        text = "{maintenance:.4g} m between streams, median slope {slope_50:.3g} degrees"
+        return f"<Calibration: {text.format(**self.summary())}>"
 
 
 def _level_water(heights: NDArray[Any]) -> NDArray[np.bool_]:
