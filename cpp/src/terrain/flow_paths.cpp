@@ -17,6 +17,22 @@
 namespace thalweg::detail {
 namespace {
 
+/// Returns the step along a row or a column that brings a cell within one cell of its stream. A
+/// longer line to the stream could cross the last diagonal step of another path.
+std::uint8_t step_to_stream(const BasinGrid& grid, const Floors& floors, Index cell) {
+  std::uint8_t best = CellFlow::none;
+  float least = 1.0F;
+  if (floors.distance[cell] <= least || grid.inside[cell] == 0.0F) return best;
+  const std::array<Index, 8> offsets = grid.offsets();
+  for (std::uint8_t k = 0; k < 8; k += 2) {
+    const Index other = cell + offsets[k];
+    if (grid.inside[other] == 0.0F || floors.distance[other] >= least) continue;
+    least = floors.distance[other];
+    best = k;
+  }
+  return best;
+}
+
 /// Fills the depressions, and returns the flow as far as the streams. Cells outside become NaN.
 CellFlow drain_grid(Layer& heights, const BasinGrid& grid, const Floors& floors,
                     const std::vector<ValleySegment>& valleys, Ticker& ticker) {
@@ -44,9 +60,9 @@ CellFlow drain_grid(Layer& heights, const BasinGrid& grid, const Floors& floors,
   for (const auto& [cell, height] : sinks) heights[cell] = height;
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const std::uint8_t code = paths.direction[cell];
-    const bool flows = std::has_single_bit(code) && floors.distance[cell] > floor_margin;
+    const bool flows = code != 0 && (code & (code - 1)) == 0 && floors.distance[cell] > floor_margin;
     paths.direction[cell] =
-        flows ? static_cast<std::uint8_t>(std::countr_zero(code)) : CellFlow::none;
+        flows ? static_cast<std::uint8_t>(std::countr_zero(code)) : step_to_stream(grid, floors, cell);
   }
   paths.accumulate(grid, ticker);
   return paths;
@@ -67,7 +83,7 @@ std::vector<Index> largest_paths(const CellFlow& paths, const BasinGrid& grid, c
     const Index cell = paths.upstream_first[k];
     if (paths.area[cell] < least_area) continue;
     const std::uint8_t to = paths.direction[cell];
-    const bool is_mouth = floors.distance[cell] <= floor_margin;
+    const bool is_mouth = to == CellFlow::none && floors.distance[cell] <= floor_margin;
     if (is_mouth ? valleys[floors.segment[cell]].node < 0
                  : to == CellFlow::none || joins[cell + offsets[to]] == 0)
       continue;

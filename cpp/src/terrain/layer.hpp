@@ -49,13 +49,16 @@ struct BasinGrid {
     const Index last = size() - first;
     const auto task = [&](std::size_t k, Ticker& task_ticker) {
       const Index begin = first + static_cast<Index>(k) * block;
-      vectorised([kernel, begin, end = std::min(begin + block, last)] {
+      vectorised([&] {
+        // A store of a byte might change anything but a local, and would keep the loop scalar.
+        const Kernel own = kernel;
+        const Index end = std::min(begin + block, last);
 #if defined(__clang__)
 #pragma clang loop vectorize(assume_safety)
 #elif defined(__GNUC__)
 #pragma GCC ivdep
 #endif
-        for (Index cell = begin; cell < end; ++cell) kernel(cell);
+        for (Index cell = begin; cell < end; ++cell) own(cell);
       });
       task_ticker.tick(block / 4);
     };

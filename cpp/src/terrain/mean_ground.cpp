@@ -49,10 +49,10 @@ Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, dou
   steepness = blurred(std::move(steepness), grid, 4.0 * mean_distance, ticker);
   const auto mean = static_cast<float>(basin_mean(steepness, grid));
   const Layer noise = smooth_noise(grid, mean_distance, key, ticker);
-  for (Index cell = 0; cell < grid.size(); ++cell) {
-    const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
+  const float st = TUNE("st", 0.6F), sn = TUNE("sn", 0.04F);
+  for (Index cell = 0; cell < grid.size(); ++cell) { const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
     steepness[cell] =
-        (1.0F + TUNE("st", 0.6F) * (ratio - 1.0F)) * (1.0F + TUNE("sn", 0.04F) * noise[cell]);
+        (1.0F + st * (ratio - 1.0F)) * (1.0F + sn * noise[cell]);
   }
   return steepness;
 }

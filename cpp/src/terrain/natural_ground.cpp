@@ -181,8 +181,9 @@ class Pyramid {
       if (is_resolved) erode(ground, level, floors, {TUNE("nc", 2), TUNE("hc", 0.7F), 0.0F});
       round_crests(ground.heights, grid, floors, TUNE("sm", 0.6), *ticker_);
     }
-    match_slopes(ground, grid, floors, slopes_on(grid, targets_),
-                 is_dissected ? TUNE("rounds", 6) : TUNE("rf", 3), *ticker_);
+    // Most of the matching is done on the coarser grids, where it is cheap.
+    const int rounds = size < TUNE("rc", 0.25) * targets_.maintenance && level + 1 < grids_.size() ? TUNE("rf", 3) : TUNE("rounds", 6);
+    if (is_resolved) match_slopes(ground, grid, floors, slopes_on(grid, targets_), rounds, *ticker_);
     if (is_resolved && is_last_of(least_resolved()))
       add_grain(ground, grid, floors,
                 static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(),
