@@ -82,22 +82,21 @@ void CellFlow::accumulate(const BasinGrid& grid, Ticker& ticker) {
 }
 
 void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
-             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key, Ticker& ticker) {
-  const float relaxation = TUNE("lam", 0.6F);
-  const double cells_to_stream =
-      std::max(targets.maintenance / grid.window.cell_size, TUNE("cmin", 2.0));
-  const auto area_scale = static_cast<float>(TUNE("as", 2.0) / (cells_to_stream * cells_to_stream));
-  const auto drop = static_cast<float>(TUNE("s", 1.0) * targets.slopes[3] * grid.window.cell_size);
-  const float crest_area = TUNE("ca", 0.2F) / area_scale;
-  const float hillslope_area = erosion.hillslope_area * static_cast<float>(cells_to_stream * cells_to_stream);
+             const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
+             Ticker& ticker) {
+  constexpr float relaxation = 0.6F;
+  const double cells_to_stream = std::max(targets.maintenance / grid.window.cell_size, 2.0);
+  const auto area_scale = static_cast<float>(2.0 / (cells_to_stream * cells_to_stream));
+  const auto drop = static_cast<float>(targets.slopes[3] * grid.window.cell_size);
+  const float crest_area = 0.2F / area_scale;
+  const float hillslope_area =
+      erosion.hillslope_area * static_cast<float>(cells_to_stream * cells_to_stream);
   const std::array<Index, 8> offsets = grid.offsets();
   const Layer before = heights;
-  Layer scratch = smooth_noise(grid, TUNE("ns", 1.0), key, ticker);
-  grid.for_cells(
-      ticker, [z = heights.data(), noise = scratch.data(), steep = steepness.data(),
-               clearance = floors.clearance.data(), amplitude = erosion.noise * drop](Index i) {
-        z[i] += amplitude * steep[i] * clearance[i] * noise[i];
-      });
+  Layer scratch = smooth_noise(grid, 1.0, key, ticker);
+  grid.for_cells(ticker, [z = heights.data(), noise = scratch.data(), steep = steepness.data(),
+                          clearance = floors.clearance.data(), amplitude = erosion.noise * drop](
+                             Index i) { z[i] += amplitude * steep[i] * clearance[i] * noise[i]; });
   CellFlow flow{large_vector(heights.size(), CellFlow::none), {}, {}};
   for (int step = 0; step < erosion.steps; ++step) {
     find_receivers(heights, grid, floors, key + 1 + step, flow.direction, ticker);
@@ -121,8 +120,7 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
     }
     grid.for_cells(ticker, [out = scratch.data(), z = heights.data(),
                             old = before.data()](Index i) { out[i] = old[i] - z[i]; });
-    scratch = blurred(std::move(scratch), grid,
-                      std::max(TUNE("up", 3.0), TUNE("upc", 0.5) * cells_to_stream), ticker);
+    scratch = blurred(std::move(scratch), grid, std::max(6.0, 0.5 * cells_to_stream), ticker);
     grid.for_cells(
         ticker, [z = heights.data(), uplift = scratch.data(), clearance = floors.clearance.data()](
                     Index i) { z[i] += uplift[i] * clearance[i] / floor_margin; });

@@ -60,9 +60,10 @@ CellFlow drain_grid(Layer& heights, const BasinGrid& grid, const Floors& floors,
   for (const auto& [cell, height] : sinks) heights[cell] = height;
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const std::uint8_t code = paths.direction[cell];
-    const bool flows = code != 0 && (code & (code - 1)) == 0 && floors.distance[cell] > floor_margin;
-    paths.direction[cell] =
-        flows ? static_cast<std::uint8_t>(std::countr_zero(code)) : step_to_stream(grid, floors, cell);
+    const bool flows =
+        code != 0 && (code & (code - 1)) == 0 && floors.distance[cell] > floor_margin;
+    paths.direction[cell] = flows ? static_cast<std::uint8_t>(std::countr_zero(code))
+                                  : step_to_stream(grid, floors, cell);
   }
   paths.accumulate(grid, ticker);
   return paths;

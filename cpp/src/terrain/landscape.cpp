@@ -136,9 +136,7 @@ std::vector<double> floor_widths(const Network& network, const std::vector<doubl
     const double swell =
         greater(1.0 + 2.5 * waves(at(network.points, i) - at(network.points, 0)).x, 0.2);
     const double steepness = gradient[i] * widening[i] / mean_steepness;
-    widths[i] =
-        lesser(TUNE("fw", 1.6) * width * widening[i] * swell / (1.0 + steepness * steepness),
-               site.spacing);
+    widths[i] = lesser(width * widening[i] * swell / (1.0 + steepness * steepness), site.spacing);
   }
   return widths;
 }
@@ -171,7 +169,7 @@ Network winding(const GrownBasin& grown, const Polyline& trunk, double spacing, 
   Random random(seed, 7);
   std::vector<std::pair<Waves, double>> steps;
   for (const double scale : {0.8, 0.8, 1.6, 1.6, 3.5, 3.5})
-    steps.emplace_back(Waves(scale * spacing, random), TUNE("warp", 0.13) * scale * spacing);
+    steps.emplace_back(Waves(scale * spacing, random), 0.13 * scale * spacing);
   const Point origin = at(grown.outline, 0);
   for (std::size_t i = 0; i < network.points.size(); ++i) {
     const Point start = at(network.points, i);
@@ -203,7 +201,11 @@ Landscape landscape_from_network(const Network& network, const Polygon& basin,
   Landscape land{network, {}, {}, site.outline, window_over(site.outline, options), {}, {}};
 
   const std::vector<double> areas = estimated_areas(network, site);
-  const double floor_width = landform.floor_width.value_or(0.1 * targets.maintenance);
+  // A measured floor leaves out its edges, and floor_widths narrows it where the stream is steep.
+  // Streams that follow the gradient law have no level reaches, so they need wider floors for the
+  // same share of gentle ground. Both factors are fitted to the 5% slope of real DEMs.
+  const double floor_width =
+      (targets.is_surveyed ? 1.5 : 3.3) * landform.floor_width.value_or(0.1 * targets.maintenance);
   Survey survey{elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation,
                 {}};
   survey = completed(std::move(survey), network, options, site.spacing, land.safeguards, ticker);

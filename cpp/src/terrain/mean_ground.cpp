@@ -1,9 +1,9 @@
 // Predicts the ground between streams from their heights alone.
 //
 // With N the height of the nearest stream and d its distance, the ground is N + c g d^b, smoothed
-// over half the mean distance D except beside the streams. The steepness g follows the gradient of
-// N over 4 D, since hillsides are steep where streams are. The constant c gives the mean rise.
-// On real DEMs this has about 0.8 of the error of N plus one fitted slope times d.
+// over a part of the mean distance D except beside the streams. The steepness g follows the
+// gradient of N over 4 D, since hillsides are steep where streams are. The constant c gives the
+// mean rise.
 #include <algorithm>
 #include <limits>
 
@@ -49,10 +49,10 @@ Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, dou
   steepness = blurred(std::move(steepness), grid, 4.0 * mean_distance, ticker);
   const auto mean = static_cast<float>(basin_mean(steepness, grid));
   const Layer noise = smooth_noise(grid, mean_distance, key, ticker);
-  const float st = TUNE("st", 0.6F), sn = TUNE("sn", 0.04F);
-  for (Index cell = 0; cell < grid.size(); ++cell) { const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
-    steepness[cell] =
-        (1.0F + st * (ratio - 1.0F)) * (1.0F + sn * noise[cell]);
+
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const float ratio = mean > 0.0F ? std::min(steepness[cell] / mean, 2.5F) : 1.0F;
+    steepness[cell] = 0.5F * (1.0F + ratio) * (1.0F + 0.04F * noise[cell]);
   }
   return steepness;
 }
@@ -114,10 +114,12 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
     ticker.tick(5);
   }
   const double mean_distance = std::max(basin_mean(distance, grid), 0.1);
-  const Layer base = blurred(nearest, grid, TUNE("bb", 0.65) * mean_distance, ticker);
-  rise = blurred(std::move(rise), grid, TUNE("rb", 0.5) * mean_distance, ticker);
+  const Layer base = blurred(nearest, grid, 0.65 * mean_distance, ticker);
+  rise = blurred(std::move(rise), grid, 0.3 * mean_distance, ticker);
 
-  MeanGround ground{grid.layer(), regional_steepness(base, grid, mean_distance, key, ticker), {}};
+  MeanGround ground;
+  ground.heights = grid.layer();
+  ground.steepness = regional_steepness(base, grid, mean_distance, key, ticker);
   ground.mean_height = basin_mean(nearest, grid) +
                        targets.mean_rise * math::pow(mean_distance * grid.window.cell_size / 100.0,
                                                      targets.rise_exponent);
@@ -140,10 +142,10 @@ void MeanGround::restore_large_forms(const BasinGrid& grid, const Floors& floors
   if (expected.empty()) return;
   Layer lost = grid.layer();
   for (std::size_t k = 0; k < lost.size(); ++k) lost[k] = expected[k] - heights[k];
-  lost = blurred(std::move(lost), grid, TUNE("ls", 0.4) * mean_distance / grid.window.cell_size,
-                 ticker);
-  const float share = TUNE("lf", 1.0F) / floor_margin;
-  for (std::size_t k = 0; k < lost.size(); ++k) heights[k] += share * floors.clearance[k] * lost[k];
+  lost = blurred(std::move(lost), grid, 0.35 * mean_distance / grid.window.cell_size, ticker);
+
+  for (std::size_t k = 0; k < lost.size(); ++k)
+    heights[k] += lost[k] * floors.clearance[k] / floor_margin;
 }
 
 void MeanGround::restore_mean(const BasinGrid& grid, const Floors& floors) {

@@ -10,11 +10,6 @@
 #include "terrain/valleys.hpp"
 #include "thalweg/landscape.hpp"
 
-#include <cstdlib>
-#define TUNE(name, value)                                                                   \
-  (std::getenv("T_" name) ? static_cast<decltype(value)>(std::atof(std::getenv("T_" name))) \
-                          : (value))
-
 namespace thalweg::detail {
 
 /// A Landform with its defaults filled in, and its slopes as tangents.
@@ -56,7 +51,7 @@ struct MeanGround {
   Layer rise;       ///< The mean height is corrected by adding a multiple of this.
   double mean_height = 0.0;
   /// Around surveyed streams these are the heights before any dissection. Otherwise it is empty.
-  Layer expected = {};
+  Layer expected;
   double mean_distance = 0.0;  ///< The ground is on average this many metres from its streams.
 
   /// Restores `mean_height`, and leaves the floors as they are.

@@ -3,6 +3,7 @@
 // The coarsest grid just resolves the spaces between the given streams, and starts from the mean
 // ground. Each grid cuts valleys a few of its own cells apart, so tributaries branch at every
 // scale, down to the landscape's resolution. There the crests are rounded by diffusion.
+// The factors are empirical: they were chosen for the slopes and the hillshades of real DEMs.
 #include <algorithm>
 #include <utility>
 
@@ -12,6 +13,10 @@
 
 namespace thalweg::detail {
 namespace {
+
+constexpr Erosion valley_erosion{.steps = 5, .hillslope_area = 0.2F, .noise = 0.35F};
+constexpr Erosion gully_erosion{.steps = 2, .hillslope_area = 0.2F, .noise = 0.15F};
+constexpr Erosion channel_erosion{.steps = 2, .hillslope_area = 0.4F, .noise = 0.0F};
 
 /// Bends all heights by z + a z (1 - z / top), which keeps their order, toward a hypsometric
 /// integral. The lowest outlet is at 0.
@@ -54,16 +59,18 @@ void round_crests(Layer& heights, const BasinGrid& grid, const Floors& floors, d
 /// Adds bumps about a cell across, which are too low to hold water on a hillside.
 void add_grain(MeanGround& ground, const BasinGrid& grid, const Floors& floors, float amplitude,
                std::uint32_t key, Ticker& ticker) {
-  const Layer noise = smooth_noise(grid, TUNE("gs", 0.7), key, ticker);
+  const Layer noise = smooth_noise(grid, 0.7, key, ticker);
   for (std::size_t k = 0; k < noise.size(); ++k)
     ground.heights[k] += amplitude * ground.steepness[k] * floors.clearance[k] * noise[k];
 }
 
-/// Slopes that are measured over longer distances are gentler, by about the fourth root.
-std::array<double, 5> slopes_on(const BasinGrid& grid, const LandformTargets& targets) {
+/// Slopes that are measured over longer distances are gentler, on real DEMs by about the tenth
+/// root. A grid that will be refined is gentler still, since its small valleys are yet to be cut.
+std::array<double, 5> slopes_on(const BasinGrid& grid, const LandformTargets& targets,
+                                bool is_finest) {
   std::array<double, 5> slopes = targets.slopes;
   const double ratio = lesser(targets.resolution / grid.window.cell_size, 1.0);
-  for (double& slope : slopes) slope *= math::pow(ratio, 0.25);
+  for (double& slope : slopes) slope *= math::pow(ratio, is_finest ? 0.1 : 0.25);
   return slopes;
 }
 
@@ -82,8 +89,8 @@ class Pyramid {
   }
 
   NaturalGround run() {
-    std::size_t level = coarsen_to(greater(TUNE("ref", 0.04) * spacing_, least_cell()));
-    coarsen_to(TUNE("top", 0.1) * spacing_);
+    std::size_t level = coarsen_to(greater(0.04 * spacing_, least_cell()));
+    coarsen_to(0.1 * spacing_);
     Floors floors = floors_on(level);
     MeanGround ground = mean_ground(*valleys_, grids_[level], floors, targets_, key(), *ticker_);
     for (int pass = 0; pass < 3; ++pass) bend(ground, level);
@@ -105,8 +112,8 @@ class Pyramid {
  private:
   /// Diffusion over this many metres gives the crests about the curvature that was asked for.
   [[nodiscard]] double rounding() const {
-    return TUNE("sig", 0.3) * targets_.crest_length +
-           TUNE("cv", 0.8) * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance;
+    return 0.25 * targets_.crest_length +
+           0.7 * greater(1.0 - targets_.profile_exponent, 0.0) * targets_.maintenance;
   }
 
   /// Grids with smaller cells than this are only interpolated.
@@ -114,8 +121,7 @@ class Pyramid {
 
   /// No valleys are cut on smaller cells than this.
   [[nodiscard]] double least_cell() const {
-    return std::max(
-        {least_resolved(), TUNE("lr", 0.8) * rounding(), TUNE("lm", 0.1) * targets_.maintenance});
+    return std::max({least_resolved(), 0.8 * rounding(), 0.1 * targets_.maintenance});
   }
 
   std::uint32_t key() { return static_cast<std::uint32_t>(random_.bits()); }
@@ -147,18 +153,18 @@ class Pyramid {
     if (level + 1 == grids_.size()) return;
     const BasinGrid& fine = grids_[level];
     const BasinGrid& grid = grids_[level + 1];
-    MeanGround coarse{
-        averaged(ground.heights, fine, grid), averaged(ground.steepness, fine, grid), {}};
+    MeanGround coarse;
+    coarse.heights = averaged(ground.heights, fine, grid);
+    coarse.steepness = averaged(ground.steepness, fine, grid);
     const Floors coarse_floors = floors_on(level + 1);
     set_floors(coarse.heights, coarse_floors);
     Layer change = coarse.heights;
     add_coarse_valleys(coarse, level + 1, coarse_floors);
-    erode(coarse, level + 1, coarse_floors, {TUNE("n2", 5), TUNE("ha", 0.1F), TUNE("na", 0.3F)});
+    erode(coarse, level + 1, coarse_floors, valley_erosion);
     for (std::size_t k = 0; k < change.size(); ++k) change[k] = coarse.heights[k] - change[k];
     change = refined(change, grid, fine);
     // A valley as large as the given ones would have been among them.
-    const auto depth =
-        static_cast<float>(lesser(TUNE("dp", 0.09) * spacing_ / grid.window.cell_size, 1.0));
+    const auto depth = static_cast<float>(lesser(0.15 * spacing_ / grid.window.cell_size, 1.0));
     for (std::size_t k = 0; k < change.size(); ++k)
       ground.heights[k] += depth * change[k] * floors.clearance[k] / floor_margin;
   }
@@ -169,25 +175,23 @@ class Pyramid {
     const auto is_last_of = [&](double cell) { return level == 0 || 0.5 * size < cell; };
     const bool is_dissected = size >= least_cell() || level + 1 == grids_.size();
     const bool is_resolved = is_dissected || size >= least_resolved();
+    const bool is_fine = size < 0.25 * targets_.maintenance;
     if (is_dissected) {
-      const bool is_fine = size < TUNE("fine", 0.25) * targets_.maintenance;
-      erode(ground, level, floors,
-            {is_fine ? TUNE("n0", 2) : TUNE("n1", 5), TUNE("ha", 0.1F),
-             is_fine ? TUNE("nf", 0.05F) : TUNE("na", 0.3F)});
+      erode(ground, level, floors, is_fine ? gully_erosion : valley_erosion);
       if (is_last_of(least_cell()))
         round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
     } else {
       // Only the channels are cut, so that they stay sharp between rounded hills.
-      if (is_resolved) erode(ground, level, floors, {TUNE("nc", 2), TUNE("hc", 0.7F), 0.0F});
-      round_crests(ground.heights, grid, floors, TUNE("sm", 0.6), *ticker_);
+      if (is_resolved) erode(ground, level, floors, channel_erosion);
+      round_crests(ground.heights, grid, floors, 0.6, *ticker_);
     }
     // Most of the matching is done on the coarser grids, where it is cheap.
-    const int rounds = size < TUNE("rc", 0.25) * targets_.maintenance && level + 1 < grids_.size() ? TUNE("rf", 3) : TUNE("rounds", 6);
-    if (is_resolved) match_slopes(ground, grid, floors, slopes_on(grid, targets_), rounds, *ticker_);
+    const int rounds = is_fine && level + 1 < grids_.size() ? 4 : 6;
+    if (is_resolved)
+      match_slopes(ground, grid, floors, slopes_on(grid, targets_, level == 0), rounds, *ticker_);
     if (is_resolved && is_last_of(least_resolved()))
-      add_grain(ground, grid, floors,
-                static_cast<float>(TUNE("grain", 0.08) * size * targets_.median_slope()), key(),
-                *ticker_);
+      add_grain(ground, grid, floors, static_cast<float>(0.09 * size * targets_.median_slope()),
+                key(), *ticker_);
     bend(ground, level);
   }
 

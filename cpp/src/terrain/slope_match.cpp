@@ -37,7 +37,8 @@ void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& fo
   SlopeQuantiles inverse_gap{};
   for (std::size_t k = 0; k < found.size(); ++k) {
     const float ratio = static_cast<float>(wanted[k]) / std::max(found[k], 1e-12F);
-    stretch[k] = std::clamp(TUNE("gain", 1.5F) * (ratio - 1.0F), -0.4F, 0.4F);
+    // The sweeps make only a part of the change that is asked for, so more is asked.
+    stretch[k] = std::clamp(1.8F * (ratio - 1.0F), -0.4F, 0.4F);
     if (k > 0) inverse_gap[k] = 1.0F / std::max(found[k] - found[k - 1], 1e-12F);
   }
   grid.for_cells(ticker, [s = slopes.data(), found, stretch, inverse_gap](Index i) {
@@ -55,7 +56,8 @@ void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& fo
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
                   const std::array<double, 5>& slopes, int rounds, Ticker& ticker) {
   Layer& heights = ground.heights;
-  const int sweeps = TUNE("sweeps", 9);
+  constexpr int sweeps = 9;
+  constexpr float momentum = 0.6F;
   std::vector<Index> sample;
   const auto share = static_cast<float>(2e4 / (grid.count + 1.0));
   for (Index cell = 0; cell < grid.size(); ++cell) {
@@ -75,13 +77,14 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
     out[i] = 0.3F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
   });
   for (int round = 0; round < rounds; ++round) {
-    if (round % 3 == 0) {
+    // Restoring heights disturbs the slopes, so the last two rounds leave it out.
+    if (round % 3 == 0 && round + 2 < rounds) {
       ground.restore_large_forms(grid, floors, ticker);
       ground.restore_mean(grid, floors);
     }
     find_slopes(heights, grid, stretch, ticker);
     to_stretches(stretch, grid, quantiles_of(stretch, sample), slopes, ticker);
-    stretch = blurred(std::move(stretch), grid, TUNE("rs", 0.57), ticker);
+    stretch = blurred(std::move(stretch), grid, 0.5, ticker);
     grid.for_cells(
         ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
                  out = source.data(), u = change.data(), previous = next.data()](Index i) {
@@ -94,7 +97,7 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
       grid.for_cells(ticker, [in, down, u = change.data(), f = source.data(), w = weight.data(),
                               out = next.data()](Index i) {
         const auto rise = [&](Index k) { return in[k] * (u[k] - u[i]); };
-        out[i] = u[i] + 0.6F * (u[i] - out[i]) +
+        out[i] = u[i] + momentum * (u[i] - out[i]) +
                  w[i] * (f[i] + (rise(i - 1) + rise(i + 1)) + (rise(i - down) + rise(i + down)));
       });
       std::swap(change, next);
