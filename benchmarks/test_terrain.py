@@ -1,5 +1,7 @@
 """Beside SciPy's Clough-Tocher interpolator, and the release."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.interpolate import CloughTocher2DInterpolator
@@ -7,7 +9,7 @@ from scipy.interpolate import CloughTocher2DInterpolator
 from release import timed
 from thalweg.meander import simulate
 from thalweg.terrain import TensionSurface, add_floodplains, generate
-from timing import best_time, peak_bytes
+from timing import best_time, best_times_in_turn, peak_bytes
 from units import duration
 
 SIZE = 4096
@@ -70,6 +72,16 @@ def test_pictures(bench):
     bench.row("the default terrain, 1024 x 1024", duration(best_time(generate)))
     seconds = bench.ours(terrain.view, 5)
     bench.row("a view of 1920 x 1080", duration(seconds), "about 1 s", met=seconds < 1.2)
+
+
+@pytest.mark.parametrize("side", [1024, SIZE])
+def test_the_natural_style(bench, side):
+    paper = partial(generate, shape=(side, side))
+    natural = partial(paper, style="natural")
+    bench.once(natural)
+    theirs, ours = best_times_in_turn(paper, natural)
+    case = f"the natural style over the paper's, {side} x {side}"
+    bench.at_most(f"{case}, {duration(ours)} and {duration(theirs)}", ours / theirs, 3)
 
 
 def test_floodplains(bench):

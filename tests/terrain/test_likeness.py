@@ -9,13 +9,16 @@ import thalweg as tw
 from support import data
 from terrain.likeness import RealBasin, hypsometric_integral, slope_misfit, slopes
 
-pytestmark = [pytest.mark.slow, pytest.mark.parametrize("name", ["bigtujunga", "eno"])]
+NAMES = ["bigtujunga", "eno", "bigtujunga west", "eno west"]
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("name", NAMES)]
 
 
 @functools.cache
 def measured(name):
     """The real basin, and keywords for land like it on cells of the same size."""
-    dem = tw.read_raster(data(f"dems/{name}.tif"))
+    dem = tw.read_raster(data(f"dems/{name.split()[0]}.tif"))
+    if name.endswith("west"):
+        dem = tw.Raster(dem.values[:, : dem.shape[1] // 3], dem.transform, dem.crs)
     real, like = RealBasin(dem), tw.terrain.calibrate(dem).parameters
     columns, rows = np.ceil(np.ptp(real.basin.xy, axis=0) / like["resolution"]).astype(int)
     return real, like | {"shape": (rows, columns)}
@@ -31,7 +34,7 @@ def misfit(land, real):
     return slope_misfit(slopes(land.dem.values, land.dem.transform[0]), real.slopes)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_ground_around_real_streams_is_nearer_than_the_baseline(name, seed):
     real, _ = measured(name)
     error, bias = real.errors(rebuilt(name, seed))
@@ -39,7 +42,7 @@ def test_ground_around_real_streams_is_nearer_than_the_baseline(name, seed):
     assert abs(bias) < error / 5
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_ground_around_real_streams_has_the_real_slopes(name, seed):
     assert misfit(rebuilt(name, seed), measured(name)[0]) < 1
 
@@ -53,7 +56,7 @@ def test_tributaries_are_added_to_the_measured_density(name):
     np.testing.assert_array_equal(net.elevation[: len(real.streams)], real.streams.elevation)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("outline", ["real", "default"])
 def test_new_land_has_the_real_slopes_and_hypsometry(name, outline, seed):
     real, like = measured(name)

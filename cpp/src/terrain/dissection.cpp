@@ -1,11 +1,11 @@
 // Dissects ground by stream-power erosion.
 //
-// In a steady state the slope along the flow is S = s (1 + A / C^2)^(-1/2), for a drainage area A,
-// a constant of channel maintenance C and a hillside slope s. Each step routes the flow, and moves
-// every cell part of the way to the height that S gives it above its receiver, working upstream.
-// The floors of the given streams are fixed, and no water crosses the outline. Uplift then puts
-// back what was lost over several cells, so valleys sink and spurs rise about the same mean.
-// Diagonal drops are weighted at random, which keeps valleys off the grid's eight directions.
+// In a steady state the slope along the flow is S = s (1 + 2 A / C^2)^(-1/2), for a drainage area
+// A, a constant of channel maintenance C and a hillside slope s. Each step routes the flow, and
+// moves every cell part of the way to the height that S gives it above its receiver, working
+// upstream. The floors of the given streams are fixed, and no water crosses the outline. Uplift
+// then puts back what was lost over several cells, so valleys sink and spurs rise about the same
+// mean. Diagonal drops are weighted at random, which keeps valleys off the grid's eight directions.
 #include <algorithm>
 #include <cmath>
 
@@ -58,7 +58,7 @@ void CellFlow::accumulate(const BasinGrid& grid, Ticker& ticker) {
   std::vector<std::uint8_t> donors(direction.size());
   grid.for_cells(
       ticker, [to = direction.data(), out = donors.data(), down = grid.columns()](Index i) {
-        const auto from = [&](Index step, int k) { return to[i - step] == k ? 1 : 0; };
+        const auto from = [&](Index step, std::uint8_t k) { return to[i - step] == k ? 1 : 0; };
         out[i] = static_cast<std::uint8_t>(from(1, 0) + from(down + 1, 1) + from(down, 2) +
                                            from(down - 1, 3) + from(-1, 4) + from(-down - 1, 5) +
                                            from(-down, 6) + from(1 - down, 7));
@@ -85,9 +85,10 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
              const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
              Ticker& ticker) {
   constexpr float relaxation = 0.6F;
-  const double cells_to_stream = std::max(targets.maintenance / grid.window.cell_size, 2.0);
+  // With more cells than this, the steady slope would exceed that of the ground, and fill valleys.
+  const double cells_to_stream = std::clamp(targets.maintenance / grid.window.cell_size, 2.0, 5.0);
   const auto area_scale = static_cast<float>(2.0 / (cells_to_stream * cells_to_stream));
-  const auto drop = static_cast<float>(targets.slopes[3] * grid.window.cell_size);
+  const auto drop = static_cast<float>(0.8 * targets.slopes[3] * grid.window.cell_size);
   const float crest_area = 0.2F / area_scale;
   const float hillslope_area =
       erosion.hillslope_area * static_cast<float>(cells_to_stream * cells_to_stream);

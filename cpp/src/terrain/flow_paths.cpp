@@ -61,7 +61,7 @@ CellFlow drain_grid(Layer& heights, const BasinGrid& grid, const Floors& floors,
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const std::uint8_t code = paths.direction[cell];
     const bool flows =
-        code != 0 && (code & (code - 1)) == 0 && floors.distance[cell] > floor_margin;
+        code != 0 && (code & (code - 1U)) == 0 && floors.distance[cell] > floor_margin;
     paths.direction[cell] = flows ? static_cast<std::uint8_t>(std::countr_zero(code))
                                   : step_to_stream(grid, floors, cell);
   }
@@ -76,7 +76,7 @@ std::vector<Index> largest_paths(const CellFlow& paths, const BasinGrid& grid, c
   const std::array<Index, 8> offsets = grid.offsets();
   std::vector<std::uint8_t> joins(paths.direction.size());
   std::vector<Index> cells;
-  std::vector<double> length_by_area(1 << 16);
+  std::vector<double> length_by_area(65536);
   const auto bin = [&](Index cell) {
     return std::min(static_cast<std::size_t>(paths.area[cell]), length_by_area.size() - 1);
   };

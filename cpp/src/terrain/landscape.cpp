@@ -165,7 +165,7 @@ Network winding(const GrownBasin& grown, const Polyline& trunk, double spacing, 
   Network network = subdivided(grown.network, spacing / 12.0);
   std::vector<Segment> fixed = edges_of(Polygon{{grown.outline}});
   for (std::size_t k = 1; k < trunk.size(); ++k) fixed.push_back({at(trunk, k - 1), at(trunk, k)});
-  const SegmentIndex index(std::move(fixed));
+  const SegmentIndex index(fixed);
   Random random(seed, 7);
   std::vector<std::pair<Waves, double>> steps;
   for (const double scale : {0.8, 0.8, 1.6, 1.6, 3.5, 3.5})

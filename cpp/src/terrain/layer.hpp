@@ -44,7 +44,7 @@ struct BasinGrid {
   /// The kernel must not read what it writes to another cell.
   template <class Kernel>
   void for_cells(Ticker& ticker, const Kernel& kernel) const {
-    constexpr Index block = 1 << 15;
+    constexpr Index block = 32768;
     const Index first = columns() + 1;
     const Index last = size() - first;
     const auto task = [&](std::size_t k, Ticker& task_ticker) {
@@ -53,7 +53,7 @@ struct BasinGrid {
         // A store of a byte might change anything but a local, and would keep the loop scalar.
         const Kernel own = kernel;
         const Index end = std::min(begin + block, last);
-#if defined(__clang__)
+#ifdef __clang__
 #pragma clang loop vectorize(assume_safety)
 #elif defined(__GNUC__)
 #pragma GCC ivdep

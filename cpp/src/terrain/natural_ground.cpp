@@ -14,8 +14,8 @@
 namespace thalweg::detail {
 namespace {
 
-constexpr Erosion valley_erosion{.steps = 5, .hillslope_area = 0.2F, .noise = 0.35F};
-constexpr Erosion gully_erosion{.steps = 2, .hillslope_area = 0.2F, .noise = 0.15F};
+constexpr Erosion valley_erosion{.steps = 5, .hillslope_area = 0.15F, .noise = 0.35F};
+constexpr Erosion gully_erosion{.steps = 2, .hillslope_area = 0.15F, .noise = 0.11F};
 constexpr Erosion channel_erosion{.steps = 2, .hillslope_area = 0.4F, .noise = 0.0F};
 
 /// Bends all heights by z + a z (1 - z / top), which keeps their order, toward a hypsometric

@@ -27,7 +27,7 @@ namespace {
 class FloorShape {
  public:
   explicit FloorShape(const terrain::ValleyFloor& floor)
-      : floor_(&checked(floor)), index_(segments_of(floor.axis)) {
+      : floor_(checked(&floor)), index_(segments_of(floor.axis)) {
     for (std::size_t i = 0; i < floor.axis.size(); ++i) {
       tangents_.push_back(-1.0 * left_of(normal_at(floor.axis, i)));
       const double edge = greater(greater(floor.left[i], floor.right[i]), floor.half_width[i]);
@@ -107,7 +107,8 @@ class FloorShape {
     weight *= static_cast<float>(ease((distance - edge) / (0.5 * scale)));
   }
 
-  static const terrain::ValleyFloor& checked(const terrain::ValleyFloor& floor) {
+  static const terrain::ValleyFloor* checked(const terrain::ValleyFloor* given) {
+    const terrain::ValleyFloor& floor = *given;
     require_points("the axis", floor.axis);
     require_within("side_slope", floor.side_slope, 0.0, max_coordinate);
     if (floor.axis.size() < 2) fail("the axis must have two points or more");
@@ -121,7 +122,7 @@ class FloorShape {
       require_within("right", floor.right[i], 0.0, max_coordinate);
       require_positive("half_width", floor.half_width[i]);
     }
-    return floor;
+    return given;
   }
 
   static double ease(double x) {
@@ -241,7 +242,7 @@ void cut_channels(const ChannelPieces& pieces, const Window& window, std::span<f
         const std::size_t cell = row * window.columns + column;
         const double z = pieces.from_z[k] + t * (pieces.to_z[k] - pieces.from_z[k]);
         const auto cut = static_cast<float>(z + std::sqrt(bank) * (ground[cell] - z));
-        if (cut < heights[cell]) heights[cell] = cut;
+        heights[cell] = std::min(heights[cell], cut);
       }
     }
   }
