@@ -1,10 +1,12 @@
 import json
+import socket
 
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 from matplotlib import pyplot
 
+from support import DATA
 from thalweg.cli import main
 
 matplotlib.use("agg")
@@ -26,6 +28,18 @@ def _scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     yield
     pyplot.close("all")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_downloads(tmp_path_factory):
+    """Samples come from the data folder. A download meets a port that we hold and keep closed."""
+    with socket.socket() as closed, pytest.MonkeyPatch.context() as patch:
+        closed.bind(("127.0.0.1", 0))
+        patch.setenv("THALWEG_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setenv("THALWEG_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("THALWEG_DATA", str(DATA))
+        yield
 
 
 class Command:

@@ -84,7 +84,7 @@ def without_real_data(steps):
     missing = set()
     for language, code in steps:
         read, written = inputs_and_outputs(language, code)
-        if "data/" in code or read & missing:
+        if re.search(r"data/|samples\.fetch|^thalweg samples \w", code) or read & missing:
             missing |= written
         else:
             missing -= written

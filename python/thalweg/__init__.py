@@ -36,6 +36,7 @@ __all__ = [
     "read_polygon",
     "read_raster",
     "read_sites",
+    "samples",
     "sweep",
 ]
 
@@ -47,6 +48,7 @@ if _typing.TYPE_CHECKING:
     from thalweg import flow as flow
     from thalweg import meander as meander
     from thalweg import morphometry as morphometry
+    from thalweg import samples as samples
     from thalweg import seepage as seepage
     from thalweg import skeleton as skeleton
     from thalweg import terrain as terrain

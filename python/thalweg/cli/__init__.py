@@ -16,7 +16,7 @@ from thalweg._types._notes import Noted
 __all__ = ["main"]
 
 _COMMANDS = {"demo": "cli._demo", **COMMANDS}
-_COMMANDS |= {name: f"cli._{name}" for name in ("compare", "sweep", "plot")}
+_COMMANDS |= {name: f"cli._{name}" for name in ("compare", "sweep", "plot", "samples")}
 
 
 class _PrintCMakeFolder(argparse.Action):
