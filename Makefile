@@ -121,7 +121,7 @@ build/doctest/.found:
 	touch $@
 
 $(DEV)/.thalweg: $(DEV)/.group-build build/doctest/.found $(NATIVE)
-	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis,tables,cluster,xarray,samples]' \
+	$(RUN) CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) pip install --quiet --no-build-isolation --editable '.[gis,tables,cluster,xarray,samples,bmi]' \
 		-C build-dir=build/dev -C cmake.define.THALWEG_TESTS=ON -C cmake.define.THALWEG_WERROR=ON \
 		-C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON -C install.strip=false
 	touch $@

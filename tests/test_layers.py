@@ -41,8 +41,8 @@ def test_models_use_no_other_model_and_nothing_above_them(imports):
     for module, used in imports.items():
         parts = {part_of(name) for name in used if name.startswith("thalweg.")} - {part_of(module)}
         if part_of(module) in MODELS:
-            assert not parts & {*MODELS, "cli", "_sweep", "_compare"}, module
-        elif part_of(module) not in ("", "cli"):
+            assert not parts & {*MODELS, "cli", "bmi", "_sweep", "_compare"}, module
+        elif part_of(module) not in ("", "cli", "bmi"):
             assert not parts & set(MODELS), module
 
 

@@ -184,6 +184,16 @@ void bind_meander(py::module_& module) {
     return to_dict(
         without_gil([&] { return meander::resume(std::move(run), years, options, progress); }));
   });
+  module.def("finish_step", [](const py::dict& fields, double time, const Options& options) {
+    Run run = to_run(fields);
+    return to_dict(without_gil([&] {
+      meander::Stepper stepper(std::move(run.state), options);
+      stepper.step_to(time);
+      run.state = stepper.state();
+      run.cutoffs = stepper.take_cutoffs();
+      return std::move(run);
+    }));
+  });
   module.def("rates", [](const Array<double>& xy, const Options& options) {
     const Polyline line = to_line(xy);
     meander::Rates rates = without_gil([&] { return meander::rates(line, options); });

@@ -44,6 +44,7 @@ _released.alias_moved_modules()
 
 if _typing.TYPE_CHECKING:
     # A model that isn't listed here still works, and `import thalweg.name` gives its types.
+    from thalweg import bmi as bmi
     from thalweg import drainage as drainage
     from thalweg import flow as flow
     from thalweg import meander as meander
@@ -71,7 +72,8 @@ else:
 
     def __getattr__(name: str) -> object:
         """The rest is imported on first use, so that a short script pays only for its model."""
-        if name not in __all__:
+        # bmi isn't listed, since `from thalweg import *` must work without its extra.
+        if name not in (*__all__, "bmi"):
             raise AttributeError(f"module 'thalweg' has no attribute {name!r}")
         module = _registry.import_part(_HOMES.get(name, name))
         return globals().setdefault(name, getattr(module, name) if name in _HOMES else module)

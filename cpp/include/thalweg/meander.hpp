@@ -211,6 +211,10 @@ class Stepper {
   /// @return The mean speed of the nodes at the start of the step, in m/yr.
   double step();
 
+  /// Takes a shortened step, with its cutoffs. Call this before continuing with other options.
+  /// @param time A time within the next step, in years since the start of the run.
+  void step_to(double time);
+
   /// @return The greatest speed of a node at the start of the last step, in m/yr.
   [[nodiscard]] double fastest() const;
 

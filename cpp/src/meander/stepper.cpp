@@ -191,9 +191,20 @@ class Stepper::Impl {
 
   double step() {
     const double years = time_step();
+    return step(years, state_.time + years);
+  }
+
+  void step_to(double time) {
+    if (time == state_.time) return;
+    require_within("time", time, state_.time, state_.time + time_step());
+    step(time - state_.time, time);
+  }
+
+  /// The end time is given as well as the duration, since either would round the other.
+  double step(double years, double end) {
     const double mean_rate = advance(years);
     Ticker ticker;
-    state_.time += years;
+    state_.time = end;
     record_cutoffs(regrid_and_cut_off(next_, cutoff_distance_, ticker), false);
     if (std::vector<Neck> chutes = find_chutes(next_, options_, state_.steps, years);
         !chutes.empty()) {
@@ -338,6 +349,7 @@ std::vector<double> Stepper::widths_of(const Polyline& line) const {
   return impl_->widths_of(line);
 }
 double Stepper::time_step() const { return impl_->time_step(); }
+void Stepper::step_to(double time) { impl_->step_to(time); }
 double Stepper::step() { return impl_->step(); }
 Polyline Stepper::line_at(double time) { return impl_->line_at(time); }
 std::vector<Cutoff> Stepper::take_cutoffs() { return impl_->take_cutoffs(); }
