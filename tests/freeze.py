@@ -51,7 +51,12 @@ def _flags(prefix, parser):
 
 def interface():
     lines = []
-    for name, value in (public_objects() | {"thalweg.cli.main": cli.main}).items():
+    others = {
+        f"{module.__name__}.{name}": getattr(module, name)
+        for module in (cli, tw.samples, tw.bmi)
+        for name in module.__all__
+    }
+    for name, value in (public_objects() | others).items():
         if not inspect.isclass(value):
             lines.append(name + _signature(value))
             continue
