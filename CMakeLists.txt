@@ -81,7 +81,11 @@ if(THALWEG_TESTS)
   target_include_directories(thalweg_tests PRIVATE cpp/src)
   target_include_directories(thalweg_tests SYSTEM PRIVATE ${DOCTEST_INCLUDE_DIR})
   target_link_libraries(thalweg_tests PRIVATE thalweg Threads::Threads)
-  foreach(level baseline avx2 avx512)
+  set(levels baseline)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND levels avx2 avx512)
+  endif()
+  foreach(level IN LISTS levels)
     add_test(NAME thalweg_${level} COMMAND thalweg_tests)
     set_tests_properties(thalweg_${level} PROPERTIES
       ENVIRONMENT THALWEG_SIMD=${level} SKIP_RETURN_CODE 77)
@@ -91,6 +95,19 @@ if(THALWEG_TESTS)
   thalweg_compiler_options(thalweg_example)
   target_link_libraries(thalweg_example PRIVATE thalweg)
   add_test(NAME thalweg_example COMMAND thalweg_example)
+
+  add_executable(thalweg_checksums tests/platforms/checksums.cpp)
+  thalweg_compiler_options(thalweg_checksums)
+  target_link_libraries(thalweg_checksums PRIVATE thalweg)
+  # `make platforms` sets this to a file of the checksums on x86-64 Linux.
+  if(THALWEG_CHECKSUMS)
+    foreach(level IN LISTS levels)
+      add_test(NAME same_bits_${level} COMMAND ${CMAKE_COMMAND} -DEXPECTED=${THALWEG_CHECKSUMS}
+        "-DCOMMAND=${CMAKE_CROSSCOMPILING_EMULATOR};$<TARGET_FILE:thalweg_checksums>"
+        -P ${PROJECT_SOURCE_DIR}/tests/platforms/same_bits.cmake)
+      set_tests_properties(same_bits_${level} PROPERTIES ENVIRONMENT THALWEG_SIMD=${level})
+    endforeach()
+  endif()
 endif()
 
 if(THALWEG_FUZZ)

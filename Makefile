@@ -19,7 +19,7 @@ JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
 export CMAKE_INCLUDE_PATH := $(CURDIR)/build/doctest/usr/include
 
-.PHONY: demo test quick sanitize package fuzz lint format bench pictures clean
+.PHONY: demo test quick sanitize package platforms fuzz lint format bench pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -45,6 +45,22 @@ sanitize-%: $(DEV)/.group-build build/doctest/.found
 package: $(DEV)/.thalweg $(DEV)/.group-test
 	$(RUN) pytest tests/install -p no:benchmark --durations 4
 
+# Each file in cmake/toolchains names the Debian packages that it needs.
+platforms: platform-aarch64 platform-windows
+
+platform-%: build/checksums.txt
+	$(RUN) cmake -S . -B build/$* -G Ninja --toolchain cmake/toolchains/$*.cmake -DTHALWEG_WERROR=ON \
+		-DTHALWEG_CHECKSUMS="$(CURDIR)/$<" -DDOCTEST_INCLUDE_DIR="$(CURDIR)/build/doctest/alone"
+	$(RUN) cmake --build build/$* -j $(JOBS)
+	$(RUN) WINEPREFIX="$(CURDIR)/build/wine" WINEDEBUG=-all \
+		ctest --test-dir build/$* --output-on-failure --no-tests=error -j $(JOBS)
+
+build/checksums.txt: $(DEV)/.thalweg
+	build/dev/thalweg_checksums >$@.part && mv $@.part $@
+	@# A cross-compiler must see doctest without the headers of this system that lie beside it.
+	mkdir -p build/doctest/alone
+	cp -r $(firstword $(wildcard $(CMAKE_INCLUDE_PATH)/doctest /usr/include/doctest)) build/doctest/alone
+
 fuzz: $(DEV)/.group-build build/doctest/.found
 	$(RUN) cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None \
 		-DCMAKE_CXX_FLAGS="-O1 -g1 -fsanitize=fuzzer-no-link" -DTHALWEG_SANITIZE=address,undefined \
@@ -59,7 +75,7 @@ lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) lint-imports --no-cache
 	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
 	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(CXX_FOLDERS))
-	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp
+	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp tests/platforms/*.cpp
 
 format: $(DEV)/.group-lint
 	$(RUN) ruff check --fix-only --quiet

@@ -14,6 +14,11 @@
 #ifdef __APPLE__
 #include <unistd.h>
 #endif
+#ifdef _WIN32
+// The header of Windows defines macros, such as `near`, that would leak into other files.
+extern "C" __declspec(dllimport) int __stdcall GetPhysicallyInstalledSystemMemory(
+    unsigned long long* kilobytes);
+#endif
 
 #include "core/check.hpp"
 #include "thalweg/core.hpp"
@@ -71,6 +76,11 @@ double available_memory() {
                            read_status("/proc/meminfo", "SwapFree:").value_or(0.0));
 #ifdef __APPLE__
   bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+#endif
+#ifdef _WIN32
+  if (unsigned long long kilobytes = 0; GetPhysicallyInstalledSystemMemory(&kilobytes) != 0) {
+    bytes = 1024.0 * static_cast<double>(kilobytes);
+  }
 #endif
   for (const auto& [name, used] :
        {std::pair{"Max address space", "VmSize:"}, {"Max data size", "VmData:"}})
