@@ -41,6 +41,9 @@ class Result(Storable):
     _units: ClassVar[Mapping[str, str]] = {}
     """The unit of each figure in the summary that has one."""
 
+    _mapped: ClassVar[str | None] = None
+    """A notebook shows a small map of this attribute, which is quicker than ``plot``."""
+
     @abc.abstractmethod
     def summary(self) -> Summary:
         """Give the main figures.
@@ -98,6 +101,10 @@ def kind_of(result: Result | type[Result]) -> str:
 
 def units_of(result: Result | type[Result]) -> Mapping[str, str]:
     return result._units
+
+
+def mapped_part(result: Result) -> str | None:
+    return result._mapped
 
 
 def figure_of(result: Result) -> "Figure":

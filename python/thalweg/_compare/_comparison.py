@@ -1,7 +1,7 @@
 """The result of a comparison."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -71,6 +71,16 @@ class Comparison(Record):
             (name, np.array(cells, dtype=object if isinstance(cells[0], str) else None))
             for name, cells in zip(Spread._fields, columns, strict=True)
         )
+
+    def to_pandas(self) -> Any:
+        """Convert the ``table`` of each measure's spread in each model. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each measure and model.
+        """
+        return self.table().to_pandas()
 
     def summary(self) -> Summary:
         """Count the measures of the real network that each model accounts for.

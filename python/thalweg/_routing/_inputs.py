@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from thalweg._base._arrays import as_floats, as_length
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    is_foreign_raster,
+)
 from thalweg._base._options import Option
 from thalweg._routing._heights import NOT_A_PICTURE
 from thalweg._types._grid import as_affine
@@ -40,7 +43,11 @@ def _with_cell_size(dem: Raster, cell_size: ArrayLike) -> Raster:
 
 def as_dem(dem: Raster | ArrayLike, cell_size: ArrayLike | None) -> Raster:
     shape: tuple[int, ...] = getattr(dem, "shape", ())
-    if len(shape) == 3 and (shape[0] in (3, 4) or shape[2] in (3, 4)):
+    if (
+        not is_foreign_raster(dem)
+        and len(shape) == 3
+        and (shape[0] in (3, 4) or shape[2] in (3, 4))
+    ):
         raise InputError(f"an array of the shape {shape} is {NOT_A_PICTURE}")
     raster = as_raster(dem)
     if cell_size is not None:

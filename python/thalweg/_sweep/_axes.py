@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    kind_of_foreign,
+)
 from thalweg._base._options import Keywords
 
 MAX_RUNS = 10_000_000
@@ -21,6 +24,9 @@ def _values_of(name: str, given: Any) -> Sequence[Any]:
     if isinstance(given, np.ndarray) and given.ndim == 0:
         return [given.item()]
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        return [given]
+    if kind_of_foreign(given) and getattr(given, "ndim", 1) != 1:
+        # Iteration would give the names of a table's columns, or the rows of a raster.
         return [given]
     if isinstance(given, range):
         return given[: MAX_RUNS + 1]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from thalweg._base._files import PathLike
 from thalweg._sweep._axes import RESERVED, Axes
 from thalweg._sweep._job import Cell, Job, Row, text_of
+from thalweg._types import _upward
 from thalweg.io._csv import write_csv
 
 _MISSING, _BOOL, _INT, _FLOAT, _OTHER = range(5)
@@ -38,6 +39,24 @@ class Table(dict[str, NDArray[Any]]):
             The name of the file, which must end in ``.csv``.
         """
         write_csv(path, self)
+
+    def to_pandas(self) -> Any:
+        """Convert the table. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy of the columns.
+
+        Examples
+        --------
+        >>> tw.sweep(lambda x: x * x, {"x": [2, 3]}).to_pandas()["value"].tolist()
+        [4, 9]
+        """
+        return _upward.export("to_pandas", self)
+
+    def _repr_html_(self) -> str:
+        return _upward.html(self)
 
     def __repr__(self) -> str:
         errors = self.get("error", ())

@@ -1,5 +1,7 @@
 """A river as one line."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +16,12 @@ from thalweg._base._arrays import (
 )
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+    is_foreign_raster,
+    is_foreign_shape,
+    states_crs,
+)
 from thalweg._types import _banks, _upward
 from thalweg._types._frame import (
     LOOKS_LIKE_DEGREES,
@@ -23,6 +31,9 @@ from thalweg._types._frame import (
     project_to_metres,
 )
 from thalweg._types._notes import with_notes
+
+BANK_GAP = 100.0
+"""The parts of a bank line are joined across gaps of up to this many metres."""
 
 
 def _checked_widths(width: ArrayLike, count: int) -> Floats:
@@ -49,7 +60,8 @@ class Centerline(Located):
     Parameters
     ----------
     xy : array_like of shape (n, 2)
-        The points, in metres or in the units of ``crs``. Repeated points are dropped.
+        The points, in metres or in the units of ``crs``. Repeated points are dropped. A geometry
+        or a GeoDataFrame is read as by ``read_centerline``, but for its width.
     width : float or array_like of shape (n,)
         The width of the channel in metres, as one number or as one for each point.
     crs : str, int or pyproj.CRS, optional
@@ -66,8 +78,17 @@ class Centerline(Located):
     _xy: Floats
     _widths: Floats
 
-    def __init__(self, xy: ArrayLike, width: ArrayLike = 200.0, crs: object = None) -> None:
-        points = as_points("xy", xy)
+    def __init__(
+        self, xy: ArrayLike | Foreign, width: ArrayLike = 200.0, crs: object = None
+    ) -> None:
+        given: Any = xy
+        if is_foreign_shape(given):
+            widths = as_floats("width", width)
+            gap = float(np.median(_checked_widths(widths, max(widths.size, 1))))
+            vars(self).update(vars(_upward.read("centerline", given, width=gap, crs=crs)))
+            self._widths = _checked_widths(widths, len(self))
+            return
+        points = as_points("xy", given)
         keep = differs_from_previous(points)
         if keep.sum() < 2:
             raise InputError(
@@ -79,7 +100,9 @@ class Centerline(Located):
 
     @staticmethod
     def from_banks(
-        left: "Centerline | ArrayLike", right: "Centerline | ArrayLike", crs: object = None
+        left: "Centerline | Foreign | ArrayLike",
+        right: "Centerline | Foreign | ArrayLike",
+        crs: object = None,
     ) -> "Centerline":
         """Find the line midway between two banks, with the width at each point.
 
@@ -88,7 +111,7 @@ class Centerline(Located):
 
         Parameters
         ----------
-        left, right : Centerline or array_like of shape (n, 2)
+        left, right : Centerline, geometry, GeoDataFrame or array_like of shape (n, 2)
             The banks, as seen looking downstream. The widths of a Centerline aren't used.
         crs : str, int or pyproj.CRS, optional
             The coordinate system of a bank that has none of its own. By default that is the other
@@ -106,6 +129,7 @@ class Centerline(Located):
         >>> round(line.length), round(line.width)
         (900, 80)
         """
+        left, right = _read_bank(left, crs), _read_bank(right, crs)
         first, frame = _as_bank("left", left, crs)
         second, other = _as_bank("right", right, crs)
         if frame.crs is None:
@@ -215,6 +239,41 @@ class Centerline(Located):
         """
         _upward.write(self, path)
 
+    def to_geopandas(self) -> Any:
+        """Convert the line to a table of one row. This needs GeoPandas.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The line in ``source_crs``, with its median ``width``.
+
+        Examples
+        --------
+        >>> Centerline([(0, 0), (300, 400)], width=20).to_geopandas()["width"].tolist()
+        [20.0]
+        """
+        return _upward.export("to_geopandas", self)
+
+    def to_pandas(self) -> Any:
+        """Convert the line to a table with a row for each point. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``x`` and ``y`` in ``source_crs``, which ``attrs`` names, and ``width`` in metres.
+
+        Examples
+        --------
+        >>> Centerline([(0, 0), (300, 400)], width=20).to_pandas().y.tolist()
+        [0.0, 400.0]
+        """
+        return _upward.export("to_pandas", self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The line as a GeoJSON geometry, in ``source_crs``."""
+        return dict(_upward.export("geo_interface", self))
+
     def _with_points(self, xy: Floats) -> "Centerline":
         """Make the same channel on new points, which must be evenly spaced along it."""
         widths = self._widths
@@ -233,7 +292,14 @@ class Centerline(Located):
         )
 
 
-def _as_bank(name: str, bank: Centerline | ArrayLike, crs: object) -> tuple[Floats, Frame]:
+def _read_bank(bank: Any, crs: object) -> Any:
+    """Read a bank that is another library's object. ``crs`` is for one that states none."""
+    if not is_foreign_shape(bank):
+        return bank
+    return _upward.read("centerline", bank, width=BANK_GAP, crs=None if states_crs(bank) else crs)
+
+
+def _as_bank(name: str, bank: Any, crs: object) -> tuple[Floats, Frame]:
     if isinstance(bank, Centerline):
         has_system = bank.crs is not None
         return (bank._xy, bank._frame) if has_system else project_to_metres(bank._xy, crs)
@@ -246,6 +312,8 @@ def _as_bank(name: str, bank: Centerline | ArrayLike, crs: object) -> tuple[Floa
 
 
 def as_centerline(name: str, line: object) -> Centerline:
+    if is_foreign_shape(line) or is_foreign_raster(line):
+        line = _upward.read_argument(name, "centerline", line)
     if not isinstance(line, Centerline):
         raise InputError(
             f"{name} must be a Centerline, not {type(line).__name__}: "

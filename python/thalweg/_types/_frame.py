@@ -109,7 +109,7 @@ def transform(xy: Floats, source: str | None, target: str | None) -> Floats:
     return moved
 
 
-def metres_in_unit(crs: str | None) -> float:
+def metres_in_unit(crs: object) -> float:
     """Give the metres in a projection's unit of length, which is taken for heights too."""
     if crs is None or not (system := parse_crs(crs)).is_projected:
         return 1.0

@@ -20,6 +20,10 @@ from thalweg._base._arrays import (
 from thalweg._base._cached import cached_property
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+    kind_of_foreign,
+)
 from thalweg._base._result import Result, Summary
 from thalweg._types import _d8, _upward
 from thalweg._types._centerline import Centerline
@@ -148,7 +152,7 @@ class Network(Located, Result):
     @classmethod
     def from_d8(
         cls,
-        directions: Raster | ArrayLike,
+        directions: Raster | Foreign | ArrayLike,
         min_cells: int = 1,
         *,
         coding: CodingName | None = "esri",
@@ -467,6 +471,42 @@ class Network(Located, Result):
         """
         _upward.write(self, path)
 
+    def to_geopandas(self) -> Any:
+        """Convert the network to a table with a line for each link. This needs GeoPandas.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The lines and the attributes that ``write`` writes, in ``source_crs``.
+
+        Examples
+        --------
+        >>> tw.drainage.grow((5, 5)).to_geopandas().columns[:3].tolist()
+        ['link', 'downstream', 'order']
+        """
+        return _upward.export("to_geopandas", self)
+
+    def to_pandas(self) -> Any:
+        """Convert the network to a table with a row for each node. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``node``, ``x`` and ``y`` in ``source_crs``, ``receiver``, ``order``, ``magnitude``, and
+            those of ``area``, ``elevation``, ``width`` and ``age`` that are known.
+
+        Examples
+        --------
+        >>> Network([(0, 5), (0, 0)], [1, -1]).to_pandas().receiver.tolist()
+        [1, -1]
+        """
+        return _upward.export("to_pandas", self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The links as a GeoJSON FeatureCollection, in ``source_crs``."""
+        return dict(_upward.export("geo_interface", self))
+
     def summary(self) -> Summary:
         return {
             "nodes": len(self),
@@ -552,6 +592,8 @@ def _frozen_paths(nodes: Indices, offsets: NDArray[np.int64], label: Indices) ->
 
 def as_network(name: str, given: object) -> Network:
     """Give the network that was passed, or that a model's result holds."""
+    if kind_of_foreign(given):
+        given = _upward.read_argument(name, "network", given)
     net = getattr(given, "network", given)
     if not isinstance(net, Network):
         raise InputError(

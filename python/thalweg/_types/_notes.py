@@ -6,6 +6,8 @@ import functools
 from collections.abc import Callable, Iterable, Iterator
 from typing import ParamSpec, TypeVar
 
+from thalweg._types import _upward
+
 
 class Noted:
     """The base of the data types, which carry their notes with them."""
@@ -16,6 +18,9 @@ class Noted:
     def notes(self) -> tuple[str, ...]:
         """The notes say what was corrected or left out as the data was read."""
         return self._notes
+
+    def _repr_html_(self) -> str:
+        return _upward.html(self)
 
 
 _Noted = TypeVar("_Noted", bound=Noted)

@@ -10,6 +10,10 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_points, differs_from_previous, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+    is_foreign_shape,
+)
 from thalweg._types import _upward
 from thalweg._types._frame import Frame, Located, project_to_metres
 
@@ -46,7 +50,8 @@ class Polygon(Located):
     ----------
     xy : array_like of shape (n, 2), or a list of them
         One outline, or several rings that don't cross, in metres or in the units of ``crs``. A ring
-        inside another is a hole, and a ring outside the others is a separate part.
+        inside another is a hole, and a ring outside the others is a separate part. A geometry or a
+        GeoDataFrame is read as by ``read_polygon``.
     crs : str, int or pyproj.CRS, optional
         The coordinate system of ``xy``, such as 'EPSG:32619'. Coordinates in degrees or feet are
         projected to metres. By default they are plain metres.
@@ -59,8 +64,11 @@ class Polygon(Located):
 
     _rings: list[Floats]
 
-    def __init__(self, xy: ArrayLike | Sequence[ArrayLike], crs: object = None) -> None:
+    def __init__(self, xy: ArrayLike | Sequence[ArrayLike] | Foreign, crs: object = None) -> None:
         given: Any = xy
+        if is_foreign_shape(given):
+            vars(self).update(vars(_upward.read("polygon", given, crs=crs)))
+            return
         rings = [_as_ring(ring) for ring in (given if _is_list_of_rings(given) else [given])]
         rings.sort(key=lambda ring: -abs(signed_area(ring)))
         points, self._frame = project_to_metres(np.concatenate(rings), crs)
@@ -120,6 +128,26 @@ class Polygon(Located):
         """
         _upward.write(self, path)
 
+    def to_geopandas(self) -> Any:
+        """Convert the polygon to a table of one row. This needs GeoPandas.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The feature that ``write`` writes, in ``source_crs``.
+
+        Examples
+        --------
+        >>> Polygon([(0, 0), (4, 0), (4, 3)]).to_geopandas().geom_type.tolist()
+        ['Polygon']
+        """
+        return _upward.export("to_geopandas", self)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The polygon as a GeoJSON geometry, in ``source_crs``."""
+        return dict(_upward.export("geo_interface", self))
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.xy, dtype=dtype)
 
@@ -128,7 +156,7 @@ class Polygon(Located):
         return f"<Polygon: {points} points in {len(self._rings)} ring(s), {self.area:.6g} m2>"
 
 
-def polygon_in(frame: Frame, name: str, polygon: Polygon | ArrayLike) -> Polygon:
+def polygon_in(frame: Frame, name: str, polygon: Polygon | Foreign | ArrayLike) -> Polygon:
     """Convert a polygon to a river's coordinates. An array is taken to be in them already."""
     given = polygon if isinstance(polygon, Polygon) else Polygon(polygon)
     return wrap_polygon([frame.adopt(name, ring, given._frame) for ring in given._rings], frame)

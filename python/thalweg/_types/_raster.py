@@ -9,6 +9,10 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_number, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+    is_foreign_raster,
+)
 from thalweg._types import _upward
 from thalweg._types._frame import (
     LOCAL,
@@ -34,7 +38,7 @@ def require_cells(rows: int, columns: int) -> None:
         raise InputError(f"{rows} x {columns} cells are past the limit of {_core.max_nodes:,}")
 
 
-def _as_2d_array(values: ArrayLike) -> NDArray[Any]:
+def _as_2d_array(values: Any) -> NDArray[Any]:
     """Check a raster's values. They are copied only if some are masked, and those become NaN."""
     try:
         array = np.asanyarray(values)
@@ -56,7 +60,8 @@ class Raster(Noted):
     Parameters
     ----------
     values : array_like of shape (rows, columns)
-        The values, which are copied and keep their type. NaN and masked values are missing.
+        The values, which are copied and keep their type. NaN and masked values are missing. An
+        xarray or an open rasterio dataset brings its own position, unless ``transform`` is given.
     transform : six floats or affine.Affine, optional
         The coefficients (a, b, c, d, e, f), as in rasterio and in the units of ``crs``. The top
         left corner of a cell is at x = a column + b row + c and y = d column + e row + f. By
@@ -79,12 +84,16 @@ class Raster(Noted):
 
     def __init__(
         self,
-        values: ArrayLike,
+        values: ArrayLike | Foreign,
         transform: Any = None,
         crs: object = None,
         *,
         nodata: float | None = None,
     ) -> None:
+        if transform is None and is_foreign_raster(values):
+            vars(self).update(vars(_upward.read("raster", values, crs=crs)))
+            self._nodata = self._nodata if nodata is None else self._also_missing(nodata)
+            return
         table = _as_2d_array(values)
         self._values = np.array(table, dtype=table.dtype.newbyteorder("="), order="C")
         rows, columns = table.shape
@@ -172,6 +181,29 @@ class Raster(Noted):
         """
         return _upward.draw(self, ax)
 
+    def to_xarray(self) -> Any:
+        """Convert the raster to an array with coordinates. This needs xarray.
+
+        Returns
+        -------
+        xarray.DataArray
+            A copy by (y, x) of the cells' centres, with NaN where a cell is missing. It states its
+            system and its transform as rioxarray does.
+
+        Examples
+        --------
+        >>> Raster([[1, 2, 3]]).to_xarray().x.values.tolist()
+        [0.5, 1.5, 2.5]
+        """
+        return _upward.export("to_xarray", self)
+
+    def _also_missing(self, nodata: object) -> float:
+        """Give the cells that are missing already a new marker, and return it."""
+        marker = as_number("nodata", nodata)
+        if self._nodata not in (None, marker) and not (valid := self.valid).all():
+            self._values = np.where(valid, self._values, np.nan)
+        return marker
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
 
@@ -179,9 +211,11 @@ class Raster(Noted):
         return f"<Raster: {self.shape[0]} rows, {self.shape[1]} columns, {self._values.dtype.name}>"
 
 
-def as_raster(values: Raster | ArrayLike) -> Raster:
+def as_raster(values: Raster | Foreign | ArrayLike) -> Raster:
     if isinstance(values, Raster):
         return values
+    if is_foreign_raster(values):
+        return Raster(values)
     table = _as_2d_array(values)
     rows, columns = table.shape
     return wrap_raster(Grid((rows, columns), as_affine(None, rows), None), table)

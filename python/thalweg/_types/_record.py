@@ -17,6 +17,7 @@ import numpy as np
 from thalweg._base._archive import Entries
 from thalweg._base._arrays import frozen
 from thalweg._base._result import Result, Storable, pack, unpack
+from thalweg._types import _upward
 from thalweg._types._codec import restored, stored
 
 if TYPE_CHECKING:
@@ -117,6 +118,9 @@ class Record(Result):
     def _check(self) -> None:
         """Raise if the fields don't fit together, so that a damaged file is found as it is read."""
         self.summary()
+
+    def _repr_html_(self) -> str:
+        return _upward.html(self)
 
     def __getstate__(self) -> Entries:
         return {"_fields": self._fields}

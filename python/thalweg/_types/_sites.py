@@ -7,6 +7,11 @@ import numpy as np
 
 from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    is_foreign_shape,
+    states_crs,
+)
+from thalweg._types import _upward
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import Frame, frame_of, project_to_metres
 from thalweg._types._notes import Noted
@@ -26,6 +31,9 @@ def _site(name: str, place: Any, crs: object) -> Site:
         return Site(name, [np.vstack([ring, ring[:1]]) for ring in place.rings], frame_of(place))
     if isinstance(place, Centerline):
         return Site(name, [place.xy], frame_of(place))
+    if is_foreign_shape(place):
+        found = _upward.read("sites", place, crs=None if states_crs(place) else crs)._sites
+        return Site(name, [part for site in found for part in site.parts], found[0].frame)
     point = as_floats(f"site {name!r}", place)
     if point.shape != (2,):
         raise InputError(
@@ -54,7 +62,8 @@ class Sites(Noted):
     ----------
     places : dict, list or array_like of shape (n, 2)
         Each place is a point (x, y), a Polygon, or a Centerline for a line such as a road, whose
-        width is ignored. A dict names them, and otherwise they are numbered from 1.
+        width is ignored. A dict names them, and otherwise they are numbered from 1. A place can
+        also be a geometry, and a GeoDataFrame or a table is read as by ``read_sites``.
     crs : str, int or pyproj.CRS, optional
         The coordinate system of the points, such as 'EPSG:4326' for (longitude, latitude). By
         default they are in the river's metres. A Polygon or a Centerline keeps its own.
@@ -68,6 +77,9 @@ class Sites(Noted):
     _sites: list[Site]
 
     def __init__(self, places: Any, crs: object = None) -> None:
+        if is_foreign_shape(places):
+            vars(self).update(vars(_upward.read("sites", places, crs=crs)))
+            return
         self._sites = [_site(str(name), place, crs) for name, place in _by_name(places).items()]
         if not self._sites:
             raise InputError("there are no sites")

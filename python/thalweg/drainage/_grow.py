@@ -7,6 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._arrays import as_floats, as_length, as_points, as_whole
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    has_geometry,
+    is_foreign_raster,
+    without_position,
+)
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, Report, reporter
 from thalweg._core import drainage as core
@@ -145,6 +150,10 @@ def grow(
     >>> int(grow((20, 30), outlets=[(19, 15)]).area.max())
     600
     """
+    if has_geometry(shape):
+        shape = Polygon(shape)
+    elif is_foreign_raster(shape):
+        shape = as_raster(shape) if cell_size is None else without_position(shape)
     mask, grid, frame = _mask_on_grid(shape, cell_size)
     cells = np.empty(0, np.uint64)
     if outlet is not None:

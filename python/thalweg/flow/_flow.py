@@ -35,6 +35,7 @@ class Flow(Record):
     """The flow directions and drainage areas of an elevation model, from ``route``."""
 
     _kind = "flow"
+    _mapped = "surface"
     _units: ClassVar[Mapping[str, str]] = {
         "area": "m2",
         "largest_basin": "m2",

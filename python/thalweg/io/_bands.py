@@ -28,8 +28,12 @@ _LENGTH_UNITS = {
 def stated_unit(source: Any, band: int | None) -> float | None:
     """Give the metres in the unit of a band's values, if the file names a unit of length."""
     index = band or 1
-    name = source.units[index - 1] or source.tags(index).get("units", "")
-    name = name.strip().lower().replace("_", " ")
+    return metres_in(source.units[index - 1] or source.tags(index).get("units", ""))
+
+
+def metres_in(unit: str) -> float | None:
+    """Give the metres in a unit of length, or None if this isn't the name of one."""
+    name = unit.strip().lower().replace("_", " ")
     return next((metres for metres, names in _LENGTH_UNITS.items() if name in names), None)
 
 
@@ -92,11 +96,22 @@ def unpacked(
     source: Any, band: int, values: NDArray[Any], missing: NDArray[np.bool_]
 ) -> tuple[NDArray[Any], float | None]:
     """Mark the missing cells of a band, and apply its scale and offset."""
+    stated = source.nodatavals[band - 1], source.scales[band - 1], source.offsets[band - 1]
+    return unpack(values, missing, *stated)
+
+
+def unpack(
+    values: NDArray[Any],
+    missing: NDArray[np.bool_],
+    nodata: float | None,
+    scale: float,
+    offset: float,
+) -> tuple[NDArray[Any], float | None]:
+    """Give the true values, and the nodata that marks those which are missing or fill values."""
     missing = missing | undeclared_fills(values, missing)
-    scale, offset = source.scales[band - 1], source.offsets[band - 1]
     if (scale, offset) != (1, 0):
         return np.where(missing, np.nan, values.astype(np.float64)) * scale + offset, None
-    return with_missing(values, missing & (values == values), source.nodatavals[band - 1])
+    return with_missing(values, missing & (values == values), nodata)
 
 
 def read_band(source: Any, band: int | None) -> tuple[NDArray[Any], float | None]:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,10 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_flag, as_length, as_number, as_points
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+    kind_of_foreign,
+)
 from thalweg._masks._centerline import DIRECTION_NOTE, from_mask, from_outline
 from thalweg._masks._channel import NoChannelError
 from thalweg._types._centerline import Centerline, wrap_centerline
@@ -29,6 +34,7 @@ from thalweg.io._columns import find_width, index_of, listing
 from thalweg.io._detect import is_raster
 from thalweg.io._features import Features, HoldsPolygonsError, Lines, Request
 from thalweg.io._formats import reading
+from thalweg.io._held import Readable, held
 from thalweg.io._join import join
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._placeholders import without_fill_widths
@@ -36,6 +42,8 @@ from thalweg.io._polygon import read_polygon
 from thalweg.io._row_order import in_order
 from thalweg.io._shapes import read_shapes, write_shapes
 from thalweg.io._units import metres_in_width_unit
+
+Banks: TypeAlias = Sequence[Readable] | Foreign
 
 LAYER_HINTS = ("centerline", "centreline", "cl")
 
@@ -61,12 +69,19 @@ def _widths_from_column(features: Features, name: str | None) -> Floats:
     return widths
 
 
-def _width_from_banks(xy: Floats, frame: Frame, banks: Sequence[PathLike], crs: object) -> float:
-    """Give the median over the centerline's points of the summed distances to the two banks."""
+def _pair(banks: Any) -> Sequence[Readable]:
+    if kind_of_foreign(banks) == "table" and len(banks) == 2:
+        return [banks.iloc[:1], banks.iloc[1:]]
     if isinstance(banks, str) or not isinstance(banks, Sequence) or len(banks) != 2:
-        raise InputError(f"banks must be the paths of two files, not {banks!r}")
+        shown = held(banks) or repr(banks)
+        raise InputError(f"banks must be the paths of two files, or two lines, not {shown}")
+    return banks
+
+
+def _width_from_banks(xy: Floats, frame: Frame, banks: Banks, crs: object) -> float:
+    """Give the median over the centerline's points of the summed distances to the two banks."""
     widths = np.zeros(len(xy))
-    for bank in banks:
+    for bank in _pair(banks):
         with reading(bank) as source:
             features = read_shapes(source, Request("line", crs))
             nearest = np.full(len(xy), np.inf)
@@ -97,7 +112,7 @@ def _saved_centerline(path: PathLike, width: float | str | None) -> Centerline:
 
 
 def from_lines(
-    features: Features, width: float | str | None, banks: Sequence[PathLike] | None, crs: object
+    features: Features, width: float | str | None, banks: Banks | None, crs: object
 ) -> Centerline:
     features = in_order(features, "line")
     given = as_points("the line", np.concatenate(features.parts))
@@ -132,10 +147,10 @@ def with_width(line: Centerline, width: float | str | None) -> Centerline:
 
 
 def _from_shapes(
-    path: PathLike,
+    path: Readable,
     request: Request,
     width: float | str | None,
-    banks: Sequence[PathLike] | None,
+    banks: Banks | None,
     start: ArrayLike | None,
 ) -> Centerline:
     with reading(path) as source, contextlib.suppress(HoldsPolygonsError):
@@ -163,10 +178,10 @@ def _reversed(line: Centerline) -> Centerline:
 
 @collects_notes
 def read_centerline(
-    path: PathLike,
+    path: Readable,
     width: float | str | None = None,
     *,
-    banks: Sequence[PathLike] | None = None,
+    banks: Banks | None = None,
     crs: object = None,
     layer: str | None = None,
     columns: Sequence[str] | None = None,
@@ -182,13 +197,14 @@ def read_centerline(
 
     Parameters
     ----------
-    path : str or path
-        The file, whose suffix picks the format. docs/files.md lists them.
+    path : str, path or object
+        The file, whose suffix picks the format. docs/files.md lists them. It can also be
+        a GeoDataFrame, a geometry, a table or a raster in memory, as in docs/python-types.md.
     width : float or str, optional
         The width in metres, or the name of a column. By default the column called width is used,
         or the widths are measured in a mask or a polygon.
-    banks : pair of paths, optional
-        The files of the two bank lines, whose median distance apart is then the width.
+    banks : pair of paths or objects, optional
+        The two bank lines, whose median distance apart is then the width.
     crs : str, int or pyproj.CRS, optional
         A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
         metres.

@@ -3,12 +3,12 @@
 import numpy as np
 
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike
 from thalweg._routing._heights import STATE_THE_UNIT, refuse_colours, require_memory_to_route
 from thalweg._routing._lookalikes import other_product, roughness, sample_of, steps_of
 from thalweg._types import _codings
 from thalweg._types._raster import Raster, as_raster, height_unit_of
-from thalweg.io import _gdal, _raster
+from thalweg.io import _gdal, _objects, _raster
+from thalweg.io._held import Held, Readable
 
 _SHARE_OF_CODES = 0.9
 """A raster with this share of D8 codes is one with some faults, which are then reported."""
@@ -17,10 +17,11 @@ _ROUGH_AS_CODES = 0.2
 """The directions on real land are rougher than this, and the few heights of a plain are not."""
 
 
-def require_memory_for_file(path: PathLike, *, may_be_codes: bool) -> None:
+def require_memory_for_file(path: Readable, *, may_be_codes: bool) -> None:
     """Refuse a DEM that is too large to route before it is read. Single bytes may be D8 codes."""
     with _raster.reading(path) as source:
-        rows, columns, item_size = _gdal.layout_of(source) or (0, 0, 0)
+        layout = _objects.layout_of(source) if isinstance(source, Held) else _gdal.layout_of(source)
+        rows, columns, item_size = layout or (0, 0, 0)
         if item_size > 1 or not may_be_codes:
             require_memory_to_route(rows, columns)
 
@@ -50,7 +51,7 @@ def holds_heights(raster: Raster) -> bool:
 
 
 def read_dem(
-    path: PathLike, *, band: int | None = None, crs: object = None, is_certain: bool = False
+    path: Readable, *, band: int | None = None, crs: object = None, is_certain: bool = False
 ) -> Raster:
     """Read a raster of heights. Unless the user ``is_certain`` of that, D8 codes are refused."""
     require_memory_for_file(path, may_be_codes=False)

@@ -4,8 +4,8 @@ import re
 import warnings
 from pathlib import Path
 
-from thalweg._base._files import PathLike, as_path
 from thalweg.io import _formats, _gdal
+from thalweg.io._held import Held, Readable
 
 _CONTAINERS = (".gpkg", ".gdb", ".vrt")
 """Files with these suffixes hold either rasters or shapes."""
@@ -45,12 +45,13 @@ def _is_grid_with_the_suffix_of_a_table(path: Path) -> bool:
     return min(rows, columns) > 2 and len(path.read_bytes().splitlines()) >= rows * columns
 
 
-def is_raster(path: PathLike) -> bool:
+def is_raster(path: Readable) -> bool:
     """Decide by the suffix where that is certain, and otherwise by what the file holds.
 
     A file that holds both shapes and rasters counts as shapes.
     """
-    file = as_path(path)
+    if isinstance(file := _formats.as_source(path), Held):
+        return file.is_raster
     suffix, entry = file.suffix.lower(), _formats.format_of(file, _formats.Format)
     if isinstance(entry, _formats.RasterFormat):
         return suffix not in _CONTAINERS or not _has_shapes(file)

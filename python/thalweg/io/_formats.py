@@ -7,16 +7,18 @@ an entry to ``FORMATS``. A format that GDAL handles needs only the entry.
 import contextlib
 import dataclasses
 import functools
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar, overload
 
 from thalweg._base import _archive, _files
-from thalweg._base._errors import import_extra
+from thalweg._base._errors import InputError, import_extra
 from thalweg._base._files import PathLike
 from thalweg._types._raster import Raster
 from thalweg.io import _csv, _gdal, _geopackage, _gis, _npy, _parquet, _png, _xlsx
 from thalweg.io._features import Features, Request, Shapes
+from thalweg.io._held import Held, Opened, Readable, held, naming
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -250,8 +252,26 @@ def require_packages(entry: Format, path: Path) -> None:
         import_extra(entry.extra, package, f"a {path.suffix or 'GIS'} file")
 
 
-def reading(path: PathLike) -> contextlib.AbstractContextManager[Path]:
+def as_source(given: Any) -> Opened:
+    """Tell an object in memory from the path of a file. Every reader starts here."""
+    if source := held(given):
+        return source
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"expected the path of a file, not {type(given).__name__}. A GeoDataFrame, a geometry, "
+            "a pandas table, an xarray or an open rasterio dataset can be read too"
+        )
+    return _files.as_path(given)
+
+
+@overload
+def reading(given: PathLike) -> contextlib.AbstractContextManager[Path]: ...
+@overload
+def reading(given: Readable) -> contextlib.AbstractContextManager[Opened]: ...
+def reading(given: Readable) -> contextlib.AbstractContextManager[Opened]:
     """Check that a file exists, or a folder if its format is one, and name it in any InputError."""
+    if isinstance(path := as_source(given), Held):
+        return naming(path)
     entry = format_of(path, Format)
     return _files.reading(path, may_be_folder=entry is not None and entry.is_folder)
 

@@ -20,6 +20,8 @@ from thalweg.io._bands import ask_for_band, read_band, stated_unit, unit_name
 from thalweg.io._control_points import place_by_control_points
 from thalweg.io._georeference import LOCAL_TAG, seems_in_degrees, unstated_crs, write_auxiliary_file
 
+_CLOSED = "it is closed: read it inside its with block, or give the path of its file"
+
 _NEVER_THE_DATA = (".xml", ".prj", ".hdr", ".ovr", ".msk", ".aux", ".stx", ".csv", ".pdf", ".sgrd")
 """GDAL may open the members of an archive with these suffixes, but they only describe a raster."""
 
@@ -33,6 +35,11 @@ def _rasterio() -> Iterator[Any]:
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         warnings.simplefilter("ignore", PendingDeprecationWarning)
         yield rasterio
+
+
+def _unreadable(error: Exception) -> InputError:
+    cause = str(error.__cause__ or error).splitlines()[0]
+    return InputError(f"it can't be read as a raster ({cause})")
 
 
 def members_of(archive: Path) -> list[str]:
@@ -88,6 +95,20 @@ def layout_of(path: Path) -> tuple[int, int, int] | None:
     return None
 
 
+def band_names(source: Any, name: str) -> list[str]:
+    """Give the description of each band of an open stack of masks."""
+    if source.closed:
+        raise InputError(f"{name}: {_CLOSED}")
+    # GDAL labels the last of four bands of bytes so, unless its writer says otherwise.
+    if any(meaning.name == "alpha" for meaning in source.colorinterp):
+        raise InputError(
+            f"{name}: it can't be a stack of masks, since one band is labelled as "
+            "transparency and hides parts of the others: write it with "
+            "PHOTOMETRIC=MINISBLACK, or as a file for each date"
+        )
+    return [text or f"band {k}" for k, text in enumerate(source.descriptions, 1)]
+
+
 def stacked_bands(path: Path) -> list[str]:
     """Give the description of each band of a stack of rasters, or none if GDAL finds no raster."""
     with (
@@ -97,15 +118,16 @@ def stacked_bands(path: Path) -> list[str]:
     ):
         for name in _datasets(rasterio, path):
             with rasterio.open(name) as source:
-                # GDAL labels the last of four bands of bytes so, unless its writer says otherwise.
-                if any(meaning.name == "alpha" for meaning in source.colorinterp):
-                    raise InputError(
-                        f"{path}: it can't be a stack of masks, since one band is labelled as "
-                        "transparency and hides parts of the others: write it with "
-                        "PHOTOMETRIC=MINISBLACK, or as a file for each date"
-                    )
-                return [text or f"band {k}" for k, text in enumerate(source.descriptions, 1)]
+                return band_names(source, str(path))
     return []
+
+
+def require_memory_to_read(rows: int, columns: int, item_size: int) -> None:
+    require_cells(rows, columns)
+    # The values are copied once, beside the masks of their missing cells.
+    size = rows * columns * (2.0 * item_size + 2)
+    work = f"reading {rows:,} x {columns:,} cells"
+    _core.require_memory(work, size, "clip the raster, or resample it to larger cells")
 
 
 @contextlib.contextmanager
@@ -121,15 +143,10 @@ def opened(path: Path, band: int | None) -> Iterator[tuple[Any, int | None]]:
                     raise ask_for_band("raster", [re.split("[:/]", name)[-1] for name in names])
                 names, band = [names[band - 1]], None
             with rasterio.open(names[0]) as source:
-                require_cells(*source.shape)
-                # The values are copied once, beside the masks of their missing cells.
-                size = source.height * source.width * (2.0 * _item_size(source) + 2)
-                work = f"reading {source.height:,} x {source.width:,} cells"
-                _core.require_memory(work, size, "clip the raster, or resample it to larger cells")
+                require_memory_to_read(source.height, source.width, _item_size(source))
                 yield source, band
         except rasterio.errors.RasterioError as error:
-            cause = str(error.__cause__ or error).splitlines()[0]
-            raise InputError(f"it can't be read as a raster ({cause})") from None
+            raise _unreadable(error) from None
 
 
 def stated_crs(source: Any) -> str | None:
@@ -143,7 +160,7 @@ def stated_crs(source: Any) -> str | None:
 
 
 def placed(
-    path: Path, source: Any, values: NDArray[Any], nodata: float | None, crs: object
+    path: Path | None, source: Any, values: NDArray[Any], nodata: float | None, crs: object
 ) -> Raster:
     """Put values where a dataset says that they lie. ``crs`` overrides its system."""
     crs = stated_crs(source) if crs is None else crs
@@ -157,10 +174,36 @@ def placed(
     return Raster(values, transform, crs, nodata=nodata)
 
 
+def _raster_of(path: Path | None, source: Any, band: int | None, crs: object) -> Raster:
+    raster = placed(path, source, *read_band(source, band), crs)
+    return with_height_unit(raster, stated_unit(source, band))
+
+
 def read(path: Path, band: int | None, crs: object) -> Raster:
     with opened(path, band) as (source, chosen):
-        raster = placed(path, source, *read_band(source, chosen), crs)
-        return with_height_unit(raster, stated_unit(source, chosen))
+        return _raster_of(path, source, chosen, crs)
+
+
+def layout_of_open(source: Any) -> tuple[int, int, int]:
+    """Check that the user's own dataset can be read, and describe it as ``layout_of`` does."""
+    if source.closed:
+        raise InputError(_CLOSED)
+    if source.mode == "w":
+        raise InputError("it is open for writing only: close it, and open it again to read")
+    if source.count == 0:
+        raise InputError("it has no band of its own: open one of its subdatasets")
+    return source.height, source.width, _item_size(source)
+
+
+def read_open(source: Any, band: int | None, crs: object) -> Raster:
+    """Read a dataset that the user has opened, and leave it open."""
+    require_memory_to_read(*layout_of_open(source))
+    path = Path(source.name) if source.name in source.files else None
+    with _rasterio() as rasterio:
+        try:
+            return _raster_of(path, source, band, crs)
+        except rasterio.errors.RasterioError as error:
+            raise _unreadable(error) from None
 
 
 def _keeps_system(rasterio: Any, draft: Path, crs: str) -> bool:

@@ -86,10 +86,14 @@ def seems_in_degrees(grid: Grid) -> bool:
     )
 
 
-def unstated_crs(path: Path, shape: tuple[int, int], transform: Affine) -> str:
-    """Find the system of a placed raster that states none, from a .prj file beside it."""
+def _prj_of(path: Path) -> Path | None:
     suffixes = [f"{path.suffix.lower()}.prj", *{".prj"}.intersection(unshared_side_files(path))]
-    if file := side_file(path, suffixes):
+    return side_file(path, suffixes)
+
+
+def unstated_crs(path: Path | None, shape: tuple[int, int], transform: Affine) -> str:
+    """Find the system of a placed raster that states none, from a .prj file beside it."""
+    if path is not None and (file := _prj_of(path)):
         try:
             system = parse_crs(file.read_text("utf-8-sig", errors="replace").strip())
         except InputError:

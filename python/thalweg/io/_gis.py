@@ -3,7 +3,7 @@
 import contextlib
 import errno
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ from thalweg.io._features import Features, Polygons, Request, Shapes, parts_of
 from thalweg.io._layer_content import read_content, require_whole_shapefile
 from thalweg.io._layers import Dataset, choose_layer, list_layers
 
-_LOCAL_NOTE = "Coordinates are local, in metres"
+LOCAL_NOTE = "Coordinates are local, in metres"
 """This marks our GeoJSON without a coordinate system, which would be taken for degrees."""
 
 _HARMLESS_WARNINGS = (
@@ -47,7 +47,7 @@ def _without_harmless_warnings() -> Iterator[None]:
         yield
 
 
-def _numbers(name: str, values: NDArray[Any]) -> Floats:
+def numbers_of(name: str, values: NDArray[Any]) -> Floats:
     if values.dtype.kind in "biuf":
         return np.array(values, dtype=np.float64)
     try:
@@ -56,12 +56,12 @@ def _numbers(name: str, values: NDArray[Any]) -> Floats:
         raise InputError(f"attribute {name!r} doesn't hold numbers") from None
 
 
-def _stated_crs(crs: str | None, driver: str, note: str | None, xy: Floats) -> str | None:
+def stated_crs(crs: str | None, driver: str, note: str | None, xy: Floats) -> str | None:
     """Correct the system that GDAL reports for a file which has none."""
     if driver == "GeoJSON" and crs in ("EPSG:4326", "EPSG:4979"):
         return (
             LOCAL
-            if note == _LOCAL_NOTE or not (fits_degrees(xy) or looks_like_degrees(xy[:, ::-1]))
+            if note == LOCAL_NOTE or not (fits_degrees(xy) or looks_like_degrees(xy[:, ::-1]))
             else crs
         )
     return None if crs is not None and "undefined" in crs.lower()[:40] else crs
@@ -82,6 +82,22 @@ def _note_left_out(geometries: NDArray[Any], request: Request) -> None:
             note(f"left out {counts[dimension]} {shape}(s)")
 
 
+def features_of_geometries(
+    geometries: NDArray[Any],
+    request: Request,
+    crs: object,
+    names: Sequence[str],
+    column: Callable[[int], Floats],
+    text: Callable[[int], Iterable[object]],
+) -> Features:
+    """Take the shapes that were asked for from Shapely's geometries, which are in ``crs``."""
+    with _without_harmless_warnings():
+        parts, rows, heights = parts_of(geometries, request.shape)
+        _note_left_out(geometries, request)
+    crs = crs if request.crs is None else request.crs
+    return Features(parts, rows, crs, names, column, heights, text)
+
+
 def _read_layer(datasets: Sequence[Dataset], request: Request) -> Features:
     """Read one layer from among those of all the datasets that a file holds."""
     import shapely
@@ -97,23 +113,20 @@ def _read_layer(datasets: Sequence[Dataset], request: Request) -> Features:
         except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
             cause = str(error).split(";")[0].splitlines()[0]
             raise InputError(f"it can't be read as a GIS file ({cause})") from None
-        parts, rows, heights = parts_of(content.geometries, request.shape)
-        _note_left_out(content.geometries, request)
 
-    crs = request.crs
-    if crs is None:
-        xy = np.concatenate([np.empty((0, 2)), *parts])
-        crs = _stated_crs(content.crs, content.driver, content.description, xy)
     names, values = content.names, content.values
-    return Features(
-        parts,
-        rows,
-        crs,
+    features = features_of_geometries(
+        content.geometries,
+        request,
+        None,
         names,
-        lambda i: _numbers(names[i], values[i]),
-        heights,
+        lambda i: numbers_of(names[i], values[i]),
         lambda i: values[i],
     )
+    if request.crs is not None:
+        return features
+    xy = np.concatenate([np.empty((0, 2)), *features.parts])
+    return features._replace(crs=stated_crs(content.crs, content.driver, content.description, xy))
 
 
 def _dataset(name: str, path: Path) -> Dataset:
@@ -179,7 +192,7 @@ def _valid_parts(polygon: _rings.MultiPolygon) -> NDArray[Any]:
     return np.array([shapely.geometry.polygon.orient(area) for area in areas], dtype=object)
 
 
-def _geometries(shapes: Shapes) -> tuple[Any, str]:
+def geometries_of(shapes: Shapes) -> tuple[Any, str]:
     """Make a Shapely geometry of each shape, and name the type that all of them have."""
     import shapely
 
@@ -201,7 +214,7 @@ def _write_layer(
     import pyogrio
     import shapely
 
-    geometries, geometry_type = _geometries(shapes)
+    geometries, geometry_type = geometries_of(shapes)
     try:
         with _without_harmless_warnings():
             pyogrio.raw.write(
@@ -245,7 +258,7 @@ def write_geopackage(draft: Path, shapes: Shapes, driver: str) -> None:
 def write_geojson(draft: Path, shapes: Shapes, driver: str) -> None:
     options = {"SIGNIFICANT_FIGURES": "17"}
     if shapes.crs is None:
-        options["DESCRIPTION"] = _LOCAL_NOTE
+        options["DESCRIPTION"] = LOCAL_NOTE
     elif code_of(shapes.crs) is None:
         # GeoJSON can only name a system by its code, so one without a code becomes WGS 84.
         shapes = _in_wgs84(shapes)

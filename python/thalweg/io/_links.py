@@ -19,7 +19,7 @@ def network_formats() -> list[_formats.Format]:
     return [*_formats.writable_vectors(), *_formats.writable_georeferenced_rasters()]
 
 
-def _link_lines(net: Network) -> Lines:
+def link_lines(net: Network) -> Lines:
     """Make a line of each link. A link without length is left out, and its neighbours join."""
     nodes, offsets, label = net.links
     lengths = np.bincount(label + 1, net.segment_lengths, len(offsets))[1:]
@@ -54,7 +54,7 @@ def write_network(net: Network, path: PathLike) -> None:
     if isinstance(_formats.target_format(path, network_formats()), _formats.RasterFormat):
         write_raster(net.to_d8(), path)
     else:
-        write_shapes(_link_lines(net), path)
+        write_shapes(link_lines(net), path)
 
 
 def stated_links(

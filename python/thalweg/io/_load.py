@@ -1,5 +1,8 @@
 """Opens saved results."""
 
+import os
+from typing import TypeGuard
+
 from thalweg._base import _archive
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike, as_path, reading
@@ -38,8 +41,8 @@ def load(path: PathLike) -> Result:
             raise InputError(f"the file is damaged ({error})") from None
 
 
-def is_saved(path: PathLike) -> bool:
-    return as_path(path).suffix.lower() in _archive.SUFFIXES
+def is_saved(path: object) -> TypeGuard[PathLike]:
+    return isinstance(path, str | os.PathLike) and as_path(path).suffix.lower() in _archive.SUFFIXES
 
 
 def refuse_options(kind: str, **given: object) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike
+from thalweg._base._files import as_path
 from thalweg._base._options import Option, with_options
 from thalweg._routing._options import DEPRESSIONS, HEIGHT_UNIT, MIN_AREA, Depressions, HeightUnit
 from thalweg._types._codings import CodingName
@@ -30,6 +30,7 @@ from thalweg.io._detect import is_raster
 from thalweg.io._elevations import complete_elevations
 from thalweg.io._features import Features, Request
 from thalweg.io._formats import reading
+from thalweg.io._held import Held, Readable
 from thalweg.io._links import stated_links
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._raster_network import read_raster_network
@@ -161,7 +162,7 @@ def _from_nodes(features: Features) -> Network:
 @collects_notes
 @with_options
 def read_network(
-    path: PathLike,
+    path: Readable,
     *,
     outlet: Annotated[
         ArrayLike | None,
@@ -208,8 +209,9 @@ def read_network(
 
     Parameters
     ----------
-    path : str or path
-        The file, whose suffix picks the format. docs/files.md lists them.
+    path : str, path or object
+        The file, whose suffix picks the format. docs/files.md lists them. It can also be
+        a GeoDataFrame, a geometry, a table or a raster in memory, as in docs/python-types.md.
 
     Returns
     -------
@@ -231,7 +233,7 @@ def read_network(
         others = {"crs": crs, "layer": layer, "columns": columns}
         return read_raster_network(path, {**line_options, **raster_options, **others}).network
     with reading(path) as source:
-        if not is_saved(source):
+        if isinstance(source, Held) or not is_saved(source):
             refuse_options("a file of lines", **raster_options)
             points = as_floats("outlet", [] if outlet is None else outlet)
             outlets = as_points("outlet", np.atleast_2d(points))
@@ -240,7 +242,7 @@ def read_network(
                 refuse_options("a table of nodes", **line_options)
                 return _from_nodes(features)
             return _from_lines(without_coastline(features), outlets, direction, snap)
-        kind = f"a {source.suffix.lower()} file"
+        kind = f"a {as_path(source).suffix.lower()} file"
         refuse_options(kind, **line_options, layer=layer, columns=columns)
         refuse_options("a saved result", **raster_options, crs=crs)
     # This reader names the file in its errors itself.

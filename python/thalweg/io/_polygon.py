@@ -14,6 +14,7 @@ from thalweg._types._polygon import Polygon
 from thalweg.io._degrees import joined_at_antimeridian
 from thalweg.io._features import Polygons, Request
 from thalweg.io._formats import reading
+from thalweg.io._held import Readable
 from thalweg.io._load import is_saved, load, refuse_options
 from thalweg.io._rings import converted, nested
 from thalweg.io._row_order import in_order
@@ -24,7 +25,7 @@ _LAYER_HINTS = ("basin", "valley")
 
 @collects_notes
 def read_polygon(
-    path: PathLike,
+    path: Readable,
     *,
     crs: object = None,
     layer: str | None = None,
@@ -37,8 +38,9 @@ def read_polygon(
 
     Parameters
     ----------
-    path : str or path
-        The file, whose suffix picks the format. docs/files.md lists them.
+    path : str, path or object
+        The file, whose suffix picks the format. docs/files.md lists them. It can also be
+        a GeoDataFrame, a geometry or a pandas table, as in docs/python-types.md.
     crs : str, int or pyproj.CRS, optional
         A coordinate system that overrides the file's, such as 'EPSG:4326', or 'local' for plain
         metres.
@@ -86,6 +88,10 @@ def write_polygons(
     Each attribute has a number or a text for each polygon. A Shapefile allows their names 10
     characters.
     """
+    write_shapes(polygon_shapes(polygons, attributes), path)
+
+
+def polygon_shapes(polygons: Sequence[Polygon], attributes: Mapping[str, ArrayLike]) -> Polygons:
     if not polygons:
         raise InputError("there are no polygons to write")
     crs = polygons[0].source_crs
@@ -95,7 +101,7 @@ def write_polygons(
         if np.shape(values) != (len(polygons),):
             raise InputError(f"{name!r} needs one value for each of {len(polygons)} polygon(s)")
     parts = [converted(nested(polygon.rings), polygon.crs, crs) for polygon in polygons]
-    write_shapes(Polygons(parts, attributes, crs), path)
+    return Polygons(parts, attributes, crs)
 
 
 def write_polygon(polygon: Polygon, path: PathLike) -> None:

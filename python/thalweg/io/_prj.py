@@ -36,8 +36,10 @@ def _read(side_file: Path) -> str | None:
     return text or None
 
 
-def crs_beside(table: Path, implied: str | None) -> str | None:
+def crs_beside(table: Path | None, implied: str | None) -> str | None:
     """Give the system in river.csv.prj or river.prj, or else the one that the table implies."""
+    if table is None:
+        return implied
     if side_file := _beside(table, [f"{table.suffix}.prj", f"{table.suffix.lower()}.PRJ"]):
         return _read(side_file) or implied
     if (side_file := prj_by_stem(table)) and (stated := _read(side_file)):

@@ -10,9 +10,10 @@ from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
 from thalweg._types._notes import collects_notes
 from thalweg._types._raster import Raster, north_up
-from thalweg.io import _formats
+from thalweg.io import _formats, _objects
 from thalweg.io._detect import is_raster_folder
 from thalweg.io._georeference import unshared_side_files
+from thalweg.io._held import Held, Opened, Readable
 
 SUFFIXES = _formats.suffixes_of(_formats.writable_rasters())
 """A raster can be written to files with these suffixes."""
@@ -21,21 +22,22 @@ GEOTIFF = _formats.suffixes_of(_formats.writable_georeferenced_rasters())
 """A raster that is written to a file with one of these suffixes keeps its position on the map."""
 
 
-def reading(path: PathLike) -> AbstractContextManager[Path]:
+def reading(given: Readable) -> AbstractContextManager[Opened]:
     """Check that a raster exists, as a file or a folder, and name it in any InputError."""
-    if is_raster_folder(_files.as_path(path)):
+    if isinstance(path := _formats.as_source(given), Path) and is_raster_folder(path):
         return _files.reading(path, may_be_folder=True)
     return _formats.reading(path)
 
 
 @collects_notes
-def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) -> Raster:
+def read_raster(path: Readable, *, band: int | None = None, crs: object = None) -> Raster:
     """Read one band of a raster. Georeferenced formats need the ``gis`` extra.
 
     Parameters
     ----------
-    path : str or path
-        The file, whose suffix picks the format. docs/files.md lists them.
+    path : str, path or object
+        The file, whose suffix picks the format. docs/files.md lists them. It can also be
+        an xarray or an open rasterio dataset, as in docs/python-types.md.
     band : int, optional
         The number of the band, from 1. It is needed if the file has several besides an alpha
         band. In a file of several rasters, such as NetCDF variables, it is the number of one.
@@ -57,6 +59,8 @@ def read_raster(path: PathLike, *, band: int | None = None, crs: object = None) 
     """
     band = None if band is None else as_whole("band", band)
     with reading(path) as source:
+        if isinstance(source, Held):
+            return north_up(_objects.read_raster(source, band, crs))
         entry = _formats.format_of(source, _formats.RasterFormat) or _formats.OTHER_RASTER
         if not entry.is_georeferenced and band not in (None, 1):
             raise InputError(f"a {source.suffix} file is read as one band")

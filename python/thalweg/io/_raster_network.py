@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike
 from thalweg._routing._outlets import outlet_cells
 from thalweg._routing._route import Routing, route_dem
 from thalweg._routing._streams import default_threshold, streams_of
@@ -15,6 +14,7 @@ from thalweg._types._notes import note, with_notes
 from thalweg._types._raster import Raster
 from thalweg.io import _raster
 from thalweg.io._dem import holds_heights, require_memory_for_file
+from thalweg.io._held import Readable
 from thalweg.io._load import refuse_options
 
 
@@ -55,7 +55,7 @@ def _from_heights(dem: Raster, options: Mapping[str, Any]) -> RasterNetwork:
     return RasterNetwork(streams_of(routing, min_area, outlets), routing, tuple(outlets))
 
 
-def read_raster_network(path: PathLike, options: Mapping[str, Any]) -> RasterNetwork:
+def read_raster_network(path: Readable, options: Mapping[str, Any]) -> RasterNetwork:
     """Read a raster with the options of ``read_network``, of which any may be absent or None."""
     given = {name for name, value in options.items() if value is not None}
     with _raster.reading(path):

@@ -7,13 +7,13 @@ import numpy as np
 
 from thalweg._base._arrays import Floats, as_points
 from thalweg._base._errors import InputError
-from thalweg._base._files import PathLike
 from thalweg._types._frame import LOOKS_LIKE_DEGREES, looks_like_degrees, project_to_metres
 from thalweg._types._notes import collects_notes, note
 from thalweg._types._sites import Site, Sites, wrap_sites
 from thalweg.io._columns import index_of, words_of
 from thalweg.io._features import Features, Request, cells_of
 from thalweg.io._formats import reading
+from thalweg.io._held import Readable
 from thalweg.io._shapes import read_shapes
 
 _NAME_WORDS = ("name", "nombre", "nome", "nom", "site", "label", "title", "place", "id")
@@ -47,7 +47,7 @@ def _names(features: Features, rows: Sequence[int], wanted: str | None) -> list[
 
 @collects_notes
 def read_sites(
-    path: PathLike,
+    path: Readable,
     *,
     names: str | None = None,
     crs: object = None,
@@ -61,8 +61,9 @@ def read_sites(
 
     Parameters
     ----------
-    path : str or path
-        The file, whose suffix picks the format. docs/files.md lists them.
+    path : str, path or object
+        The file, whose suffix picks the format. docs/files.md lists them. It can also be
+        a GeoDataFrame, a geometry or a pandas table, as in docs/python-types.md.
     names : str, optional
         The column of names. By default it is one called name, site, label or id.
     crs : str, int or pyproj.CRS, optional

@@ -3,7 +3,7 @@
 import collections
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,15 +13,17 @@ from thalweg._base import _files
 from thalweg._base._errors import InputError, import_gis
 from thalweg._base._files import PathLike, as_path
 from thalweg._types._notes import note
-from thalweg.io import _formats, _gdal, _gdal_paths
+from thalweg.io import _formats, _gdal, _gdal_paths, _objects
 from thalweg.io._columns import index_of, listing, words_of
 from thalweg.io._dates import Date, as_date, date_in_name
 from thalweg.io._detect import is_raster, is_raster_folder
 from thalweg.io._features import Features, Request, cells_of
+from thalweg.io._held import Held, Opened, Readable, held
 from thalweg.io._placeholders import select_points
 from thalweg.io._shapes import read_shapes
 
 Paths: TypeAlias = PathLike | Iterable[PathLike]
+Surveys: TypeAlias = Readable | Iterable[Readable] | Mapping[Any, Any]
 
 _SIDES = {
     **dict.fromkeys(("left", "lb", "lbank", "leftbank"), "left"),
@@ -32,13 +34,14 @@ _DATE_WORDS = {"date", "datetime", "year", "yr", "time", "acquired", "fecha", "d
 _OTHER_SUFFIXES = (".jp2", ".kml", ".fgb", ".gml", ".tab")
 """A folder's files in these formats are read too, which GDAL recognises without our table."""
 
+_NO_SURVEYS = "there are no surveys: give a folder, or a list of files"
 _GIVE_DATES = "give the dates, or the name of their column, with dates (--dates)"
 
 
 class Source(NamedTuple):
     """A file, a layer, a band, or the features of one date in a layer."""
 
-    path: Path
+    path: Opened
     layer: str | None
     name: str
     side: str | None
@@ -86,7 +89,7 @@ def _as_paths(paths: Paths) -> list[Path]:
     listed: Any = [paths] if is_one else paths
     given = list(map(as_path, listed))
     if not given or (isinstance(paths, str) and not paths):
-        raise InputError("there are no surveys: give a folder, or a list of files")
+        raise InputError(_NO_SURVEYS)
     return given
 
 
@@ -102,7 +105,7 @@ def survey_files(paths: Paths) -> list[Path]:
     return files
 
 
-def _named(path: Path, layer: str | None, name: str) -> Source:
+def _named(path: Opened, layer: str | None, name: str) -> Source:
     return Source(path, layer, name, _side_in(name))
 
 
@@ -115,9 +118,9 @@ def _with_date(source: Source, name: str) -> Source:
         ) from None
 
 
-def _dated_layers(path: Path) -> list[Source]:
+def _dated_layers(path: Opened) -> list[Source]:
     """List the layers of a GeoPackage or a geodatabase, if several have dates in their names."""
-    if path.suffix.lower() not in (".gpkg", ".gdb"):
+    if isinstance(path, Held) or path.suffix.lower() not in (".gpkg", ".gdb"):
         return []
     try:
         with _gdal_paths.readable(path) as plain:
@@ -131,9 +134,12 @@ def _dated_layers(path: Path) -> list[Source]:
     return sources if sum(source.date is not None for source in sources) > 1 else []
 
 
-def _bands(path: Path) -> list[Source]:
+def _bands(path: Opened) -> list[Source]:
     """List the bands of a stack of masks."""
-    names = _gdal.stacked_bands(path) if is_raster(path) else []
+    if isinstance(path, Held):
+        names = _objects.band_names(path)
+    else:
+        names = _gdal.stacked_bands(path) if is_raster(path) else []
     bands = [Source(path, None, name, None, band=k) for k, name in enumerate(names, 1)]
     return bands if len(bands) > 1 else []
 
@@ -223,13 +229,17 @@ def _by_attribute(source: Source, request: Request, wanted: str | None) -> list[
     return [source._replace(date=d, features=part) for d, part in parts.items() if part.parts]
 
 
+def _folder_of(source: Source) -> Path:
+    return Path() if isinstance(source.path, Held) else source.path.resolve().parent
+
+
 def _with_given_dates(sources: list[Source], dates: Sequence[object]) -> list[Source]:
     """Give a date to each file in turn, or to each pair of banks."""
 
     def survey_of(number: int) -> object:
         source = sources[number]
         words = [w for w in words_of(source.name) if w not in (*_SIDES, "l", "r")]
-        return number if source.side is None else (source.path.parent, *words)
+        return number if source.side is None else (_folder_of(source), *words)
 
     keys = list(map(survey_of, range(len(sources))))
     if len(dates) == len(sources):
@@ -245,17 +255,52 @@ def _with_given_dates(sources: list[Source], dates: Sequence[object]) -> list[So
 def _with_dates_in_names(sources: list[Source]) -> list[Source]:
     """Take the dates from the files' names, or else from those of their folders."""
     dated = [_with_date(source, source.name) for source in sources]
-    folders = [source.path.resolve().parent for source in sources]
+    folders = list(map(_folder_of, sources))
     if any(source.date for source in dated) or len(set(folders)) == 1:
         return dated
     return [_with_date(s, folder.name) for s, folder in zip(sources, folders, strict=True)]
 
 
-def dated_sources(paths: Paths, dates: object, request: Request) -> list[Source]:
+def _keyed(surveys: Mapping[Any, Any], layer: str | None) -> Iterator[Source]:
+    """Take each key for a date, or else for the name of a file. A tuple is a pair of banks."""
+    for key, value in surveys.items():
+        is_pair = isinstance(value, tuple) and len(value) == 2
+        for side, part in zip(("left", "right"), value, strict=True) if is_pair else [("", value)]:
+            name = f"{key} {side}".strip()
+            found = _formats.as_source(part)
+            source = _named(
+                Held(found.value, name) if isinstance(found, Held) else found, layer, name
+            )
+            source = _with_date(source, name) if isinstance(key, str) else source
+            yield source if source.date else source._replace(date=as_date(key))
+
+
+def _listed(paths: Any) -> list[Opened]:
+    """List the files and the objects. Each item of a list is a survey, even if it is a geometry."""
+    is_one = isinstance(paths, str | bytes | os.PathLike) or not isinstance(paths, Iterable)
+    if is_one or (held(paths) and not isinstance(paths, list | tuple | np.ndarray)):
+        items = [paths]
+    else:
+        items = list(paths)
+    if not items or (isinstance(paths, str) and not paths):
+        raise InputError(_NO_SURVEYS)
+    return [
+        Held(each.value, f"item {k}") if isinstance(each, Held) and len(items) > 1 else each
+        for k, each in enumerate(map(_formats.as_source, items), 1)
+    ]
+
+
+def dated_sources(paths: Surveys, dates: object, request: Request) -> list[Source]:
     """Find the surveys. ``dates`` is None, the name of a column, or a date for each survey."""
-    given = _as_paths(paths)
-    files = survey_files(given)
-    sources = [_named(file, request.layer, file.stem) for file in files]
+    if isinstance(paths, Mapping) and not held(paths):
+        if dates is not None:
+            raise InputError("dates doesn't apply to a dictionary, whose keys are the dates")
+        return list(_keyed(paths, request.layer))
+    given = _listed(paths)
+    files: list[Opened] = []
+    for each in given:
+        files += [each] if isinstance(each, Held) else survey_files(each)
+    sources = [_named(f, request.layer, f.name if isinstance(f, Held) else f.stem) for f in files]
     bands = _bands(files[0]) if len(files) == 1 else []
     if isinstance(dates, str):
         return [part for source in sources for part in _by_attribute(source, request, dates)]

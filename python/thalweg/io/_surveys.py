@@ -11,7 +11,7 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_points
 from thalweg._base._errors import InputError, import_gis
 from thalweg._masks._centerline import from_outline
-from thalweg._types._centerline import Centerline
+from thalweg._types._centerline import BANK_GAP, Centerline
 from thalweg._types._notes import collects_notes, note
 from thalweg._types._polygon import Polygon
 from thalweg.io._centerline import LAYER_HINTS, from_lines, read_centerline, with_width
@@ -23,9 +23,6 @@ from thalweg.io._formats import reading
 from thalweg.io._load import is_saved
 from thalweg.io._shapes import read_shapes
 from thalweg.io._survey_files import Source, by_side
-
-_BANK_GAP = 100.0
-"""The parts of a bank line are joined across gaps of up to this many metres."""
 
 
 class Options(NamedTuple):
@@ -117,7 +114,7 @@ def _between_banks(left: Source, right: Source, options: Options) -> Centerline:
         with reading(bank.path):
             if bank.features is None:
                 raise InputError("it is named as a bank, but it isn't a line")
-            banks.append(from_lines(bank.features, _BANK_GAP, None, options.crs))
+            banks.append(from_lines(bank.features, BANK_GAP, None, options.crs))
     with reading(left.path):
         return with_width(Centerline.from_banks(banks[0], banks[1]), options.width)
 

@@ -121,7 +121,7 @@ def _longitude_first(xy: Floats, names: Sequence[str]) -> Floats:
     )
 
 
-def _from_points(table: Table, path: Path, request: Request) -> Features:
+def _from_points(table: Table, path: Path | None, request: Request) -> Features:
     x, y, in_degrees = _coordinates(table, request.columns)
     table.coordinate_columns = x, y
     names = table.names[x], table.names[y]
@@ -140,7 +140,7 @@ def _from_points(table: Table, path: Path, request: Request) -> Features:
     return features._replace(parts=[xy * scales], crs=crs)
 
 
-def features_of(table: Table, path: Path, request: Request) -> Features:
+def features_of(table: Table, path: Path | None, request: Request) -> Features:
     """Read the table's shapes. ``path`` is its file, beside which its system may be kept."""
     column = _wkt_column(table, request.shape) if request.columns is None else None
     if column is None:

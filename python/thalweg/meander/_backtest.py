@@ -12,6 +12,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._base._result import Summary
+from thalweg._types import _upward
 from thalweg._types._centerline import Centerline, wrap_centerline
 from thalweg._types._frame import frame_of
 from thalweg._types._record import Record, field
@@ -152,6 +153,17 @@ class Backtest(Record):
         names = ("origin", "skill", "extrapolation_skill", "coverage")
         origins, skill, extrapolation, coverage = map(self._column, names)
         return draw_backtest(origins, skill, extrapolation, coverage, self.horizon, ax)
+
+    def to_pandas(self) -> Any:
+        """Convert the ``rows`` to a table. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each origin, with the fields of ``BacktestRow`` as its columns.
+        """
+        columns = zip(BacktestRow._fields, zip(*self.rows, strict=True), strict=True)
+        return _upward.export("to_pandas", dict(columns))
 
     def _column(self, name: str) -> Floats:
         return self._table[:, BacktestRow._fields.index(name)]

@@ -1,17 +1,21 @@
 """Converts erodibility from the forms that users give to the form that the core takes."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from thalweg._base._arrays import Floats, as_number
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    is_foreign_raster,
+    is_foreign_shape,
+)
 from thalweg._core import meander as core
 from thalweg._types._frame import Frame, transform
 from thalweg._types._grid import Grid
 from thalweg._types._polygon import Polygon, polygon_in
-from thalweg._types._raster import Raster, grid_of, wrap_raster
+from thalweg._types._raster import Raster, as_raster, grid_of, wrap_raster
 
 Erodibility: TypeAlias = Raster | Polygon | Sequence[tuple[Polygon, float]]
 
@@ -38,11 +42,11 @@ def _square_cells(raster: Raster, frame: Frame) -> Raster:
     return wrap_raster(square, sampled.reshape(square.shape))
 
 
-def erodibility_in(frame: Frame, given: object) -> PreparedErodibility:
+def erodibility_in(frame: Frame, given: Any) -> PreparedErodibility:
     """Check the user's erodibility, and bring it into the coordinates of ``frame``."""
-    if isinstance(given, Raster):
-        return _square_cells(given, frame)
-    zones = [(given, 0.0)] if isinstance(given, Polygon) else given
+    if isinstance(given, Raster) or is_foreign_raster(given):
+        return _square_cells(as_raster(given), frame)
+    zones = [(given, 0.0)] if isinstance(given, Polygon) or is_foreign_shape(given) else given
     if not isinstance(zones, list | tuple) or not all(
         isinstance(zone, list | tuple) and len(zone) == 2 and np.isscalar(zone[1]) for zone in zones
     ):

@@ -12,6 +12,10 @@ from thalweg import _core
 from thalweg._base._arrays import Floats, as_length, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    Foreign,
+)
+from thalweg._types import _upward
 from thalweg._types._centerline import Centerline
 from thalweg._types._frame import frame_of, looks_like_degrees
 from thalweg._types._polygon import Polygon
@@ -19,7 +23,14 @@ from thalweg._types._sites import Site, Sites, sites_of
 from thalweg.meander._bends import stations
 
 Places: TypeAlias = (
-    Sites | PathLike | Polygon | Centerline | Mapping[str, Any] | Sequence[Any] | ArrayLike
+    Sites
+    | PathLike
+    | Foreign
+    | Polygon
+    | Centerline
+    | Mapping[str, Any]
+    | Sequence[Any]
+    | ArrayLike
 )
 
 _MAX_YEARS = 10_000
@@ -64,8 +75,30 @@ class Chances(NamedTuple):
         """
         from thalweg.io._csv import write_csv
 
+        write_csv(path, self._columns() | {"distance": self.distance.round(1)})
+
+    def to_pandas(self) -> Any:
+        """Convert the chances to a table with a row for each site. This needs pandas.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns that ``write`` writes.
+
+        Examples
+        --------
+        >>> chances = Chances(("bridge",), np.array([0, 1]), np.array([[0, 0.5]]), np.array([80]))
+        >>> chances.to_pandas().year_1.tolist()
+        [0.5]
+        """
+        return _upward.export("to_pandas", self._columns())
+
+    def _columns(self) -> dict[str, Any]:
         years = {f"year_{y:.15g}": p for y, p in zip(self.years, self.probability.T, strict=True)}
-        write_csv(path, {"site": self.names, "distance": self.distance.round(1), **years})
+        return {"site": self.names, "distance": self.distance, **years}
+
+    def _repr_html_(self) -> str:
+        return _upward.html(self._columns())
 
     def __str__(self) -> str:
         last = len(self.years) - 1

@@ -1,7 +1,7 @@
 """Reads a river's dated surveys into one coordinate system and one direction of flow."""
 
 import collections
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from thalweg._base._arrays import Floats, as_flag, as_floats, frozen
 from thalweg._base._errors import InputError
 from thalweg._base._files import PathLike
+from thalweg._base._foreign import (
+    InMemory,
+)
 from thalweg._base._progress import Progress, reporter
 from thalweg._masks._centerline import DIRECTION_NOTE
 from thalweg._types._centerline import Centerline
@@ -89,7 +92,7 @@ def _runs_upstream(series: Series, start: Floats | None, is_told: bool, is_guess
 
 @collects_notes
 def read_surveys(
-    paths: PathLike | Iterable[PathLike],
+    paths: PathLike | InMemory | Iterable[PathLike | InMemory] | Mapping[Any, Any],
     dates: str | Iterable[Any] | None = None,
     *,
     width: float | str | None = None,
@@ -106,9 +109,10 @@ def read_surveys(
 
     Parameters
     ----------
-    paths : path or list of paths
+    paths : path, object, list or dict
         A folder, a list of files, or one file with a column of dates or a layer or band for each.
-        Two banks have 'left' and 'right', or 'lb' and 'rb', in their names.
+        Two banks have 'left' and 'right', or 'lb' and 'rb', in their names. A GeoDataFrame, a
+        geometry or an xarray can stand in for a file, and a dict gives each survey under its date.
     dates : list or str, optional
         A date for each survey in the order of the files, or the name of the column of dates. By
         default they come from the names, or else from a column called date or year.

@@ -26,6 +26,7 @@ class Floodplain(Record):
     """Holds maps of the deposits that a river has left, as ``Run.floodplain`` returns them."""
 
     _kind = "floodplain"
+    _mapped = "age"
     _units: ClassVar = {
         "cell_size": "m",
         "channel_area": "m2",

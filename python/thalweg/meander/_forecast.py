@@ -70,6 +70,7 @@ class Forecast(Record):
     """Holds maps of where a river may go, as ``forecast`` returns them."""
 
     _kind = "forecast"
+    _mapped = "probability"
     _units: ClassVar = {"area_at_risk": "m2", "cell_size": "m", "expected_erosion": "m2"}
 
     line: Centerline = field("The forecast starts from this centerline.")
@@ -276,7 +277,8 @@ def forecast(
     >>> forecast(line, 10, {"bank_variation": 0.3}, members=20).probability.values.max().item()
     1.0
     """
-    width = as_centerline("line", line).width
+    line = as_centerline("line", line)
+    width = line.width
     size = min(30.0, width / 4) if cell_size is None else as_length("cell_size", cell_size)
     watched = None if sites is None else watched_sites(sites, line, years)
     parameters, maps = run_ensemble(

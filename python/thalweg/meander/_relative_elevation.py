@@ -16,6 +16,9 @@ from numpy.typing import NDArray
 from thalweg import _core
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    is_foreign_raster,
+)
 from thalweg._base._options import with_options
 from thalweg._routing._heights import checked_heights
 from thalweg._routing._options import HEIGHT_UNIT, HeightUnit
@@ -23,7 +26,7 @@ from thalweg._types._centerline import Centerline, as_centerline
 from thalweg._types._frame import Frame, frame_of, transform
 from thalweg._types._grid import Grid
 from thalweg._types._notes import collects_notes, note
-from thalweg._types._raster import Raster, grid_of, wrap_raster
+from thalweg._types._raster import Raster, as_raster, grid_of, wrap_raster
 from thalweg.meander._bends import points_at, stations
 
 _MARGIN = 100
@@ -203,7 +206,8 @@ def relative_elevation(
     >>> relative_elevation(dem, line).values[0, 100].round(1).item()
     8.0
     """
-    frame = frame_of(as_centerline("line", line))
+    line = as_centerline("line", line)
+    frame, dem = frame_of(line), as_raster(dem) if is_foreign_raster(dem) else dem
     if not isinstance(dem, Raster):
         raise InputError(
             f"dem must be a Raster, such as read_raster gives, not {type(dem).__name__}"

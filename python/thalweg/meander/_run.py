@@ -13,6 +13,7 @@ from thalweg._base._options import Option, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._base._result import Summary
 from thalweg._core import meander as core
+from thalweg._types import _upward
 from thalweg._types._centerline import Centerline, as_centerline, wrap_centerline
 from thalweg._types._frame import Frame
 from thalweg._types._record import Record, field
@@ -57,6 +58,7 @@ class Run(Record):
     """Holds a river's centerlines and cutoffs through time, as ``simulate`` returns them."""
 
     _kind = "meander"
+    _mapped = "final"
     _units: ClassVar = {"length": "m", "mean_rate": "m/yr", "spacing": "m", "width": "m"}
     _flat_order = (..., "parameters", "seed", "width", "crs", "source_crs")
 
@@ -291,6 +293,24 @@ class Run(Record):
         from thalweg.meander._plot import draw_rates
 
         return draw_rates(self._rate_samples(), ax)
+
+    def to_geopandas(self) -> Any:
+        """Convert the saved ``centerlines`` to a table with a row for each. This needs GeoPandas.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The lines in the system that the river came in, with their ``time`` and ``width``.
+
+        Examples
+        --------
+        >>> run = tw.meander.simulate(tw.meander.straight_channel(5000), 10, save_every=5)
+        >>> run.to_geopandas()["time"].tolist()
+        [0.0, 5.0, 10.0]
+        """
+        frame = _upward.export("to_geopandas", list(self.centerlines))
+        frame.insert(0, "time", np.array(self.times))
+        return frame
 
     def animate(self, path: PathLike) -> None:
         """Write an animation of the saved centerlines, with at most 200 frames.

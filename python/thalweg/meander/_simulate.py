@@ -235,7 +235,8 @@ def simulate(
         "bed_elevation": bed_elevation,
         "aggradation_rate": aggradation_rate,
     }
-    parameters = resolve(arguments, as_centerline("line", line))
+    line = as_centerline("line", line)
+    parameters = resolve(arguments, line)
     with reporter(progress, "meander") as report:
         data = core.simulate(line.xy, years, starting_options(parameters, line), report)
     return run_of(data, parameters, line.width, frame_of(line))

@@ -38,6 +38,7 @@ class Stratigraphy(Record):
     """
 
     _kind = "meander.stratigraphy"
+    _mapped = "surface"
     _units: ClassVar = dict.fromkeys(("cell_size", "depth", "max_thickness"), "m") | dict.fromkeys(
         ("deposited_volume", "eroded_volume", "sand_volume"), "m3"
     )

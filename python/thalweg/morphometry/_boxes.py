@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg._base._arrays import Floats
+from thalweg._base._errors import InputError
+from thalweg._base._foreign import has_geometry
 from thalweg._base._options import Option, with_options
 from thalweg._core import measure as core
 from thalweg._types._centerline import Centerline
@@ -69,6 +71,11 @@ def box_count(
     1.0
     """
     sizes = core.BoxRange(smallest=smallest, largest=largest)
+    if has_geometry(shape):
+        raise InputError(
+            "shape could be a line, a network or an outline: pass it through read_centerline, "
+            "read_network or read_polygon"
+        )
     if isinstance(shape, Network):
         return BoxCount(*core.box_count_network(forest_of(shape), shape.xy, sizes))
     if isinstance(shape, Polygon):

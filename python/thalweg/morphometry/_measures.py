@@ -12,6 +12,7 @@ from thalweg._base._errors import InputError
 from thalweg._base._options import Option, with_options
 from thalweg._base._result import Result, Summary
 from thalweg._core import measure as core
+from thalweg._types import _upward
 from thalweg._types._codec import restored, stored
 from thalweg._types._frame import frame_of
 from thalweg._types._network import Network, as_network, forest_of
@@ -300,6 +301,9 @@ class Measures(OrderLaws, Result):
 
     def __str__(self) -> str:
         return format_table(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return _upward.html(self)
 
     def __repr__(self) -> str:
         return f"<Measures: streams {self.stream_counts}, {self.total_length:.6g} m long>"

@@ -45,6 +45,7 @@ class Field(SeepageResult):
     """
 
     _kind = "seepage.field"
+    _mapped = None
     _units: ClassVar = {"discharge": "m3/yr", "outflow": "m3/yr", "total_length": "m"}
 
     tips: Indices = field("These are the nodes of ``network`` that a1, a2 and a3 belong to.")

@@ -106,6 +106,7 @@ class Inference(SeepageResult):
     """The result of ``infer_eta``. Its ``eta``, ``interval`` and ``reason`` are ``least_error``."""
 
     _kind = "seepage.inference"
+    _mapped = None
     _units: ClassVar = {"noise": "m"}
 
     _parameters: _Parameters = field(alias="parameters")

@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import has_geometry
 from thalweg._masks._centerline import from_mask, from_outline
 from thalweg._types._centerline import Centerline
 from thalweg._types._polygon import Polygon
@@ -47,6 +48,7 @@ def centerline(
     >>> round(line.length), round(line.width), line.notes
     (200, 10, ('bridged 1 gap(s): 3 m at (91.5, 15)',))
     """
+    mask = Polygon(mask) if has_geometry(mask) else mask
     if not isinstance(mask, Polygon):
         return from_mask(as_raster(mask), start, water)
     if water is not None:

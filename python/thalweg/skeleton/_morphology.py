@@ -6,6 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    without_position,
+)
 from thalweg._core import skeleton as core
 from thalweg._types._raster import Raster, as_mask, as_raster
 
@@ -22,7 +25,7 @@ _ELEMENTS = {
 
 
 def pixels_of(mask: AnyMask) -> NDArray[np.uint8]:
-    return as_mask(as_raster(mask))
+    return as_mask(as_raster(without_position(mask)))
 
 
 def marked(cells: NDArray[np.int32], shape: tuple[int, ...]) -> Bools:
@@ -220,7 +223,7 @@ def reconstruct(n: AnyMask, element: _Element = "square") -> Bools:
     >>> bool(reconstruct(subsets(np.ones((4, 9)))).all())
     True
     """
-    values = as_raster(n).values
+    values = as_raster(without_position(n)).values
     if values.dtype.kind != "i" or values.min(initial=-1) < -1 or values.max(initial=0) > 65_535:
         raise InputError("n must be what subsets returns: signed whole numbers from -1 to 65,535")
     cells = np.flatnonzero(values >= 0)

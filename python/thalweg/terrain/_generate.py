@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from thalweg._base._arrays import Floats, as_point, as_points, as_shape
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import (
+    is_foreign_shape,
+)
 from thalweg._base._options import Option, Seed, parameters_of, with_options
 from thalweg._base._progress import Progress, reporter
 from thalweg._core import terrain as core
@@ -202,6 +205,8 @@ def generate(
         raise InputError("give trunk or outlet, not both")
     outlet_xy = np.empty((0, 2)) if outlet is None else as_point("outlet", outlet)
     outlet_xy = in_metres("outlet", outlet_xy, frame, ring)
+    if trunk is not None and is_foreign_shape(trunk):
+        trunk = Centerline(trunk)
     if isinstance(trunk, Centerline):
         trunk_xy = frame.adopt("the trunk", trunk.xy, frame_of(trunk))
     elif trunk is not None:

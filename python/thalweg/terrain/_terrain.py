@@ -42,6 +42,7 @@ class Terrain(NetworkResult):
     """A landscape: a grid of heights, and the streams, divides and surface that it comes from."""
 
     _kind = "terrain"
+    _mapped = "dem"
     _units: ClassVar = {
         "basin_area": "m2",
         "cell_size": "m",
