@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 import rasterio
 import rioxarray
@@ -101,12 +102,17 @@ def test_a_netcdf_file_in_single_precision():
     expected = tw.read_raster("a.nc")
     for is_decoded in (True, False):
         dataset = xr.load_dataset("a.nc", engine="scipy", mask_and_scale=is_decoded)
-        assert_same(tw.read_raster(dataset), expected, 1e-7)
+        found = tw.read_raster(dataset)
+        np.testing.assert_array_equal(
+            found.values, np.where(expected.valid, expected.values, np.nan)
+        )
+        # GDAL rounds the coordinates, which single precision gives only to this accuracy.
+        assert found.transform == pytest.approx(expected.transform, abs=float(-np.spacing(lon[0])))
+        assert found.crs == expected.crs
 
 
 def test_a_cf_grid_mapping_in_kilometres():
-    mapping = rioxarray.crs.crs_from_user_input(UTM)
-    attrs = pytest.importorskip("pyproj").CRS(mapping).to_cf()
+    attrs = pyproj.CRS(UTM).to_cf()
     del attrs["crs_wkt"]
     coordinates = {"y": ("y", [1001, 1000], {"units": "km"}), "x": ("x", [5, 6], {"units": "km"})}
     array = xr.DataArray(np.eye(2), coordinates, attrs={"grid_mapping": "projection"})
@@ -193,6 +199,7 @@ def test_erodibility_and_bluffs():
         np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.filterwarnings("ignore:Transform that is non-rectilinear")
 @pytest.mark.parametrize("place", ["metres", "degrees", "rotated"])
 def test_to_xarray(place):
     raster = tw.read_raster(written(place=place))

@@ -11,12 +11,14 @@ import pytest
 import shapely
 
 import thalweg as tw
-from support import data, small_basin, wavy
+from specimens import specimens
+from support import data, small_basin, small_terrain, wavy
 
 UTM = "EPSG:32619"
 XY = wavy(60) + np.array([500_000, 1_000_000])
 LINE = shapely.LineString(XY)
 VALLEY = LINE.envelope.buffer(900, join_style="mitre")
+FIT = {"migration_rate": 20.0}
 
 
 def frame_of(*geometries, **columns):
@@ -136,7 +138,8 @@ def test_polygons_with_holes_and_parts():
         assert len(found.rings) == 3
     for back in (expected.to_geopandas(), expected, expected.__geo_interface__):
         assert tw.read_polygon(back).area == pytest.approx(expected.area, rel=1e-9)
-    assert shapely.geometry.shape(expected).symmetric_difference(frame.union_all()).area < 1e-12
+    expected.write("back.gpkg")
+    assert shapely.geometry.shape(expected).equals(gpd.read_file("back.gpkg").geometry[0])
 
 
 def test_banks():
@@ -154,7 +157,7 @@ def test_sites():
     line = tw.Centerline(LINE, 80, crs=UTM)
 
     def chances(sites):
-        return tw.meander.forecast(line, 2, members=2, sites=sites).chances.to_pandas()
+        return tw.meander.forecast(line, 2, FIT, members=2, sites=sites).chances.to_pandas()
 
     expected = chances(saved(frame))
     by_name = frame.set_index("name").geometry
@@ -196,7 +199,7 @@ def test_surveys():
         lambda line, area: tw.meander.simulate(line, 5, valley=area).final.xy,
         lambda line, area: tw.meander.simulate(line, 5, erodibility=[(area, 0.5)]).final.xy,
         lambda line, area: tw.meander.simulate(line, 5, erodibility=area).final.xy,
-        lambda line, area: tw.meander.forecast(line, 2, members=2).probability.values,
+        lambda line, area: tw.meander.forecast(line, 2, FIT, members=2).probability.values,
         lambda line, area: tw.meander.migration(line, line, 2).xy,
         lambda line, area: tw.drainage.grow(area, cell_size=400).xy,
         lambda line, area: tw.seepage.Domain(area).outline.xy,
@@ -208,6 +211,47 @@ def test_models_take_them_directly(model):
     line, area = frame_of(LINE, width=[80.0]), frame_of(VALLEY).to_crs(4326)
     read = tw.read_centerline(saved(line)), tw.read_polygon(saved(area, "area.gpkg"))
     np.testing.assert_array_equal(model(line, area), model(*read))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda old, new: tw.meander.calibrate(old, new, 3),
+        lambda old, new: tw.meander.hindcast(old, new, 3, FIT, members=2),
+        lambda old, new: tw.meander.calibrate_series([old, new], [1990, 1993]),
+    ],
+)
+def test_fits_take_them_directly(model):
+    old = tw.meander.simulate(tw.meander.straight_channel(16_000), 200).final
+    frames = [line.to_geopandas() for line in (old, tw.meander.simulate(old, 3).final)]
+    assert model(*frames).summary() == model(*map(tw.read_centerline, frames)).summary()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda net, basin: tw.measure(net, basin),
+        lambda net, basin: tw.drainage.relax(net),
+        lambda net, basin: tw.seepage.solve(net, basin),
+        lambda net, basin: tw.terrain.from_network(net, basin, shape=(32, 32)),
+        lambda net, basin: tw.compare(net, basin, models=["growth"], members=2),
+    ],
+)
+def test_networks_are_taken_directly(model):
+    land = small_terrain()
+    net, basin = land.to_geopandas(), land.basin.to_geopandas()
+    expected = model(tw.read_network(net), tw.read_polygon(basin))
+    assert model(net, basin).summary() == expected.summary()
+
+
+@pytest.mark.slow
+def test_tables_of_results():
+    made = specimens()
+    backtest, comparison = made[tw.meander.Backtest], made[tw.Comparison]
+    assert list(backtest.to_pandas().itertuples(index=False)) == list(backtest.rows)
+    assert comparison.to_pandas()["model"].tolist() == comparison.table()["model"].tolist()
 
 
 @pytest.mark.parametrize("crs", [None, UTM, "EPSG:4326"])
@@ -222,7 +266,9 @@ def test_a_network_goes_out_and_comes_back(crs):
     for given in (frame, net, json.loads(json.dumps(net.__geo_interface__))):
         assert_same(tw.read_network(given), expected)
     assert gpd.GeoDataFrame.from_features(net).geometry.tolist() == frame.geometry.tolist()
-    np.testing.assert_allclose(tw.read_network(net.to_pandas()).xy, net.xy, atol=1e-6)
+    nodes = tw.read_network(net.to_pandas())
+    assert (nodes.source_crs, nodes.receiver.tolist()) == (crs, net.receiver.tolist())
+    assert set(map(tuple, nodes.xy)) == set(map(tuple, expected.xy))
     assert tw.measure(frame).summary() == tw.measure(expected).summary()
     assert len(tw.Network([], []).to_geopandas()) == 0
 

@@ -72,7 +72,8 @@ def _parse_with_heights(crs: object) -> Any:
         system = pyproj.CRS.from_user_input(crs)
     except (pyproj.exceptions.CRSError, TypeError, ValueError):
         raise InputError(f"crs {crs!r} isn't a coordinate system, such as 'EPSG:32619'") from None
-    return system
+    # The subclasses, such as those that CF's attributes give, fail in to_2d.
+    return system if type(system) is pyproj.CRS else pyproj.CRS(system.to_wkt())
 
 
 def crs_text(system: Any) -> str:

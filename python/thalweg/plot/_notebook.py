@@ -36,11 +36,15 @@ def _text(value: object) -> str:
     return "none" if value is None else str(value)
 
 
+def _escaped(text: str) -> str:
+    # Notebooks would set the text between two dollar signs as mathematics.
+    return escape(text).replace("$", "<span>$</span>")
+
+
 def _cell(tag: str, value: object) -> str:
     text = _text(value)
     short = text if len(text) <= _MAX_CHARACTERS else text[: _MAX_CHARACTERS - 1] + _GAP
-    # Notebooks would set the text between two dollar signs as mathematics.
-    return f"<{tag}>{escape(short).replace('$', '<span>$</span>')}</{tag}>"
+    return f"<{tag}>{_escaped(short)}</{tag}>"
 
 
 def _table(rows: Iterable[Iterable[str]]) -> str:
@@ -48,7 +52,7 @@ def _table(rows: Iterable[Iterable[str]]) -> str:
 
 
 def _remark(text: str) -> str:
-    return f"<div><small>{escape(text)}</small></div>"
+    return f"<div><small>{_escaped(text)}</small></div>"
 
 
 def _ends(count: int, most: int) -> list[int | None]:
