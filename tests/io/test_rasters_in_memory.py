@@ -12,8 +12,6 @@ from rasterio.vrt import WarpedVRT
 import thalweg as tw
 from support import data
 
-pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
-
 UTM = "EPSG:32619"
 PLACES = {
     "metres": ((30, 0, 500_000.1, 0, -20, 1_000_000.7), UTM),
@@ -247,6 +245,18 @@ def test_a_closed_dataset(read):
         pass
     with pytest.raises(tw.InputError, match="the DatasetReader: it is closed"):
         read(dataset)
+
+
+def test_a_sweep_knows_an_opened_array_by_its_values():
+    def sweep():
+        with rioxarray.open_rasterio("given.tif") as dem:
+            return tw.sweep(tw.flow.route, {"dem": dem}, out="a.csv")
+
+    written()
+    assert sweep()["valid_cells"].tolist() == sweep()["valid_cells"].tolist() == [178]
+    written(HEIGHTS + 1)
+    with pytest.raises(tw.InputError, match="the values of dem"):
+        sweep()
 
 
 def test_a_lazy_array_is_refused_before_it_is_loaded():

@@ -79,6 +79,7 @@ def test_objects_that_state_their_system(make):
         [shapely.LineString(XY[:30]), shapely.LineString(XY[29:])],
         shapely.points(XY),
         pd.Series([LINE]),
+        frame_of(LINE, name=["river"]).iloc[0],
         Described(LINE.__geo_interface__),
         LINE.__geo_interface__,
         pd.DataFrame({"wkt": [shapely.to_wkt(LINE, rounding_precision=-1)]}),
@@ -127,6 +128,11 @@ def test_real_networks(name):
     expected = tw.read_network(path)
     layer = {"layer": "NHDFlowline_Network"} if name == "walker.gpkg" else {}
     assert_same(tw.read_network(gpd.read_file(path, **layer)), expected)
+
+
+def test_a_point_names_the_outlet():
+    net = tw.read_network(frame_of(LINE), outlet=shapely.Point(*XY[0], 12))
+    np.testing.assert_array_equal(net.xy[net.outlets], XY[:1])
 
 
 def test_polygons_with_holes_and_parts():

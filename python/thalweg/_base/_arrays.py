@@ -1,13 +1,14 @@
 """Converts the user's arguments to checked numbers and arrays, with errors that name them."""
 
 import numbers
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thalweg import _core
 from thalweg._base._errors import InputError
+from thalweg._base._foreign import is_instance
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]
@@ -69,7 +70,9 @@ def as_shape(name: str, shape: Any) -> tuple[int, int]:
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
-    """Copy the values to a float64 array, in which masked entries are NaN."""
+    """Copy the values to a float64 array, in which masked entries are NaN. A Point is (x, y)."""
+    if is_instance(values, "shapely", "Point"):
+        values = np.array(cast("Any", values).coords).ravel()[:2]
     try:
         array = np.asanyarray(values)
         if array.dtype.kind not in "biufO":

@@ -66,7 +66,8 @@ def kind_of_foreign(value: Any) -> Kind | None:
     if is_instance(value, "rasterio._base", "DatasetBase"):
         return "rasterio"
     if is_instance(value, "pandas", "Series"):
-        return "table" if _lists_shapes(value) else None
+        # It is a column of geometries, or one row of a GeoDataFrame.
+        return "table" if value.dtype == object and any(map(_is_shape, value)) else None
     if isinstance(value, list | tuple) or is_instance(value, "geopandas.array", "GeometryArray"):
         return "shapes" if _lists_shapes(value) else None
     return "shapes" if _is_shape(value) else None

@@ -24,7 +24,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from thalweg._sweep._identity import PLAIN, digest, is_ours, nested_code, variables_read
+from thalweg._sweep._identity import (
+    PLAIN,
+    digest,
+    is_opened_xarray,
+    is_ours,
+    nested_code,
+    variables_read,
+)
 
 _MAX_MEMBERS = 64
 _MAX_DEPTH = 3
@@ -279,7 +286,7 @@ class Fingerprint:
             return None
         if _package_of(kind) in _SERVICES:
             return kind.__qualname__
-        if is_ours(value):
+        if is_ours(value) or is_opened_xarray(value):
             return digest(value)
         if isinstance(value, types.FunctionType) or hasattr(value, "__wrapped__"):
             return _wrapped_by(value)

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from thalweg._base._foreign import is_instance
 from thalweg._base._result import pack
 from thalweg._sweep._axes import Axes
 from thalweg._sweep._job import text_of
@@ -84,6 +85,12 @@ def variables_read(function: types.FunctionType) -> dict[str, object]:
     return values
 
 
+def is_opened_xarray(value: Any) -> bool:
+    """Tell an xarray whose pickle holds handles of files, which differ in every process."""
+    is_xarray = is_instance(value, "xarray", "DataArray", "Dataset")
+    return is_xarray and bool("source" in value.encoding or value.chunks)
+
+
 def _surrogate(value: Any) -> Any:
     """Give the value, made of simpler types, that is digested in place of an object."""
     if isinstance(value, functools.partial):
@@ -100,6 +107,8 @@ def _surrogate(value: Any) -> Any:
     if isinstance(value, Centerline | Polygon | Raster):
         arrays: dict[str, Any] = {}
         return stored(value, "", arrays), arrays, getattr(value, "nodata", None)
+    if is_opened_xarray(value):
+        return value.compute().to_dict(data="array")
     if is_ours(value) and hasattr(value, "_pack"):
         # A network on a grid packs its areas only once they are computed, so that is done first.
         getattr(getattr(value, "network", value), "area", None)

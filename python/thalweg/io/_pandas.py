@@ -92,8 +92,14 @@ def _geometry_column(frame: Any, columns: _Columns) -> int | None:
     return min(found, key=lambda k: columns[k][0] != active, default=None)
 
 
+def _frame_of_series(series: Any) -> Any:
+    if series.dtype.name == "geometry" or kind_of_foreign(_cells(series)) == "shapes":
+        return series.to_frame("geometry")
+    return series.to_frame().T.infer_objects()
+
+
 def read(given: Any, request: Request) -> Features:
-    frame = given.to_frame("geometry") if given.ndim == 1 else given
+    frame = given if given.ndim == 2 else _frame_of_series(given)
     if len(frame) == 0:
         raise InputError("it has no rows")
     columns, stated = _columns(frame), given.attrs.get("crs")

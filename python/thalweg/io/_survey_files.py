@@ -292,7 +292,7 @@ def _listed(paths: Any) -> list[Opened]:
 
 def dated_sources(paths: Surveys, dates: object, request: Request) -> list[Source]:
     """Find the surveys. ``dates`` is None, the name of a column, or a date for each survey."""
-    if isinstance(paths, Mapping) and not held(paths):
+    if isinstance(paths, Mapping) and paths and not held(paths):
         if dates is not None:
             raise InputError("dates doesn't apply to a dictionary, whose keys are the dates")
         return list(_keyed(paths, request.layer))
