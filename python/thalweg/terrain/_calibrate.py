@@ -139,9 +139,9 @@ def calibrate(
 
     Examples
     --------
-    >>> real = generate(shape=(128, 128), style="natural", maintenance=500)
+    >>> real = tw.terrain.generate(shape=(128, 128), style="natural", maintenance=500)
     >>> like = calibrate(real.dem)
-    >>> generate(shape=(64, 64), seed=1, **like.parameters).dem
+    >>> tw.terrain.generate(shape=(64, 64), seed=1, **like.parameters).dem
     <Raster: 64 rows, 64 columns, float32>
     """
     from thalweg.terrain._landform import Basins
