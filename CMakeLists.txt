@@ -48,6 +48,8 @@ target_compile_definitions(thalweg PRIVATE
 set_target_properties(thalweg PROPERTIES
   POSITION_INDEPENDENT_CODE ON SOVERSION ${PROJECT_VERSION} WINDOWS_EXPORT_ALL_SYMBOLS ON)
 
+include(cmake/CInterface.cmake)
+
 if(THALWEG_INSTALL OR THALWEG_PYTHON)
   include(cmake/Install.cmake)
 endif()
@@ -91,6 +93,18 @@ if(THALWEG_TESTS)
   thalweg_compiler_options(thalweg_example)
   target_link_libraries(thalweg_example PRIVATE thalweg)
   add_test(NAME thalweg_example COMMAND thalweg_example)
+
+  # The C++ compiler links these, so that they get the library's own sanitizer.
+  enable_language(C)
+  foreach(source examples/c/rivers.c tests/c/misuse.c)
+    cmake_path(GET source STEM name)
+    add_executable(thalweg_c_${name} ${source})
+    thalweg_compiler_options(thalweg_c_${name})
+    set_target_properties(thalweg_c_${name} PROPERTIES
+      C_STANDARD 99 C_EXTENSIONS OFF LINKER_LANGUAGE CXX)
+    target_link_libraries(thalweg_c_${name} PRIVATE thalweg_c)
+    add_test(NAME thalweg_c_${name} COMMAND thalweg_c_${name})
+  endforeach()
 endif()
 
 if(THALWEG_FUZZ)

@@ -9,10 +9,10 @@ RELEASE := 297111357aac4e999a14320485401471e1d4d538
 DEV := .venv/dev
 DEMO := .venv/demo
 RUN := PATH="$(CURDIR)/$(DEV)/bin:$$PATH"
-NATIVE := CMakeLists.txt $(shell find cmake cpp tests/cpp examples/cpp)
+NATIVE := CMakeLists.txt $(shell find cmake cpp fortran tests/c tests/cpp examples/c examples/cpp)
 PACKAGE := $(shell find python -name '*.py' -o -name '*.pyi')
-CXX_FILES := $(shell find cpp tests examples -name '*.cpp' -o -name '*.hpp')
-CXX_FOLDERS := cpp/bindings $(wildcard cpp/src/*) tests/cpp
+CXX_FILES := $(shell find cpp tests examples -name '*.cpp' -o -name '*.hpp' -o -name '*.[ch]')
+CXX_FOLDERS := cpp/bindings cpp/capi $(wildcard cpp/src/*) tests/cpp
 COMMA := ,
 SANITIZED = build/sanitize-$(subst $(COMMA),-,$*)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
@@ -38,7 +38,7 @@ FIXED_LAYOUT := $(shell setarch -R true 2>/dev/null && echo setarch -R)
 
 sanitize-%: $(DEV)/.group-build build/doctest/.found
 	$(RUN) cmake -S . -B $(SANITIZED) -G Ninja -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1" \
-		-DTHALWEG_SANITIZE=$*
+		-DCMAKE_C_FLAGS="-O1 -g1" -DTHALWEG_SANITIZE=$*
 	$(RUN) cmake --build $(SANITIZED) -j $(JOBS)
 	$(RUN) $(FIXED_LAYOUT) ctest --test-dir $(SANITIZED) --output-on-failure --no-tests=error -j $(JOBS)
 
@@ -59,12 +59,13 @@ lint: $(DEV)/.thalweg $(DEV)/.group-lint
 	$(RUN) lint-imports --no-cache
 	$(RUN) clang-format --dry-run --Werror $(CXX_FILES)
 	$(MAKE) --no-print-directory -j $(JOBS) $(patsubst %,build/tidy/%.ok,$(CXX_FOLDERS))
-	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp
+	$(RUN) clang-tidy --quiet -p build/dev examples/cpp/*.cpp examples/c/*.c tests/c/*.c
 
 format: $(DEV)/.group-lint
 	$(RUN) ruff check --fix-only --quiet
 	$(RUN) ruff format
 	$(RUN) clang-format -i $(CXX_FILES)
+	$(RUN) python tests/fortran_module.py
 
 bench: $(DEV)/.thalweg $(DEV)/.group-test $(DEV)/.group-bench build/release/.$(RELEASE)
 ifdef COMPARE
@@ -96,7 +97,7 @@ clean:
 
 # Each folder is compiled as one file: see cmake/Unity.cmake.
 .SECONDEXPANSION:
-build/tidy/%.ok: $$(wildcard $$*/*.cpp) .clang-tidy $(filter %.hpp,$(CXX_FILES))
+build/tidy/%.ok: $$(wildcard $$*/*.cpp) .clang-tidy $(filter %.hpp %.h,$(CXX_FILES))
 	@echo clang-tidy $*
 	@$(RUN) clang-tidy --quiet -p build/dev build/dev/CMakeFiles/*/Unity/*Source_$(*F)_cxx.cxx
 	@mkdir -p $(@D) && touch $@

@@ -1,4 +1,4 @@
-# A relocatable package for find_package(thalweg). A wheel carries the same one, under thalweg/_sdk.
+# A relocatable package for CMake and pkg-config. A wheel carries the same one, under thalweg/_sdk.
 include(CMakePackageConfigHelpers)
 
 if(THALWEG_PYTHON)
@@ -14,7 +14,8 @@ else()
 endif()
 
 install(DIRECTORY cpp/include/thalweg DESTINATION ${headers})
-install(TARGETS thalweg EXPORT thalweg
+install(FILES fortran/thalweg.f90 DESTINATION ${headers}/thalweg)
+install(TARGETS thalweg thalweg_c EXPORT thalweg
   ARCHIVE DESTINATION ${libraries}
   LIBRARY DESTINATION ${libraries}
   RUNTIME DESTINATION ${programs}
@@ -26,6 +27,19 @@ install(EXPORT thalweg NAMESPACE thalweg:: FILE thalwegTargets.cmake
 write_basic_package_version_file(thalwegConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/thalwegConfig.cmake "${PROJECT_BINARY_DIR}/thalwegConfigVersion.cmake"
   DESTINATION ${libraries}/cmake/thalweg)
+
+# pkg-config finds the C interface. The run path spares a program from LD_LIBRARY_PATH.
+cmake_path(ABSOLUTE_PATH headers BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}"
+  OUTPUT_VARIABLE full_headers)
+cmake_path(ABSOLUTE_PATH libraries BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}"
+  OUTPUT_VARIABLE full_libraries)
+file(RELATIVE_PATH headers_from_libraries "${full_libraries}" "${full_headers}")
+set(run_path "-Wl,-rpath,\${libdir}")
+if(WIN32)
+  set(run_path "")
+endif()
+configure_file(cmake/thalweg.pc.in thalweg.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/thalweg.pc" DESTINATION ${libraries}/pkgconfig)
 
 # find_package doesn't look in _sdk. It does look in the first of these when site-packages is a
 # prefix, as under scikit-build-core, and in the second when the environment is on the PATH.

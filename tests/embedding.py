@@ -1,12 +1,14 @@
-"""Builds the C++ example, and works out in Python what it should print."""
+"""Builds the C++, C and Fortran examples, and works out in Python what they should print."""
 
 import functools
 import os
+import shlex
 import subprocess
 from pathlib import Path
 
 import shapely
 
+import c_header
 import thalweg as tw
 from support import ROOT
 
@@ -36,6 +38,48 @@ def example_figures(setting, compiler="c++"):
     no_eigen = "-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON"
     folder = build(EXAMPLE, f"example-{compiler}", setting, no_eigen, compiler=compiler)
     return figures_of(folder / "rivers")
+
+
+def cmake_figures(language, setting):
+    """Those of the example in "c" or in "fortran", which finds the library with CMake."""
+    folder = build(ROOT / "examples" / language, f"example-{language}", setting)
+    return figures_of(folder / "rivers")
+
+
+def pkg_config(folder, *words):
+    return shlex.split(call("pkg-config", *words, "thalweg", PKG_CONFIG_PATH=str(folder)))
+
+
+def compile_c(source, folder, *flags):
+    """The program that a C file makes, with the library that pkg-config finds in ``folder``."""
+    strict = ["-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror"]
+    call("cc", *strict, *flags, source, *pkg_config(folder, "--cflags", "--libs"), "-o", "program")
+    return Path("program").resolve()
+
+
+def exported(library):
+    lines = call("nm", "--dynamic", "--defined-only", library).splitlines()
+    return {line.split()[-1] for line in lines}
+
+
+def check_c_library(libraries, setting):
+    """Check an installed copy: its symbols, and the bits that each way of finding it gives."""
+    assert exported(libraries / "libthalweg_c.so") == set(c_header.functions())
+    program = compile_c(ROOT / "examples/c/rivers.c", libraries / "pkgconfig")
+    assert figures_of(program) == c_figures()
+    for language in ("c", "fortran"):
+        assert cmake_figures(language, setting) == c_figures()
+
+
+@functools.cache
+def c_figures():
+    """The C and Fortran examples also route flow over their terrain."""
+    flow = tw.flow.route(tw.terrain.generate(shape=(128, 128), seed=1).dem)
+    streams = flow.network(min_area=5e5)
+    return python_figures() | {
+        "flow.largest_area": streams.area.max(),
+        "flow.stream_length": tw.measure(streams).total_length,
+    }
 
 
 @functools.cache

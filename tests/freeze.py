@@ -7,6 +7,7 @@ import inspect
 import json
 import re
 
+import c_header
 import thalweg as tw
 from specimens import public_objects, specimens
 from support import ROOT
@@ -115,7 +116,15 @@ def listed_interface():
     return (FOLDER / "interface.txt").read_text().splitlines()
 
 
+def listed_c_interface():
+    listing = FOLDER / "c_interface.txt"
+    return listing.read_text().splitlines() if listing.exists() else []
+
+
 def main():
+    listed = set(listed_c_interface())
+    with (FOLDER / "c_interface.txt").open("a") as file:
+        file.writelines(f"{line}\n" for line in c_header.interface() if line not in listed)
     listed = set(listed_interface())
     with (FOLDER / "interface.txt").open("a") as file:
         file.writelines(f"{line}\n" for line in interface() if line not in listed)

@@ -9,7 +9,7 @@ import pytest
 from embedding import build, call, example_figures, python_figures
 from support import ROOT
 
-HEADERS = sorted(path.name for path in ROOT.glob("cpp/include/thalweg/*"))
+HEADERS = sorted(path.name for path in ROOT.glob("cpp/include/thalweg/*.hpp"))
 PAGE = (ROOT / "docs/embedding.md").read_text()
 
 pytestmark = pytest.mark.slow

@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import c_header
 import thalweg as tw
-from freeze import FOLDER, broken_lines, interface, listed_interface, members_of
+from freeze import FOLDER, broken_lines, interface, listed_c_interface, listed_interface, members_of
 from specimens import MODULES, contents, public_objects, specimens
 from support import ROOT
 from thalweg._base import _archive
@@ -30,6 +31,32 @@ def test_the_interface_is_the_listed_one():
     """Lines may be added, and keywords with defaults. Any other change breaks someone's program."""
     assert broken_lines(listed_interface(), interface()) == []
     assert set(interface()) - set(listed_interface()) == set(), "run python tests/freeze.py"
+
+
+def test_the_c_interface_is_the_listed_one():
+    """A compiled program rests on every line, so none may change."""
+    listed, current = set(listed_c_interface()), set(c_header.interface())
+    assert listed - current == set()
+    assert current - listed == set(), "run python tests/freeze.py"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_broken"),
+    [
+        ("} thalweg_grid;", "double angle;\n} thalweg_grid;", False),
+        ("double left;", "double angle;\ndouble left;", True),
+        ("double left;", "float left;", True),
+        ("THALWEG_CANCELLED = 2", "THALWEG_CANCELLED = 9", True),
+        ("(size_t limit)", "(int limit)", True),
+        ("(double fraction, void* data)", "(double fraction)", True),
+        ("THALWEG_OPTIONAL thalweg_result* result", "thalweg_result* result", True),
+        ("`strahler`", "`order`", True),
+    ],
+)
+def test_only_additions_to_the_c_header_keep_its_lines(old, new, is_broken):
+    changed = c_header.TEXT.replace(old, new)
+    assert changed != c_header.TEXT
+    assert bool(set(c_header.interface()) - set(c_header.interface(changed))) == is_broken
 
 
 @pytest.mark.parametrize(

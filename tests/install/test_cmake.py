@@ -2,7 +2,15 @@
 
 from pathlib import Path
 
-from embedding import EXAMPLE, build, call, example_figures, figures_of, python_figures
+from embedding import (
+    EXAMPLE,
+    build,
+    call,
+    check_c_library,
+    example_figures,
+    figures_of,
+    python_figures,
+)
 from support import ROOT
 
 
@@ -10,7 +18,7 @@ def install_and_move(folder):
     call("cmake", "--install", folder, "--prefix", Path("first").resolve())
     prefix = Path("first").rename("moved").resolve()
     Path(folder).rename("gone")
-    for file in prefix.rglob("*.cmake"):
+    for file in [*prefix.rglob("*.cmake"), *prefix.rglob("*.pc")]:
         assert str(ROOT) not in file.read_text()
         assert "Eigen" not in file.read_text()
     return prefix
@@ -24,6 +32,8 @@ def test_a_shared_library_by_clang():
     assert [*prefix.rglob("libthalweg.so"), *prefix.rglob("libthalweg.dylib")]
     for compiler in ("clang++", "g++"):
         assert example_figures(f"-DCMAKE_PREFIX_PATH={prefix}", compiler) == python_figures()
+    (library,) = prefix.rglob("libthalweg_c.so")
+    check_c_library(library.parent, f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
 def test_a_subdirectory_and_a_static_library_by_gcc():
@@ -40,3 +50,5 @@ def test_a_subdirectory_and_a_static_library_by_gcc():
     prefix = install_and_move(folder)
     assert [*prefix.rglob("libthalweg.a")]
     assert example_figures(f"-DCMAKE_PREFIX_PATH={prefix}", "g++") == python_figures()
+    (library,) = prefix.rglob("libthalweg_c.so")
+    check_c_library(library.parent, f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -7,7 +7,7 @@ import zipfile
 from pathlib import Path
 
 import thalweg as tw
-from embedding import EXAMPLE, call, example_figures, python_figures
+from embedding import EXAMPLE, call, check_c_library, example_figures, python_figures
 from support import ROOT
 
 
@@ -31,6 +31,8 @@ def test_a_wheel_by_clang_from_the_source_archive_of_a_clone():
     call(command, "demo")
     assert len(list(Path("thalweg-demo").glob("*.png"))) >= 5
     assert example_figures(f"-Dthalweg_DIR={call(command, '--cmake-dir')}") == python_figures()
+    libraries = Path(call(command, "--pkg-config-dir")).parent
+    check_c_library(libraries, f"-Dthalweg_DIR={call(command, '--cmake-dir')}")
     # With no hint, the package is found in an active environment, and where site-packages is a
     # prefix, which is what scikit-build-core makes it.
     (packages,) = Path("clean/lib").resolve().glob("python*/site-packages")

@@ -19,9 +19,9 @@ _COMMANDS = {"demo": "cli._demo", **COMMANDS}
 _COMMANDS |= {name: f"cli._{name}" for name in ("compare", "sweep", "plot")}
 
 
-class _PrintCMakeFolder(argparse.Action):
+class _PrintLibraryFolder(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print(Path(_core.__file__).resolve().parent / "_sdk/lib/cmake/thalweg")
+        print(Path(_core.__file__).resolve().parent / "_sdk/lib" / self.const)
         parser.exit()
 
 
@@ -39,9 +39,17 @@ def _parser() -> Parser:
     parser.add_argument("--version", action="version", version=version)
     parser.add_argument(
         "--cmake-dir",
-        action=_PrintCMakeFolder,
+        action=_PrintLibraryFolder,
+        const="cmake/thalweg",
         nargs=0,
-        help="print the folder of the C++ library's CMake package and exit",
+        help="print the folder of the C and C++ libraries' CMake package and exit",
+    )
+    parser.add_argument(
+        "--pkg-config-dir",
+        action=_PrintLibraryFolder,
+        const="pkgconfig",
+        nargs=0,
+        help="print the folder of the C library's pkg-config file and exit",
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, part in _COMMANDS.items():
