@@ -50,7 +50,7 @@ def valid(name):
     small = {
         "grid": {"rows": 6, "columns": 6},
         "seepage_grow_options": {"steps": 1, "tolerance": 0.01},
-        "terrain_options": {"rows": 8, "columns": 8, "maintenance": 0.4},
+        "terrain_options": {"rows": 8, "columns": 8},
         "drainage_anneal_options": {"sweeps": 2},
     }
     values = {

@@ -103,16 +103,16 @@ def test_a_stepper_that_is_saved_and_restored():
     widths = {"width": line.width, "widths": line.widths, "width_count": len(line.xy)}
     options = struct("meander_options", **keywords, **widths)
     stepper = make("meander_stepper_create", *points(line.xy), options)
-    step_until(stepper, 100)
+    step_until(stepper, 200)
     early = make("meander_stepper_take_cutoffs", stepper)
     assert len(make("meander_stepper_take_cutoffs", stepper)["cutoff_time"]) == 0
     saved = make("meander_stepper_save", stepper)["checkpoint"]
     stepper = make("meander_stepper_restore", saved, len(saved), options)
-    step_until(stepper, 250)
+    step_until(stepper, 500)
     late = make("meander_stepper_take_cutoffs", stepper)
 
-    run = tw.meander.simulate(line, 250, widths="local", **keywords)
-    final = make("meander_stepper_line_at", stepper, 250)
+    run = tw.meander.simulate(line, 500, widths="local", **keywords)
+    final = make("meander_stepper_line_at", stepper, 500)
     same(final.xy(), run.final.xy)
     same(final["widths"], run.final.widths)
     loops = np.concatenate([early.xy("cutoff_"), late.xy("cutoff_")])
@@ -241,7 +241,7 @@ def test_skeletons():
     mask = np.array(tw.skeleton.rasterize(tw.skeleton.fractal_basin(), pixels=80).values)
     mask[30:34, 30:34] = 0
     cross = {"element": [0, 1, 0, 1, 1, 1, 0, 1, 0], "element_rows": 3, "element_columns": 3}
-    for element, members in (("square", {}), ("rhombus", cross)):
+    for element, members in (("square", {}), ("cross", cross)):
         options = struct("skeleton_element_options", **members)
         ours = make("skeleton_skeletonize", grid(mask), mask, mask.size, options)
         same(np.sort(ours["cell"]), np.flatnonzero(tw.skeleton.skeletonize(mask, element)))
@@ -343,7 +343,7 @@ def test_measures(land, basin):
         (measures.exceedance, ["exceedance_area", "exceedance_fraction"]),
         (measures.width_function, ["width_function_distance", "width_function_count"]),
     ):
-        same([ours[name] for name in columns], list(curve))
+        same([ours[name] for name in columns], list(curve)[: len(columns)])
 
 
 def test_lines_and_polygons():

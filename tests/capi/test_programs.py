@@ -38,7 +38,7 @@ def test_pkg_config():
 
 @pytest.mark.slow
 def test_the_examples_give_python_s_bits_from_a_copy_that_was_moved():
-    moved = Path(shutil.copytree(LIBRARIES.parent, "moved")).resolve()
+    moved = Path(shutil.copytree(LIBRARIES.parent, "moved/thalweg/_sdk")).resolve()
     check_c_library(moved / "lib", f"-DCMAKE_PREFIX_PATH={moved}")
     for program in ("program", "example-c/rivers", "example-fortran/rivers"):
         assert str(moved) in call("ldd", program)
