@@ -205,6 +205,19 @@ module thalweg
     integer(c_int64_t) :: fill_holes
   end type
 
+  type, bind(c) :: thalweg_terrain_landform
+    integer(c_size_t) :: size
+    type(c_ptr) :: slopes
+    integer(c_size_t) :: slope_count
+    real(c_double) :: resolution
+    real(c_double) :: mean_rise
+    real(c_double) :: rise_exponent
+    real(c_double) :: profile_exponent
+    real(c_double) :: crest_length
+    real(c_double) :: floor_width
+    real(c_double) :: hypsometric_integral
+  end type
+
   type, bind(c) :: thalweg_terrain_options
     integer(c_size_t) :: size
     type(c_funptr) :: progress
@@ -234,6 +247,7 @@ module thalweg
     type(c_ptr) :: trunk_x
     type(c_ptr) :: trunk_y
     integer(c_size_t) :: trunk_count
+    type(c_ptr) :: landform
   end type
 
   abstract interface
@@ -709,6 +723,12 @@ module thalweg
       integer(c_size_t), value :: count
       type(thalweg_skeleton_channel_options), intent(in), optional :: options
       type(c_ptr), intent(out) :: result
+    end function
+
+    integer(c_int) function thalweg_terrain_landform_init(landform, size) bind(c)
+      import
+      type(thalweg_terrain_landform), intent(out) :: landform
+      integer(c_size_t), value :: size
     end function
 
     integer(c_int) function thalweg_terrain_options_init(options, size) bind(c)

@@ -50,4 +50,9 @@ int create(const char* name, Handle** handle, const Make& make) noexcept {
   });
 }
 
+template <class Handle>
+void destroy(Handle* handle) noexcept {
+  std::default_delete<Handle>()(handle);
+}
+
 }  // namespace thalweg::capi

@@ -1,6 +1,5 @@
 #include "thalweg/meander.hpp"
 
-#include <cmath>
 #include <utility>
 
 #include "arguments.hpp"
@@ -205,7 +204,7 @@ int thalweg_meander_stepper_time(const thalweg_meander_stepper* stepper, double*
 int thalweg_meander_stepper_step(thalweg_meander_stepper* stepper) {
   return guarded([&] {
     meander::Stepper& river = working(stepper);
-    if (!std::isfinite(river.time_step()))
+    if (river.time_step() > max_coordinate)
       fail("nothing moves, so the automatic step has no end: set time_step");
     stepper->has_failed = true;
     river.step();
@@ -250,4 +249,4 @@ int thalweg_meander_stepper_restore(const double* checkpoint, size_t count,
   });
 }
 
-void thalweg_meander_stepper_free(thalweg_meander_stepper* stepper) { delete stepper; }
+void thalweg_meander_stepper_free(thalweg_meander_stepper* stepper) { destroy(stepper); }

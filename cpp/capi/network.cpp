@@ -115,4 +115,4 @@ int thalweg_network_describe(const thalweg_network* network, thalweg_result** re
   });
 }
 
-void thalweg_network_free(thalweg_network* network) { delete network; }
+void thalweg_network_free(thalweg_network* network) { destroy(network); }

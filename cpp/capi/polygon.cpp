@@ -61,4 +61,4 @@ int thalweg_polygon_rasterize(const thalweg_polygon* polygon, const thalweg_grid
   });
 }
 
-void thalweg_polygon_free(thalweg_polygon* polygon) { delete polygon; }
+void thalweg_polygon_free(thalweg_polygon* polygon) { destroy(polygon); }

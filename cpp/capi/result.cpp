@@ -175,4 +175,4 @@ int thalweg_result_basin(const thalweg_result* result, thalweg_polygon** basin) 
   });
 }
 
-void thalweg_result_free(thalweg_result* result) { delete result; }
+void thalweg_result_free(thalweg_result* result) { destroy(result); }

@@ -1,13 +1,26 @@
 #include "thalweg/terrain.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "arguments.hpp"
 #include "handles.hpp"
+#include "thalweg/landscape.hpp"
 
 using namespace thalweg;
 using namespace thalweg::capi;
+
+template <>
+thalweg_terrain_landform capi::defaults() {
+  const terrain::Landform core;
+  thalweg_terrain_landform landform{};
+  landform.rise_exponent = core.rise_exponent;
+  landform.profile_exponent = core.profile_exponent;
+  landform.resolution = landform.mean_rise = landform.crest_length = unset;
+  landform.floor_width = landform.hypsometric_integral = unset;
+  return landform;
+}
 
 template <>
 thalweg_terrain_options capi::defaults() {
@@ -57,7 +70,7 @@ terrain::Options ground_options(const thalweg_terrain_options& given) {
 
 terrain::GrowthOptions growth_options(const thalweg_terrain_options& given) {
   terrain::GrowthOptions core;
-  core.maintenance = if_set(given.maintenance);
+  if (given.landform == nullptr) core.maintenance = if_set(given.maintenance);
   core.junction = given.junction;
   core.junction_spread = given.junction_spread;
   core.extension = given.extension;
@@ -70,7 +83,26 @@ terrain::GrowthOptions growth_options(const thalweg_terrain_options& given) {
   return core;
 }
 
-thalweg_result result_of(terrain::Terrain land) {
+terrain::Landform landform_of(const thalweg_terrain_options& options) {
+  const auto given = completed("landform", options.landform);
+  terrain::Landform core;
+  if (given.slope_count != 0 && given.slope_count != core.slopes.size())
+    fail("slope_count must be 0 or 5, not " + std::to_string(given.slope_count));
+  std::ranges::copy(span_of("slopes", given.slopes, given.slope_count), core.slopes.begin());
+  core.maintenance = if_set(options.maintenance);
+  core.resolution = if_set(given.resolution);
+  core.mean_rise = if_set(given.mean_rise);
+  core.rise_exponent = given.rise_exponent;
+  core.profile_exponent = given.profile_exponent;
+  core.crest_length = if_set(given.crest_length);
+  core.floor_width = if_set(given.floor_width);
+  core.hypsometric_integral = if_set(given.hypsometric_integral);
+  return core;
+}
+
+/// Takes the result of either style.
+template <class Land>
+thalweg_result result_of_terrain(Land land) {
   thalweg_network network = network_of(std::move(land.network));
   network.elevation = std::move(land.elevation);
   network.width = std::move(land.width);
@@ -91,6 +123,10 @@ thalweg_result result_of(terrain::Terrain land) {
 
 }  // namespace
 
+int thalweg_terrain_landform_init(thalweg_terrain_landform* landform, size_t size) {
+  return initialise("landform", landform, size);
+}
+
 int thalweg_terrain_options_init(thalweg_terrain_options* options, size_t size) {
   return initialise("options", options, size);
 }
@@ -101,10 +137,15 @@ int thalweg_terrain_generate(const thalweg_polygon* outline, const thalweg_terra
     const auto given = completed("options", options);
     const std::vector<Polyline> rings = polygon_or_none(outline).rings;
     if (rings.size() > 1) fail("outline must have one ring, not " + std::to_string(rings.size()));
-    return result_of(terrain::generate(
-        rings.empty() ? Polyline{} : rings.front(),
-        line_of(given.trunk_x, given.trunk_y, given.trunk_count, "trunk_"), growth_options(given),
-        ground_options(given), progress_of(given.progress, given.progress_data)));
+    const Polyline ring = rings.empty() ? Polyline{} : rings.front();
+    const Polyline trunk = line_of(given.trunk_x, given.trunk_y, given.trunk_count, "trunk_");
+    const terrain::GrowthOptions growth = growth_options(given);
+    const terrain::Options ground = ground_options(given);
+    const Progress progress = progress_of(given.progress, given.progress_data);
+    if (given.landform == nullptr)
+      return result_of_terrain(terrain::generate(ring, trunk, growth, ground, progress));
+    return result_of_terrain(
+        terrain::generate_landscape(ring, trunk, growth, landform_of(given), ground, progress));
   });
 }
 
@@ -113,8 +154,14 @@ int thalweg_terrain_from_network(const thalweg_network* network, const thalweg_p
   return create("result", result, [&] {
     const thalweg_network& streams = required("network", network);
     const auto given = completed("options", options);
-    return result_of(terrain::from_network(streams.network, polygon_or_none(basin),
-                                           {streams.elevation, {}}, ground_options(given),
-                                           progress_of(given.progress, given.progress_data)));
+    const Polygon outline = polygon_or_none(basin);
+    const terrain::Options ground = ground_options(given);
+    const Progress progress = progress_of(given.progress, given.progress_data);
+    if (given.landform == nullptr) {
+      return result_of_terrain(terrain::from_network(streams.network, outline,
+                                                     {streams.elevation, {}}, ground, progress));
+    }
+    return result_of_terrain(terrain::landscape_from_network(
+        streams.network, outline, streams.elevation, landform_of(given), ground, progress));
   });
 }

@@ -212,6 +212,14 @@ def test_wrong_members(name, part, members, words):
     assert words in refusal(name, given)
 
 
+def test_a_wrong_landform():
+    for members, words in (({"slope_count": 4}, "0 or 5"), ({"size": 0}, "the size of landform")):
+        options = struct("terrain_options", landform=struct("terrain_landform", **members))
+        assert words in refusal(
+            "terrain_generate", valid("terrain_generate") | {"options": options}
+        )
+
+
 def test_things_of_the_wrong_kind():
     result = valid("result_count")["result"]
     for name, changes, words in (

@@ -20,7 +20,8 @@ from c_library import (
     struct,
 )
 
-LINE = tw.meander.simulate(tw.meander.straight_channel(8000, seed=2), 250).final
+LINE = tw.meander.simulate(tw.meander.straight_channel(20_000, seed=1), 350).final
+REACH = np.abs(LINE.xy[:, 1]).max() + 150
 BOX = [(-1, 0), (1, 0), (1, 30), (-1, 30)]
 LEAF = [(0, 0), (900, 300), (1300, 1500), (500, 2600), (-700, 2000), (-800, 700)]
 
@@ -63,7 +64,7 @@ def check_meander(members, keywords, line=LINE):
         {},
         {"migration_rate": 45, "omega": -0.9, "gamma": 2.4, "decay_length": 300, "save_every": 40},
         {"rate_exponent": -0.5, "decay_exponent": 0.2, "reference_sinuosity": 1.4},
-        {"cutoff_distance": 350, "spacing": 60, "time_step": 0.1, "valley_width": 5000},
+        {"cutoff_distance": 350, "spacing": 60, "time_step": 0.1, "valley_width": 2.1 * REACH},
         {"chute_rate": 0.05, "chute_length": 1200, "chute_ratio": 1.5, "seed": 3},
         {"bank_variation": 0.3, "bank_drift": 0.5, "ends": "perturbed"},
         {"ends": "free"},
@@ -71,7 +72,11 @@ def check_meander(members, keywords, line=LINE):
     ],
 )
 def test_meander(keywords):
-    check_meander(in_c(keywords), keywords)
+    ours, _ = check_meander(in_c(keywords), keywords)
+    for key in keywords:
+        others = struct("meander_options", **{k: v for k, v in in_c(keywords).items() if k != key})
+        without = make("meander_simulate", *points(LINE.xy), 150, others)
+        assert not np.array_equal(without["line_x"], ours["line_x"]), f"{key} had no effect"
 
 
 def test_meander_options_that_python_spells_otherwise():
@@ -79,8 +84,7 @@ def test_meander_options_that_python_spells_otherwise():
     check_meander(cosine, cosine | {"weighting": "damped_cosine"})
     law = {"rate_law_curvature": [0.3, 1], "rate_law_rate": [0.3, 0.1], "rate_law_count": 2}
     check_meander(law, {"rate_law": [(0.3, 0.3), (1, 0.1)]})
-    reach = np.abs(LINE.xy[:, 1]).max() + 150
-    walls = [(-3000, -reach), (12000, -reach), (12000, reach), (-3000, reach)]
+    walls = [(-3000, -REACH), (24000, -REACH), (24000, REACH), (-3000, REACH)]
     check_meander({"valley": polygon(walls)}, {"valley": tw.Polygon(walls)})
     line = tw.Centerline(LINE.xy, width=np.linspace(150, 220, len(LINE.xy)))
     widths = {"width": line.width, "widths": line.widths, "width_count": len(line.xy)}
@@ -116,7 +120,8 @@ def test_a_stepper_that_is_saved_and_restored():
     same(final.xy(), run.final.xy)
     same(final["widths"], run.final.widths)
     loops = np.concatenate([early.xy("cutoff_"), late.xy("cutoff_")])
-    same(loops, np.concatenate([cutoff.xy for cutoff in run.cutoffs]))
+    same(loops, np.concatenate([cutoff.loop.xy for cutoff in run.cutoffs]))
+    same([*early["cutoff_is_chute"], *late["cutoff_is_chute"]], [c.is_chute for c in run.cutoffs])
 
 
 def test_a_checkpoint_of_the_first_format():
@@ -303,6 +308,30 @@ def test_terrain(members, keywords):
     same_terrain(make("terrain_generate", polygon(LEAF), options), land)
 
 
+LANDFORM = {
+    "slopes": [3, 9, 14, 20, 30],
+    "resolution": 40,
+    "mean_rise": 15,
+    "rise_exponent": 0.7,
+    "profile_exponent": 0.9,
+    "crest_length": 60,
+    "floor_width": 25,
+    "hypsometric_integral": 0.4,
+}
+
+
+@pytest.mark.parametrize("keywords", [{}, LANDFORM])
+def test_the_natural_style(keywords):
+    landform = struct("terrain_landform", **keywords, slope_count=len(keywords.get("slopes", [])))
+    options = struct("terrain_options", rows=40, columns=30, maintenance=90, landform=landform)
+    keywords = keywords | {"shape": (40, 30), "maintenance": 90, "style": "natural"}
+    land = tw.terrain.generate(LEAF, **keywords)
+    same_terrain(make("terrain_generate", polygon(LEAF), options), land)
+    trunk = tw.Network([(300, 2000), (200, 900), (0, 0)], [1, 2, -1])
+    land = tw.terrain.from_network(trunk, LEAF, **keywords)
+    same_terrain(make("terrain_from_network", network(trunk), polygon(LEAF), options), land)
+
+
 @pytest.fixture(scope="module")
 def land():
     return tw.terrain.generate(LEAF, shape=(60, 50), maintenance=80)
@@ -336,14 +365,14 @@ def test_measures(land, basin):
             same(ours[name], getattr(measures, name))
     for curve, columns in (
         (
-            measures.junctions,
+            (*measures.junctions[:2], *measures.junctions.observed),
             ["junction_node", "junction_ratio", "junction_large", "junction_small"],
         ),
         (measures.hack, ["hack_area", "hack_length"]),
         (measures.exceedance, ["exceedance_area", "exceedance_fraction"]),
         (measures.width_function, ["width_function_distance", "width_function_count"]),
     ):
-        same([ours[name] for name in columns], list(curve)[: len(columns)])
+        same([ours[name] for name in columns], list(curve))
 
 
 def test_lines_and_polygons():

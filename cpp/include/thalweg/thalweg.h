@@ -516,7 +516,7 @@ typedef struct thalweg_seepage_grow_options {
   double length;              ///< If this limit is set, the fastest tip moves this far.
   double years;               ///< If this limit is set, the run lasts this long.
   int64_t steps;              ///< If this limit is set, the run takes this many steps.
-  double step;                ///< The fastest tip moves this far in a step. The default suits.
+  double step;                ///< The fastest tip moves this far in a step. It is automatic.
   double eta;                 ///< A tip moves at the speed rate * a1^eta.
   double rate;                ///< This is the speed of a tip whose a1 is 1, in m/yr.
   double threshold;           ///< A tip moves only while its a1 is above this.
@@ -611,10 +611,28 @@ THALWEG_API int thalweg_skeleton_channel_network(
     const thalweg_grid* grid, const uint8_t mask[], size_t count,
     THALWEG_OPTIONAL const thalweg_skeleton_channel_options* options, thalweg_result** result);
 
-// Terrain, in the style "paper" of docs/terrain.md
+// Terrain, which docs/terrain.md explains
 
-/// These options control the terrain model. Those from `maintenance` to `trunk_count` shape the
-/// streams that thalweg_terrain_generate grows.
+/// A landform holds the statistics that terrain in the natural style matches.
+typedef struct thalweg_terrain_landform {
+  size_t size;                  ///< `init` sets this.
+  const double* slopes;         ///< These are the 5, 25, 50, 75 and 95% quantiles of the slope.
+  size_t slope_count;           ///< This is 5, or 0 for the slopes of rugged mountains.
+  double resolution;            ///< They were measured on cells of this side.
+  double mean_rise;             ///< Ground that is 100 m from its streams stands this high.
+  double rise_exponent;         ///< That rise grows with distance by this exponent.
+  double profile_exponent;      ///< A valley side rises as the distance to this power.
+  double crest_length;          ///< This is the median slope over the curvature of the crests.
+  double floor_width;           ///< A valley that drains 1 km2 has a floor this wide.
+  double hypsometric_integral;  ///< If this is set, the mean height is this share of the relief.
+} thalweg_terrain_landform;
+
+/// Sets the defaults.
+THALWEG_API int thalweg_terrain_landform_init(thalweg_terrain_landform* landform, size_t size);
+
+/// These options control the terrain model. Those from `junction` to `trunk_count` shape the
+/// streams that thalweg_terrain_generate grows. The natural style ignores the sidewalls, the
+/// tensions and the roughness.
 typedef struct thalweg_terrain_options {
   size_t size;                ///< `init` sets this.
   thalweg_progress progress;  ///< This may cancel the call.
@@ -632,7 +650,7 @@ typedef struct thalweg_terrain_options {
   double stream_tension;      ///< More tension at the streams makes sharper valleys.
   double ridge_tension;       ///< More tension elsewhere makes sharper crests.
   double roughness;           ///< This scales the gullies, from 0 to 1.
-  double maintenance;         ///< This is the area per length of stream. The default suits.
+  double maintenance;         ///< This is the area per length of stream. It is automatic.
   double junction;            ///< A tributary joins at this mean fraction of a link.
   double junction_spread;     ///< That fraction varies by up to this much.
   double extension;           ///< A tributary covers this mean fraction of the way to its divide.
@@ -644,6 +662,9 @@ typedef struct thalweg_terrain_options {
   const double* trunk_x;      ///< The trunk may be given as a line.
   const double* trunk_y;      ///< By default it runs down the middle of the outline.
   size_t trunk_count;         ///< This is the length of both arrays, or 0.
+
+  /// If this is set, the style is the natural one, and not the paper's.
+  const thalweg_terrain_landform* landform;
 } thalweg_terrain_options;
 
 /// Sets the defaults.
@@ -659,7 +680,8 @@ THALWEG_API int thalweg_terrain_generate(THALWEG_OPTIONAL const thalweg_polygon*
                                          thalweg_result** result);
 
 /// Raises the ground around any network, at its elevations if it has them. The default basin is
-/// convex. The result is like that of thalweg_terrain_generate.
+/// convex. Only the natural style adds tributaries. The result is like that of
+/// thalweg_terrain_generate.
 THALWEG_API int thalweg_terrain_from_network(
     const thalweg_network* network, THALWEG_OPTIONAL const thalweg_polygon* basin,
     THALWEG_OPTIONAL const thalweg_terrain_options* options, thalweg_result** result);
