@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(thalweg VERSION 0.1.0 LANGUAGES CXX)
+project(thalweg VERSION 0.2.0 LANGUAGES CXX)
 
 set(top_level OFF)
 if(CMAKE_CURRENT_SOURCE_DIR STREQUAL CMAKE_SOURCE_DIR AND NOT SKBUILD)

@@ -23,12 +23,13 @@ def test_a_wheel_by_clang_from_the_source_archive_of_a_clone():
     call("git", "clone", "--quiet", ROOT, "clone")
     # With no flag, build makes the source archive and then the wheel from that.
     call(sys.executable, "-m", "build", "--outdir", "dist", "clone", CXX="clang++")
-    (wheel,) = Path("dist").glob("*.whl")
+    call(sys.executable, "-m", "auditwheel", "repair", *Path("dist").glob("*.whl"))
+    (wheel,) = Path("wheelhouse").glob("*manylinux*.whl")
     names = {Path(name).name for name in zipfile.ZipFile(wheel).namelist()}
     assert {"Eigen-MPL-2.0.txt", "py.typed", "meander.hpp", "thalwegConfig.cmake"} <= names
     command = installed(wheel)
 
-    call(command, "demo")
+    call(command, "demo", PATH=str(command.parent))  # No compiler is on this path.
     assert len(list(Path("thalweg-demo").glob("*.png"))) >= 5
     assert example_figures(f"-Dthalweg_DIR={call(command, '--cmake-dir')}") == python_figures()
     libraries = Path(call(command, "--pkg-config-dir")).parent
