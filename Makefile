@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BENCH ?= benchmarks
 SECONDS ?= 600
+PAGES ?=
 PICTURES ?= $(wildcard examples/*.py)
 THALWEG_DATA ?= ../shared/data
 RELEASE := 297111357aac4e999a14320485401471e1d4d538
@@ -19,7 +20,7 @@ JOBS := $(shell getconf _NPROCESSORS_ONLN)
 
 export CMAKE_INCLUDE_PATH := $(CURDIR)/build/doctest/usr/include
 
-.PHONY: demo test quick sanitize package fuzz lint format bench pictures clean
+.PHONY: demo test quick sanitize package fuzz lint format bench docs pages pictures clean
 
 demo: $(DEMO)/.thalweg
 	$(DEMO)/bin/thalweg demo
@@ -87,12 +88,19 @@ build/release/.$(RELEASE): | $(DEV)/.group-build
 		--target $(@D)/site $(@D)/source
 	touch $@
 
+docs: $(DEV)/.thalweg $(DEV)/.group-docs
+	$(RUN) sphinx-build --quiet --fail-on-warning --fresh-env -d build/doctrees docs build/docs
+	@echo "open build/docs/index.html"
+
+pages: $(DEV)/.thalweg $(DEV)/.group-test
+	$(RUN) THALWEG_DATA="$(abspath $(THALWEG_DATA))" MPLBACKEND=agg python tests/manual.py $(PAGES)
+
 pictures: $(DEV)/.thalweg $(DEV)/.group-test
 	cd docs/images && for script in $(abspath $(PICTURES)); do \
 		$(RUN) THALWEG_DATA="$(abspath $(THALWEG_DATA))" python $$script || exit 1; done
 
 clean:
-	rm -rf .venv build thalweg-demo
+	rm -rf .venv build thalweg-demo docs/reference
 
 # Each folder is compiled as one file: see cmake/Unity.cmake.
 .SECONDEXPANSION:

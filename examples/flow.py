@@ -1,13 +1,10 @@
 """The streams and the largest basin of Big Tujunga, from SRTM heights."""
 
-import os
-from pathlib import Path
-
 from matplotlib import pyplot
 
 import thalweg as tw
 
-dem = tw.read_raster(Path(os.environ.get("THALWEG_DATA", "../shared/data"), "dems/bigtujunga.tif"))
+dem = tw.read_raster(tw.samples.fetch("bigtujunga"))
 flow = tw.flow.route(dem)
 figure, ax = pyplot.subplots(figsize=(11, 6.2), layout="constrained")
 flow.plot(ax)

@@ -1,16 +1,12 @@
 """Ten years of a reach of the Mamoré from its yearly banks, and the chances of three sites."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.ticker import PercentFormatter
 
 import thalweg as tw
 
-folder = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "rivers/mamore_banks")
-surveys = tw.meander.read_surveys(folder)
+surveys = tw.meander.read_surveys(tw.samples.fetch("mamore_banks"))
 
 # A fifth of the river keeps this example quick.
 reaches = []

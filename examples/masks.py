@@ -1,8 +1,5 @@
 """The centerline and the widths of the Purús, from its banks burnt into a mask with clutter."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import shapely
 from matplotlib import colors, pyplot
@@ -10,8 +7,8 @@ from rasterio import features, transform
 
 import thalweg as tw
 
-folder = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "rivers")
-left, right = (tw.read_centerline(folder / f"Purus_19870701_{s}.shp", 1) for s in ("lb", "rb"))
+banks = (tw.samples.fetch(f"purus_1987_{side}") for side in ("left", "right"))
+left, right = (tw.read_centerline(bank, width=1) for bank in banks)
 between = tw.Centerline.from_banks(left, right)
 west, north = between.xy[4400] + (-12_000, 4500)
 

@@ -1,15 +1,12 @@
-"""Reads and measures the Mattole, a river in northern California."""
-
-import os
-from pathlib import Path
+"""Reads and measures New Hope Creek, in North Carolina."""
 
 from matplotlib import pyplot
 
 import thalweg as tw
 
-data = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "networks")
-net = tw.read_network(data / "mattole.geojson")
-measures = tw.measure(net, tw.read_polygon(data / "mattole_basin.geojson"))
+path = tw.samples.fetch("new_hope")
+net = tw.read_network(path)
+measures = tw.measure(net, tw.read_polygon(path, layer="CatchmentSP"))
 print(measures)
 
 layout = [["map", "horton", "hack"], ["map", "angles", "angles"]]

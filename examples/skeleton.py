@@ -1,8 +1,5 @@
 """Tables I to V and Figures 4 to 7 of Sagar et al. (1998), and a delta with islands."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 from matplotlib import pyplot
 
@@ -51,9 +48,7 @@ for table, names in TABLES.items():
     for name in names.split():
         print(f"  {name:18}", *(np.round(row[name], 2) for row in rows.values()), sep="  ")
 
-delta = tw.read_raster(
-    Path(os.environ.get("THALWEG_DATA", "../shared/data"), "rasters/colville_mask.tif")
-)
+delta = tw.read_raster(tw.samples.fetch("colville"))
 figure, axes = pyplot.subplots(1, 2, figsize=(12, 6), layout="constrained")
 left, top, size = delta.transform[2], delta.transform[5], delta.transform[0] * delta.shape[0]
 for ax, fill in zip(axes, (False, True), strict=True):
