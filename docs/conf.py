@@ -28,20 +28,22 @@ exclude_patterns = ["_site"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 highlight_language = "text"
+# Smart quotes would turn the two hyphens of a flag into a dash.
+smartquotes = False
 
 # The docstrings give each type in words, which read better than the annotations.
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
 autodoc_use_legacy_class_based = True
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False
 napoleon_use_rtype = False
-python_maximum_signature_line_length = 400
 toc_object_entries_show_parents = "hide"
 
 breathe_default_project = "thalweg"
 breathe_domain_by_extension = {"h": "c", "hpp": "cpp"}
+c_id_attributes = ["THALWEG_OPTIONAL"]
 # Every header opens the namespace thalweg again.
 suppress_warnings = ["duplicate_declaration.cpp"]
 breathe_show_include = False

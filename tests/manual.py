@@ -101,22 +101,18 @@ def agree(shown, printed):
 
 
 def _row(parameter):
-    default = parameter.default
-    if parameter.required:
-        default = "required"
-    elif isinstance(default, str):
-        default = f'`"{default}"`'
-    elif isinstance(default, float):
-        default = f"{default:.3g}"
-    meaning = parameter.help.replace("|", r"\|")
-    cells = [f"`{parameter.name}`", parameter.unit, "" if default is None else default, meaning]
-    return "|" + "".join(f" {cell} |" if cell != "" else " |" for cell in cells)
+    default, meaning = parameter.default, parameter.help.replace("|", r"\|")
+    if isinstance(default, str):
+        meaning += f' The default is `"{default}"`.'
+    elif not (parameter.required or default is None or isinstance(default, bool)):
+        meaning += f" The default is {f'{default:.3g}' if isinstance(default, float) else default}."
+    return f"| `{parameter.name}` | {parameter.unit} | {meaning} |".replace("|  |", "| |")
 
 
 def _table(found):
     parameters = parameters_of(operator.attrgetter(found[2])(tw))
     rows = [_row(parameters[name]) for name in found[3].split() or parameters]
-    lines = ["| parameter | unit | default | meaning |", "| --- | --- | --- | --- |", *rows]
+    lines = ["| parameter | unit | meaning |", "| --- | --- | --- |", *rows]
     return "\n".join([found[1], *lines, "", "<!-- end -->"])
 
 

@@ -49,7 +49,7 @@ def test_tables_of_parameters_are_generated(page):
 
 def test_a_stale_table_is_rewritten():
     page = "<!-- parameters: tw.drainage.capture z -->\n| old |\n<!-- end -->"
-    assert "| `z` | | -0.5 | Slope varies" in with_tables(page)
+    assert re.search(r"\| `z` \| \| Slope varies .* The default is -0\.5\. \|", with_tables(page))
     assert "old" not in with_tables(page)
 
 

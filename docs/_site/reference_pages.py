@@ -1,6 +1,7 @@
 """Writes docs/reference/: a page for each public module, command and header."""
 
-import inspect
+import importlib
+import pkgutil
 import re
 import shutil
 import subprocess
@@ -16,6 +17,9 @@ from sphinx.errors import ExtensionError
 import thalweg
 
 INCLUDE = Path(__file__).parents[2] / "cpp/include"
+
+# What is public in these is exported by thalweg itself.
+_INTERNAL_PACKAGES = ("cli", "io", "plot")
 
 _DOXYFILE = """
 INPUT = "{include}"
@@ -46,8 +50,8 @@ def _run_doxygen(output: Path) -> None:
 
 
 def _paragraph(comment: str) -> str:
-    if re.search(r"^  ", comment, re.M):
-        # Indented lines are equations or lists, which keep their layout.
+    if re.search(r"^  ", comment, re.M) and not comment.startswith("- "):
+        # Indented lines are equations, which keep their layout.
         return f"::\n\n{textwrap.indent(comment, '   ')}"
     return link_pages(re.sub(r"[*|]", r"\\\g<0>", comment).replace("`", "``"))
 
@@ -71,8 +75,9 @@ def _contents(title: str, folder: str, summary: str) -> str:
 
 
 def _pages() -> dict[str, str]:
-    members = (getattr(thalweg, name) for name in thalweg.__all__)
-    modules = [thalweg, *filter(inspect.ismodule, members)]
+    names = (module.name for module in pkgutil.iter_modules(thalweg.__path__))
+    public = [name for name in names if name[0] != "_" and name not in _INTERNAL_PACKAGES]
+    modules = [thalweg, *(importlib.import_module(f"thalweg.{name}") for name in public)]
     headers = [*INCLUDE.glob("thalweg/*.h"), *INCLUDE.glob("thalweg/*.hpp")]
     return {
         "python.md": _contents("Python", "python", "The manual imports `thalweg` as `tw`."),
