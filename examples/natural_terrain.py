@@ -1,8 +1,5 @@
 """Two real basins, each beside ground rebuilt from its streams and new land in its outline."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.colors import LightSource
@@ -10,7 +7,6 @@ from scipy import ndimage
 
 import thalweg as tw
 
-DEMS = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "dems")
 CELLS = 300
 
 
@@ -24,9 +20,9 @@ def shade(ax: pyplot.Axes, heights: np.ndarray, size: float, exaggeration: float
 
 
 figure, axes = pyplot.subplots(2, 3, figsize=(13, 9), layout="constrained")
-places = [("Big Tujunga", "bigtujunga.tif", 1), ("Eno", "eno.tif", 4)]
+places = [("Big Tujunga", "bigtujunga", 1), ("Eno", "eno", 4)]
 for row, (place, name, exaggeration) in zip(axes, places, strict=True):
-    dem = tw.read_raster(DEMS / name)
+    dem = tw.read_raster(tw.samples.fetch(name))
     like = tw.terrain.calibrate(dem).parameters
     flow = tw.flow.route(dem)
     basin = flow.basin()

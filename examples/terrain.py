@@ -1,18 +1,15 @@
-"""A generated basin, and terrain around the surveyed streams of the Mattole."""
-
-import os
-from pathlib import Path
+"""A generated basin, and terrain around the real streams of Big Tujunga."""
 
 from matplotlib import pyplot
 
 import thalweg as tw
 
-folder = Path(os.environ.get("THALWEG_DATA", "../shared/data"), "networks")
-streams = tw.read_network(folder / "mattole.geojson")
-outline = tw.read_polygon(folder / "mattole_basin.geojson")
+flow = tw.flow.route(tw.read_raster(tw.samples.fetch("bigtujunga")))
+outlet = (383_900, 3_796_450)
+streams, outline = flow.network(outlet=outlet, smooth=True), flow.basin(outlet)
 terrains = {
     "Seed 1": tw.terrain.generate(seed=1),
-    "The Mattole": tw.terrain.from_network(streams, outline),
+    "Big Tujunga": tw.terrain.from_network(streams, outline),
 }
 
 figure, axes = pyplot.subplots(2, 2, figsize=(14, 10), width_ratios=(2, 1), layout="constrained")
