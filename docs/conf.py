@@ -28,13 +28,12 @@ exclude_patterns = ["_site"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 highlight_language = "text"
-# Smart quotes would turn the two hyphens of a flag into a dash.
-smartquotes = False
+# Quotes stay straight, since those in docstrings enclose Python's strings.
+smartquotes_action = "D"
 
 # The docstrings give each type in words, which read better than the annotations.
 autodoc_typehints = "none"
 autodoc_member_order = "groupwise"
-autodoc_use_legacy_class_based = True
 napoleon_google_docstring = False
 napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_param = False

@@ -30,10 +30,10 @@ def module_page(module: ModuleType) -> str:
 
 
 def _hide_constructor(
-    app: Sphinx, kind: str, name: str, value: object, *_: object
+    app: Sphinx, kind: str, name: str, value: object, options: object, signature: str, _: str
 ) -> tuple[str, None] | None:
     """A result is made by its model, so its constructor isn't documented or shown."""
-    if kind == "class" and "Parameters\n" not in (value.__doc__ or ""):
+    if kind == "class" and signature and "Parameters\n" not in (value.__doc__ or ""):
         return "", None
     return None
 
