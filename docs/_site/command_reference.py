@@ -17,6 +17,11 @@ def _escaped(text: str) -> str:
     return re.sub(r"(?<![\w-])--[a-z][\w-]*", r"`\g<0>`", text)
 
 
+def _invocation(formatter: argparse.HelpFormatter, action: argparse.Action) -> str:
+    # A bar would end the table's cell, even in code.
+    return formatter._format_action_invocation(action).replace("|", r"\|")
+
+
 def command_page(name: str, parser: argparse.ArgumentParser) -> str:
     """Give a page with a command's usage, and a table for each group of its flags."""
     formatter = argparse.HelpFormatter(parser.prog, width=88)
@@ -28,13 +33,13 @@ def command_page(name: str, parser: argparse.ArgumentParser) -> str:
     ]
     for group in parser._action_groups:
         rows = [
-            f"| `{formatter._format_action_invocation(action)}` "
+            f"| `{_invocation(formatter, action)}` "
             f"| {_escaped(formatter._expand_help(action)) if action.help else ''} |"
             for action in group._group_actions
             if action.dest != "help" and action.help != argparse.SUPPRESS
         ]
         if rows:
-            parts += [f"## {group.title[0].upper()}{group.title[1:]}"]
+            parts += [f"## {_escaped(group.title[0].upper() + group.title[1:])}"]
             parts += [_escaped(group.description or "")]
             parts += ["\n".join(["| argument | meaning |", "| --- | --- |", *rows])]
     return "\n\n".join(parts) + "\n"
