@@ -298,7 +298,7 @@ def grow(
 ) -> Run:
     """Grow every tip by local symmetry, until the first of ``length``, ``years`` and ``steps``.
 
-    A tip moves at the speed ``rate`` a1^``eta``, in the direction that keeps a2 zero.
+    A tip moves at the speed ``rate * a1**eta``, in the direction that keeps a2 zero.
 
     Parameters
     ----------
