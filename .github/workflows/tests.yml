@@ -27,7 +27,7 @@ jobs:
       - name: Install the system's packages
         run: |
           sudo apt-get update
-          sudo apt-get install --yes clang doctest-dev gfortran patchelf pkg-config
+          sudo apt-get install --yes clang doctest-dev doxygen gfortran patchelf pkg-config
       # With CI set, a test fails if its real data are missing. Here it is skipped instead.
       - run: env -u CI .ci/run
 
