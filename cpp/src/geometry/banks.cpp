@@ -63,7 +63,7 @@ class Bank {
 struct Facing {
   double width = 0.0;      ///< This is their median distance apart.
   double agreement = 0.0;  ///< This is positive if the banks run the same way.
-  double side = 0.0;       ///< This is from -1 to 1, and 1 if the other bank is always on the right.
+  double side = 0.0;  ///< This is from -1 to 1, and 1 if the other bank is always on the right.
 };
 
 Facing facing_of(const Bank& bank, const Bank& other) {
@@ -83,7 +83,8 @@ Facing facing_of(const Bank& bank, const Bank& other) {
     facing.agreement += dot(heading, unit(other.point(t + gap) - other.point(t - gap)));
     facing.side += cross(heading, q - p) < 0.0 ? 1.0 : -1.0;
   }
-  if (gaps.empty()) fail("the banks don't face each other anywhere: give the two sides of one reach");
+  if (gaps.empty())
+    fail("the banks don't face each other anywhere: give the two sides of one reach");
   std::ranges::sort(gaps);
   facing.width = gaps[gaps.size() / 2];
   facing.side /= static_cast<double>(gaps.size());
