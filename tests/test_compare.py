@@ -85,3 +85,21 @@ def test_models_chain_through_files_as_they_do_in_python(command):
     assert "also an input" in command.error("meander", "land.npz", "--years", 5, "-o", "land.npz")
     assert "has no outline" in command.error("measure", "net.npz", "--basin", "net.npz")
     assert "can be animated" in command.error("plot", "net.npz", "-o", "net.gif")
+
+
+def test_models_start_above_a_reach_that_is_too_narrow_for_them():
+    land = tw.terrain.generate(
+        [(0, 0), (9e3, 0), (9e3, 9e3), (0, 9e3)],
+        shape=(8, 8),
+        seed=1,
+        outlet=(4500, 0),
+        maintenance=900,
+    )
+    net, mouth = land.network, land.network.outlets[0]
+    x = net.xy[mouth, 0]
+    receiver = np.append(np.where(net.receiver < 0, len(net), net.receiver), -1)
+    river = tw.Network(np.vstack([net.xy, (x, -6000)]), receiver)
+    gorge = shapely.box(x - 20, -6000, x + 20, 10)
+    found = tw.compare(river, gorge.union(shapely.box(0, 0, 9e3, 9e3)).exterior.coords, members=1)
+    assert len(found.samples) == 6
+    assert "above a narrow reach" in found.notes[0]

@@ -64,3 +64,15 @@ def test_a_dem_gives_its_own_exponent(command):
     rows, columns = np.mgrid[:60, :41]
     tw.Raster(5.0 * np.abs(columns - 20) - rows**3 / 1e4).write("convex.tif")
     assert command.json("measure", "convex.tif")["z"] == -0.5
+
+
+@pytest.mark.slow
+def test_natural_terrain_takes_the_slopes_of_the_dem(command):
+    dem = data("dems/eno.tif")
+    command("terrain", dem, "--style", "natural", "--shape", 300, 300, "-o", "land.npz")
+    land = tw.load("land.npz")
+    # The default slopes are nine times as steep as the Eno's.
+    assert land.parameters["slopes"][2] == pytest.approx(2.5, abs=0.1)
+    assert np.nanmax(land.dem.values) == pytest.approx(
+        np.nanmax(tw.read_raster(dem).values), abs=25
+    )

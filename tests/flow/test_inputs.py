@@ -159,3 +159,28 @@ def test_cell_size_is_refused_where_the_raster_has_one():
         tw.flow.route(dem, cell_size=10)
     with pytest.raises(tw.InputError, match="aren't rectangles"):
         tw.flow.route(tw.Raster(dem.values, (30, 15, 0, 0, -30, 0)))
+
+
+@pytest.mark.parametrize(("value", "nodata"), [(1, None), (255, None), (1, 0)])
+def test_a_mask_of_streams_is_not_taken_for_codes(value, nodata):
+    is_stream = tw.flow.route(fractal((80, 80))).area.values > 60
+    with pytest.raises(tw.InputError, match="looks like a mask"):
+        tw.read_network(write("streams.tif", np.uint8(value * is_stream), nodata=nodata))
+    assert len(tw.read_network(write("plane.tif", np.ones((40, 40), np.uint8))).outlets) == 40
+
+
+@pytest.mark.parametrize(("unit", "metres"), [(None, 1), ("ft", 0.3048)])
+def test_rivers_end_at_sea_level(command, unit, metres):
+    rows, columns = np.mgrid[:90, :120]
+    # Two valleys run south to the sea.
+    heights = np.maximum(10 - 0.2 * rows + 0.2 * abs(abs(columns - 60) - 30), 0).round(3)
+    name = write("coast.tif", heights / metres, unit=unit)
+    assert "sea_level=0" in route_file(name).notes[-1]
+    for sea_level in (0, 3):
+        flow = tw.flow.route(tw.read_raster(name), sea_level=sea_level + 0.01)
+        np.testing.assert_array_equal(flow.area.valid, heights > sea_level + 0.01)
+        assert not any("sea" in note for note in flow.notes)
+    net = tw.read_network(name, sea_level=0, min_cells=600)
+    assert sorted(net.cells[net.outlets].tolist()) == [[49, 30], [49, 90]]
+    assert command.json("flow", name, "--sea-level", 0)["valid_cells"] == (heights > 0).sum()
+    assert "above the sea_level of 99 m" in command.error("measure", name, "--sea-level", 99)

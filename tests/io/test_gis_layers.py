@@ -80,3 +80,17 @@ def test_layers_of_one_name_in_a_zip_with_backslashes():
             for part in Path().glob("r.*"):
                 archive.write(part, f"{length}\\{part}")
     assert tw.read_network("a.zip", layer="900/r.shp").length == 900
+
+
+def test_an_empty_layer_is_no_rival():
+    points = "".join(f'<trkpt lat="36.1" lon="{-79 + k / 100}"/>' for k in range(3))
+    track = f"<trk><trkseg>{points}</trkseg></trk>"
+    Path("boat.gpx").write_text(f'<?xml version="1.0"?><gpx version="1.1">{track}</gpx>')
+    assert tw.read_centerline("boat.gpx", width=20).length == pytest.approx(1801, abs=1)
+
+
+def test_a_shapefile_without_its_index_says_so():
+    river().write("a.shp")
+    Path("a.shx").unlink()
+    with pytest.raises(tw.InputError, match=r"a\.shx is missing"):
+        tw.read_network("a.shp")

@@ -237,3 +237,28 @@ def test_damaged_files_and_missing_packages_are_named(name, package, monkeypatch
 def test_columns_that_only_share_our_names_are_ignored():
     name = text('link,downstream,magnitude,wkt\na,sea,small,"LINESTRING (0 0, 600 800)"\n')
     assert tw.read_network(name).length == 1000
+
+
+def test_two_rivers_in_one_table_are_not_joined_in_silence():
+    xy = np.vstack([XY, XY + np.array([0, 3000])])
+    both = {"x": xy[:, 0].tolist(), "y": xy[:, 1].tolist(), "width": [45] * 80}
+    with pytest.raises(tw.InputError, match="by column 'name', with a gap after point 40"):
+        tw.read_centerline(save(both | {"name": ["Eno"] * 40 + ["Flat"] * 40}, range(80)))
+    (note,) = tw.read_centerline(save(both, range(80))).notes
+    assert "1 gap(s), of which the longest follows point 40" in note
+    assert_is_the_river(tw.read_centerline(save(COLUMNS | {"reach": [1] * 20 + [2] * 20})))
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude"),
+    [
+        ("36°7'{}\"S", "79°30'0\"W"),
+        ("S 36° 07\u2032 {}\u2033", "W 79° 30\u2032"),
+        ("-36º7'{}''", "-79.5°"),
+    ],
+)
+def test_degrees_minutes_and_seconds(latitude, longitude):
+    columns = {"lat": [latitude.format(k + 0.5) for k in STEPS], "lon": [longitude] * 40}
+    line = tw.read_centerline(save(columns), width=10)
+    degrees = [(-79.5, -(36 + 7 / 60 + (k + 0.5) / 3600)) for k in STEPS]
+    np.testing.assert_allclose(line.xy, line.from_source(degrees), atol=1e-6)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from thalweg import _core
 from thalweg._base._arrays import Floats, as_number
 from thalweg._base._errors import InputError
 from thalweg._base._options import Option, Seed, with_options
@@ -55,6 +56,17 @@ def _target(net: Network, basin: Polygon) -> TargetBasin:
             "much of the network lies outside the basin: check the outline and its crs"
         )
     return TargetBasin(Polygon(basin.xy), net.xy[net.outlets[0]], len(net.sources))
+
+
+def _above_narrow_reach(target: TargetBasin, net: Network) -> TargetBasin:
+    """Move the outlet up the main stem, past a last reach that is too narrow for the models."""
+    stem = net.main_stem(width=1).resample(target.spacing / 20).xy[::-1]
+    ring = target.basin.xy
+    clearance = _core.distance_to(np.vstack([ring, ring[:1]]), stem)
+    is_wide = target.basin.contains(stem) & (clearance > target.spacing / 6)
+    start = stem[is_wide.argmax()]
+    is_far = np.hypot(*(start - target.outlet)) > target.spacing
+    return target._replace(outlet=start) if is_far else target
 
 
 def _exponent(z: Exponent, river: Network) -> float:
@@ -133,9 +145,12 @@ def compare(
         raise InputError(f"members must be from 1 to {_MEMBERS[-1]:,}, not {members}")
     river = given.split()[0] if len(given.outlets) > 1 else given
     outline = polygon_in(frame_of(given), "the basin", basin)
-    target = _target(river, outline)
+    whole = _target(river, outline)
+    target = _above_narrow_reach(whole, river)
     notes = [f"took the largest of {len(given.outlets)} networks"] * (river is not given)
     notes += ["took the outline's largest ring alone"] * (len(outline.rings) > 1)
+    if moved := np.hypot(*(target.outlet - whole.outlet)):
+        notes += [f"put the models' outlet {moved:,.0f} m from the river's, above a narrow reach"]
     exponent = _exponent(z, river)
     notes += [f"took z = {exponent:.3f} from the river's concavity"] * isinstance(z, str)
     examples: dict[str, Network] = {}

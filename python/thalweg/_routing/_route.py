@@ -9,6 +9,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._progress import Progress, reporter
 from thalweg._core import flow as core
 from thalweg._routing._heights import cell_sizes, checked_heights, require_memory_to_route
+from thalweg._routing._sea import without_sea
 from thalweg._types._grid import Grid
 from thalweg._types._raster import Raster, grid_of
 
@@ -41,10 +42,14 @@ class Changes(NamedTuple):
 
 
 def route_dem(
-    dem: Raster, depressions: str, height_unit: str | None, progress: Progress = False
+    dem: Raster,
+    depressions: str,
+    height_unit: str | None,
+    sea_level: float | None = None,
+    progress: Progress = False,
 ) -> tuple[Routing, Changes]:
     require_memory_to_route(*dem.shape)
-    heights, is_copy, metres = checked_heights(dem, height_unit)
+    heights, is_copy, metres = without_sea(checked_heights(dem, height_unit), sea_level)
     options = core.RouteOptions(depressions=depressions)
     with reporter(progress, "flow") as report:
         found = core.route(heights, *cell_sizes(grid_of(dem)), options, is_copy, report)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from thalweg._base._options import with_options
 from thalweg._base._progress import Progress
 from thalweg._routing._inputs import CELL_SIZE, as_dem
-from thalweg._routing._options import DEPRESSIONS, HEIGHT_UNIT, Depressions, HeightUnit
+from thalweg._routing._options import DEPRESSIONS, HEIGHT_UNIT, SEA_LEVEL, Depressions, HeightUnit
 from thalweg._routing._route import route_dem
 from thalweg._types._notes import collected_notes
 from thalweg._types._raster import (
@@ -24,6 +24,7 @@ def route(
     *,
     cell_size: Annotated[ArrayLike | None, CELL_SIZE] = None,
     height_unit: Annotated[HeightUnit | None, HEIGHT_UNIT] = None,
+    sea_level: Annotated[float | None, SEA_LEVEL] = None,
     progress: Progress = False,
 ) -> Flow:
     """Find the D8 flow direction and the drainage area of each cell of an elevation model.
@@ -52,12 +53,12 @@ def route(
     """
     raster = as_dem(dem, cell_size)
     with collected_notes() as notes:
-        routing, changes = route_dem(raster, depressions, height_unit, progress)
+        routing, changes = route_dem(raster, depressions, height_unit, sea_level, progress)
     return Flow(
         surface=wrap_raster(routing.grid, routing.surface),
         directions=routing.directions,
         area=routing.area,
         changes=changes._asdict(),
-        parameters={"depressions": depressions},
+        parameters={"depressions": depressions, "sea_level": sea_level},
         notes=(*raster.notes, *notes),
     )

@@ -23,7 +23,7 @@ from thalweg._types._frame import (
 from thalweg._types._notes import note
 from thalweg.io import _gdal_paths, _geojson, _geopackage, _rings, _zip
 from thalweg.io._features import Features, Polygons, Request, Shapes, parts_of
-from thalweg.io._layer_content import read_content, require_whole_shapefile
+from thalweg.io._layer_content import read_content, require_index, require_whole_shapefile
 from thalweg.io._layers import Dataset, choose_layer, list_layers
 
 LOCAL_NOTE = "Coordinates are local, in metres"
@@ -106,6 +106,8 @@ def _read_layer(datasets: Sequence[Dataset], request: Request) -> Features:
         raise InputError("columns names the coordinates of a text table, and this is a GIS file")
     with _without_harmless_warnings():
         try:
+            for dataset in datasets:
+                require_index(dataset)
             layer = choose_layer(list_layers(datasets), request)
             if isinstance(source := layer.dataset.source, str) and source.endswith(".shp"):
                 require_whole_shapefile(Path(source))

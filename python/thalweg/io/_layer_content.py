@@ -22,6 +22,18 @@ class Content(NamedTuple):
     description: str | None
 
 
+def require_index(dataset: Dataset) -> None:
+    """Refuse a Shapefile that was copied without its index."""
+    if not isinstance(dataset.source, str) or not dataset.source.lower().endswith(".shp"):
+        return
+    path = Path(dataset.source)
+    if path.is_file() and not any(path.with_suffix(end).exists() for end in (".shx", ".SHX")):
+        raise InputError(
+            f"{Path(dataset.name).stem}.shx is missing: a Shapefile needs its .shx, .dbf and .prj "
+            "files beside it"
+        )
+
+
 def require_whole_shapefile(path: Path) -> None:
     """Refuse a truncated part, whose lost features GDAL silently leaves out."""
     for part in (path, path.with_suffix(".shx"), path.with_suffix(".dbf")):

@@ -80,6 +80,13 @@ def _holds(layer: Layer, shape: Shape) -> bool:
     return bool((shapely.get_dimensions(parts) == (1 if shape == "line" else 2)).any())
 
 
+def _is_empty(layer: Layer) -> bool:
+    import pyogrio
+
+    found = pyogrio.raw.read(layer.dataset.source, layer=layer.number, columns=[], max_features=1)
+    return len(found[2]) == 0
+
+
 def _our_layer(layers: Sequence[Layer]) -> Layer | None:
     """Find the layer that was last written to a GeoPackage under its present name, or any one."""
     import pyogrio
@@ -127,6 +134,9 @@ def choose_layer(layers: Sequence[Layer], request: Request) -> Layer:
             others = listing([layer.name for layer in suggested])
             note(f"read thalweg's layer {ours.name!r}: layer (--layer) can choose {others}")
         return ours
+    if len(suggested) > 1:
+        # A GPX file has layers of both routes and tracks, whichever it holds.
+        suggested = [layer for layer in suggested if not _is_empty(layer)] or suggested
     if len(suggested) > 1:
         names = listing([layer.name for layer in suggested])
         raise InputError(f"it has several layers, {names}: choose one with layer (--layer)")

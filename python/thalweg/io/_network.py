@@ -11,7 +11,14 @@ from thalweg._base._arrays import Floats, as_floats, as_points
 from thalweg._base._errors import InputError
 from thalweg._base._files import as_path
 from thalweg._base._options import Option, with_options
-from thalweg._routing._options import DEPRESSIONS, HEIGHT_UNIT, MIN_AREA, Depressions, HeightUnit
+from thalweg._routing._options import (
+    DEPRESSIONS,
+    HEIGHT_UNIT,
+    MIN_AREA,
+    SEA_LEVEL,
+    Depressions,
+    HeightUnit,
+)
 from thalweg._types._codings import CodingName
 from thalweg._types._fill_values import is_fill_value, without_fill_values
 from thalweg._types._frame import (
@@ -204,6 +211,7 @@ def read_network(
     min_area: Annotated[float | None, MIN_AREA] = None,
     depressions: Annotated[Depressions | None, DEPRESSIONS] = None,
     height_unit: Annotated[HeightUnit | None, HEIGHT_UNIT] = None,
+    sea_level: Annotated[float | None, SEA_LEVEL] = None,
 ) -> Network:
     """Read a network from a file of lines, an elevation model, D8 codes or a saved result.
 
@@ -228,7 +236,8 @@ def read_network(
     stated = None if direction == "auto" else direction
     line_options = {"outlet": outlet, "direction": stated, "snap": snap}
     raster_options: dict[str, object] = {"min_cells": min_cells, "coding": coding, "band": band}
-    raster_options |= {"min_area": min_area, "depressions": depressions, "height_unit": height_unit}
+    raster_options |= {"min_area": min_area, "depressions": depressions}
+    raster_options |= {"height_unit": height_unit, "sea_level": sea_level}
     if is_raster(path):
         others = {"crs": crs, "layer": layer, "columns": columns}
         return read_raster_network(path, {**line_options, **raster_options, **others}).network

@@ -9,7 +9,7 @@ from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._types._fill_values import is_fill_value
 from thalweg._types._notes import note
-from thalweg.io._features import Features, Shape
+from thalweg.io._features import Features, Shape, cells_of
 from thalweg.io._placeholders import select_points
 from thalweg.io._units import without_unit
 
@@ -22,6 +22,9 @@ _MIN_POINTS = 12
 
 _JUMP = 4
 """A step is a jump if it is this many times the longest that is needed to connect the points."""
+
+_GAP = 20
+"""A step is a gap in a line if it is this many times as long as nine tenths of its steps."""
 
 
 def _steps(xy: Floats) -> Floats:
@@ -99,6 +102,33 @@ def _order_by_position(xy: Floats) -> NDArray[np.intp] | None:
     )
 
 
+def _report_gaps(features: Features) -> None:
+    """Note the gaps in a line. If a column changes at them alone, they separate several lines."""
+    steps = _steps(features.parts[0])
+    moves = steps[steps > 0]
+    if len(moves) < _MIN_POINTS:
+        return
+    is_gap = steps > _GAP * np.quantile(moves, 0.9)
+    if not is_gap.any():
+        return
+    for column, name in enumerate(features.names):
+        try:
+            cells = np.array(cells_of(features, column))
+        except InputError:
+            continue
+        changes = cells[1:] != cells[:-1]
+        if changes.any() and is_gap[changes].all():
+            raise InputError(
+                f"it holds several lines, up to {changes.sum() + 1} by column {name!r}, with a gap "
+                f"after point {changes.argmax() + 1}: keep the rows of one, or remove that column "
+                "to join them"
+            )
+    note(
+        f"joined the points across {is_gap.sum()} gap(s), of which the longest follows point "
+        f"{steps.argmax() + 1} and is {steps.max() / np.median(moves):.0f} times the usual step"
+    )
+
+
 def in_order(features: Features, shape: Shape) -> Features:
     """Put the rows of a table of points in order along their line or outline."""
     if features.rows is not None or len(xy := features.parts[0]) < 3:
@@ -108,7 +138,11 @@ def in_order(features: Features, shape: Shape) -> Features:
     order = _order_by_column(features, shape)
     if order is None and shape == "line" and len(xy) >= _MIN_POINTS:
         order = _order_by_position(xy)
-    return features if order is None else select_points(features, order)
+    if order is not None:
+        features = select_points(features, order)
+    if shape == "line":
+        _report_gaps(features)
+    return features
 
 
 def receiver_rows(features: Features, receivers: Floats) -> Floats:

@@ -15,6 +15,12 @@ WKT = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[+-]?((\d[\d.,]*)?\d\.?|[.,]\d+)(e[+-]?\d+)?|[+-]?(nan|inf)", re.IGNORECASE)
+_DECIMAL = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<before>[-+NSEW]?)\s*(?P<degrees>{_DECIMAL})\s*[°º]"
+    rf"\s*(?:(?P<minutes>{_DECIMAL})\s*['\u2019\u2032])?"
+    rf"\s*(?:(?P<seconds>{_DECIMAL})\s*(?:[\"\u201d\u2033]|'')?)?\s*(?P<after>[NSEW]?)"
+)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(_\d{3})+")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f'\u2019](?=\d{3}(?!\d))")
 _MISSING = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "<null>", "<na>", "none", "nodata"}
@@ -48,7 +54,7 @@ def decode(data: bytes) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(_GROUP_SPACE.sub("", cell)))
+    return bool(_NUMBER.fullmatch(_GROUP_SPACE.sub("", cell)) or _ANGLE.fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
@@ -62,7 +68,20 @@ def as_cell(value: object) -> str:
     return "" if value is None else " ".join(str(value).split())
 
 
+def _degrees_of(angle: re.Match[str]) -> float:
+    """Convert degrees, minutes and seconds, in which south and west are negative."""
+    degrees, minutes, seconds = (
+        float((angle[name] or "0").replace(",", ".")) for name in ("degrees", "minutes", "seconds")
+    )
+    if max(minutes, seconds) > 60 or (angle["seconds"] and not angle["minutes"]):
+        return np.nan
+    is_negative = not {"-", "S", "W"}.isdisjoint(angle["before"] + angle["after"])
+    return (-1 if is_negative else 1) * (degrees + minutes / 60 + seconds / 3600)
+
+
 def _parse(cell: str, mark: str) -> float:
+    if angle := _ANGLE.fullmatch(cell):
+        return _degrees_of(angle)
     whole, point, fraction = _GROUP_SPACE.sub("", cell).partition(mark)
     separator = "," if mark == "." else "."
     if _GROUPED.fullmatch(whole.replace(separator, "_")):

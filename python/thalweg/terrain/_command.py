@@ -13,7 +13,7 @@ from thalweg._base._options import Keywords, parameters_of
 from thalweg._commands import _networks
 from thalweg._commands._flags import Flags, add_options, given_options, refuse
 from thalweg._commands._output import add_output_flags, check_outputs, print_summary
-from thalweg._commands._river import read_river
+from thalweg._commands._river import River, read_river
 from thalweg._commands._suffixes import LINES, MAPS
 from thalweg._routing._options import HeightUnit
 from thalweg._types._frame import frame_of
@@ -23,6 +23,10 @@ from thalweg.terrain._export import HELP, SUFFIXES, check_size
 from thalweg.terrain._terrain import report_figure
 
 MAKES_NETWORK = True
+
+_PAPER_NOTE = (
+    "raised the paper's valley sides, whatever the DEM's slopes: --style natural measures those"
+)
 
 
 def add_arguments(flags: Flags) -> None:
@@ -50,7 +54,7 @@ def add_arguments(flags: Flags) -> None:
         "--like",
         metavar="FILE",
         help="A DEM, or a saved calibration, whose landscape the natural style imitates. Other "
-        "flags override what is measured.",
+        "flags override what is measured. By default that style imitates a DEM that is the input.",
     )
     slopes = {"type": float, "nargs": 5}
     shape = {"type": int, "nargs": 2, "metavar": ("ROWS", "COLUMNS")}
@@ -80,6 +84,19 @@ def _measured(arguments: argparse.Namespace) -> Keywords:
     return dict(like.parameters)
 
 
+def _suited_to_dem(arguments: argparse.Namespace, river: River) -> Keywords:
+    """Give the parameters of the input's own landscape, if the style can take them."""
+    if arguments.style != "natural":
+        if arguments.style is None and arguments.progress:
+            _networks.print_notes([_PAPER_NOTE])
+        return {}
+    dem = read_raster(arguments.input, band=arguments.band, crs=arguments.crs)
+    net = river.network
+    outlets = frame_of(net).to_source(net.xy[net.outlets])
+    like = terrain.calibrate(dem, outlet=outlets, height_unit=arguments.height_unit)
+    return dict(like.parameters)
+
+
 def _read_like(path: str, height_unit: HeightUnit | None) -> terrain.Calibration:
     saved = load(path) if is_saved(path) else None
     if isinstance(saved, terrain.Calibration):
@@ -103,6 +120,8 @@ def compute(arguments: argparse.Namespace) -> terrain.Terrain:
         growth = [name for name in options if name not in parameters_of(terrain.from_network)]
         refuse(arguments, [*growth, "trunk"], "a given network")
         river = read_river(arguments)
+        if river.is_from_dem and arguments.like is None:
+            options = _suited_to_dem(arguments, river) | options
         return terrain.from_network(
             river.network, river.basin, floodplains=meander, progress=arguments.progress, **options
         )
