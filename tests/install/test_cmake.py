@@ -28,6 +28,7 @@ def test_a_shared_library_by_clang():
     settings = ["-DBUILD_SHARED_LIBS=ON", "-DTHALWEG_WERROR=ON"]
     folder = build(ROOT, "core", *settings, compiler="clang++")
     call("ctest", "--test-dir", folder, "--no-tests=error")
+    assert call(folder / "thalweg_checksums") == call(ROOT / "build/dev/thalweg_checksums")
     prefix = install_and_move(folder)
     assert [*prefix.rglob("libthalweg.so"), *prefix.rglob("libthalweg.dylib")]
     for compiler in ("clang++", "g++"):

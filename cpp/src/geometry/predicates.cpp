@@ -9,6 +9,20 @@
 namespace thalweg::detail {
 namespace {
 
+/// Returns the rounding error of a * b exactly, by Dekker's splitting of each factor in two.
+/// std::fma would do the same, but MinGW's is inexact.
+double product_error(double a, double b) {
+  const auto upper_half = [](double value) {
+    const double scaled = (0x1p27 + 1.0) * value;
+    return scaled - (scaled - value);
+  };
+  const double a_high = upper_half(a);
+  const double b_high = upper_half(b);
+  const double a_low = a - a_high;
+  const double b_low = b - b_high;
+  return a_low * b_low - (((a * b - a_high * b_high) - a_low * b_high) - a_high * b_low);
+}
+
 /// A floating-point expansion holds a number exactly, as a sum of doubles that increase in
 /// magnitude and have no bits in common.
 class Expansion {
@@ -29,7 +43,7 @@ class Expansion {
   void add_product(const Expansion& a, const Expansion& b, double sign = 1.0) {
     for (const double x : a.parts_) {
       for (const double y : b.parts_) {
-        add(sign * std::fma(x, y, -(x * y)));
+        add(sign * product_error(x, y));
         add(sign * (x * y));
       }
     }

@@ -87,7 +87,9 @@ class Waves {
  public:
   Waves(double wavelength, Random& random) {
     for (Wave& wave : waves_) {
-      wave.number = random.uniform(4.0, 9.0) / wavelength * heading(random.uniform(0.0, 6.3));
+      // Two draws in one expression would be made in an order that depends on the compiler.
+      const Point direction = heading(random.uniform(0.0, 6.3));
+      wave.number = random.uniform(4.0, 9.0) / wavelength * direction;
       wave.phase = random.uniform(0.0, 6.3);
     }
   }
