@@ -29,6 +29,30 @@ std::vector<T> large_vector(std::size_t count, T value = {}) {
   return values;
 }
 
+/// This allocator asks for huge pages, and leaves new values uninitialised unless one is given.
+template <class T>
+struct LargeAllocator {
+  using value_type = T;  // NOLINT(readability-identifier-naming): the standard fixes this name.
+
+  LargeAllocator() = default;
+  template <class U>
+  explicit LargeAllocator(const LargeAllocator<U>& /*other*/) {}
+
+  T* allocate(std::size_t count) {
+    T* const values = std::allocator<T>().allocate(count);
+    prefer_huge_pages(values, count * sizeof(T));
+    return values;
+  }
+  void deallocate(T* values, std::size_t count) { std::allocator<T>().deallocate(values, count); }
+  void construct(T* value) { ::new (static_cast<void*>(value)) T; }
+
+  friend bool operator==(LargeAllocator /*a*/, LargeAllocator /*b*/) { return true; }
+};
+
+/// Threads can fill the parts of such a vector, and so share the cost of its page faults.
+template <class T>
+using UninitialisedVector = std::vector<T, LargeAllocator<T>>;
+
 /// These values aren't initialised, so that the thread that fills a page is the first to touch it.
 template <class T>
 class Uninitialised {

@@ -7,13 +7,19 @@
 // then puts back what was lost over several cells, so valleys sink and spurs rise about the same
 // mean. Diagonal drops are weighted at random, which keeps valleys off the grid's eight directions.
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <utility>
 
+#include "core/batches.hpp"
 #include "core/memory.hpp"
 #include "terrain/natural.hpp"
 
 namespace thalweg::detail {
 namespace {
+
+/// A direction indexes BasinGrid::offsets, or has this value on a floor, in a pit and outside.
+constexpr std::uint8_t no_direction = 8;
 
 void find_receivers(const Layer& heights, const BasinGrid& grid, const Floors& floors,
                     std::uint32_t key, std::vector<std::uint8_t>& direction, Ticker& ticker) {
@@ -21,7 +27,7 @@ void find_receivers(const Layer& heights, const BasinGrid& grid, const Floors& f
                           clearance = floors.clearance.data(), down = grid.columns()](Index i) {
     const float diagonal = 0.72F + 0.25F * white_noise(i, key);
     float steepest = 0.0F;
-    Index best = CellFlow::none;
+    Index best = no_direction;
     const auto offer = [&](Index k, Index step, float weight) {
       const float slope = weight * in[i + step] * (z[i] - z[i + step]);
       best = slope > steepest ? k : best;
@@ -35,51 +41,57 @@ void find_receivers(const Layer& heights, const BasinGrid& grid, const Floors& f
     offer(5, -down - 1, diagonal);
     offer(6, -down, 1.0F);
     offer(7, 1 - down, diagonal);
-    out[i] = static_cast<std::uint8_t>(in[i] * clearance[i] > 0.0F ? best : CellFlow::none);
+    out[i] = static_cast<std::uint8_t>(in[i] * clearance[i] > 0.0F ? best : no_direction);
   });
 }
 
-/// Returns the mean height of a cell's neighbours, to which a pit is raised so that it may spill.
-float rim_height(const Layer& heights, const BasinGrid& grid, Index cell) {
-  float sum = heights[cell];
-  float count = 1.0F;
-  for (const Index step : grid.offsets()) {
-    sum += grid.inside[cell + step] * heights[cell + step];
-    count += grid.inside[cell + step];
+/// Sets bit k of a cell if the neighbour that is opposite to direction k drains into it.
+void find_donors(const std::vector<std::uint8_t>& direction, const BasinGrid& grid,
+                 std::vector<std::uint8_t>& donors, Ticker& ticker) {
+  grid.for_cells(
+      ticker, [to = direction.data(), out = donors.data(), down = grid.columns()](Index i) {
+        const auto from = [&](Index step, unsigned k) { return to[i - step] == k ? 1U << k : 0U; };
+        out[i] = static_cast<std::uint8_t>(from(1, 0) | from(down + 1, 1) | from(down, 2) |
+                                           from(down - 1, 3) | from(-1, 4) | from(-down - 1, 5) |
+                                           from(-down, 6) | from(1 - down, 7));
+      });
+}
+
+/// Finds the mean height of each cell and its neighbours, to which a pit is raised so that it may
+/// spill.
+void find_rims(const Layer& heights, const BasinGrid& grid, Layer& rims, Ticker& ticker) {
+  grid.for_cells(ticker, [z = heights.data(), in = grid.inside.data(), out = rims.data(),
+                          down = grid.columns()](Index i) {
+    const auto sum = [&](Index k) {
+      return in[k - 1] * z[k - 1] + in[k] * z[k] + in[k + 1] * z[k + 1];
+    };
+    const auto count = [&](Index k) { return in[k - 1] + in[k] + in[k + 1]; };
+    out[i] = (sum(i - down) + sum(i) + sum(i + down)) /
+             (count(i - down) + count(i) + count(i + down) + 1e-9F);
+  });
+}
+
+/// A cell in a list of flow paths, with its receiver's position there and its area in cells.
+struct DrainingCell {
+  Index cell = 0;
+  Index receiver = -1;
+  float area = 1.0F;
+};
+
+/// Adds all that drains to the listed outlets, each cell after its receiver, and sums the areas.
+void add_catchments(std::vector<DrainingCell>& cells, const std::vector<std::uint8_t>& donors,
+                    const BasinGrid& grid) {
+  const std::array<Index, 8> offsets = grid.offsets();
+  const std::size_t outlets = cells.size();
+  for (Index n = 0; n < std::ssize(cells); ++n) {
+    const Index cell = cells[n].cell;
+    for (unsigned bits = donors[cell]; bits != 0; bits &= bits - 1)
+      cells.push_back({cell - offsets[std::countr_zero(bits)], n});
   }
-  return sum / count;
+  for (std::size_t n = cells.size(); n-- > outlets;) cells[cells[n].receiver].area += cells[n].area;
 }
 
 }  // namespace
-
-void CellFlow::accumulate(const BasinGrid& grid, Ticker& ticker) {
-  constexpr std::uint8_t done = 255;
-  const std::array<Index, 8> offsets = grid.offsets();
-  std::vector<std::uint8_t> donors(direction.size());
-  grid.for_cells(
-      ticker, [to = direction.data(), out = donors.data(), down = grid.columns()](Index i) {
-        const auto from = [&](Index step, std::uint8_t k) { return to[i - step] == k ? 1 : 0; };
-        out[i] = static_cast<std::uint8_t>(from(1, 0) + from(down + 1, 1) + from(down, 2) +
-                                           from(down - 1, 3) + from(-1, 4) + from(-down - 1, 5) +
-                                           from(-down, 6) + from(1 - down, 7));
-      });
-  area = grid.inside;
-  upstream_first.clear();
-  upstream_first.reserve(direction.size());
-  for (Index start = 0; start < grid.size(); ++start) {
-    if (grid.inside[start] == 0.0F) continue;
-    ticker.tick(1);
-    for (Index cell = start; donors[cell] == 0;) {
-      donors[cell] = done;
-      upstream_first.push_back(cell);
-      if (direction[cell] == none) break;
-      const Index receiver = cell + offsets[direction[cell]];
-      area[receiver] += area[cell];
-      --donors[receiver];
-      cell = receiver;
-    }
-  }
-}
 
 void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const Layer& steepness,
              const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
@@ -92,33 +104,39 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
   const float crest_area = 0.2F / area_scale;
   const float hillslope_area =
       erosion.hillslope_area * static_cast<float>(cells_to_stream * cells_to_stream);
-  const std::array<Index, 8> offsets = grid.offsets();
   const Layer before = heights;
   Layer scratch = smooth_noise(grid, 1.0, key, ticker);
   grid.for_cells(ticker, [z = heights.data(), noise = scratch.data(), steep = steepness.data(),
                           clearance = floors.clearance.data(), amplitude = erosion.noise * drop](
                              Index i) { z[i] += amplitude * steep[i] * clearance[i] * noise[i]; });
-  CellFlow flow{large_vector(heights.size(), CellFlow::none), {}, {}};
-  for (int step = 0; step < erosion.steps; ++step) {
-    find_receivers(heights, grid, floors, key + 1 + step, flow.direction, ticker);
-    flow.accumulate(grid, ticker);
-    grid.for_cells(ticker, [out = scratch.data(), area = flow.area.data(), drop, area_scale,
-                            to = flow.direction.data(), clearance = floors.clearance.data(),
-                            steep = steepness.data(), crest_area](Index i) {
-      const float length = 1.0F + 0.41421356F * static_cast<float>(to[i] & 1U);
-      out[i] = drop * steep[i] * (clearance[i] < length ? clearance[i] : length) /
-               std::sqrt((1.0F + area_scale * area[i]) * (1.0F + crest_area / (area[i] + 1e-9F)));
-    });
-    for (std::size_t k = flow.upstream_first.size(); k-- > 0;) {
-      const Index cell = flow.upstream_first[k];
-      ticker.tick(1);
-      if (const std::uint8_t to = flow.direction[cell]; to != CellFlow::none) {
-        const float rate = relaxation * flow.area[cell] / (flow.area[cell] + hillslope_area);
-        heights[cell] += rate * (heights[cell + offsets[to]] + scratch[cell] - heights[cell]);
-      } else if (floors.clearance[cell] > 0.0F) {
-        heights[cell] = rim_height(heights, grid, cell);
-      }
+  std::vector<std::uint8_t> direction = large_vector(heights.size(), no_direction);
+  std::vector<std::uint8_t> donors = large_vector<std::uint8_t>(heights.size());
+  const auto relax = [&](Index cell, Index receiver, float area) {
+    const float length = 1.0F + 0.41421356F * static_cast<float>(direction[cell] & 1U);
+    const float rise = drop * steepness[cell] * std::min(floors.clearance[cell], length) /
+                       std::sqrt((1.0F + area_scale * area) * (1.0F + crest_area / area));
+    const float rate = relaxation * area / (area + hillslope_area);
+    heights[cell] += rate * (heights[receiver] + rise - heights[cell]);
+  };
+  // Catchments share no cells, so each task erodes those whose outlets are in its part of the grid.
+  const auto erode = [&](std::size_t begin, std::size_t end) {
+    std::vector<DrainingCell> cells;
+    cells.reserve(2 * (end - begin));
+    for (auto cell = static_cast<Index>(begin); std::cmp_less(cell, end); ++cell) {
+      if (direction[cell] != no_direction || grid.inside[cell] == 0.0F) continue;
+      if (floors.clearance[cell] > 0.0F) heights[cell] = scratch[cell];
+      cells.push_back({cell});
     }
+    add_catchments(cells, donors, grid);
+    for (const auto& [cell, receiver, area] : cells) {
+      if (receiver >= 0) relax(cell, cells[receiver].cell, area);
+    }
+  };
+  for (int step = 0; step < erosion.steps; ++step) {
+    find_receivers(heights, grid, floors, key + 1 + step, direction, ticker);
+    find_donors(direction, grid, donors, ticker);
+    find_rims(heights, grid, scratch, ticker);
+    for_batches(heights.size(), 16'384, ticker, erode);
     grid.for_cells(ticker, [out = scratch.data(), z = heights.data(),
                             old = before.data()](Index i) { out[i] = old[i] - z[i]; });
     scratch = blurred(std::move(scratch), grid, std::max(6.0, 0.5 * cells_to_stream), ticker);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "core/batches.hpp"
 #include "core/check.hpp"
 #include "core/random.hpp"
 #include "geometry/polyline.hpp"
@@ -173,15 +174,16 @@ Network winding(const GrownBasin& grown, const Polyline& trunk, double spacing, 
   for (const double scale : {0.8, 0.8, 1.6, 1.6, 3.5, 3.5})
     steps.emplace_back(Waves(scale * spacing, random), 0.13 * scale * spacing);
   const Point origin = at(grown.outline, 0);
-  for (std::size_t i = 0; i < network.points.size(); ++i) {
-    const Point start = at(network.points, i);
-    Point p = start - origin;
-    for (const auto& [waves, amplitude] : steps) p = p + amplitude * waves(p);
-    const Point shift = p + origin - start;
-    const double room = norm(index.nearest(start).point - start);
-    put(network.points, i, start + room / norm({room, 2.0 * spacing}) * shift);
-    ticker.tick(200);
-  }
+  for_batches(network.points.size(), 1024, ticker, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const Point start = at(network.points, i);
+      Point p = start - origin;
+      for (const auto& [waves, amplitude] : steps) p = p + amplitude * waves(p);
+      const Point shift = p + origin - start;
+      const double clearance = norm(index.nearest(start).point - start);
+      put(network.points, i, start + clearance / norm({clearance, 2.0 * spacing}) * shift);
+    }
+  });
   return network;
 }
 
@@ -236,13 +238,17 @@ Landscape landscape_from_network(const Network& network, const Polygon& basin,
                            lesser(targets.maintenance, site.spacing), ignored, ticker);
   land.elevation = std::move(whole.elevation);
   land.width = std::move(whole.width);
-  land.heights = large_reserved_vector<float>(options.rows * options.columns);
-  for (std::size_t row = 1; row <= options.rows; ++row) {
-    for (std::size_t k = 1; k <= options.columns; ++k) {
-      const float z = ground.heights[row * (options.columns + 2) + k];
-      land.heights.push_back(static_cast<float>(static_cast<double>(z) + datum));
-    }
-  }
+  land.heights = large_vector<float>(options.rows * options.columns);
+  for_batches(options.rows, 1 + 500'000 / options.columns, ticker,
+              [&](std::size_t top, std::size_t bottom) {
+                for (std::size_t row = top; row < bottom; ++row) {
+                  const float* const from = &ground.heights[(row + 1) * (options.columns + 2) + 1];
+                  std::transform(from, from + options.columns, &land.heights[row * options.columns],
+                                 [datum](float z) {
+                                   return static_cast<float>(static_cast<double>(z) + datum);
+                                 });
+                }
+              });
   ticker.finish();
   return land;
 }

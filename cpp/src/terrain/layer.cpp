@@ -3,24 +3,40 @@
 #include <cmath>
 #include <utility>
 
-#include "core/memory.hpp"
+#include "geometry/scan.hpp"
+#include "geometry/segment_index.hpp"
 
 namespace thalweg::detail {
 namespace {
 
-/// Calls visit(fine cell, coarse cell) for each cell within the margin of `fine`.
+/// Calls visit(fine cell, coarse cell) for each cell within the margin of `fine`. The children of
+/// one coarse cell are visited in order, by one thread.
 template <class Visit>
 void for_children(const BasinGrid& fine, const BasinGrid& coarse, const Visit& visit) {
-  for (Index row = 1; row + 1 < fine.rows(); ++row) {
-    for (Index column = 1; column + 1 < fine.columns(); ++column)
-      visit(row * fine.columns() + column, (row + 1) / 2 * coarse.columns() + (column + 1) / 2);
-  }
+  fine.for_bands([&](Index top, Index bottom) {
+    const Index width = fine.columns() - 2;
+    for (Index row = std::max(top, 1); row < std::min(bottom, fine.rows() - 1); ++row) {
+      const Index child = row * fine.columns() + 1;
+      const Index parent = (row + 1) / 2 * coarse.columns() + 1;
+      for (Index k = 0; k < width / 2; ++k) {
+        visit(child + 2 * k, parent + k);
+        visit(child + 2 * k + 1, parent + k);
+      }
+      if (width % 2 == 1) visit(child + width - 1, parent + width / 2);
+    }
+  });
 }
 
 }  // namespace
 
-Layer BasinGrid::layer(float value) const {
-  return large_vector(window.rows * window.columns, value);
+void BasinGrid::for_bands(const std::function<void(Index, Index)>& task) const {
+  const Index bands = is_threaded() ? std::min(16, (rows() + 1) / 2) : 1;
+  const auto top_of = [&](Index band) {
+    return band == bands ? rows() : band * (rows() / 2) / bands * 2 + (band > 0 ? 1 : 0);
+  };
+  parallel_for(bands, [&](std::size_t band) {
+    task(top_of(static_cast<Index>(band)), top_of(static_cast<Index>(band) + 1));
+  });
 }
 
 BasinGrid basin_grid(const Polygon& basin, const Window& window) {
@@ -28,12 +44,14 @@ BasinGrid basin_grid(const Polygon& basin, const Window& window) {
   BasinGrid grid{{window.left - size, window.top + size, size, window.rows + 2, window.columns + 2},
                  {}};
   grid.inside = grid.layer();
-  const std::vector<std::uint8_t> mask = rasterize(basin, window);
-  for (std::size_t row = 0; row < window.rows; ++row) {
-    std::copy_n(&mask[row * window.columns], window.columns,
-                &grid.inside[(row + 1) * grid.window.columns + 1]);
+  const Lattice centres{{window.left + size / 2.0, window.top - size / 2.0},
+                        {size, -size},
+                        window.rows,
+                        window.columns};
+  for (const auto& [row, begin, end] : spans_inside(edges_of(basin), centres)) {
+    std::fill_n(&grid.inside[(row + 1) * grid.window.columns + begin + 1], end - begin, 1.0F);
+    grid.count += static_cast<double>(end - begin);
   }
-  grid.count = static_cast<double>(std::ranges::count(mask, 1));
   return grid;
 }
 
@@ -43,9 +61,10 @@ BasinGrid coarsened(const BasinGrid& fine) {
                     2.0 * window.cell_size, (window.rows + 3) / 2, (window.columns + 3) / 2},
                    {}};
   coarse.inside = coarse.layer();
-  for_children(fine, coarse, [&](Index child, Index parent) {
-    coarse.inside[parent] = std::max(coarse.inside[parent], fine.inside[child]);
-  });
+  for_children(fine, coarse,
+               [in = fine.inside.data(), out = coarse.inside.data()](Index child, Index parent) {
+                 out[parent] = out[parent] > in[child] ? out[parent] : in[child];
+               });
   coarse.count = static_cast<double>(std::ranges::count(coarse.inside, 1.0F));
   return coarse;
 }
@@ -62,24 +81,36 @@ Layer averaged(const Layer& values, const BasinGrid& fine, const BasinGrid& coar
 }
 
 Layer refined(const Layer& values, const BasinGrid& coarse, const BasinGrid& fine) {
-  Layer result = fine.layer();
-  Layer sums(coarse.window.columns);
-  Layer weights(coarse.window.columns);
-  for (Index row = 1; row + 1 < fine.rows(); ++row) {
-    const Index own = (row + 1) / 2 * coarse.columns();
-    const Index other = own + (row % 2 == 1 ? -coarse.columns() : coarse.columns());
-    for (Index k = 0; k < coarse.columns(); ++k) {
-      const float own_weight = 3.0F * coarse.inside[own + k];
-      sums[k] = own_weight * values[own + k] + coarse.inside[other + k] * values[other + k];
-      weights[k] = own_weight + coarse.inside[other + k];
+  Layer result(fine.inside.size());
+  fine.for_bands([&](Index top, Index bottom) {
+    Layer sums(coarse.window.columns);
+    Layer weights(coarse.window.columns);
+    for (Index row = top; row < bottom; ++row) {
+      float* const out = result.data() + static_cast<std::ptrdiff_t>(row) * fine.columns();
+      if (row == 0 || row + 1 == fine.rows()) {
+        std::fill_n(out, fine.columns(), 0.0F);
+        continue;
+      }
+      const Index nearer = (row + 1) / 2 * coarse.columns();
+      const Index other = nearer + (row % 2 == 1 ? -coarse.columns() : coarse.columns());
+      vectorised([&, count = coarse.columns(), pairs = (fine.columns() - 1) / 2] {
+        for (Index k = 0; k < count; ++k) {
+          const float weight = 3.0F * coarse.inside[nearer + k];
+          sums[k] = weight * values[nearer + k] + coarse.inside[other + k] * values[other + k];
+          weights[k] = weight + coarse.inside[other + k];
+        }
+        const auto between = [&](Index k, Index beside) {
+          const float weight = 3.0F * weights[k] + weights[beside];
+          return (3.0F * sums[k] + sums[beside]) / (weight > 1.0F ? weight : 1.0F);
+        };
+        for (Index k = 1; k <= pairs; ++k) {
+          out[2 * k - 1] = between(k, k - 1);
+          out[2 * k] = between(k, k + 1);
+        }
+      });
+      out[0] = out[fine.columns() - 1] = 0.0F;
     }
-    for (Index column = 1; column + 1 < fine.columns(); ++column) {
-      const Index k = (column + 1) / 2;
-      const Index beside = k + 1 - 2 * (column % 2);
-      result[row * fine.columns() + column] =
-          (3.0F * sums[k] + sums[beside]) / std::max(3.0F * weights[k] + weights[beside], 1.0F);
-    }
-  }
+  });
   return result;
 }
 

@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
+#include "core/memory.hpp"
 #include "core/simd.hpp"
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
@@ -14,7 +16,7 @@
 namespace thalweg::detail {
 
 /// A layer has a value for each cell of a BasinGrid, row by row.
-using Layer = std::vector<float>;
+using Layer = UninitialisedVector<float>;
 
 /// A grid whose outermost cells are all outside the basin, so that a stencil needs no bounds check.
 struct BasinGrid {
@@ -26,7 +28,23 @@ struct BasinGrid {
   [[nodiscard]] Index columns() const { return static_cast<Index>(window.columns); }
   [[nodiscard]] Index size() const { return rows() * columns(); }
   [[nodiscard]] float cell_size() const { return static_cast<float>(window.cell_size); }
-  [[nodiscard]] Layer layer(float value = 0.0F) const;
+  [[nodiscard]] Layer layer(float value = 0.0F) const { return filled(value); }
+
+  /// A pass over a smaller grid than this is shorter than the start of a thread.
+  [[nodiscard]] bool is_threaded() const { return size() > 400'000; }
+
+  /// Calls task(top, bottom) for bands of rows that cover the grid, on all threads. Each band but
+  /// the first starts at an odd row, so it holds whole cells of the coarsened grid.
+  void for_bands(const std::function<void(Index, Index)>& task) const;
+
+  template <class T>
+  [[nodiscard]] UninitialisedVector<T> filled(T value) const {
+    UninitialisedVector<T> values(window.rows * window.columns);
+    for_bands([&](Index top, Index bottom) {
+      std::fill(values.begin() + top * columns(), values.begin() + bottom * columns(), value);
+    });
+    return values;
+  }
 
   [[nodiscard]] Point centre(Index cell) const {
     const Index row = cell / columns();
@@ -63,7 +81,7 @@ struct BasinGrid {
       task_ticker.tick(block / 4);
     };
     ticker.parallel_for(static_cast<std::size_t>((last - first + block - 1) / block), task,
-                        size() > 16 * block);
+                        is_threaded());
   }
 };
 

@@ -3,19 +3,20 @@
 // With N the height of the nearest stream and d its distance, the ground is N + c g d^b, smoothed
 // over a part of the mean distance D except beside the streams. The steepness g follows the
 // gradient of N over 4 D, since hillsides are steep where streams are. The constant c gives the
-// mean rise.
+// mean rise. Around surveyed streams, the hollows above their heads count as streams too.
 #include <algorithm>
 #include <limits>
+#include <utility>
 
+#include "core/batches.hpp"
 #include "core/elementary.hpp"
-#include "core/memory.hpp"
 #include "terrain/natural.hpp"
 
 namespace thalweg::detail {
 namespace {
 
 /// Passes the nearest segment from cell to cell, in a sweep down the grid and a sweep back.
-void spread_nearest(std::vector<Index>& segment, Layer& distance,
+void spread_nearest(UninitialisedVector<Index>& segment, Layer& distance,
                     const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
                     Ticker& ticker) {
   const std::array<Index, 8> offsets = grid.offsets();
@@ -42,6 +43,72 @@ void spread_nearest(std::vector<Index>& segment, Layer& distance,
   }
 }
 
+/// Each cell of the basin is `distance` cells from a stream whose nearest point has the `height`.
+struct NearestStream {
+  Layer distance;
+  Layer height;
+};
+
+NearestStream nearest_stream(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
+                             const Floors& floors, Ticker& ticker) {
+  UninitialisedVector<Index> segment = floors.segment;
+  NearestStream nearest{floors.distance, grid.layer()};
+  spread_nearest(segment, nearest.distance, valleys, grid, ticker);
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    if (grid.inside[cell] == 0.0F || segment[cell] < 0) {
+      nearest.distance[cell] = 0.0F;
+    } else {
+      nearest.height[cell] = static_cast<float>(valleys[segment[cell]].bed(grid.centre(cell)));
+    }
+  }
+  return nearest;
+}
+
+/// Returns how far a ray from a stream's head runs within the basin, up to `most` metres, before
+/// other streams are much nearer than the head.
+double open_length(Point head, Point direction, double most, const BasinGrid& grid,
+                   const Layer& distance) {
+  const double size = grid.window.cell_size;
+  int steps = 1;
+  for (; steps * size <= most; ++steps) {
+    const Point p = head + steps * size * direction;
+    const double column = std::clamp((p.x - grid.window.left) / size, 0.0, grid.columns() - 1.0);
+    const double row = std::clamp((grid.window.top - p.y) / size, 0.0, grid.rows() - 1.0);
+    const Index cell = static_cast<Index>(row) * grid.columns() + static_cast<Index>(column);
+    if (grid.inside[cell] == 0.0F || static_cast<double>(distance[cell]) < 0.7 * (steps - 1)) break;
+  }
+  return (steps - 1) * size;
+}
+
+/// A surveyed stream begins where it is large enough to be mapped, but its valley goes on. This
+/// adds a hollow above each head, in the direction of its first reach and a little steeper.
+std::vector<ValleySegment> with_hollows(std::vector<ValleySegment> valleys, const BasinGrid& grid,
+                                        const Layer& distance, double mean_distance,
+                                        double median_slope) {
+  std::vector<bool> has_donor(valleys.size());
+  for (const ValleySegment& valley : valleys) {
+    if (valley.receiver >= 0) has_donor[valley.receiver] = true;
+  }
+  for (std::size_t k = 0; k < has_donor.size(); ++k) {
+    if (has_donor[k]) continue;
+    const ValleySegment first = valleys[k];
+    const ValleySegment* last = &first;
+    for (double length = first.length; length < 0.5 * mean_distance && last->receiver >= 0;) {
+      last = &valleys[last->receiver];
+      length += last->length;
+    }
+    const Point head = first.upper_end;
+    const Point reach = head - last->lower_end;
+    const double length = open_length(head, unit(reach), 0.8 * mean_distance, grid, distance);
+    if (length == 0.0 || norm(reach) == 0.0) continue;
+    ValleySegment hollow{head, head + length * unit(reach), unit(reach), length, first.bed(head)};
+    hollow.gradient = (first.bed(head) - last->lower_elevation) / norm(reach) + 0.2 * median_slope;
+    hollow.link = first.link;
+    valleys.push_back(hollow);
+  }
+  return valleys;
+}
+
 Layer regional_steepness(const Layer& stream_heights, const BasinGrid& grid, double mean_distance,
                          std::uint32_t key, Ticker& ticker) {
   Layer steepness = grid.layer();
@@ -63,14 +130,20 @@ Floors lay_floors(const std::vector<ValleySegment>& valleys, const BasinGrid& gr
                   double cross_slope, Ticker& ticker) {
   constexpr float channel_reach = 0.55F;  // The cells this near to a line touch one another.
   constexpr float unset = std::numeric_limits<float>::max();
-  Floors floors{large_vector<Index>(grid.inside.size(), -1), grid.layer(unset),
-                grid.layer(floor_margin), grid.layer()};
+  Floors floors{grid.filled<Index>(-1), grid.layer(unset), grid.layer(floor_margin), grid.layer()};
   const double size = grid.window.cell_size;
-  for (Index k = 0; k < std::ssize(valleys); ++k) {
+  const auto lay = [&](Index k, Index top, Index bottom) {
     const ValleySegment& valley = valleys[k];
     const auto half_width = static_cast<float>(0.5 * valley.width / size);
+    const double reach = static_cast<double>(half_width + floor_margin) * size;
+    const Box box = around(Segment{valley.lower_end, valley.upper_end});
+    if (box.low.y - reach > grid.window.top - top * size ||
+        box.high.y + reach < grid.window.top - bottom * size)
+      return;
     const auto visit = [&](std::size_t cell, Point p) {
-      ticker.tick(1);
+      if (std::cmp_less(cell, top * grid.columns()) ||
+          std::cmp_greater_equal(cell, bottom * grid.columns()))
+        return;
       const auto distance = static_cast<float>(valley.distance(p) / size);
       const bool is_channel = distance <= channel_reach;
       floors.clearance[cell] =
@@ -89,40 +162,46 @@ Floors lay_floors(const std::vector<ValleySegment>& valleys, const BasinGrid& gr
       floors.distance[cell] = distance;
       floors.segment[cell] = k;
     };
-    for_cells_near({valley.lower_end, valley.upper_end},
-                   static_cast<double>(half_width + floor_margin) * size, grid.window, visit);
-  }
+    for_cells_near({valley.lower_end, valley.upper_end}, reach, grid.window, visit);
+  };
+  const std::size_t band_rows = std::max<std::size_t>(64, grid.window.rows / 32);
+  for_batches(grid.window.rows, band_rows, ticker, [&](std::size_t top, std::size_t bottom) {
+    for (Index k = 0; k < std::ssize(valleys); ++k)
+      lay(k, static_cast<Index>(top), static_cast<Index>(bottom));
+  });
   return floors;
 }
 
 MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGrid& grid,
                        const Floors& floors, const LandformTargets& targets, std::uint32_t key,
                        Ticker& ticker) {
-  std::vector<Index> segment = floors.segment;
-  Layer distance = floors.distance;
-  spread_nearest(segment, distance, valleys, grid, ticker);
-  Layer nearest = grid.layer();
-  Layer rise = grid.layer();
-  for (Index cell = 0; cell < grid.size(); ++cell) {
-    if (grid.inside[cell] == 0.0F || segment[cell] < 0) {
-      distance[cell] = 0.0F;
-      continue;
-    }
-    nearest[cell] = static_cast<float>(valleys[segment[cell]].bed(grid.centre(cell)));
-    rise[cell] = static_cast<float>(
-        math::pow(static_cast<double>(distance[cell]) + 1e-6, targets.profile_exponent));
-    ticker.tick(5);
+  NearestStream stream = nearest_stream(valleys, grid, floors, ticker);
+  const double mean_distance = std::max(basin_mean(stream.distance, grid), 0.1);
+  MeanGround ground;
+  ground.mean_distance = mean_distance * grid.window.cell_size;
+  ground.mean_height =
+      basin_mean(stream.height, grid) +
+      targets.mean_rise * math::pow(ground.mean_distance / 100.0, targets.rise_exponent);
+  if (targets.is_surveyed) {
+    const std::vector<ValleySegment> extended =
+        with_hollows(valleys, grid, stream.distance, ground.mean_distance, targets.median_slope());
+    stream = nearest_stream(extended, grid, lay_floors(extended, grid, 0.0, ticker), ticker);
   }
-  const double mean_distance = std::max(basin_mean(distance, grid), 0.1);
+  const Layer& distance = stream.distance;
+  const Layer& nearest = stream.height;
+  Layer rise = grid.layer();
+  for_batches(rise.size(), 16'384, ticker, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t cell = begin; cell < end; ++cell) {
+      if (grid.inside[cell] == 0.0F) continue;
+      rise[cell] = static_cast<float>(
+          math::pow(static_cast<double>(distance[cell]) + 1e-6, targets.profile_exponent));
+    }
+  });
   const Layer base = blurred(nearest, grid, 0.65 * mean_distance, ticker);
   rise = blurred(std::move(rise), grid, 0.3 * mean_distance, ticker);
 
-  MeanGround ground;
   ground.heights = grid.layer();
   ground.steepness = regional_steepness(base, grid, mean_distance, key, ticker);
-  ground.mean_height = basin_mean(nearest, grid) +
-                       targets.mean_rise * math::pow(mean_distance * grid.window.cell_size / 100.0,
-                                                     targets.rise_exponent);
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const float near = std::max(1.0F - distance[cell] / static_cast<float>(mean_distance), 0.0F);
     const bool is_floor = floors.clearance[cell] == 0.0F;
@@ -133,7 +212,6 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
   }
   ground.rise = std::move(rise);
   ground.restore_mean(grid, floors);
-  ground.mean_distance = mean_distance * grid.window.cell_size;
   if (targets.is_surveyed) ground.expected = ground.heights;
   return ground;
 }

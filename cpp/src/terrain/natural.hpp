@@ -30,7 +30,7 @@ struct LandformTargets {
 /// The valley floors of the given streams, on one grid.
 struct Floors {
   /// A cell near a stream has the number of the nearest segment, and any other has -1.
-  std::vector<Index> segment;
+  UninitialisedVector<Index> segment;
   Layer distance;  ///< A cell near a stream is this many cells from it.
   /// A cell is this many cells beyond the edge of a floor, up to `floor_margin`. It is 0 on a floor
   /// and in a channel, where the height is fixed.
@@ -66,18 +66,6 @@ MeanGround mean_ground(const std::vector<ValleySegment>& valleys, const BasinGri
                        const Floors& floors, const LandformTargets& targets, std::uint32_t key,
                        Ticker& ticker);
 
-/// Each cell of a grid drains to a neighbour, or to none.
-struct CellFlow {
-  static constexpr std::uint8_t none = 8;
-
-  std::vector<std::uint8_t> direction;  ///< This indexes BasinGrid::offsets, or is `none`.
-  std::vector<Index> upstream_first;    ///< These are the cells inside the basin.
-  Layer area;                           ///< This counts the cells that drain through a cell.
-
-  /// Fills in the order and the areas from the directions.
-  void accumulate(const BasinGrid& grid, Ticker& ticker);
-};
-
 /// This says how hard one grid is eroded.
 struct Erosion {
   int steps = 0;
@@ -91,7 +79,8 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
              const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
              Ticker& ticker);
 
-/// Adjusts the ground off the floors until its slopes have the given quantiles.
+/// Adjusts the ground off the floors until its slopes have the given quantiles. It takes
+/// `rounds`, and a few more while they are over 5% out.
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
                   const std::array<double, 5>& slopes, int rounds, Ticker& ticker);
 

@@ -44,15 +44,20 @@ void bend_hypsometry(MeanGround& ground, const BasinGrid& grid, std::vector<Vall
   }
 }
 
-void set_floors(Layer& heights, const Floors& floors) {
-  for (std::size_t cell = 0; cell < heights.size(); ++cell)
-    heights[cell] = floors.clearance[cell] == 0.0F ? floors.height[cell] : heights[cell];
+void set_floors(Layer& heights, const BasinGrid& grid, const Floors& floors) {
+  grid.for_bands([&](Index top, Index bottom) {
+    for (Index cell = top * grid.columns(), end = bottom * grid.columns(); cell < end; ++cell) {
+      if (floors.clearance[cell] == 0.0F) heights[cell] = floors.height[cell];
+    }
+  });
 }
 
 void round_crests(Layer& heights, const BasinGrid& grid, const Floors& floors, double sigma,
                   Ticker& ticker) {
-  Layer mobility = floors.clearance;
-  for (float& value : mobility) value = std::min(2.0F * value, 1.0F);
+  Layer mobility = grid.layer();
+  grid.for_cells(ticker, [out = mobility.data(), clearance = floors.clearance.data()](Index i) {
+    out[i] = clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F;
+  });
   diffuse(heights, grid, mobility, sigma, ticker);
 }
 
@@ -100,11 +105,12 @@ class Pyramid {
       ticker_->set_fraction(0.2 + 0.4 / static_cast<double>(1 + 3 * level));
       shape(ground, level, floors);
       if (level == 0) break;
+      if (!is_resolved(level - 1)) ground.steepness = ground.rise = ground.expected = {};
       for (Layer* layer : {&ground.heights, &ground.steepness, &ground.rise, &ground.expected}) {
         if (!layer->empty()) *layer = refined(*layer, grids_[level], grids_[level - 1]);
       }
       floors = floors_on(level - 1);
-      set_floors(ground.heights, floors);
+      set_floors(ground.heights, grids_[level - 1], floors);
     }
     return {std::move(grids_.front()), std::move(floors), std::move(ground.heights)};
   }
@@ -122,6 +128,14 @@ class Pyramid {
   /// No valleys are cut on smaller cells than this.
   [[nodiscard]] double least_cell() const {
     return std::max({least_resolved(), 0.8 * rounding(), 0.1 * targets_.maintenance});
+  }
+
+  [[nodiscard]] bool is_dissected(std::size_t level) const {
+    return grids_[level].window.cell_size >= least_cell() || level + 1 == grids_.size();
+  }
+
+  [[nodiscard]] bool is_resolved(std::size_t level) const {
+    return is_dissected(level) || grids_[level].window.cell_size >= least_resolved();
   }
 
   std::uint32_t key() { return static_cast<std::uint32_t>(random_.bits()); }
@@ -157,7 +171,7 @@ class Pyramid {
     coarse.heights = averaged(ground.heights, fine, grid);
     coarse.steepness = averaged(ground.steepness, fine, grid);
     const Floors coarse_floors = floors_on(level + 1);
-    set_floors(coarse.heights, coarse_floors);
+    set_floors(coarse.heights, grid, coarse_floors);
     Layer change = coarse.heights;
     add_coarse_valleys(coarse, level + 1, coarse_floors);
     erode(coarse, level + 1, coarse_floors, valley_erosion);
@@ -173,26 +187,36 @@ class Pyramid {
     const BasinGrid& grid = grids_[level];
     const double size = grid.window.cell_size;
     const auto is_last_of = [&](double cell) { return level == 0 || 0.5 * size < cell; };
-    const bool is_dissected = size >= least_cell() || level + 1 == grids_.size();
-    const bool is_resolved = is_dissected || size >= least_resolved();
     const bool is_fine = size < 0.25 * targets_.maintenance;
-    if (is_dissected) {
+    if (is_dissected(level)) {
       erode(ground, level, floors, is_fine ? gully_erosion : valley_erosion);
       if (is_last_of(least_cell()))
         round_crests(ground.heights, grid, floors, lesser(rounding() / size, 5.0), *ticker_);
     } else {
       // Only the channels are cut, so that they stay sharp between rounded hills.
-      if (is_resolved) erode(ground, level, floors, channel_erosion);
+      if (is_resolved(level)) erode(ground, level, floors, channel_erosion);
       round_crests(ground.heights, grid, floors, 0.6, *ticker_);
     }
-    // Most of the matching is done on the coarser grids, where it is cheap.
-    const int rounds = is_fine && level + 1 < grids_.size() ? 4 : 6;
-    if (is_resolved)
-      match_slopes(ground, grid, floors, slopes_on(grid, targets_, level == 0), rounds, *ticker_);
-    if (is_resolved && is_last_of(least_resolved()))
-      add_grain(ground, grid, floors, static_cast<float>(0.09 * size * targets_.median_slope()),
-                key(), *ticker_);
+    if (is_resolved(level)) {
+      // Most of the matching is done on the coarser grids, where it is cheap.
+      const int rounds = is_fine && level + 1 < grids_.size() ? 4 : 6;
+      const std::array<double, 5> slopes = slopes_on(grid, targets_, level == 0);
+      match_slopes(ground, grid, floors, slopes, rounds, *ticker_);
+      if (is_last_of(least_resolved())) finish(ground, level, floors, slopes);
+    }
     bend(ground, level);
+  }
+
+  /// Bending the heights changes the slopes, so the two take turns on the last resolved grid.
+  void finish(MeanGround& ground, std::size_t level, const Floors& floors,
+              const std::array<double, 5>& slopes) {
+    const BasinGrid& grid = grids_[level];
+    for (int turn = 0; turn < 2 && targets_.hypsometric_integral; ++turn) {
+      bend(ground, level);
+      match_slopes(ground, grid, floors, slopes, 0, *ticker_);
+    }
+    const double amplitude = 0.09 * grid.window.cell_size * targets_.median_slope();
+    add_grain(ground, grid, floors, static_cast<float>(amplitude), key(), *ticker_);
   }
 
   std::vector<BasinGrid> grids_;

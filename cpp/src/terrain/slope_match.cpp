@@ -30,6 +30,14 @@ SlopeQuantiles quantiles_of(const Layer& slopes, const std::vector<Index>& sampl
   return found;
 }
 
+/// The gentlest quantile is left out, since it lies on the floors, which don't move.
+bool is_matched(const SlopeQuantiles& found, const std::array<double, 5>& wanted) {
+  for (std::size_t k = 1; k < found.size(); ++k) {
+    if (std::abs(static_cast<double>(found[k]) - wanted[k]) > 0.05 * wanted[k]) return false;
+  }
+  return true;
+}
+
 /// Replaces each slope by r - 1, which is interpolated between the quantiles.
 void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& found,
                   const std::array<double, 5>& wanted, Ticker& ticker) {
@@ -57,6 +65,7 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
                   const std::array<double, 5>& slopes, int rounds, Ticker& ticker) {
   Layer& heights = ground.heights;
   constexpr int sweeps = 9;
+  constexpr int max_extra_rounds = 6;
   constexpr float momentum = 0.6F;
   std::vector<Index> sample;
   const auto share = static_cast<float>(2e4 / (grid.count + 1.0));
@@ -76,14 +85,16 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
   grid.for_cells(ticker, [in, out = weight.data(), clearance = floors.clearance.data()](Index i) {
     out[i] = 0.3F * in[i] * (clearance[i] < 0.5F ? 2.0F * clearance[i] : 1.0F);
   });
-  for (int round = 0; round < rounds; ++round) {
+  for (int round = 0; round < rounds + max_extra_rounds; ++round) {
     // Restoring heights disturbs the slopes, so the last two rounds leave it out.
     if (round % 3 == 0 && round + 2 < rounds) {
       ground.restore_large_forms(grid, floors, ticker);
       ground.restore_mean(grid, floors);
     }
     find_slopes(heights, grid, stretch, ticker);
-    to_stretches(stretch, grid, quantiles_of(stretch, sample), slopes, ticker);
+    const SlopeQuantiles found = quantiles_of(stretch, sample);
+    if (round >= rounds && is_matched(found, slopes)) break;
+    to_stretches(stretch, grid, found, slopes, ticker);
     stretch = blurred(std::move(stretch), grid, 0.5, ticker);
     grid.for_cells(
         ticker, [in, down, z = heights.data(), r = stretch.data(), w = weight.data(),
