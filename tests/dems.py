@@ -1,6 +1,7 @@
 """Elevation models for the tests and the benchmarks of flow routing."""
 
 import numpy as np
+from matplotlib import cbook
 from scipy import ndimage
 
 import thalweg as tw
@@ -34,3 +35,10 @@ def rough(seed):
 def enlarged_big_tujunga(side):
     heights = tw.read_raster(data("dems/bigtujunga.tif")).values.astype(np.float32)
     return ndimage.zoom(heights, np.divide(side, heights.shape), order=3)
+
+
+def jacksboro():
+    """Give Matplotlib's sample of ridges and valleys in Tennessee, on cells of 3 arc-seconds."""
+    with np.load(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False)) as sample:
+        size, west, north = (float(sample[name]) for name in ("dx", "xmin", "ymin"))
+        return tw.Raster(sample["elevation"], (size, 0, west, 0, -size, north), "EPSG:4326")

@@ -209,7 +209,7 @@ Landscape landscape_from_network(const Network& network, const Polygon& basin,
   // Streams that follow the gradient law have no level reaches, so they need wider floors for the
   // same share of gentle ground. Both factors are fitted to the 5% slope of real DEMs.
   const double floor_width =
-      (targets.is_surveyed ? 1.5 : 3.3) * landform.floor_width.value_or(0.1 * targets.maintenance);
+      (targets.is_surveyed ? 1.5 : 3.8) * landform.floor_width.value_or(0.1 * targets.maintenance);
   Survey survey{elevation.empty() ? profile_by_area(network, areas, targets, options) : elevation,
                 {}};
   survey = completed(std::move(survey), network, options, site.spacing, land.safeguards, ticker);

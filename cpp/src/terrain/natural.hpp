@@ -79,10 +79,17 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
              const LandformTargets& targets, const Erosion& erosion, std::uint32_t key,
              Ticker& ticker);
 
-/// Adjusts the ground off the floors until its slopes have the given quantiles. It takes
-/// `rounds`, and a few more while they are over 5% out.
+/// This says how the slopes of one grid are matched.
+struct Matching {
+  std::array<double, 5> slopes{};
+  int rounds = 0;  ///< A few more rounds follow these while the slopes are over 5% out.
+  /// Valleys must go on draining. Only coarse grids need that, since hollows form over many cells.
+  bool keeps_draining = false;
+};
+
+/// Adjusts the ground off the floors until its slopes have the given quantiles.
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
-                  const std::array<double, 5>& slopes, int rounds, Ticker& ticker);
+                  const Matching& matching, Ticker& ticker);
 
 struct NaturalGround {
   BasinGrid grid;

@@ -148,7 +148,7 @@ class Pyramid {
   }
 
   Floors floors_on(std::size_t level) {
-    return lay_floors(*valleys_, grids_[level], 0.6 * targets_.slopes[0], *ticker_);
+    return lay_floors(*valleys_, grids_[level], 0.85 * targets_.slopes[0], *ticker_);
   }
 
   void bend(MeanGround& ground, std::size_t level) {
@@ -201,19 +201,19 @@ class Pyramid {
       // Most of the matching is done on the coarser grids, where it is cheap.
       const int rounds = is_fine && level + 1 < grids_.size() ? 4 : 6;
       const std::array<double, 5> slopes = slopes_on(grid, targets_, level == 0);
-      match_slopes(ground, grid, floors, slopes, rounds, *ticker_);
-      if (is_last_of(least_resolved())) finish(ground, level, floors, slopes);
+      match_slopes(ground, grid, floors, {slopes, rounds, !is_fine}, *ticker_);
+      if (is_last_of(least_resolved())) finish(ground, level, floors, {slopes, 0, !is_fine});
     }
     bend(ground, level);
   }
 
   /// Bending the heights changes the slopes, so the two take turns on the last resolved grid.
   void finish(MeanGround& ground, std::size_t level, const Floors& floors,
-              const std::array<double, 5>& slopes) {
+              const Matching& matching) {
     const BasinGrid& grid = grids_[level];
     for (int turn = 0; turn < 2 && targets_.hypsometric_integral; ++turn) {
       bend(ground, level);
-      match_slopes(ground, grid, floors, slopes, 0, *ticker_);
+      match_slopes(ground, grid, floors, matching, *ticker_);
     }
     const double amplitude = 0.09 * grid.window.cell_size * targets_.median_slope();
     add_grain(ground, grid, floors, static_cast<float>(amplitude), key(), *ticker_);

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "terrain/catchments.hpp"
 #include "terrain/natural.hpp"
 
 namespace thalweg::detail {
@@ -59,10 +60,29 @@ void to_stretches(Layer& slopes, const BasinGrid& grid, const SlopeQuantiles& fo
   });
 }
 
+/// Steeper valley sides push the valley between them down, and would leave closed hollows. This
+/// keeps a part of each cell's former drop to its receiver, and sinks no pit.
+void keep_draining(Layer& heights, const Layer& before, const Catchments& catchments,
+                   Ticker& ticker) {
+  constexpr float least_share = 0.3F;
+  const auto raise = [&](std::span<const DrainingCell> cells) {
+    for (const DrainingCell& draining : cells) {
+      const Index cell = draining.cell;
+      const Index to = draining.receiver < 0 ? cell : cells[draining.receiver].cell;
+      const float least =
+          to == cell ? before[cell] : heights[to] + least_share * (before[cell] - before[to]);
+      heights[cell] = std::max(heights[cell], least);
+    }
+  };
+  catchments.for_each(raise, ticker);
+}
+
 }  // namespace
 
 void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floors,
-                  const std::array<double, 5>& slopes, int rounds, Ticker& ticker) {
+                  const Matching& matching, Ticker& ticker) {
+  const std::array<double, 5>& slopes = matching.slopes;
+  const int rounds = matching.rounds;
   Layer& heights = ground.heights;
   constexpr int sweeps = 9;
   constexpr int max_extra_rounds = 6;
@@ -113,7 +133,10 @@ void match_slopes(MeanGround& ground, const BasinGrid& grid, const Floors& floor
       });
       std::swap(change, next);
     }
+    if (matching.keeps_draining) next = heights;
     grid.for_cells(ticker, [z = heights.data(), u = change.data()](Index i) { z[i] += u[i]; });
+    if (matching.keeps_draining)
+      keep_draining(heights, next, Catchments(next, grid, floors, round, ticker), ticker);
   }
 }
 
