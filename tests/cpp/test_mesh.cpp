@@ -1,12 +1,15 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
+#include <set>
 
 #include "core/random.hpp"
 #include "fuzz_mesh.hpp"
 #include "geometry/predicates.hpp"
+#include "mesh/triangulation.hpp"
 #include "sample_meshes.hpp"
 
 using namespace thalweg;
@@ -32,6 +35,45 @@ TEST_CASE("nearly degenerate input gives a valid mesh") {
     meshed += static_cast<int>(fuzz::mesh_and_check(bytes));
   }
   CHECK(meshed > 200);
+}
+
+TEST_CASE("many points give the same Delaunay triangulation on any number of threads") {
+  // The points are scattered, on a lattice, or nearly on a circle, and many are repeated.
+  Random random(1);
+  std::vector<Point> points(36'000);
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    const Point scattered{random.uniform(), random.uniform()};
+    const Point on_lattice{random.below(32) / 32.0, random.below(32) / 32.0};
+    const Point on_circle = (2.0 + 1e-3 * random.uniform()) * unit(scattered - Point{0.5, 0.5});
+    points[k] = std::array{scattered, on_lattice, on_circle}[k % 3];
+  }
+  std::set<std::pair<double, double>> distinct;
+  for (const Point p : points) distinct.emplace(p.x, p.y);
+
+  std::array<std::vector<Index>, 2> origins;
+  for (const std::size_t threads : {1, 3}) {
+    const std::size_t before = limit_threads(threads);
+    Ticker ticker;
+    const Triangulation mesh(points, {}, ticker);
+    limit_threads(before);
+    REQUIRE(static_cast<std::size_t>(mesh.vertex_count()) == distinct.size() + 4);
+    REQUIRE(mesh.triangle_count() == 2 * mesh.vertex_count() - 6);
+    int faults = 0;
+    for (Index k = 0; k < std::ssize(points); ++k)
+      faults += static_cast<int>(norm(mesh.point(mesh.vertex_of(k)) - points[k]) > 1e-15);
+    for (Index side = 0; side < 3 * mesh.triangle_count(); ++side) {
+      origins[threads / 2].push_back(mesh.origin(side));
+      const Segment edge = mesh.segment(side);
+      const Point apex = mesh.point(mesh.origin(Triangulation::previous(side)));
+      const Index twin = mesh.twin(side);
+      faults += static_cast<int>(orientation(edge.from, edge.to, apex) <= 0);
+      faults += static_cast<int>(twin >= 0 &&
+                                 (mesh.twin(twin) != side || mesh.segment(twin).to != edge.from ||
+                                  mesh.conflicts(twin, apex)));
+    }
+    CHECK(faults == 0);
+  }
+  CHECK(origins[0] == origins[1]);
 }
 
 TEST_CASE("refinement meets its size and angle around a hole") {

@@ -12,7 +12,7 @@
 namespace thalweg::detail {
 namespace {
 
-constexpr unsigned hilbert_bits = 48;
+constexpr unsigned hilbert_bits = Insertion::hilbert_bits;
 
 /// This table descends four levels of the Hilbert curve at once. An index holds the orientation of
 /// a square, and four bits each of x and y. An entry holds the orientation of the subsquare there,
@@ -53,24 +53,22 @@ std::uint64_t hilbert_position(Point p) {
 
 }  // namespace
 
-std::vector<Index> insertion_order(std::span<const Point> points, Point corner, double extent,
-                                   Ticker& ticker) {
+std::vector<Insertion> insertion_order(std::span<const Point> points, Point corner, double extent,
+                                       Ticker& ticker) {
   constexpr std::uint64_t last_round = 32;
-  std::vector<std::pair<std::uint64_t, Index>> keys(points.size());
+  std::vector<Insertion> order(points.size());
   Random random(0);
   for (Index k = 0; k < std::ssize(points); ++k) {
     const std::uint64_t round = last_round - std::countr_zero(random.bits()) / 3;
-    keys[k] = {(round << hilbert_bits) | hilbert_position((1.0 / extent) * (points[k] - corner)),
-               k};
+    order[k] = {(round << hilbert_bits) | hilbert_position((1.0 / extent) * (points[k] - corner)),
+                k};
   }
   // The rounds before the last three have few points, and share the first bucket.
   constexpr std::uint64_t first_key = (last_round - 2) << hilbert_bits;
   const auto bucket_bits = static_cast<unsigned>(std::bit_width(points.size() / 8));
-  bucket_sort(keys, std::size_t{3} << bucket_bits, ticker, [&](const auto& key) {
-    return (std::max(key.first, first_key) - first_key) >> (hilbert_bits - bucket_bits);
+  bucket_sort(order, std::size_t{3} << bucket_bits, ticker, [&](const Insertion& insertion) {
+    return (std::max(insertion.key, first_key) - first_key) >> (hilbert_bits - bucket_bits);
   });
-  std::vector<Index> order(keys.size());
-  std::ranges::transform(keys, order.begin(), [](const auto& key) { return key.second; });
   return order;
 }
 

@@ -1,4 +1,5 @@
-// Points are inserted one by one, with Lawson's flips. constrain.cpp adds the segments.
+// Points are inserted one by one, with Lawson's flips. Large sets go through
+// parallel_insertion.cpp first, and constrain.cpp adds the segments.
 #include "mesh/triangulation.hpp"
 
 #include <algorithm>
@@ -6,7 +7,6 @@
 
 #include "core/check.hpp"
 #include "geometry/predicates.hpp"
-#include "mesh/insertion_order.hpp"
 
 namespace thalweg::detail {
 
@@ -43,16 +43,29 @@ void Triangulation::add_points(std::span<const Point> given, Ticker& ticker) {
   write(new_triangle(0), {{{0}, {1}, {2}}});
   write(new_triangle(0), {{{0, 2}, {2}, {3}}});
 
-  // Digits far below the resolution are dropped, since their products could underflow.
-  const double quantum = std::ldexp(1.0, std::ilogb(extent) - 70);
+  quantum_ = std::ldexp(1.0, std::ilogb(extent) - 70);
   vertex_of_.resize(given.size());
+  const std::vector<Insertion> order = insertion_order(given, box.low, extent, ticker);
+  if (given.size() < least_parallel_points) {
+    insert_in_turn(given, order, ticker);
+  } else {
+    insert_in_parallel(given, order, ticker);
+  }
+}
+
+/// Drops the digits that are far below the resolution, since their products could underflow.
+Point Triangulation::rounded(Point p) const {
+  return quantum_ * Point{std::rint(p.x / quantum_), std::rint(p.y / quantum_)};
+}
+
+void Triangulation::insert_in_turn(std::span<const Point> given, std::span<const Insertion> order,
+                                   Ticker& ticker) {
   Index last = 0;
-  for (const Index k : insertion_order(given, box.low, extent, ticker)) {
-    const Point p =
-        quantum * Point{std::rint(given[k].x / quantum), std::rint(given[k].y / quantum)};
+  for (const Insertion& insertion : order) {
+    const Point p = rounded(given[insertion.point]);
     const Index triangle = locate(p, leaving_[last] / 3);
     last = vertex_near(p, triangle);
-    vertex_of_[k] = last = last == none ? insert(triangle, p) : last;
+    vertex_of_[insertion.point] = last = last == none ? insert(triangle, p) : last;
     ticker.tick(50);
   }
 }

@@ -16,6 +16,7 @@
 
 #include "core/ticker.hpp"
 #include "geometry/point.hpp"
+#include "mesh/insertion_order.hpp"
 #include "thalweg/core.hpp"
 
 namespace thalweg::detail {
@@ -96,7 +97,20 @@ class Triangulation {
     Index mark = none;  ///< This is twice the constraint's tag, plus 1 on the boundary.
   };
 
+  class PartInserter;
+  static constexpr std::size_t least_parallel_points = 20'000;
+
   void add_points(std::span<const Point> given, Ticker& ticker);
+  [[nodiscard]] Point rounded(Point p) const;
+  void insert_in_turn(std::span<const Point> given, std::span<const Insertion> order,
+                      Ticker& ticker);
+  void insert_in_parallel(std::span<const Point> given, std::span<const Insertion> order,
+                          Ticker& ticker);
+  std::vector<Index> insert_by_parts(std::span<const Point> given, std::span<const Insertion> done,
+                                     std::span<const Insertion> round,
+                                     std::span<const std::uint64_t> cuts, Ticker& ticker);
+  void resize(Index vertices);
+  void close_gaps(std::span<const Insertion> round, std::span<const Index> unused);
   [[nodiscard]] Index locate(Point p, Index triangle) const;
   [[nodiscard]] Index vertex_near(Point p, Index triangle) const;
   Index new_vertex(Point p);
@@ -123,6 +137,7 @@ class Triangulation {
   std::vector<Index> vertex_of_;
   std::vector<Index> unchecked_sides_;  ///< These may violate the Delaunay property.
   double resolution_ = 0.0;
+  double quantum_ = 0.0;
 };
 
 }  // namespace thalweg::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
+#include <utility>
 
 #include "core/batches.hpp"
 #include "skeleton/axis.hpp"
@@ -98,23 +99,26 @@ class Thinner {
 
   std::vector<Index> run(const Axis& axis, Ticker& ticker) {
     draw(axis, ticker);
-    // Branches that part slowly can enclose specks of the mask.
-    fill_holes(line_, mask_);
-    // The pixels furthest from the axis go first.
-    const std::size_t buckets = drawn_.size() / 4 + 1;
-    thalweg::detail::bucket_sort(drawn_, buckets, ticker, [&](const AxisPixel& pixel) {
-      const double fraction = std::max(1.0 + 2.0 * pixel.nearness, 0.0);
-      return static_cast<std::size_t>(fraction * static_cast<double>(buckets - 1));
-    });
+    // Branches that part slowly can enclose specks of the mask, which are filled beside the sort.
+    const auto prepare = [&](std::size_t task, Ticker& task_ticker) {
+      if (task == 0) {
+        sort_furthest_first(task_ticker);
+      } else {
+        fill_holes(line_, mask_);
+      }
+    };
+    ticker.parallel_for(2, prepare, drawn_.size() > 8192);
     for (const AxisPixel& pixel : drawn_) {
       const Offset at{pixel.row, pixel.column};
       if (is_redundant(at) && !ends_.at(at.row, at.column)) line_.clear(at.row, at.column);
     }
     // What is left over is mostly at junctions. An end goes only if it doubles another pixel.
-    thin([&](Offset pixel) { return is_simple(pixel) && !ends_.at(pixel.row, pixel.column); });
-    thin([&](Offset pixel) { return is_redundant(pixel); });
+    thin([&](Offset pixel) { return is_simple(pixel) && !ends_.at(pixel.row, pixel.column); },
+         ticker);
+    thin([&](Offset pixel) { return is_redundant(pixel); }, ticker);
     std::vector<Index> cells;
-    for_pixels([&](Offset pixel) { cells.push_back(pixel.row * line_.columns + pixel.column); });
+    for (const Offset pixel : set_pixels(ticker))
+      cells.push_back(pixel.row * line_.columns + pixel.column);
     return cells;
   }
 
@@ -149,6 +153,14 @@ class Thinner {
     line_.set(pixel.row, pixel.column);
   }
 
+  void sort_furthest_first(Ticker& ticker) {
+    const std::size_t buckets = drawn_.size() / 4 + 1;
+    thalweg::detail::bucket_sort(drawn_, buckets, ticker, [&](const AxisPixel& pixel) {
+      const double fraction = std::max(1.0 + 2.0 * pixel.nearness, 0.0);
+      return static_cast<std::size_t>(fraction * static_cast<double>(buckets - 1));
+    });
+  }
+
   /// Returns the 3 x 3 pixels around one, as nine bits row by row.
   [[nodiscard]] unsigned neighbourhood(Offset pixel) const {
     return line_.three_at(pixel.row - 1, pixel.column) |
@@ -165,19 +177,27 @@ class Thinner {
     return simple_neighbours[neighbourhood(pixel)] > 1;
   }
 
-  template <class Visit>
-  void for_pixels(const Visit& visit) const {
-    for (Index r = 0; r < line_.rows; ++r) {
-      line_.for_runs(r, [&](Index begin, Index end) {
-        for (Index c = begin; c < end; ++c) visit(Offset{r, c});
-      });
-    }
+  [[nodiscard]] std::vector<Offset> set_pixels(Ticker& ticker) const {
+    const std::size_t band_rows = 1 + 65'536 / (line_.words + 1);
+    std::vector<std::vector<Offset>> bands(thalweg::detail::batch_count(line_.rows, band_rows));
+    thalweg::detail::for_batches(
+        line_.rows, band_rows, ticker, [&](std::size_t top, std::size_t bottom) {
+          std::vector<Offset> pixels;
+          for (auto r = static_cast<Index>(top); std::cmp_less(r, bottom); ++r) {
+            line_.for_runs(r, [&](Index begin, Index end) {
+              for (Index c = begin; c < end; ++c) pixels.push_back({r, c});
+            });
+          }
+          bands[top / band_rows] = std::move(pixels);
+        });
+    std::vector<Offset> all;
+    for (const std::vector<Offset>& band : bands) all.insert(all.end(), band.begin(), band.end());
+    return all;
   }
 
   template <class IsRemovable>
-  void thin(const IsRemovable& is_removable) {
-    std::vector<Offset> pending;
-    for_pixels([&](Offset pixel) { pending.push_back(pixel); });
+  void thin(const IsRemovable& is_removable, Ticker& ticker) {
+    std::vector<Offset> pending = set_pixels(ticker);
     for (std::size_t k = 0; k < pending.size(); ++k) {
       const Offset pixel = pending[k];
       if (!line_.at(pixel.row, pixel.column) || !is_removable(pixel)) continue;
