@@ -1,6 +1,7 @@
 """Masks are burnt from known lines and banks, which must then be found again."""
 
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import shapely
@@ -266,3 +267,19 @@ def test_the_colville_delta_is_refused():
 def test_masks_without_a_river(values, message):
     with pytest.raises(tw.InputError, match=message):
         centerline(values)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pixels", [3, 5])
+def test_the_missing_stripes_of_landsat_7_end_no_river(pixels):
+    table = pd.read_csv(data("rivers/Jurua_20170710.csv"), nrows=8000)
+    left, right = (
+        tw.Centerline(np.c_[table[f"{side}_bank_x"], table[f"{side}_bank_y"]])
+        for side in ("left", "right")
+    )
+    river = between(left, right)
+    mask = burn([river], river.envelope.buffer(600).bounds)
+    rows, columns = np.indices(mask.shape)
+    striped = np.where((rows + columns // 8) % 33 < pixels, np.nan, mask.values)
+    found = centerline(tw.Raster(striped, mask.transform))
+    assert found.length == pytest.approx((left.length + right.length) / 2, rel=0.015)

@@ -7,7 +7,7 @@ import numpy as np
 from thalweg._base._arrays import Floats
 from thalweg._base._errors import InputError
 from thalweg._core import skeleton as core
-from thalweg._masks._gaps import ahead, bridged, cover_between
+from thalweg._masks._gaps import bridged, cover_between, stays_hidden
 from thalweg._masks._graph import Graph, normals, stations
 from thalweg._masks._route import Route, main_route
 from thalweg._masks._water import EMPTY, WATER, Water
@@ -63,7 +63,7 @@ def _search(water: Water, max_hole: float) -> tuple[Graph, int, Route, Floats]:
     graph = bridged(water, own)
     nodes, heading, full_radius = graph.tips()
     is_exit = np.zeros(len(xy), bool)
-    is_exit[nodes] = ahead(water, xy[nodes], heading, full_radius)[1]
+    is_exit[nodes] = stays_hidden(water, xy[nodes], heading, full_radius)
     return graph, own.edges.shape[1], main_route(graph, is_exit), holes
 
 

@@ -20,6 +20,11 @@ _MAX_SPAN_WIDTHS = 12.0
 _MIN_COSINE = 0.35
 """A bridge over land leaves each tip within 70 degrees of its heading."""
 
+_MAX_STRIPE_PIXELS = 16
+"""The missing stripes of Landsat 7's images are narrower than this."""
+
+_FAN = np.radians([-60, -30, 0, 30, 60])
+
 _MIN_WIDTH_RATIO = 0.4
 _NEIGHBOURS = 12
 _SAMPLES = 64
@@ -39,6 +44,16 @@ def ahead(water: Water, xy: Floats, heading: Floats, radius: Floats) -> tuple[Fl
     last, each = (cover != WATER).argmax(axis=0), np.arange(len(xy))
     distance = np.maximum(steps[last, each] - steps[1] / 2, 0)
     return distance, np.isin(cover[last, each], (HIDDEN, OUTSIDE))
+
+
+def stays_hidden(water: Water, xy: Floats, heading: Floats, radius: Floats) -> Bools:
+    """Tell whether the water ahead of some tips passes out of sight, and not just under a stripe."""
+    distance, is_exit = ahead(water, xy, heading, radius)
+    beyond = xy + (distance + 1)[:, None] * heading
+    cos, sin = np.cos(_FAN)[:, None, None], np.sin(_FAN)[:, None, None]
+    rays = cos * heading + sin * heading[:, ::-1] * [-1, 1]
+    is_hidden = water.cover(beyond + _MAX_STRIPE_PIXELS * rays) >= HIDDEN
+    return np.asarray(is_exit & (is_hidden.mean(axis=0) > 0.5))
 
 
 def _near(sources: Floats, targets: Floats) -> tuple[Indices, Indices]:

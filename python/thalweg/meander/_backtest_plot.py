@@ -21,6 +21,7 @@ def draw_backtest(
     ax.plot(origins, coverage, ".:", color=FOLIAGE, label="coverage of the 90% band")
     ax.plot(origins, skill, "o-", color=WATER, label="skill of the forecast")
     ax.plot(origins, extrapolation, "s--", color=ACCENT, label="skill of straight extrapolation")
+    ax.set_xlim(origins.min() - 1, origins.max() + 1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.set(xlabel="year of the last survey fitted", ylim=(max(ax.get_ylim()[0], -1), 1.02))
