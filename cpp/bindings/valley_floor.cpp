@@ -31,9 +31,9 @@ void bind_valley_floor(py::module_& module) {
       }))
       .def(
           "level_grid",
-          [](const terrain::ValleyFloor& floor, const std::array<double, 3>& place, Singles& z,
-             Singles& weight) {
-            const Window window = window_of_grid(place, z);
+          [](const terrain::ValleyFloor& floor, const std::array<double, 3>& georeference,
+             Singles& z, Singles& weight) {
+            const Window window = window_of_grid(georeference, z);
             const terrain::Heights heights{in_place(z), in_place(weight)};
             interruptibly([&](const Progress& progress) {
               terrain::level_floor(floor, window, heights, progress);
@@ -51,10 +51,10 @@ void bind_valley_floor(py::module_& module) {
           py::arg("xy"), py::arg("z").noconvert(), py::arg("weight").noconvert());
   module.def(
       "cut_channels",
-      [](const std::array<double, 3>& place, Singles& z, const Array<double>& from,
+      [](const std::array<double, 3>& georeference, Singles& z, const Array<double>& from,
          const Array<double>& to, const Array<double>& from_z, const Array<double>& to_z,
          const Array<double>& width) {
-        const Window window = window_of_grid(place, z);
+        const Window window = window_of_grid(georeference, z);
         const terrain::ChannelPieces pieces{to_line(from), to_line(to), to_vector(from_z),
                                             to_vector(to_z), to_vector(width)};
         const std::span<float> heights = in_place(z);

@@ -620,7 +620,7 @@ typedef struct thalweg_terrain_landform {
   size_t slope_count;           ///< This is 5, or 0 for the slopes of rugged mountains.
   double resolution;            ///< They were measured on cells of this side.
   double mean_rise;             ///< Ground that is 100 m from its streams stands this high.
-  double rise_exponent;         ///< That rise grows with distance by this exponent.
+  double rise_exponent;         ///< The mean rise grows as this power of the distance.
   double profile_exponent;      ///< A valley side rises as the distance to this power.
   double crest_length;          ///< This is the median slope over the curvature of the crests.
   double floor_width;           ///< A valley that drains 1 km2 has a floor this wide.
@@ -652,9 +652,9 @@ typedef struct thalweg_terrain_options {
   double roughness;           ///< This scales the gullies, from 0 to 1.
   double maintenance;         ///< This is the area per length of stream. It is automatic.
   double junction;            ///< A tributary joins at this mean fraction of a link.
-  double junction_spread;     ///< That fraction varies by up to this much.
+  double junction_spread;     ///< `junction` varies by up to this much.
   double extension;           ///< A tributary covers this mean fraction of the way to its divide.
-  double extension_spread;    ///< That fraction varies by up to this much.
+  double extension_spread;    ///< `extension` varies by up to this much.
   double obtuse_bias;         ///< A low tributary joins on the outer side with this probability.
   double alternation;         ///< A middle one joins opposite its neighbour with this probability.
   double outlet_x;            ///< If this is set, the default trunk ends near this x.

@@ -64,9 +64,9 @@ std::vector<Pit<Height>> find_ways_out(const Height* ground, const Grid& grid, S
   steepest_descent(filled.data(), grid, shape, directions, ticker);
   const std::vector<FlatGroup> groups = group_flats(directions, shape, ticker);
   std::vector<std::vector<Pit<Height>>> found(groups.size());
-  ticker.parallel_for(groups.size(), [&](std::size_t index, detail::Ticker& own) {
-    const auto exits = exits_of(groups[index], filled.data(), directions, shape, own);
-    found[index] = flood_from(exits, ground, shape, directions, own);
+  ticker.parallel_for(groups.size(), [&](std::size_t index, detail::Ticker& task_ticker) {
+    const auto exits = exits_of(groups[index], filled.data(), directions, shape, task_ticker);
+    found[index] = flood_from(exits, ground, shape, directions, task_ticker);
   });
   std::vector<Pit<Height>> pits;
   for (const auto& some : found) pits.insert(pits.end(), some.begin(), some.end());

@@ -38,16 +38,16 @@ std::vector<FlatExit> exits_of(const FlatGroup& group, const Height* surface,
   for (const Run run : group) {
     ticker.tick(run.end - run.begin);
     for (Index cell = run.begin; cell < run.end; ++cell) {
-      unsigned ways = 0;
+      unsigned exit_directions = 0;
       for (int k = 0; k < 8; ++k) {
         const Index other = cell + offsets[k];
-        ways |= (static_cast<unsigned>(directions[other] != on_flat) &
-                 static_cast<unsigned>(surface[other] == surface[cell]))
-                << static_cast<unsigned>(k);
+        exit_directions |= (static_cast<unsigned>(directions[other] != on_flat) &
+                            static_cast<unsigned>(surface[other] == surface[cell]))
+                           << static_cast<unsigned>(k);
       }
       constexpr unsigned sides = 1U | 4U | 16U | 64U;
-      if ((ways & sides) != 0) ways &= sides;
-      if (ways != 0) exits.push_back({cell, code_of(std::countr_zero(ways))});
+      if ((exit_directions & sides) != 0) exit_directions &= sides;
+      if (exit_directions != 0) exits.push_back({cell, code_of(std::countr_zero(exit_directions))});
     }
   }
   return exits;

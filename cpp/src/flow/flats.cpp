@@ -142,9 +142,9 @@ std::size_t drain_flats(const Height* surface, const Grid& grid, Shape shape,
                         std::uint8_t* directions, double* scratch, detail::Ticker& ticker) {
   const std::vector<FlatGroup> groups = group_flats(directions, shape, ticker);
   std::vector<std::size_t> counts(groups.size());
-  ticker.parallel_for(groups.size(), [&](std::size_t index, detail::Ticker& own) {
-    counts[index] =
-        FlatDrainage<Height>(surface, shape, directions, scratch, own).drain(groups[index], grid);
+  ticker.parallel_for(groups.size(), [&](std::size_t index, detail::Ticker& task_ticker) {
+    counts[index] = FlatDrainage<Height>(surface, shape, directions, scratch, task_ticker)
+                        .drain(groups[index], grid);
   });
   return std::reduce(counts.begin(), counts.end());
 }

@@ -23,9 +23,9 @@ std::vector<std::uint64_t> squares_of(const Polyline& points, double width) {
   const double side = std::clamp(15.0 * std::sqrt(area_each), 0.25 * width, 4.0 * width);
   std::vector<std::uint64_t> squares(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const Point place = (1.0 / side) * (at(points, i) - box.low);
-    squares[i] = (static_cast<std::uint64_t>(lesser(place.y, 4e9)) << 32U) |
-                 static_cast<std::uint64_t>(lesser(place.x, 4e9));
+    const Point position = (1.0 / side) * (at(points, i) - box.low);
+    squares[i] = (static_cast<std::uint64_t>(lesser(position.y, 4e9)) << 32U) |
+                 static_cast<std::uint64_t>(lesser(position.x, 4e9));
   }
   return squares;
 }
@@ -99,10 +99,10 @@ void visit_columns(
   starts.push_back(order.size());
   parallel_for(starts.size() - 1, progress, [&](std::size_t group, const Progress& shared) {
     const auto indices = std::span(order).subspan(starts[group], starts[group + 1] - starts[group]);
-    Polyline own;
-    for (const std::size_t i : indices) append(own, at(points, i));
+    Polyline members;
+    for (const std::size_t i : indices) append(members, at(points, i));
     Ticker ticker(shared);
-    visit(BedColumns(history, own.x, own.y, ticker), indices);
+    visit(BedColumns(history, members.x, members.y, ticker), indices);
   });
 }
 

@@ -69,14 +69,14 @@ struct BasinGrid {
       const Index begin = first + static_cast<Index>(k) * block;
       vectorised([&] {
         // A store of a byte might change anything but a local, and would keep the loop scalar.
-        const Kernel own = kernel;
+        const Kernel local_kernel = kernel;
         const Index end = std::min(begin + block, last);
 #ifdef __clang__
 #pragma clang loop vectorize(assume_safety)
 #elif defined(__GNUC__)
 #pragma GCC ivdep
 #endif
-        for (Index cell = begin; cell < end; ++cell) own(cell);
+        for (Index cell = begin; cell < end; ++cell) local_kernel(cell);
       });
       task_ticker.tick(block / 4);
     };

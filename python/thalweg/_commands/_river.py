@@ -37,7 +37,7 @@ def _largest_basin(net: Network) -> Network:
 
 @collects_notes
 def _read_raster_river(path: str, basin_path: str | None, **options: Any) -> River:
-    """Of a DEM, take the streams of one basin, and smooth them for the sake of their angles."""
+    """Take the streams of one basin of a DEM, and smooth them for the sake of their angles."""
     net, routing, outlets = read_raster_network(path, with_defaults(io.read_network, options))
     basin = None if basin_path is None else read_outline(basin_path, options.get("crs"))
     if routing is None:

@@ -55,16 +55,16 @@ def _search(water: Water, max_hole: float) -> tuple[Graph, int, Route, Floats]:
     xy, radius, first, second, holes = core.axis_graph(
         water.pixels.view(np.uint8), water.aspect, _SPECK_PIXELS, max_hole
     )
-    own = Graph.of(xy, radius, first, second)
-    if own.edges.size == 0:
+    unbridged = Graph.of(xy, radius, first, second)
+    if unbridged.edges.size == 0:
         if not water.pixels.any():
             raise InputError(EMPTY)
         raise NoChannelError("there is no channel: the water is only specks or ponds")
-    graph = bridged(water, own)
+    graph = bridged(water, unbridged)
     nodes, heading, full_radius = graph.tips()
     is_exit = np.zeros(len(xy), bool)
     is_exit[nodes] = stays_hidden(water, xy[nodes], heading, full_radius)
-    return graph, own.edges.shape[1], main_route(graph, is_exit), holes
+    return graph, unbridged.edges.shape[1], main_route(graph, is_exit), holes
 
 
 def _require_single(length: float, side_length: float) -> None:
@@ -77,10 +77,10 @@ def _require_single(length: float, side_length: float) -> None:
 
 
 def _gaps_on(water: Water, graph: Graph, bridges: int, route: Route) -> Floats:
-    place = np.full(len(graph.xy), -2)
-    place[route.nodes] = np.arange(len(route.nodes))
+    rank = np.full(len(graph.xy), -2)
+    rank[route.nodes] = np.arange(len(route.nodes))
     a, b = graph.edges[:, bridges:]
-    is_used = abs(place[a] - place[b]) == 1
+    is_used = abs(rank[a] - rank[b]) == 1
     first, second = graph.xy[a[is_used]], graph.xy[b[is_used]]
     land, hidden = cover_between(water, first, second)
     return np.column_stack([(first + second) / 2, np.maximum(land + hidden, 1)])

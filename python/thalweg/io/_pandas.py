@@ -43,8 +43,8 @@ def _columns(frame: Any) -> _Columns:
         return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name).strip()
 
     names = list(map(title, frame.columns))
-    own = [(name, frame.iloc[:, k]) for k, name in enumerate(names)]
-    return [*own, *_index_columns(frame.index, names)]
+    columns = [(name, frame.iloc[:, k]) for k, name in enumerate(names)]
+    return [*columns, *_index_columns(frame.index, names)]
 
 
 def _cells(column: Any) -> NDArray[Any]:

@@ -183,12 +183,12 @@ def _targets(times: Floats, horizon: float, origins: Sequence[int]) -> tuple[dic
     nearest = {
         k: k + 1 + int(np.abs(times[k + 1 :] - times[k] - horizon).argmin()) for k in origins
     }
-    misses = {k: abs(times[target] - times[k] - horizon) for k, target in nearest.items()}
+    mismatches = {k: abs(times[target] - times[k] - horizon) for k, target in nearest.items()}
     # Yearly surveys are made in different months.
     tolerance = max(0.1 * horizon, min(0.45, horizon / 2))
-    best = min(misses.values())
+    best = min(mismatches.values())
     limit = tolerance if best <= tolerance else best + tolerance
-    return {k: nearest[k] for k in origins if misses[k] <= limit}, bool(best <= tolerance)
+    return {k: nearest[k] for k in origins if mismatches[k] <= limit}, bool(best <= tolerance)
 
 
 def _origins(times: Floats, wanted: ArrayLike | None) -> list[int]:

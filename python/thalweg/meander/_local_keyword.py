@@ -40,24 +40,25 @@ def local_rates_on(line: Centerline, given: object) -> dict[str, Any]:
             "local_rates must be a dict of line, factor, drift, shift, persistence and "
             "survey_error, as a calibration's parameters hold it"
         )
-    own, frame = given["line"], frame_of(line)
-    if not isinstance(own, Centerline):
-        own = wrap_centerline(as_points("the line of local_rates", own), line.width, Frame())
-    source = frame_of(own) if own.crs else Frame(given.get("crs"), given.get("crs"))
-    xy = frame.adopt("the line of local_rates", own.xy, source) if line.crs else own.xy
+    survey, frame = given["line"], frame_of(line)
+    if not isinstance(survey, Centerline):
+        survey = wrap_centerline(as_points("the line of local_rates", survey), line.width, Frame())
+    source = frame_of(survey) if survey.crs else Frame(given.get("crs"), given.get("crs"))
+    xy = frame.adopt("the line of local_rates", survey.xy, source) if line.crs else survey.xy
     columns = {name: as_floats(f"the {name} of local_rates", given[name]) for name in _COLUMNS}
     for name, values in columns.items():
         if values.shape != (len(xy),):
             raise InputError(f"the {name} of local_rates needs a value for each point of its line")
     # The drift and the shift describe one survey. Either line may be the longer.
-    own = wrap_centerline(xy, own.width, frame)
+    survey = wrap_centerline(xy, survey.width, frame)
     gap = min(
-        np.median(a.distance_to(b.xy[:: len(b) // 100 + 1])) for a, b in ((own, line), (line, own))
+        np.median(a.distance_to(b.xy[:: len(b) // 100 + 1]))
+        for a, b in ((survey, line), (line, survey))
     )
     if gap > 0.02 * line.width:
         columns |= {"drift": np.zeros(len(xy)), "shift": np.zeros(len(xy))}
     numbers = {name: as_number(f"the {name} of local_rates", given[name]) for name in _NUMBERS}
-    return {"line": own, **columns, **numbers}
+    return {"line": survey, **columns, **numbers}
 
 
 def core_local_rates(rates: Mapping[str, Any]) -> core.LocalRates:

@@ -118,7 +118,7 @@ def simulate(
         Option("The DEM's ground is slow to erode above this height over the channel.", "m"),
     ] = None,
     bluff_erodibility: Annotated[
-        float | None, Option("That high ground has this erodibility. The default is 0.02.")
+        float | None, Option("Bluffs have this erodibility. The default is 0.02.")
     ] = None,
     height_unit: Annotated[HeightUnit | None, HEIGHT_UNIT] = None,
     widths: Annotated[

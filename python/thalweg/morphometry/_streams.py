@@ -46,11 +46,11 @@ class Streams:
     """
 
     def __init__(self, net: Network, elevation: Floats, area: Floats) -> None:
-        place = _depth_first(net, area)
-        order = np.empty_like(place)
-        order[place] = np.arange(len(net))
+        rank = _depth_first(net, area)
+        order = np.empty_like(rank)
+        order[rank] = np.arange(len(net))
         is_outlet = net.receiver[order] < 0
-        receiver = np.where(is_outlet, -1, place[net.receiver[order]]).astype(np.int32)
+        receiver = np.where(is_outlet, -1, rank[net.receiver[order]]).astype(np.int32)
         self.forest = _core.Forest(receiver)
         self.below: Indices = np.where(is_outlet, np.arange(len(net), dtype=np.int32), receiver)
         """This is each node's receiver. An outlet is its own."""

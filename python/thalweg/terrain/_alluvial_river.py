@@ -2,7 +2,7 @@
 
 The meander model runs in a straight valley, with a channel of one width. Its result is then bent
 along the real valley's axis and scaled by the local width, so that bends grow with the river. The
-distance y from the axis is compressed to y / sqrt(1 + (y / H)^2), where H is the room that the
+distance y from the axis is compressed to y / sqrt(1 + (y / H)^2), where H is the clearance that the
 valley has. That map is one to one, so the channel doesn't cross itself.
 """
 
@@ -122,16 +122,16 @@ class _Valley:
         at = _smoothed(np.interp(self.x, in_widths, along), 12, keep_ends=True)
         self.width = _smoothed(np.interp(at, along, stream.width), 12)
         self.bed = _smoothed(np.interp(at, along, stream.z), 8, keep_ends=True)
-        course = _interpolated(at, along, stream.xy)
+        flow_path = _interpolated(at, along, stream.xy)
 
         opening = _ease(self.x / (3 * FLOODPLAIN_WIDTHS))
-        smooth = _smoothed(course, FLOODPLAIN_WIDTHS, keep_ends=True)
-        self.axis = course + opening[:, None] * (smooth - course)
+        smooth = _smoothed(flow_path, FLOODPLAIN_WIDTHS, keep_ends=True)
+        self.axis = flow_path + opening[:, None] * (smooth - flow_path)
         self.axis[[0, -1]] = stream.xy[[0, -1]]
         tangent = np.gradient(self.axis, axis=0)
         steps = np.sqrt((tangent**2).sum(axis=1)).clip(1e-300)
         self.normal = tangent[:, ::-1] * [-1, 1] / steps[:, None]
-        self.old_offset = ((course - self.axis) * self.normal).sum(axis=1) / self.width
+        self.old_offset = ((flow_path - self.axis) * self.normal).sum(axis=1) / self.width
 
         self.half_width = 0.5 + (FLOODPLAIN_WIDTHS / 2 - 0.5) * opening
         curvature = np.sqrt((np.gradient(self.normal, axis=0) ** 2).sum(axis=1)) / steps
@@ -141,15 +141,15 @@ class _Valley:
         divide *= _core.contains(basin, self.axis)
         # The map would fold beyond the centre of a bend of the axis.
         limit = np.minimum(0.7 / curvature.clip(1e-300), 0.8 * divide) / self.width
-        room = _lower_envelope(np.minimum(limit, 0.8 * FLOODPLAIN_WIDTHS), 4)
-        self.room = room * opening * _ease((self.x[-1] - self.x) / 5) + 1e-9
+        clearance = _lower_envelope(np.minimum(limit, 0.8 * FLOODPLAIN_WIDTHS), 4)
+        self.clearance = clearance * opening * _ease((self.x[-1] - self.x) / 5) + 1e-9
 
     def at(self, x: Floats, values: Floats) -> Floats:
         return np.asarray(np.interp(x, self.x, values))
 
     def confined(self, points: Floats) -> Floats:
         x, y = points.T
-        return np.column_stack([x, y / np.sqrt(1 + (y / self.at(x, self.room)) ** 2)])
+        return np.column_stack([x, y / np.sqrt(1 + (y / self.at(x, self.clearance)) ** 2)])
 
     def on_map(self, points: Floats) -> Floats:
         x, y = points.T
@@ -174,7 +174,7 @@ def _fitted_channel(valley: _Valley, xy: Floats) -> Floats:
     x = xy[:, 0].clip(0, valley.x[-1])
     onward = (np.maximum.accumulate(x) + np.minimum.accumulate(x[::-1])[::-1]) / 2
     onward = _smoothed(onward, 20, keep_ends=True)
-    freedom = _ease(valley.at(onward, valley.room) / (0.5 * FLOODPLAIN_WIDTHS))
+    freedom = _ease(valley.at(onward, valley.clearance) / (0.5 * FLOODPLAIN_WIDTHS))
     x = onward + freedom * (x - onward)
     y = xy[:, 1] * _FLATTENING * (0.3 + 0.7 * freedom)
     fitted = valley.confined(np.column_stack([x, y]))
@@ -191,7 +191,7 @@ def _lakes(valley: _Valley, channel: Floats, loops: list[Floats]) -> list[Floats
     """Keep the longest part of each loop that the channel and the newer lakes have left whole."""
     lakes: list[Floats] = []
     for loop in loops:
-        if valley.at(loop[:, 0], valley.room).min() < 0.3 * FLOODPLAIN_WIDTHS:
+        if valley.at(loop[:, 0], valley.clearance).min() < 0.3 * FLOODPLAIN_WIDTHS:
             continue
         xy = valley.confined(loop * [1, _FLATTENING])
         low, high = xy[:, 0].min() - 2, xy[:, 0].max() + 2
