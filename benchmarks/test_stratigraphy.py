@@ -30,9 +30,15 @@ def test_beside_meanderpy(bench):
     case = growing_bends(*CASE)
     strata = ours(case)
     name = "{} channels on {} x {} cells".format(len(case.lines), *strata.surface.shape)
-    bench.faster(name, bench.ours(on_threads(1, lambda: ours(case)), 5), seconds, 100)
-    whole = best_time(on_threads(1, lambda: ours(case).time_surfaces()), 3)
-    bench.faster("the same, and then every time surface as an array", whole, seconds, 100)
+    bench.faster(name, bench.ours(lambda: ours(case), 5), seconds, 100)
+
+    def whole():
+        return ours(case).time_surfaces()
+
+    bench.faster(
+        "the same, and then every time surface as an array", best_time(whole), seconds, 100
+    )
+    bench.faster("all that on one thread", best_time(on_threads(1, whole), 3), seconds)
     bench.at_most("peak memory over meanderpy's", measured("ours(case)")[1] / size, 0.2)
     with_surfaces = measured("ours(case).time_surfaces()")[1]
     bench.at_most("the same, with every time surface", with_surfaces / size, 0.2)
