@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "meander/ground_patch.hpp"
 
@@ -88,7 +89,7 @@ void visit_columns(
   const std::vector<std::uint64_t> squares = squares_of(points, history.model.width);
   std::vector<std::size_t> order(points.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
-  std::ranges::stable_sort(order, {}, [&](std::size_t i) { return squares[i]; });
+  std::ranges::sort(order, {}, [&](std::size_t i) { return std::pair(squares[i], i); });
   const std::size_t most =
       std::min(max_column_stages / history.stages.size(), GroundPatch::capacity);
   std::vector<std::size_t> starts{0};

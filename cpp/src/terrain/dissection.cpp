@@ -8,6 +8,7 @@
 // mean.
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "terrain/catchments.hpp"
@@ -54,7 +55,8 @@ void dissect(Layer& heights, const BasinGrid& grid, const Floors& floors, const 
         if (floors.clearance[cell] > 0.0F) heights[cell] = scratch[cell];
         continue;
       }
-      const float length = std::min(floors.clearance[cell], is_diagonal ? 1.41421356F : 1.0F);
+      const float length =
+          std::min(floors.clearance[cell], is_diagonal ? std::numbers::sqrt2_v<float> : 1.0F);
       const float rise = drop * steepness[cell] * length /
                          std::sqrt((1.0F + area_scale * area) * (1.0F + crest_area / area));
       const float rate = relaxation * area / (area + hillslope_area);

@@ -99,11 +99,11 @@ Layer refined(const Layer& values, const BasinGrid& coarse, const BasinGrid& fin
           sums[k] = weight * values[nearer + k] + coarse.inside[other + k] * values[other + k];
           weights[k] = weight + coarse.inside[other + k];
         }
-        const auto between = [&](Index k, Index beside) {
+        const auto between = [&](std::ptrdiff_t k, std::ptrdiff_t beside) {
           const float weight = 3.0F * weights[k] + weights[beside];
           return (3.0F * sums[k] + sums[beside]) / (weight > 1.0F ? weight : 1.0F);
         };
-        for (Index k = 1; k <= pairs; ++k) {
+        for (std::ptrdiff_t k = 1; k <= pairs; ++k) {
           out[2 * k - 1] = between(k, k - 1);
           out[2 * k] = between(k, k + 1);
         }

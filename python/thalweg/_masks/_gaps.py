@@ -47,7 +47,7 @@ def ahead(water: Water, xy: Floats, heading: Floats, radius: Floats) -> tuple[Fl
 
 
 def stays_hidden(water: Water, xy: Floats, heading: Floats, radius: Floats) -> Bools:
-    """Tell whether the water ahead of some tips passes out of sight, and not just under a stripe."""
+    """Tell whether the water ahead of some tips passes out of sight for more than a stripe."""
     distance, is_exit = ahead(water, xy, heading, radius)
     beyond = xy + (distance + 1)[:, None] * heading
     cos, sin = np.cos(_FAN)[:, None, None], np.sin(_FAN)[:, None, None]
