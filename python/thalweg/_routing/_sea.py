@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from thalweg import _core
 from thalweg._base._errors import InputError
 from thalweg._routing._heights import Heights
 from thalweg._types._notes import note
@@ -30,6 +31,8 @@ def without_sea(heights: Heights, sea_level: float | None) -> Heights:
     if sea_level is None:
         _note_sea(heights)
         return heights
+    if not abs(sea_level) <= _core.max_coordinate:
+        raise InputError(f"sea_level must be a height in metres, not {sea_level!r}")
     is_land = heights.values > sea_level / heights.metres_in_unit
     if not is_land.any():
         raise InputError(f"no cell of the DEM is above the sea_level of {sea_level:g} m")

@@ -41,9 +41,10 @@ def _refuse_mask(raster: Raster) -> None:
     is_set = np.nan_to_num(sample) != 0
     values = np.unique(sample[is_set])
     extent = min(is_set.any(axis=0).sum(), is_set.any(axis=1).sum())
+    if values.tolist() not in ([1], [255]) or extent < _LEAST_MASK_SIDE:
+        return
     # A plane that drains east has the same value, but no background to speak of.
-    has_background = np.mean(sample == 0) > 0.1 or is_set.mean() < 0.3
-    if values.tolist() in ([1], [255]) and extent >= _LEAST_MASK_SIDE and has_background:
+    if np.mean(sample == 0) > 0.1 or is_set.mean() < 0.3:
         raise InputError(
             f"it looks like a mask, since its only value other than 0 is {values[0]:g}: "
             "tw.skeleton.channel_network (thalweg skeleton) finds a mask's channels. If these "
