@@ -42,7 +42,8 @@ def fastscapelib(heights: NDArray[Any]) -> Work:
     import fastscapelib as peer
 
     grid = peer.RasterGrid(list(heights.shape), [CELL_SIZE] * 2, peer.NodeStatus.FIXED_VALUE)
-    graph = peer.FlowGraph(grid, [peer.SingleFlowRouter(os.cpu_count()), peer.MSTSinkResolver()])
+    router = peer.SingleFlowRouter(n_threads=os.cpu_count())
+    graph = peer.FlowGraph(grid, [router, peer.MSTSinkResolver()])
     doubles = heights.astype(np.float64)
 
     def work(kept_alive: object = grid) -> NDArray[Any]:
