@@ -17,6 +17,7 @@ PUBLIC = public_objects()
 
 
 @pytest.mark.parametrize("name", [name for name in PUBLIC if name != "thalweg.Result"])
+@pytest.mark.slow
 def test_every_public_object_pickles_and_copies(name):
     assert pickle.loads(pickle.dumps(PUBLIC[name])) is PUBLIC[name]
     if inspect.isclass(PUBLIC[name]):

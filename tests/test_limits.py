@@ -51,6 +51,7 @@ PAST = {
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
 @pytest.mark.parametrize("call", PAST)
+@pytest.mark.slow
 def test_past_a_limit(call):
     limit = int(PAST[call])
     message = run_python(SETUP.replace("CALL", call)).replace("e+0", "e").replace("e+", "e")

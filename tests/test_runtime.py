@@ -28,6 +28,7 @@ def test_same_bits_on_any_instruction_set_and_thread_count():
     assert len(digests) == 1
 
 
+@pytest.mark.slow
 def test_version_names_the_instruction_set():
     code = "from thalweg.cli import main; print(main(['--version']))"
     assert run_python(code, THALWEG_SIMD="baseline").endswith(("baseline)", "neon)"))

@@ -110,6 +110,7 @@ def refusal(name, given):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_null_pointers(name):
     given = valid(name)
     attempt(name, given)
@@ -123,6 +124,7 @@ def test_null_pointers(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_wrong_sizes(name):
     given = valid(name)
     if isinstance(given.get("count"), int):
@@ -140,6 +142,7 @@ def test_wrong_sizes(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_the_header_lists_the_names_in_each_result(name):
     like = {
         "flow_route_float": "flow_route",

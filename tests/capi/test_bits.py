@@ -71,6 +71,7 @@ def check_meander(members, keywords, line=LINE):
         {"ends": "periodic"},
     ],
 )
+@pytest.mark.slow
 def test_meander(keywords):
     ours, _ = check_meander(in_c(keywords), keywords)
     for key in keywords:

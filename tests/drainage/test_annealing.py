@@ -51,6 +51,7 @@ def check_rules(run, start, gamma):
 
 @pytest.mark.parametrize("gamma", [-0.5, 0.5, 1, 5])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_reported_energy_is_that_of_the_network(kind, gamma):
     start = start_of(kind)
     run = anneal(start, gamma=gamma, sweeps=12)
@@ -153,6 +154,7 @@ def test_annealing_resumes_with_the_same_bits():
 
 @pytest.mark.parametrize("limit", [2, 3])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_limit_on_donors_holds_after_every_sweep(kind, limit):
     start = start_of(kind)
     run = anneal(start, sweeps=8, max_inflows=limit, stop_after=0)
@@ -164,6 +166,7 @@ def test_the_limit_on_donors_holds_after_every_sweep(kind, limit):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_the_first_sweep_reroutes_the_excess_donors_of_the_start(kind):
     start = anneal(start_of(kind), sweeps=20).network
     assert start.inflows.max() > 2

@@ -32,6 +32,7 @@ STARTS = {
 
 @pytest.mark.parametrize("z", [-1, -0.8, -0.5, -0.1, 0])
 @pytest.mark.parametrize("start", STARTS)
+@pytest.mark.slow
 def test_no_capture_is_left(start, z):
     grown = STARTS[start]()
     run = capture(grown, z=z)
@@ -74,6 +75,7 @@ def fraction_near_an_axis(net):
 
 @pytest.mark.parametrize("z", [-0.1, -0.5])
 @pytest.mark.parametrize("outlets", ["edges", [(99, 50)]])
+@pytest.mark.slow
 def test_a_random_lattice_leaves_no_trace_of_the_axes(z, outlets):
     """By chance, one segment in nine lies within 5 degrees of an axis."""
     square, random = (
@@ -88,6 +90,7 @@ def test_a_random_lattice_leaves_no_trace_of_the_axes(z, outlets):
 @pytest.mark.parametrize("mask", [np.ones((40, 55), bool), island(70)], ids=["rectangle", "island"])
 @settings(max_examples=3)
 @given(seed=st.integers(0, 2**32 - 1), z=st.sampled_from([-0.5, -1, 0]))
+@pytest.mark.slow
 def test_a_random_lattice_keeps_the_rules(mask, drains_at_edges, seed, z):
     outlets = "edges" if drains_at_edges else [np.argwhere(mask)[0]]
     grown = grow(mask, outlets=outlets, cell_size=10, lattice="random", seed=seed)

@@ -44,6 +44,7 @@ def test_the_commands_take_the_largest_basin(command, name):
     assert len(table) > 5
 
 
+@pytest.mark.slow
 def test_a_given_outline_selects_the_streams(command):
     dem = data("dems/eno.tif")
     command("flow", dem, "--outlet", *ENO_OUTLET, "--write-basin", "basin.geojson")
@@ -53,6 +54,7 @@ def test_a_given_outline_selects_the_streams(command):
     assert any("moved the outlet" in note for note in by_outlet["notes"])
 
 
+@pytest.mark.slow
 def test_a_dem_gives_its_own_exponent(command):
     dem = data("dems/eno.tif")
     measures = command.json("measure", dem)

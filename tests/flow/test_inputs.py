@@ -84,6 +84,7 @@ def test_a_dem_without_slopes_is_refused(heights, message):
 
 @pytest.mark.parametrize("azimuth", [315, 45, 180])
 @pytest.mark.parametrize(("name", "cell"), [("bigtujunga", 30), ("eno", 3)])
+@pytest.mark.slow
 def test_a_hillshade_is_refused_but_a_heightmap_of_bytes_is_not(name, cell, azimuth):
     heights = tw.read_raster(data(f"dems/{name}.tif")).values.astype(float)
     shade = LightSource(azimuth, 45).hillshade(heights, dx=cell, dy=cell)
@@ -114,6 +115,7 @@ def test_a_colour_picture_is_refused(command, palette):
         assert "colour picture" in command.error("measure", name)
 
 
+@pytest.mark.slow
 def test_heights_and_codes_are_told_apart(command):
     heights = tw.read_raster(data("dems/bigtujunga.tif"))
     flow = tw.flow.route(heights)

@@ -42,6 +42,7 @@ def test_the_enos_basin_and_directions_are_taudems(eno):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_filling_is_morphological_reconstruction(seed):
     reconstruction = pytest.importorskip("skimage.morphology").reconstruction
     heights = rough(seed)
@@ -53,6 +54,7 @@ def test_filling_is_morphological_reconstruction(seed):
 
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.slow
 def test_every_cell_drains_downhill_to_an_outlet(seed, mode):
     heights = rough(seed)
     valid = ~np.isnan(heights)

@@ -49,6 +49,7 @@ def test_newer_foreign_and_incomplete_files_are_refused(saved):
             tw.load(saved)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_files():
     pytest.importorskip("resource")
     names = ["a.csv", "a.geojson", "a.gpkg", "a.npz", "a.shp"]

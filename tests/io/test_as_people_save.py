@@ -116,6 +116,7 @@ def test_a_geometry_that_cannot_be_read_is_not_dropped():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs permissions")
+@pytest.mark.slow
 def test_an_unwritable_folder_is_found_before_a_long_run():
     """Root may write anywhere, so the process gives that up once it has loaded what it needs."""
     Path("locked").mkdir(mode=0o555)

@@ -67,6 +67,7 @@ def test_reverse():
 
 
 @pytest.mark.parametrize(("name", "width"), [("Jurua_19871012", 241), ("Mamore_19861105", 249)])
+@pytest.mark.slow
 def test_surveys_among_other_columns(name, width):
     path = data(f"rivers/{name}.csv")
     rows = list(csv.DictReader(path.read_text().splitlines()))

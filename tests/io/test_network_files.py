@@ -71,6 +71,7 @@ def test_published_figures(name):
 @pytest.mark.parametrize("name", PUBLISHED)
 @settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_published_orders_after_damage(name, seed):
     """Half the lines are reversed, and every end is moved by up to about a metre."""
     random = np.random.default_rng(seed)

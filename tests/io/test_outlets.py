@@ -64,6 +64,7 @@ def test_missing_heights_are_filled_in_and_noted(fill):
     order=st.permutations(range(4)),
     spare=st.sets(st.sampled_from(["name", "remark", "slope"])),
 )
+@pytest.mark.slow
 def test_any_file_measures_the_same(suffix, crs, step, order, spare):
     project = pyproj.Transformer.from_crs("EPSG:32617", crs, always_xy=True).transform
     lines = [np.column_stack(project(*np.add(line, (5e5, 3.9e6)).T)) for line in CONFLUENCE]

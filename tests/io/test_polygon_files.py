@@ -47,6 +47,7 @@ def polygon_of(shape, crs=None):
     ("crs", "origin", "unit"),
     [(None, (0, 0), 100), (32619, UTM, 100), (4326, (-70, 44), 0.01), (2229, (6.5e6, 1.9e6), 300)],
 )
+@pytest.mark.slow
 def test_parts_holes_and_system_are_kept(suffix, crs, origin, unit):
     polygon = tw.Polygon([ring * unit + origin for ring in RINGS], crs)
     polygon.write(f"basin{suffix}")
@@ -70,6 +71,7 @@ def test_parts_holes_and_system_are_kept(suffix, crs, origin, unit):
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_random_cells_that_touch_at_corners(suffix, seed):
     x, y = np.nonzero(np.random.default_rng(seed).random((25, 25)) < 0.5 + 0.1 * seed)
     cells = shapely.union_all(shapely.box(x, y, x + 1, y + 1))
@@ -91,6 +93,7 @@ def test_an_outline_that_touches_itself(suffix):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.slow
 def test_a_long_outline_keeps_every_bit(suffix):
     angle = np.linspace(0, 2 * np.pi, 20_000, endpoint=False)
     xy = 5000 * np.column_stack([np.cos(angle), np.sin(angle)]) + UTM

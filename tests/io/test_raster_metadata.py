@@ -61,6 +61,7 @@ def assert_is_the_plain_network(name, **options):
         ("a!b.gtiff", "GTiff"),
     ],
 )
+@pytest.mark.slow
 def test_any_format_of_gdal_is_a_raster(name, driver, command):
     rasterio.shutil.copy(save("plain.tif", CODES.astype("uint16")), name, driver, strict=False)
     assert_is_the_plain_network(name)

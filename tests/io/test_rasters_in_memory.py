@@ -139,6 +139,7 @@ def test_bands():
         tw.read_raster(array[1:], band=3)
 
 
+@pytest.mark.slow
 def test_routing_keeps_the_position_and_the_unit_of_height():
     path = written(place="degrees", units=["ft"])
     expected = tw.read_network(path, min_cells=4)

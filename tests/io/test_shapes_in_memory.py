@@ -213,6 +213,7 @@ def test_surveys():
         lambda line, area: tw.terrain.generate(area, shape=(32, 32)).dem.values,
     ],
 )
+@pytest.mark.slow
 def test_models_take_them_directly(model):
     line, area = frame_of(LINE, width=[80.0]), frame_of(VALLEY).to_crs(4326)
     read = tw.read_centerline(saved(line)), tw.read_polygon(saved(area, "area.gpkg"))

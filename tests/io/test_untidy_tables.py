@@ -46,6 +46,7 @@ def assert_is_the_river(line):
     "cell",
     ["3.11.2004", "10.0.0.1", "#7", "%", "a\n\n# b\r\nc", '6" pipe', "Point (left)", "a;b\tc, d"],
 )
+@pytest.mark.slow
 def test_a_spare_column_changes_nothing(cell, is_first, delimiter):
     for cells in ([cell] * 40, ["ok", cell] * 20, [cell] + [""] * 39):
         columns = {"remark": cells} | COLUMNS if is_first else COLUMNS | {"remark": cells}

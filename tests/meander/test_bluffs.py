@@ -86,6 +86,7 @@ def test_a_concave_profile_is_followed():
         ("EPSG:2264", 50, 1200 / 3937, None),
     ],
 )
+@pytest.mark.slow
 def test_other_systems_and_units(crs, size, metres, unit):
     heights = tw.meander.relative_elevation(
         trench_in(crs, size, metres), river(UTM), height_unit=unit

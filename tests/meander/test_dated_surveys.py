@@ -91,6 +91,7 @@ def test_the_migration_shows_the_direction_unless_it_is_given(lines):
 
 
 @pytest.mark.parametrize("kind", ["lines", "polygons", "banks", "sides", "points", "layers"])
+@pytest.mark.slow
 def test_one_file_with_all_the_dates(lines, kind):
     days = [f"{year}-01-01" for year in YEARS]
     path, banks = "river_1990_1999.gpkg", [bank for line in lines for bank in banks_of(line)]

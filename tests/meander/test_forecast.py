@@ -24,6 +24,7 @@ def noisy(line, seed):
 
 
 @pytest.mark.parametrize(("rate", "decay", "years"), [(20, 300, 20), (8, 700, 30), (45, 450, 5)])
+@pytest.mark.slow
 def test_known_parameters_come_back_through_noise_and_cutoffs(before, rate, decay, years):
     after = simulate(before, years, migration_rate=rate, decay_length=decay).final
     fit = calibrate(noisy(before, 1), noisy(after, 2), years)
@@ -62,6 +63,7 @@ def test_coverage_of_intervals_and_bands_where_the_banks_are_random(before):
     assert 0.85 < np.mean(covered) < 0.97
 
 
+@pytest.mark.slow
 def test_a_bend_pinned_against_a_bluff_stays_pinned(before):
     free = simulate(before, 15, migration_rate=15).final
     middle = free.xy[len(free) // 3 : -len(free) // 3]

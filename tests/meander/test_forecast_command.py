@@ -87,6 +87,7 @@ def test_the_command_gives_what_the_functions_give(files, command):
         ("B A", 4),
     ],
 )
+@pytest.mark.slow
 def test_two_files_may_stand_anywhere_among_the_flags(words, years, files, command, monkeypatch):
     def calibrate(before, after, between, **_):
         assert before.length < after.length

@@ -14,6 +14,7 @@ def mature(request):
     return simulate(straight_channel(60_000), 5000, ends=request.param, save_every=100)
 
 
+@pytest.mark.slow
 def test_sinuosity_settles_near_the_papers(mature):
     time, sinuosity, _ = mature.history
     for start in (1000, 3000):

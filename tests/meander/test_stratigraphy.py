@@ -28,6 +28,7 @@ def straight(y, width=100):
 
 
 @pytest.mark.parametrize("rate", [0, 0.01, -0.02, [(0, 0.02), (200, -0.03), (400, 0.01)]])
+@pytest.mark.slow
 def test_volume_is_conserved_and_surfaces_never_cross(rate):
     strata = river(slope=3e-4).stratigraphy(100, aggradation_rate=rate)
     change = (strata.surface.values - strata.initial_surface.values).sum() * 100**2
@@ -52,6 +53,7 @@ def test_a_channel_that_shifts_sideways_leaves_a_sheet_as_thick_as_its_depth(dep
     assert strata.sand_fraction == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_share_of_sand_falls_as_aggradation_rises():
     rates = (0, 0.002, 0.005, 0.01, 0.02, 0.05)
     shares = [river().stratigraphy(100, aggradation_rate=rate).sand_fraction for rate in rates]
@@ -210,6 +212,7 @@ def test_neither_threads_nor_saved_lines_nor_bounds_change_a_bit():
     np.testing.assert_array_equal(part, first.surface.values[int(row) :, int(column) :][:12, :23])
 
 
+@pytest.mark.slow
 def test_the_default_interval_between_floods_is_close_to_the_limit():
     coarse, fine = (river().stratigraphy(100, max_shift=shift) for shift in (None, 8))
     assert coarse.summary()["sand_volume"] == pytest.approx(fine.summary()["sand_volume"], rel=0.04)

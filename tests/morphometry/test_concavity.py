@@ -198,6 +198,7 @@ def undefined_cases():
 
 
 @pytest.mark.parametrize("reason", undefined_cases())
+@pytest.mark.slow
 def test_a_concavity_that_cannot_be_found_has_a_reason(reason):
     net = undefined_cases()[reason]
     m = tw.measure(net)

@@ -131,6 +131,7 @@ def test_moving_a_network_changes_nothing(seed, degrees, mirror):
     ],
     ids=["empty", "point", "no length", "one stream", "no area"],
 )
+@pytest.mark.slow
 def test_what_is_undefined_has_a_reason(net, basin):
     m = tw.measure(net, basin)
     values = json.loads(json.dumps(m.to_dict(), allow_nan=False))

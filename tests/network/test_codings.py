@@ -41,6 +41,7 @@ def test_the_coding_of_a_random_network_is_told(seed, coding, outlets):
 
 @pytest.mark.parametrize("coding", ROSES)
 @pytest.mark.parametrize("stored", ["north up", "by compass", "by rows"])
+@pytest.mark.slow
 def test_walker_in_every_coding_and_order_of_rows(coding, stored):
     whole = tw.Network.from_d8(tw.read_raster(data("rasters/walker_fdr.tif")))
     esri = whole.to_d8().values[300:450, 200:400]

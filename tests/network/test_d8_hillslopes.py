@@ -42,6 +42,7 @@ def totals_by_definition(receiver):
 
 @pytest.mark.parametrize("shape", [(1, 200), (2, 64), (70, 63), (70, 65), (60, 127), (90, 128)])
 @pytest.mark.parametrize("missing", [0, 0.02, 0.6])
+@pytest.mark.slow
 def test_counts_and_orders_follow_their_definitions(shape, missing):
     for seed, noise in enumerate([0, 0, 1, 1, 2, 30]):
         net = network_of(steepest_descent(shape, seed, noise, missing))

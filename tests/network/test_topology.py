@@ -106,6 +106,7 @@ def test_split_and_prune(net):
     assert (net.prune(min_length=1500).xy == net.xy[kept]).all()
 
 
+@pytest.mark.slow
 def test_a_million_nodes_in_one_stream():
     count = 1_000_000
     net = tw.Network(np.column_stack([np.arange(count), np.zeros(count)]), np.arange(count) - 1)

@@ -33,6 +33,7 @@ def seeds_run_by(**options):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_sweep_finishes_only_what_is_missing(stop):
     with start(SWEEP) as process:
         wait_for(lambda: JOURNAL.exists() and JOURNAL.read_text().count("\n") > 10)
@@ -49,6 +50,7 @@ def test_a_stopped_sweep_finishes_only_what_is_missing(stop):
     assert seeds_run_by() == []
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_the_runs_on_other_threads():
     code = """
 import pathlib, thalweg as tw
@@ -143,6 +145,7 @@ def test_a_changed_plan_is_noticed(make, values, part):
     assert (JOURNAL.read_bytes(), Path("t.csv").read_bytes()) == before
 
 
+@pytest.mark.slow
 def test_the_same_plan_is_known_in_another_process():
     code = """
 import thalweg as tw
@@ -164,6 +167,7 @@ def test_a_foreign_journal_is_left_alone():
     assert JOURNAL.read_text() == "my notes\n"
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_sweep_and_loses_nothing():
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900))\n"
     with start(limit + SWEEP) as process:

@@ -72,6 +72,7 @@ def test_gradients_angles_and_widths_obey_their_equations(p, q):
 
 @pytest.mark.parametrize("outline", [None, HORSESHOE, STAR], ids=["leaf", "horseshoe", "star"])
 @pytest.mark.parametrize("maintenance", [90, 300, 1000])
+@pytest.mark.slow
 def test_drainage_density_is_that_asked_for(outline, maintenance):
     terrain = generate(outline, seed=5, maintenance=maintenance, **TINY)
     assert terrain.network.length / terrain.basin.area == pytest.approx(1 / maintenance, rel=0.15)
@@ -211,6 +212,7 @@ def test_no_stream_towers_over_its_neighbour():
 
 @settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))
+@pytest.mark.slow
 def test_ground_is_drained_all_along_a_winding_trunk(seed):
     net, basin = mattole()
     terrain = generate(basin, net.main_stem(), seed=seed, **TINY)

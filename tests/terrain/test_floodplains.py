@@ -90,6 +90,7 @@ def test_the_sides_blend_into_ground_that_is_untouched():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_land_drains_along_its_meanders(seed):
     plain, land = basin(seed)
     flow = tw.flow.route(land.dem)

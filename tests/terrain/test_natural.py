@@ -69,6 +69,7 @@ def test_hillsides_are_convex_at_the_top_and_concave_at_the_foot():
     ("name", "less", "more"),
     [("crest_length", 30, 300), ("floor_width", 5, 120), ("maintenance", 130, 400)],
 )
+@pytest.mark.slow
 def test_calibration_finds_more_of_what_was_given_more(name, less, more):
     few, many = (calibrate(natural(**{name: v}).dem).parameters[name] for v in (less, more))
     assert many > 1.2 * few

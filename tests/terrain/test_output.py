@@ -118,6 +118,7 @@ def test_the_view_is_not_mirrored():
     assert image[170:190].mean() > 1.3 * image[110:130].mean()
 
 
+@pytest.mark.slow
 def test_command(command):
     outputs = ("-o", "a.tif", "-o", "a.npz", "--plot", "a.png", "--view", "b.png")
     summary = command.json("terrain", "--seed", 1, "--shape", 80, 60, "--size", 320, 200, *outputs)
