@@ -13,8 +13,8 @@ namespace thalweg::detail {
 /// A cell in a list of whole catchments.
 struct DrainingCell {
   Index cell = 0;
-  Index receiver =
-      -1;  ///< This is the receiver's position in the list, or -1 on a floor or in a pit.
+  /// This is the receiver's position in the list, or -1 on a floor or in a pit.
+  Index receiver = -1;
   float area = 1.0F;  ///< This many cells drain through it.
   bool is_diagonal = false;
 };

@@ -53,8 +53,13 @@ def decode(data: bytes) -> str:
     raise InputError("this isn't a text table: if it is a spreadsheet, save it as .xlsx or CSV")
 
 
+def _angle_in(cell: str) -> re.Match[str] | None:
+    """Match degrees, minutes and seconds. Most cells lack the sign of a degree, and are spared."""
+    return _ANGLE.fullmatch(cell) if "°" in cell or "º" in cell else None
+
+
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(_GROUP_SPACE.sub("", cell)) or _ANGLE.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(_GROUP_SPACE.sub("", cell)) or _angle_in(cell))
 
 
 def is_missing(cell: str) -> bool:
@@ -80,7 +85,7 @@ def _degrees_of(angle: re.Match[str]) -> float:
 
 
 def _parse(cell: str, mark: str) -> float:
-    if angle := _ANGLE.fullmatch(cell):
+    if angle := _angle_in(cell):
         return _degrees_of(angle)
     whole, point, fraction = _GROUP_SPACE.sub("", cell).partition(mark)
     separator = "," if mark == "." else "."
